@@ -1,0 +1,61 @@
+# make [all]       build into $(BUILD)/bin, lib and include
+# make demo        set up, build and show the metadata of a clip (IN=clip.mxf for your own)
+# make check       set up, build and run the tests (SAMPLES=DIR, ONLY=PATTERN)
+# make bench       run the benchmarks (SAMPLES=DIR, ONLY=PATTERN)
+# make lint        run the linters and the strict compile (FILES=... for some files)
+# make packages    install the Debian packages that all of these need
+# make save-patch  move edits in $(BUILD)/ffmpeg into patches/$(NAME).patch
+
+BUILD ?= build
+JOBS  ?= $(shell getconf _NPROCESSORS_ONLN)
+
+override BUILD := $(abspath $(BUILD))
+override SAMPLES := $(abspath $(SAMPLES))
+export BUILD SAMPLES
+
+MAKEFLAGS += --no-print-directory
+PARALLEL    = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+FFMPEG_MAKE = $(MAKE) $(PARALLEL) -C $(BUILD)/obj -f Makefile -f $(CURDIR)/scripts/ffmpeg.mk ROOT=$(CURDIR)
+
+all: prepare
+	+@$(FFMPEG_MAKE) -s acq-libacq
+	+@$(FFMPEG_MAKE) acq-stage
+
+prepare:
+	@if [ -f $(BUILD)/options ]; then scripts/prepare.sh $(BUILD); else ./configure --build-dir=$(BUILD); fi
+
+test-programs: all
+	+@$(FFMPEG_MAKE) checkasm
+	+@$(MAKE) $(PARALLEL) -C fate-tests
+
+demo:
+	@scripts/packages.sh build
+	+@$(MAKE) all
+	@scripts/demo.sh $(if $(IN),"$(IN)")
+
+check:
+	@scripts/packages.sh build check
+	+@$(MAKE) test-programs
+	@python3 fate-tests/run.py --jobs $(JOBS) $(ONLY)
+
+bench: test-programs
+	@fate-tests/bench/run.sh $(ONLY)
+
+lint: all
+	@scripts/lint.sh $(FILES)
+
+packages:
+	@scripts/packages.sh build check lint
+
+save-patch:
+	@scripts/patches.sh $(BUILD) save $(NAME)
+
+clean:
+	rm -rf $(addprefix $(BUILD)/,obj bin lib include tests demo)
+
+distclean:
+	rm -rf $(BUILD)
+
+-include $(wildcard scripts/targets/*.mk)
+
+.PHONY: all prepare test-programs demo check bench lint packages save-patch clean distclean

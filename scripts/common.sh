@@ -1,0 +1,18 @@
+# shellcheck shell=sh
+# Sourced by the other scripts, which set $root (the checkout) first.
+
+die() {
+    printf 'error: %s\n' "$1" >&2
+    shift
+    for line; do printf '  %s\n' "$line" >&2; done
+    exit 1
+}
+
+have() {
+    command -v "$1" >/dev/null 2>&1
+}
+
+# Leaves an identical file alone, so that make does not rebuild from it.
+copy_if_changed() {
+    cmp -s "$1" "$2" || { mkdir -p "$(dirname "$2")" && cp "$1" "$2"; }
+}

@@ -1,0 +1,38 @@
+# Read after FFmpeg's own Makefile, in BUILD/obj, to share its compiler and flags.
+# ROOT is the checkout.
+
+STAGE := $(abspath ..)
+
+# The flags that every object in a program must agree on.
+TOOLCHAIN_FLAGS = -fsanitize% -fno-sanitize% -fno-omit-frame-pointer --coverage --sysroot% --target% -m%
+PLAIN_CC := $(shell sed -n 's/^CC=//p' ffbuild/config.mak)
+PLAIN_AR := $(shell sed -n 's/^AR=//p' ffbuild/config.mak)
+PLAIN_CFLAGS  = -O2 -g $(filter $(TOOLCHAIN_FLAGS),$(filter-out -mllvm,$(CFLAGS)))
+PLAIN_LDFLAGS = $(filter $(TOOLCHAIN_FLAGS),$(LDFLAGS))
+
+# Programs and libraries find each other wherever the folder is moved.
+export LD_RUN_PATH = $$ORIGIN:$$ORIGIN/../lib
+
+acq-libacq:
+	@$(MAKE) -C $(ROOT)/libacq O=$(CURDIR)/libacq CC='$(PLAIN_CC)' AR='$(PLAIN_AR)' \
+	    CFLAGS='$(PLAIN_CFLAGS)' LDFLAGS='$(PLAIN_LDFLAGS)' PREFIX=$(STAGE) DESTDIR= stage
+
+STAGED_LIBS = $(foreach lib,$(FFLIBS-yes) avutil,lib$(lib)/lib$(lib)$(if $(CONFIG_SHARED),$(SLIBSUF),$(LIBSUF)))
+
+acq-stage: acq-staged
+acq-staged: $(AVPROGS-yes:%=%_g$(EXESUF)) $(STAGED_LIBS)
+	@$(MAKE) -s -f Makefile $(if $(CONFIG_SHARED),install-libs-yes CONFIG_STATIC=,install-libs) install-headers \
+	    INSTALL='install -p' STRIP=true DESTDIR= LIBDIR=$(STAGE)/lib SHLIBDIR=$(STAGE)/lib \
+	    INCDIR=$(STAGE)/include PKGCONFIGDIR=$(STAGE)/lib/pkgconfig
+	@sed -i -e 's|^prefix=.*|prefix=$(STAGE)|' -e 's|^libdir=.*|libdir=$${prefix}/lib|' \
+	    -e 's|^includedir=.*|includedir=$${prefix}/include|' $(STAGE)/lib/pkgconfig/lib[aps][vow]*.pc
+	@mkdir -p $(STAGE)/bin
+	@$(foreach prog,$(AVPROGS-yes),install $(prog)_g$(EXESUF) $(STAGE)/bin/$(prog)$(EXESUF) &&) touch $@
+
+# What fate-tests/Makefile and the linters need to compile as FFmpeg does.
+$(STAGE)/toolchain.mk: ffbuild/config.mak $(ROOT)/scripts/ffmpeg.mk
+	@printf '%s\n' 'CC = $(PLAIN_CC)' 'CFLAGS = $(PLAIN_CFLAGS)' 'LDFLAGS = $(PLAIN_LDFLAGS)' \
+	    'FFMPEG_DEFINES = $(filter -D%,$(CPPFLAGS))' >$@
+acq-stage: $(STAGE)/toolchain.mk
+
+.PHONY: acq-libacq acq-stage

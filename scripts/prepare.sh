@@ -1,0 +1,44 @@
+#!/bin/sh
+# Usage: prepare.sh BUILD_DIR
+# Applies the patches and the overlay, and runs FFmpeg's configure if one of its
+# inputs has changed.
+set -eu
+root=$(cd "$(dirname "$0")/.." && pwd)
+. "$root/scripts/common.sh"
+
+build=$(cd "$1" && pwd)
+"$root/scripts/patches.sh" "$build" apply
+"$root/scripts/overlay.sh" "$build"
+
+# One option a line: the profile's first, so that the user's override them.
+{
+    printf '%s\n' --enable-shared --enable-static
+    [ "$(cat "$build/profile")" = full ] ||
+        sed 's/#.*//' "$root/scripts/lean.txt" | awk '
+            /^--/ { print; next }
+            /^[a-z]+:/ { sub(/:/, ""); kind = $1; $1 = "" }
+            NF { $0 = $0; OFS = ","; $1 = $1; print "--enable-" kind "=" $0; OFS = " " }'
+    if ! grep -Eq -- '^--(enable-cross-compile|cross-prefix|disable-autodetect)' "$build/options" &&
+        pkg-config --exists freetype2 harfbuzz 2>/dev/null; then
+        printf '%s\n' --enable-libfreetype --enable-libharfbuzz
+        ! pkg-config --exists fontconfig || echo --enable-libfontconfig
+    fi
+    cat "$build/options"
+} >"$build/ffmpeg-options"
+
+cd "$build/ffmpeg"
+inputs=$(cat ../ffmpeg-options configure ext_deps.sh libav*/ext_components.h libav*/all*.c | cksum)
+mkdir -p ../obj
+cd ../obj
+[ "$inputs" != "$(cat configured 2>/dev/null)" ] || exit 0
+
+echo "Configuring FFmpeg $(cat ../ffmpeg/RELEASE) ($(cat ../profile) profile)"
+rm -f configured
+set --
+while IFS= read -r option; do set -- "$@" "$option"; done <../ffmpeg-options
+../ffmpeg/configure "$@" >configure.log 2>&1 ||
+    die "FFmpeg's configure failed: $(sed '/^$/,$d' configure.log | tr '\n' ' ')" \
+        "Details are in $build/obj/ffbuild/config.log." \
+        "On Debian, 'make packages' installs the tools that the build needs."
+grep '^WARNING' configure.log || true
+echo "$inputs" >configured
