@@ -1,0 +1,31 @@
+# Builds fate-tests/TOPIC/NAME.c into $(BUILD)/tests/TOPIC/NAME, against the
+# libraries in $(BUILD)/lib. A folder's programs.mk may add objects and flags.
+
+include $(BUILD)/toolchain.mk
+
+OUT := $(BUILD)/tests
+
+# checkasm is built by FFmpeg's Makefile and the fuzzers by their own.
+# Code shared by programs lives in a lib/ folder.
+SOURCES  := $(filter-out checkasm/% fuzz/%,$(wildcard */*.c))
+PROGRAMS := $(SOURCES:%.c=$(OUT)/%)
+
+CPPFLAGS += -I$(BUILD)/include -I. -D_POSIX_C_SOURCE=200809L -D_DEFAULT_SOURCE
+LDFLAGS  += -L$(BUILD)/lib -Wl,-rpath,$(BUILD)/lib -Wl,--as-needed
+LDLIBS   += -lavfilter -lavformat -lavcodec -lswscale -lavutil -lacq -lm -pthread
+
+all: $(PROGRAMS)
+
+-include $(wildcard */programs.mk)
+
+$(OUT)/%.o: %.c $(BUILD)/toolchain.mk
+	@mkdir -p $(@D)
+	@printf 'CC\t%s\n' $<
+	@$(CC) -std=c11 -Wall -Wextra $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(PROGRAMS): %: %.o
+	@$(CC) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
+
+-include $(wildcard $(OUT)/*/*.d $(OUT)/*/lib/*.d)
+
+.PHONY: all

@@ -1,0 +1,95 @@
+"""What every command-line test needs: the programs, the samples and a scratch folder."""
+
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("BUILD") or ROOT / "build").resolve()
+SAMPLES = Path(os.environ["SAMPLES"]).resolve() if os.environ.get("SAMPLES") else None
+FFMPEG = BUILD / "bin" / "ffmpeg"
+FFPROBE = BUILD / "bin" / "ffprobe"
+TIMEOUT_S = 600
+
+
+def sample(name):
+    """The path of a real file under SAMPLES. Skips the test when SAMPLES is not set."""
+    if not SAMPLES:
+        raise unittest.SkipTest("SAMPLES is not set")
+    path = SAMPLES / name
+    if not path.exists():
+        raise AssertionError(f"{path} is missing")
+    return path
+
+
+def peer(name):
+    """The path of someone else's program. Skips the test when it is not installed."""
+    path = shutil.which(name, path=os.defpath) or shutil.which(name)
+    if not path or Path(path).resolve().parent == BUILD / "bin":
+        raise unittest.SkipTest(f"{name} is not installed")
+    return Path(path)
+
+
+def program(name):
+    """The program built from fate-tests/NAME.c."""
+    return BUILD / "tests" / name
+
+
+def has_sanitizer():
+    return "-fsanitize" in (BUILD / "toolchain.mk").read_text()
+
+
+class Result:
+    def __init__(self, process):
+        self.status = process.returncode
+        self.data = process.stdout
+        self.log = process.stderr.decode(errors="replace")
+
+    @property
+    def text(self):
+        return self.data.decode(errors="replace")
+
+
+def run(*command, fails=False, **options):
+    """Runs a command, which must succeed, or with fails=True must fail without a crash.
+
+    fails=None accepts either. Other options go to subprocess.run.
+    """
+    command = [str(word) for word in command]
+    if "input" not in options:
+        options.setdefault("stdin", subprocess.DEVNULL)
+    options.setdefault("timeout", TIMEOUT_S)
+    result = Result(subprocess.run(command, capture_output=True, check=False, **options))
+    crashed = result.status < 0 or "Sanitizer" in result.log or "runtime error:" in result.log
+    if crashed or (fails is not None and (result.status != 0) != fails):
+        raise AssertionError(f"{' '.join(command)}\nended with {result.status}:\n"
+                             f"{result.log[-4000:]}{result.text[-2000:] if not result.log else ''}")
+    return result
+
+
+class Case(unittest.TestCase):
+    """Commands run in self.dir, a new folder for each test, and log warnings and errors only."""
+
+    def setUp(self):
+        self.dir = Path(tempfile.mkdtemp(prefix="acq-test-"))
+        self.addCleanup(shutil.rmtree, self.dir)
+
+    def execute(self, *command, **options):
+        return run(*command, cwd=self.dir, **options)
+
+    def ffmpeg(self, *args, **options):
+        return self.execute(FFMPEG, "-nostdin", "-y", "-v", "warning", *args, **options)
+
+    def stock_ffmpeg(self, *args, **options):
+        return self.execute(peer("ffmpeg"), "-nostdin", "-y", "-v", "warning", *args, **options)
+
+    def ffprobe(self, *args, **options):
+        return self.execute(FFPROBE, "-v", "warning", *args, **options)
+
+    def probe(self, *args, **options):
+        """ffprobe's JSON, parsed."""
+        return json.loads(self.ffprobe("-of", "json", *args, **options).text)
