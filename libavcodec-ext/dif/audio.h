@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The sound in a DV frame (ST 314M 4.6, and the other modes of IEC 61834).
+ *
+ * Pairs are numbered within the frame, and samples are interleaved.
+ */
+
+#ifndef AVCODEC_EXT_DIF_AUDIO_H
+#define AVCODEC_EXT_DIF_AUDIO_H
+
+#include <stdint.h>
+
+#include "info.h"
+
+#define DIF_MAX_PAIRS       4
+#define DIF_MAX_SAMPLES     1944
+#define DIF_AUDIO_DATA_SIZE 72
+
+/** Marks a bad sample, in 12-bit sound too once it is unpacked. */
+#define DIF_AUDIO_ERROR INT16_MIN
+
+/* AS */
+#define DIF_AS_LF             0x80000000u
+#define DIF_AS_SIZE(value)    ((value) >> 24 & 63)
+#define DIF_AS_MODE(value)    ((value) >> 16 & 15)
+#define DIF_AS_STYPE(value)   ((value) >> 8 & 31)
+#define DIF_AS_SMP(value)     ((value) >> 3 & 7)
+#define DIF_AS_QU(value)      ((value) >> 0 & 7)
+#define DIF_AUDIO_MODE_UNUSED 15
+
+/** @return SMP for a sample rate, or -1 */
+static inline int dif_audio_smp(int sample_rate)
+{
+    return sample_rate == 48000 ? 0 : sample_rate == 44100 ? 1 : sample_rate == 32000 ? 2 : -1;
+}
+
+/** How many pairs the frame has room for. */
+static inline int dif_audio_room(const AVDVProfile *profile, int nonlinear)
+{
+    return profile->n_difchan << nonlinear;
+}
+
+/** Whether the AS packs mark both channels of a pair as holding no sound. */
+static inline int dif_pair_is_unused(const DIFAudio *audio, int pair)
+{
+    return audio->nonlinear ? audio->unused_halves >> pair & 1 : (audio->unused_halves >> 2 * pair & 3) == 3;
+}
+
+/** The audio part of ff_dif_read_packs(). */
+void ff_dif_read_audio_format(DIFInfo *info, const uint8_t *frame, int tf1);
+
+/** The length of frame n of a stream whose sound is locked. */
+int ff_dif_locked_samples(const AVDVProfile *profile, int sample_rate, int64_t n);
+
+/** Count the error codes in the channels in use; if the packs were lost, all their samples. */
+int ff_dif_count_audio_errors(const DIFInfo *info, const uint8_t *frame);
+
+/** Fill pcm with info->audio.samples of a pair. */
+void ff_dif_unpack_audio(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair);
+
+/** Store audio->samples of a pair, and zeros in the space left. */
+void ff_dif_pack_audio(uint8_t *frame, const AVDVProfile *profile, const DIFAudio *audio, int pair, const int16_t *pcm);
+
+#endif /* AVCODEC_EXT_DIF_AUDIO_H */

@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Where things lie in a DV frame: DIF blocks and packs (ST 314M clause 4).
+ *
+ * Sequences are numbered through the frame in file order, so the second
+ * channel of a 625/50 frame has sequences 12 to 23.
+ */
+
+#ifndef AVCODEC_EXT_DIF_DIF_H
+#define AVCODEC_EXT_DIF_DIF_H
+
+#include <stdint.h>
+
+#include "libavcodec/dv.h"
+#include "libavcodec/dv_profile.h"
+
+#include "../dv314/layout.h"
+
+#define DIF_BLOCK_SIZE    DV314_DIF_BLOCK_SIZE
+#define DIF_SEQUENCE_SIZE DV314_SEQUENCE_SIZE
+#define DIF_ID_SIZE       3
+#define DIF_PACK_SIZE     5
+
+/* In one sequence. */
+#define DIF_BLOCKS         150
+#define DIF_CONTROL_BLOCKS 6 ///< header, subcode and VAUX, which come first
+#define DIF_AUDIO_BLOCKS   9
+#define DIF_VIDEO_BLOCKS   135
+#define DIF_SSYBS          12
+#define DIF_VAUX_PACKS     45
+
+#define DIF_MIN_SEQUENCES  10
+#define DIF_MIN_FRAME_SIZE (DIF_MIN_SEQUENCES * DIF_SEQUENCE_SIZE)
+
+/** The pack header that enum DVPackType lacks. */
+#define DIF_BINARY_GROUP 0x14
+
+/** The bytes of a header block. Each of the last three holds a TF and an application ID. */
+enum DIFHeaderByte {
+    DIF_HEADER_DSF = 3,
+    DIF_HEADER_APT,
+    DIF_HEADER_AUDIO,
+    DIF_HEADER_VIDEO,
+    DIF_HEADER_SUBCODE,
+};
+
+enum DIFApplication {
+    DIF_APT_IEC  = 0,
+    DIF_APT_314M = 1,
+};
+
+enum DIFSection {
+    DIF_SCT_HEADER,
+    DIF_SCT_SUBCODE,
+    DIF_SCT_VAUX,
+    DIF_SCT_AUDIO,
+    DIF_SCT_VIDEO,
+};
+
+/** VAUX and AAUX both hold these four packs in a row. Only IEC 61834 defines the last two. */
+enum DIFMainPack {
+    DIF_SOURCE,
+    DIF_CONTROL,
+    DIF_DATE,
+    DIF_TIME,
+    DIF_NB_MAIN_PACKS
+};
+
+typedef struct DIFBlockID {
+    enum DIFSection section;
+    int number;
+} DIFBlockID;
+
+static inline int dif_sequences(const AVDVProfile *profile)
+{
+    return profile->difseg_size * profile->n_difchan;
+}
+
+/** What block 0..149 of a sequence is. */
+static inline DIFBlockID dif_block_id(int position)
+{
+    int row = (position - DIF_CONTROL_BLOCKS) / 16, column = (position - DIF_CONTROL_BLOCKS) % 16;
+
+    if (position < 1)
+        return (DIFBlockID){ DIF_SCT_HEADER, 0 };
+    if (position < 3)
+        return (DIFBlockID){ DIF_SCT_SUBCODE, position - 1 };
+    if (position < DIF_CONTROL_BLOCKS)
+        return (DIFBlockID){ DIF_SCT_VAUX, position - 3 };
+    return column ? (DIFBlockID){ DIF_SCT_VIDEO, 15 * row + column - 1 } : (DIFBlockID){ DIF_SCT_AUDIO, row };
+}
+
+/** Whether a block's ID names this section, sequence (within its channel) and block number. */
+static inline int dif_id_is(const uint8_t *block, DIFBlockID id, int sequence)
+{
+    return block[0] >> 5 == (int)id.section && block[1] >> 4 == sequence && block[2] == id.number;
+}
+
+static inline int dif_id_fsc(const uint8_t *block)
+{
+    return block[1] >> 3 & 1;
+}
+
+/** A 720p frame comes as two pictures, which share a time code and split the sound channels. */
+static inline int dif_is_second_720p(const AVDVProfile *profile, const uint8_t *frame)
+{
+    return profile->height == 720 && !(frame[1] & 0x0C);
+}
+
+/* The offsets are from the start of the frame. */
+
+static inline int dif_block_offset(int sequence, int position)
+{
+    return sequence * DIF_SEQUENCE_SIZE + position * DIF_BLOCK_SIZE;
+}
+
+/** A subcode sync block: ID0, ID1, FFh and a pack. */
+static inline int dif_ssyb_offset(int sequence, int ssyb)
+{
+    return dif_block_offset(sequence, 1 + ssyb / 6) + DIF_ID_SIZE + ssyb % 6 * 8;
+}
+
+static inline int dif_subcode_pack_offset(int sequence, int ssyb)
+{
+    return dif_ssyb_offset(sequence, ssyb) + 3;
+}
+
+static inline int dif_vaux_pack_offset(int sequence, int pack)
+{
+    return dif_block_offset(sequence, 3 + pack / 15) + DIF_ID_SIZE + pack % 15 * DIF_PACK_SIZE;
+}
+
+static inline int dif_aaux_pack_offset(int sequence, int audio_block)
+{
+    return dif_block_offset(sequence, DIF_CONTROL_BLOCKS + 16 * audio_block) + DIF_ID_SIZE;
+}
+
+static inline int dif_audio_data_offset(int sequence, int audio_block)
+{
+    return dif_aaux_pack_offset(sequence, audio_block) + DIF_PACK_SIZE;
+}
+
+static inline int dif_video_block_offset(int sequence, int video_block)
+{
+    return dif_block_offset(sequence, 7 + video_block + video_block / 15);
+}
+
+/** Table 12. */
+static inline int dif_vaux_pack_number(int sequence, enum DIFMainPack pack)
+{
+    return (sequence & 1 ? 0 : 39) + pack;
+}
+
+/** Table 15. */
+static inline int dif_aaux_pack_number(int sequence, enum DIFMainPack pack)
+{
+    return (sequence & 1 ? 0 : 3) + pack;
+}
+
+/** FR of table 7. */
+static inline int dif_in_first_half(const AVDVProfile *profile, int sequence)
+{
+    return sequence % profile->difseg_size < profile->difseg_size / 2;
+}
+
+/** Bits 6 to 4 of an SSYB's ID0 (table 7). */
+static inline int dif_ssyb_application(int ssyb, int apt)
+{
+    return ssyb == 0 || ssyb == 6 || ssyb == 11 ? apt : 7;
+}
+
+/** The header of the pack that table 9 puts in an SSYB. */
+static inline int dif_subcode_pack_type(int first_half, int ssyb)
+{
+    switch (ssyb % 6) {
+    case 3:
+        return DV_TIMECODE;
+    case 4:
+        return first_half ? DIF_BINARY_GROUP : DV_UNKNOWN_PACK;
+    case 5:
+        return first_half ? DV_TIMECODE : DV_UNKNOWN_PACK;
+    }
+    return DV_UNKNOWN_PACK;
+}
+
+#endif /* AVCODEC_EXT_DIF_DIF_H */

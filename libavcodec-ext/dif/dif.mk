@@ -1,0 +1,1 @@
+OBJS-$(CONFIG_DVPROFILE) += ext/dif/audio.o ext/dif/export.o ext/dif/info.o ext/dif/packs.o ext/dif/write.o

@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What a DV frame says about itself, decided by vote over the copies it holds.
+ */
+
+#ifndef AVCODEC_EXT_DIF_INFO_H
+#define AVCODEC_EXT_DIF_INFO_H
+
+#include <stdint.h>
+
+#include "libavcodec/avcodec.h"
+#include "libavutil/frame.h"
+
+#include "dif.h"
+#include "packs.h"
+
+/** DIFInfo.format of the ST 370 formats, which only DIFInfo.profile tells apart. */
+#define DIF_FORMAT_DV100 DV314_NB_FORMATS
+
+enum DIFOrigin {
+    DIF_ABSENT,
+    DIF_INHERITED, ///< from the frame before
+    DIF_PRESENT,
+};
+
+typedef struct DIFPicture {
+    int wide; ///< 16:9; the index into AVDVProfile.sar
+    int interlaced;
+    int top_field_first;
+} DIFPicture;
+
+typedef struct DIFAudio {
+    int sample_rate;
+    int nonlinear; ///< 12-bit
+    int pairs;     ///< of channels, in the stream
+    int samples;   ///< of one channel, in this frame
+    /** Bit n is set if half n of the sequences (two to a DIF channel) is marked as holding no sound. */
+    unsigned unused_halves;
+} DIFAudio;
+
+/** Plain data: zero it before the first frame, and copy it freely. */
+typedef struct DIFInfo {
+    const AVDVProfile *profile;
+    enum DV314Format format;
+    int apt;
+
+    enum DIFOrigin picture_origin;
+    DIFPicture picture; ///< all 0 if absent
+
+    enum DIFOrigin audio_origin; ///< inherited: the packs were lost, and the sound with them
+    DIFAudio audio;
+    int has_audio_packs; ///< even if they say that there is no sound
+
+    enum DIFOrigin timecode_origin; ///< inherited: counted on from the frame before
+    uint32_t timecode;
+
+    int has_binary_groups;
+    uint32_t binary_groups;
+
+    uint32_t date, time; ///< or DIF_NO_INFO
+    int recording_start, recording_end;
+} DIFInfo;
+
+/**
+ * Find the format of a frame, which may be incomplete.
+ *
+ * @param before the format of the frame before, or NULL
+ * @param avctx  for the codec tag; may be NULL
+ * @return NULL if there is no telling
+ */
+const AVDVProfile *ff_dif_read_profile(const AVDVProfile *before, const uint8_t *frame, int size,
+                                       const AVCodecContext *avctx);
+
+/**
+ * @param info  describes the frame before on entry, and this one on success
+ * @param avctx for the codec tag; may be NULL
+ * @return AVERROR_INVALIDDATA, with info unchanged, if the format is unknown or the frame too short for it
+ */
+int ff_dif_read_info(DIFInfo *info, const uint8_t *frame, int size, const AVCodecContext *avctx);
+
+/** Like ff_dif_read_info(), for a whole frame whose format is known. */
+void ff_dif_read_packs(DIFInfo *info, const uint8_t *frame, const AVDVProfile *profile);
+
+/** After a seek, the time code cannot be counted on. */
+static inline void dif_info_flush(DIFInfo *info)
+{
+    info->timecode_origin = DIF_ABSENT;
+}
+
+/** Set the interlaced and top field first flags and the dv.NAME tags that come from the packs and the sound. */
+int ff_dif_export(AVFrame *picture, const DIFInfo *info, const uint8_t *frame);
+
+#endif /* AVCODEC_EXT_DIF_INFO_H */
