@@ -1,0 +1,190 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What only the ffmpeg program can do for metadata streams, because it alone sees both the inputs and the output.
+ * Compiled into ffmpeg_mux_init.c.
+ */
+
+#ifndef AVFORMAT_EXT_TEXT_FFTOOLS_H
+#define AVFORMAT_EXT_TEXT_FFTOOLS_H
+
+#include "fftools/ffmpeg.h"
+#include "libavutil/opt.h"
+
+#include "clock.h"
+
+/** Whether a muxer writes nothing but data, and this stream's kind among it. None of FFmpeg's own says so. */
+static inline int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist)
+{
+    return !format->video_codec && !format->audio_codec && !format->subtitle_codec &&
+           ist->par->codec_type == AVMEDIA_TYPE_DATA &&
+           avformat_query_codec(format, ist->par->codec_id, FF_COMPLIANCE_NORMAL) == 1;
+}
+
+static inline const char *acq_tag(const AVDictionary *tags, const char *key)
+{
+    const AVDictionaryEntry *tag = av_dict_get(tags, key, NULL, 0);
+
+    return tag ? tag->value : NULL;
+}
+
+/** The first video stream of a file, or with NULL of all files. One that is in use comes first. */
+static inline InputStream *acq_find_video(const InputFile *file)
+{
+    InputStream *video = NULL;
+
+    for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
+        if ((file && ist->file != file) || ist->par->codec_type != AVMEDIA_TYPE_VIDEO ||
+            ist->st->disposition & AV_DISPOSITION_ATTACHED_PIC)
+            continue;
+        if (ist->st->discard != AVDISCARD_ALL)
+            return ist;
+        if (!video)
+            video = ist;
+    }
+    return video;
+}
+
+static inline AVRational acq_video_rate(const InputStream *video)
+{
+    return video->framerate.num ? video->framerate : av_guess_frame_rate(video->file->ctx, video->st, NULL);
+}
+
+/** @return whether the stream or its file has a start time code; if not, tc starts at zero */
+static inline int acq_start_timecode(const InputStream *ist, AVRational rate, AVTimecode *tc)
+{
+    const AVFormatContext *ic = ist->file->ctx;
+    const char *text          = acq_tag(ist->st->metadata, "timecode");
+
+    if (!text)
+        text = acq_tag(ic->metadata, "timecode");
+    for (unsigned i = 0; !text && i < ic->nb_streams; i++)
+        text = acq_tag(ic->streams[i]->metadata, "timecode");
+    if (text && ff_acq_timecode_parse(tc, rate, text) >= 0)
+        return 1;
+    ff_acq_timecode_init(tc, rate);
+    return 0;
+}
+
+/** The output frame on which a file's first frame falls, rounded in the steps that the packets of ist take. */
+static inline int64_t acq_first_frame(const InputStream *ist, AVRational rate, int64_t output_start)
+{
+    const InputStream *video = acq_find_video(ist->file);
+    AVRational time_base     = ist->st->time_base;
+    double ticks             = av_rescale_q(ist->file->ts_offset, AV_TIME_BASE_Q, time_base);
+
+    if (output_start != AV_NOPTS_VALUE)
+        ticks -= av_rescale_q(output_start, AV_TIME_BASE_Q, time_base);
+    if (video && video->st->start_time != AV_NOPTS_VALUE)
+        ticks += av_rescale_q(video->st->start_time, video->st->time_base, time_base);
+    return ff_acq_frame_at(ticks * av_q2d(time_base), rate);
+}
+
+/** Tell a muxer that gets no video the source's rate, and the time code at which the output starts. */
+static inline int acq_describe_source(const OutputFile *of, OutputStream *ost)
+{
+    const InputStream *video = acq_find_video(ost->ist->file);
+    AVStream *st             = ost->st;
+    char text[AV_TIMECODE_STR_SIZE];
+    AVTimecode tc;
+
+    if (!copy_ts)
+        st->start_time = 0;
+    if (!ff_acq_is_rate(st->avg_frame_rate) && video)
+        st->avg_frame_rate = acq_video_rate(video);
+    if (!ff_acq_is_rate(st->avg_frame_rate))
+        return 0;
+    acq_start_timecode(ost->ist, st->avg_frame_rate, &tc);
+    ff_acq_timecode_string(&tc, -acq_first_frame(ost->ist, tc.rate, of->start_time), text);
+    return av_dict_set(&st->metadata, "timecode", text, 0);
+}
+
+/** Move a table whose rows are placed by time code to where the video has those time codes. */
+static inline int acq_align_table(const InputStream *table, const InputStream *video)
+{
+    const double unknown_length = 1800;
+    InputFile *file             = table->file;
+    AVRational rate             = acq_video_rate(video);
+    int64_t duration            = video->file->ctx->duration;
+    AVTimecode first_row, first_frame;
+    double delay;
+
+    acq_start_timecode(table, table->st->avg_frame_rate, &first_row);
+    acq_start_timecode(video, rate, &first_frame);
+    delay = first_row.start * (double)first_frame.fps / first_row.fps - first_frame.start;
+    delay = remainder(delay, ff_acq_frames_a_day(&first_frame)) / av_q2d(rate);
+
+    /* Many converters write 00:00:00:00 for want of a time code. */
+    if (!first_frame.start && (delay < 0 || delay >= (duration > 0 ? duration / 1e6 : unknown_length))) {
+        av_log(file, AV_LOG_WARNING,
+               "The table starts at time code %s, which the video does not have: its first row goes on the first "
+               "frame. -start_timecode names another time code for that frame.\n",
+               acq_tag(table->st->metadata, "timecode"));
+        delay = 0;
+    } else if (duration > 0 && delay >= duration / 1e6) {
+        av_log(file, AV_LOG_ERROR,
+               "The table starts at time code %s, after the video's end. Check that they belong together, or name "
+               "the time code of the first frame with -start_timecode.\n",
+               acq_tag(table->st->metadata, "timecode"));
+        return AVERROR(EINVAL);
+    }
+    delay += acq_first_frame(video, rate, AV_NOPTS_VALUE) / av_q2d(rate);
+    file->ts_offset = file->input_ts_offset + llrint(delay * AV_TIME_BASE);
+    return file->start_time == AV_NOPTS_VALUE ? 0 : av_seek_frame(file->ctx, -1, 0, AVSEEK_FLAG_BACKWARD);
+}
+
+static inline int acq_fit_table(const OutputFile *of, const InputStream *table)
+{
+    const InputStream *video = acq_find_video(NULL);
+    const char *placed_by    = acq_tag(table->st->metadata, "placed_by");
+    void *options            = table->file->ctx->priv_data;
+    AVRational rate          = video ? acq_video_rate(video) : (AVRational){ 0, 1 };
+    int64_t duration         = 0;
+    int ret;
+
+    if (placed_by && strcmp(placed_by, "time_s") && ff_acq_is_rate(rate) &&
+        av_opt_is_set_to_default_by_name(options, "framerate", 0) > 0 && av_cmp_q(rate, table->st->avg_frame_rate))
+        av_log(table->file, AV_LOG_WARNING,
+               "The table's rows are placed by %s at %g frames a second, but the video has %g. If they count the "
+               "video's frames, put -framerate %d/%d before the table's -i.\n",
+               placed_by, av_q2d(table->st->avg_frame_rate), av_q2d(rate), rate.num, rate.den);
+    if (placed_by && !strcmp(placed_by, "timecode") && ff_acq_is_rate(rate) &&
+        av_opt_is_set_to_default_by_name(options, "start_timecode", 0) > 0 && (ret = acq_align_table(table, video)) < 0)
+        return ret;
+
+    /* An output -ss drops the packets before it, so the last row has to last until then. */
+    if (of->start_time == AV_NOPTS_VALUE || av_opt_get_int(options, "duration", 0, &duration) < 0)
+        return 0;
+    duration = FFMAX(duration, av_sat_add64(av_sat_sub64(of->start_time, table->file->ts_offset),
+                                            av_rescale_q(2, av_inv_q(table->st->avg_frame_rate), AV_TIME_BASE_Q)));
+    return av_opt_set_int(options, "duration", duration, 0);
+}
+
+/** Call between copying the inputs' tags and adding the user's. */
+static inline int acq_prepare_output(const OutputFile *of, AVFormatContext *oc)
+{
+    const InputFile *fitted = NULL;
+    int ret                 = 0;
+
+    for (int i = 0; i < of->nb_streams && ret >= 0; i++) {
+        OutputStream *ost = of->streams[i];
+
+        if (!ost->ist)
+            continue;
+        if (!strcmp(ost->ist->file->ctx->iformat->name, "acq_csv")) {
+            if (ost->ist->file != fitted)
+                ret = acq_fit_table(of, ost->ist);
+            fitted = ost->ist->file;
+            av_dict_set(&ost->st->metadata, "placed_by", NULL, 0);
+        }
+        if (ret >= 0 && acq_muxer_wants(oc->oformat, ost->ist)) {
+            /* The file's own tag is left to -timecode. */
+            av_dict_set(&oc->metadata, "timecode", NULL, 0);
+            ret = acq_describe_source(of, ost);
+        }
+    }
+    return ret;
+}
+
+#endif /* AVFORMAT_EXT_TEXT_FFTOOLS_H */
