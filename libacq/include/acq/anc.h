@@ -21,7 +21,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "acq/st291.h"
+#include "st291.h"
 
 #ifdef __cplusplus
 extern "C" {

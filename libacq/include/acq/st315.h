@@ -22,7 +22,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "acq/anc.h"
+#include "anc.h"
 
 #ifdef __cplusplus
 extern "C" {
