@@ -11,23 +11,29 @@ PLAIN_CFLAGS  = -O2 -g $(filter $(TOOLCHAIN_FLAGS),$(filter-out -mllvm,$(CFLAGS)
 PLAIN_LDFLAGS = $(filter $(TOOLCHAIN_FLAGS),$(LDFLAGS))
 
 # Programs and libraries find each other wherever the folder is moved.
-export LD_RUN_PATH = $$ORIGIN:$$ORIGIN/../lib
+override LD += -Wl,-rpath,'$$ORIGIN:$$ORIGIN/../lib'
+
+LIBACQ_OPTIONS = -C $(ROOT)/libacq O=$(CURDIR)/libacq CC='$(PLAIN_CC)' AR='$(PLAIN_AR)' \
+    CFLAGS='$(PLAIN_CFLAGS)' LDFLAGS='$(PLAIN_LDFLAGS)' SHARED=$(CONFIG_SHARED)
 
 acq-libacq:
-	@$(MAKE) -C $(ROOT)/libacq O=$(CURDIR)/libacq CC='$(PLAIN_CC)' AR='$(PLAIN_AR)' \
-	    CFLAGS='$(PLAIN_CFLAGS)' LDFLAGS='$(PLAIN_LDFLAGS)' PREFIX=$(STAGE) DESTDIR= stage
+	@$(MAKE) $(LIBACQ_OPTIONS) PREFIX=$(STAGE) LIBDIR=$(STAGE)/lib INCLUDEDIR=$(STAGE)/include DESTDIR= stage
 
-STAGED_LIBS = $(foreach lib,$(FFLIBS-yes) avutil,lib$(lib)/lib$(lib)$(if $(CONFIG_SHARED),$(SLIBSUF),$(LIBSUF)))
+ifndef CONFIG_SHARED
+$(AVPROGS-yes:%=%$(PROGSSUF)_g$(EXESUF)): libacq/libacq.a
+endif
+
+STAGED_LIBS = $(foreach lib,$(FFLIBS-yes) avutil,lib$(lib)/lib$(lib)$(BUILDSUF)$(if $(CONFIG_SHARED),$(SLIBSUF),$(LIBSUF)))
 
 acq-stage: acq-staged
-acq-staged: $(AVPROGS-yes:%=%_g$(EXESUF)) $(STAGED_LIBS)
+acq-staged: $(AVPROGS-yes:%=%$(PROGSSUF)_g$(EXESUF)) $(STAGED_LIBS)
 	@$(MAKE) -s -f Makefile $(if $(CONFIG_SHARED),install-libs-yes CONFIG_STATIC=,install-libs) install-headers \
 	    INSTALL='install -p' STRIP=true DESTDIR= LIBDIR=$(STAGE)/lib SHLIBDIR=$(STAGE)/lib \
 	    INCDIR=$(STAGE)/include PKGCONFIGDIR=$(STAGE)/lib/pkgconfig
 	@sed -i -e 's|^prefix=.*|prefix=$(STAGE)|' -e 's|^libdir=.*|libdir=$${prefix}/lib|' \
 	    -e 's|^includedir=.*|includedir=$${prefix}/include|' $(STAGE)/lib/pkgconfig/lib[aps][vow]*.pc
 	@mkdir -p $(STAGE)/bin
-	@$(foreach prog,$(AVPROGS-yes),install $(prog)_g$(EXESUF) $(STAGE)/bin/$(prog)$(EXESUF) &&) touch $@
+	@$(foreach prog,$(AVPROGS-yes),install $(prog)$(PROGSSUF)_g$(EXESUF) $(STAGE)/bin/$(prog)$(EXESUF) &&) touch $@
 
 # What fate-tests/Makefile and the linters need to compile as FFmpeg does.
 $(STAGE)/toolchain.mk: ffbuild/config.mak $(ROOT)/scripts/ffmpeg.mk

@@ -1,10 +1,12 @@
 #!/bin/sh
 # Usage: patches.sh BUILD_DIR apply
 #        patches.sh BUILD_DIR save NAME
+#        patches.sh BUILD_DIR edited
 #
 # apply  brings BUILD_DIR/ffmpeg up to date with patches/. Only files whose
 #        content changes are written, so make rebuilds no more than it must.
 # save   moves the edits made in BUILD_DIR/ffmpeg into patches/NAME.patch.
+# edited lists the files that have such edits.
 #
 # BUILD_DIR/upstream is FFmpeg as released. BUILD_DIR/applied holds the patched
 # files as last written, which tells a user's edit from a changed patch.
@@ -33,7 +35,8 @@ copy_files() {
     mkdir -p "$2"
     while read -r file; do
         [ -f "$1/$file" ] || die "a patch changes $file, which this FFmpeg does not have" \
-            "Use the 7.1 series: rm -rf $build, then run ./configure without --ffmpeg-src."
+            "A patch cannot add a file: put it in libavcodec-ext or libavformat-ext." \
+            "If FFmpeg is at fault, rm -rf $build and run ./configure without --ffmpeg-src."
     done <"$work/files"
     [ ! -s "$work/files" ] || tar -C "$1" -cf - -T "$work/files" | tar -C "$2" -xmf -
 }
@@ -130,5 +133,6 @@ save() {
 case ${2:-} in
 apply) apply ;;
 save) save "${3:?give the name of a patch, as in: make save-patch NAME=0120-mxf-read}" ;;
-*) die "usage: patches.sh BUILD_DIR apply | save NAME" ;;
+edited) edited_files ;;
+*) die "usage: patches.sh BUILD_DIR apply | save NAME | edited" ;;
 esac

@@ -28,8 +28,16 @@ build=$(cd "$1" && pwd)
 
 cd "$build/ffmpeg"
 inputs=$(cat ../ffmpeg-options configure ext_deps.sh libav*/ext_components.h libav*/all*.c | cksum)
+objects=$(find lib*/Makefile libav*/ext/ \( -name Makefile -o -name '*.mk' \) -exec cksum {} + | sort | cksum)
 mkdir -p ../obj
 cd ../obj
+
+# An object that leaves a list makes nothing newer, so make would not relink by itself.
+if [ "$objects" != "$(cat object-lists 2>/dev/null)" ]; then
+    [ ! -f object-lists ] || rm -f libav*/lib*.ver libav*/lib*.a
+    echo "$objects" >object-lists
+fi
+
 [ "$inputs" != "$(cat configured 2>/dev/null)" ] || exit 0
 
 echo "Configuring FFmpeg $(cat ../ffmpeg/RELEASE) ($(cat ../profile) profile)"
