@@ -5,6 +5,7 @@
 # make lint        run the linters and the strict compile (FILES=... for some files)
 # make packages    install the Debian packages that all of these need
 # make save-patch  move edits in $(BUILD)/ffmpeg into patches/$(NAME).patch
+# make help        list these and the targets in scripts/targets
 
 BUILD ?= build
 JOBS  ?= $(shell getconf _NPROCESSORS_ONLN)
@@ -50,6 +51,9 @@ packages:
 save-patch:
 	@scripts/patches.sh $(BUILD) save $(NAME)
 
+help:
+	@sed -n 's/^# make /make /p' Makefile scripts/targets/*.mk
+
 clean:
 	rm -rf $(addprefix $(BUILD)/,obj bin lib include tests demo)
 
@@ -58,4 +62,4 @@ distclean:
 
 -include $(wildcard scripts/targets/*.mk)
 
-.PHONY: all prepare test-programs demo check bench lint packages save-patch clean distclean
+.PHONY: all prepare test-programs demo check bench lint packages save-patch help clean distclean

@@ -1,0 +1,8 @@
+# make patch-size  count the lines that patches/ adds to FFmpeg
+
+patch-size:
+	@awk '/^\+/ && !/^\+\+\+ b\// { added[FILENAME]++; total++ } \
+	     END { for (i = 1; i < ARGC; i++) printf "%4d %s\n", added[ARGV[i]], substr(ARGV[i], 9); \
+	           printf "%4d added lines\n", total }' $(sort $(wildcard patches/*.patch))
+
+.PHONY: patch-size
