@@ -10,7 +10,15 @@
 #define END_MARK  0xffff
 #define DROP_FLAG 0x40
 
-enum { AT_TIMECODE_TAG = 8, AT_HOURS = 13, AT_MINUTES, AT_SECONDS, AT_FRAMES, AT_RATE = 18, AT_ST12 = 20 };
+enum {
+    AT_TIMECODE_TAG = 8,
+    AT_HOURS        = 13,
+    AT_MINUTES,
+    AT_SECONDS,
+    AT_FRAMES,
+    AT_RATE = 18,
+    AT_ST12 = 20
+};
 
 static const uint8_t header_start[] = { 0, ACQ_RTMD_HEADER_SIZE, 1, 0 };
 static const uint8_t timecode_tag[] = { 0xf0, 0x01, 0x00, 0x10 };

@@ -8,6 +8,7 @@
  * lacks, or whose bytes do not fit their item, are hex under a name made from their place:
  *
  *     lens_8200                  tag 8200h of a known set (lens, camera, look, cooke, gyro, ...)
+ *     lens_uid, look_version     its instance UID (3C0Ah), and a user-defined set's version (E010h)
  *     user_<32 digits>_e001      tag E001h of the user-defined set with that identifier
  *     user_e001                  ... of one that has no identifier
  *     set03_8000                 tag 8000h of the reserved set kind 03h
@@ -36,7 +37,7 @@ extern "C" {
 /** What a value is, and how acq_rdd18_format() writes it. */
 enum AcqRdd18Kind {
     ACQ_RDD18_NUMBER, /**< a decimal number, valid in JSON too: -3, 5.6 */
-    ACQ_RDD18_RATIO,  /**< two integers as recorded: 1/50 */
+    ACQ_RDD18_RATIO,  /**< two integers as recorded, the second never 0: 1/50 */
     ACQ_RDD18_WORD,   /**< a lower-case word for a code: manual, on, unknown, infinity */
     /**
      * Valid UTF-8, without the padding. A byte that is invalid, or a control other than tab, LF and CR,
@@ -134,7 +135,7 @@ int acq_rdd18_get(const uint8_t *frame, size_t size, const char *name, AcqRdd18V
 
 /**
  * Get number index of a number, ratio or array, in the unit of its name. It is always finite.
- * @return 0, ACQ_ERR_NOT_FOUND if index is not below value->count, or ACQ_ERR_RANGE for a ratio n/0
+ * @return 0, or ACQ_ERR_NOT_FOUND if index is not below value->count
  */
 int acq_rdd18_number(const AcqRdd18Value *value, size_t index, double *number);
 
@@ -165,8 +166,8 @@ int acq_rdd18_format(const AcqRdd18Value *value, char *out, size_t capacity);
 int acq_rdd18_set(uint8_t *frame, size_t size, size_t capacity, const char *name, const char *text);
 
 /**
- * Remove a value in place, if it is there, and its set if that leaves it empty. A field of a record (Cooke /i)
- * takes the whole record with it, except the serial number, which is blanked.
+ * Remove a value in place, if it is there, and its set if that leaves it empty. A field of a record (Cooke /i,
+ * the clock) takes the whole record with it, except cooke_serial, which is blanked.
  * @return the frame's new size, ACQ_ERR_NOT_FOUND for a name that acq_rdd18_is_name() refuses, or
  *         ACQ_ERR_TOO_LARGE
  */
