@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * A batch: twelve segments that are encoded together, one macro block to a lane.
+ */
+
+#ifndef AVCODEC_EXT_DV314_ENC_BATCH_H
+#define AVCODEC_EXT_DV314_ENC_BATCH_H
+
+#include <stdint.h>
+
+#include "libavutil/frame.h"
+#include "libavutil/mem_internal.h"
+
+#include "../layout.h"
+#include "dsp.h"
+
+#define DV314_BATCH_SEGMENTS (DV314_LANES / DV314_MBS_PER_SEGMENT)
+#define DV314_MAX_BLOCKS     6 ///< in a macro block
+#define DV314_MAX_ATTEMPTS   10
+
+#ifndef T
+#define T(i, value) value
+#endif
+
+enum DV314Preset {
+    DV314_PRESET_FAST,
+    DV314_PRESET_MEDIUM,
+    DV314_PRESET_SLOW,
+};
+
+/** What stays the same for a whole stream. */
+typedef struct DV314EncSetup {
+    DV314EncDSPContext dsp;
+    const DV314Layout *layout;
+    enum DV314Preset preset;
+    int nb_blocks; ///< in a macro block
+    int budget;    ///< a segment's bits for AC codes and EOBs
+} DV314EncSetup;
+
+/** One quantisation of all the blocks. */
+typedef struct DV314Attempt {
+    DV314Levels levels[DV314_MAX_BLOCKS];
+    uint64_t map[DV314_MAX_BLOCKS][DV314_LANES];
+    uint16_t bits[DV314_MAX_BLOCKS][DV314_LANES];
+} DV314Attempt;
+
+/** The size of every member but the last few is a multiple of 64, which keeps them aligned. */
+typedef struct DV314Batch {
+    DECLARE_ALIGNED(64, DV314Samples, samples)[DV314_MAX_BLOCKS];
+    DV314Spectrum spectra[DV314_MAX_BLOCKS][2]; ///< by DCT mode until the modes are merged into [0]
+    DV314Survey surveys[DV314_MAX_BLOCKS][2];
+    DV314MacroblockChoice macroblocks;
+    DV314BlockChoice blocks[DV314_MAX_BLOCKS];
+    DV314Attempt attempts[DV314_MAX_ATTEMPTS];
+    uint8_t attempt_used[DV314_MAX_BLOCKS][DV314_LANES];
+
+    int lambda[DV314_BATCH_SEGMENTS]; ///< 16 * (log2(lambda) + 4)
+    int first_segment, nb_segments;
+} DV314Batch;
+
+void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset);
+
+/** Write the compressed macro blocks of up to DV314_BATCH_SEGMENTS segments into the DV frame dst. */
+void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uint8_t *dst, const AVFrame *picture,
+                              int first_segment);
+
+/* Its stages. */
+
+/** Fill samples. */
+void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVFrame *picture);
+
+/**
+ * From the surveys, fill lambda, macroblocks and blocks so that each segment comes as near to budget as it can.
+ * @return whether all segments are within it
+ */
+int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_modes, int budget);
+
+/** Replace the surveys of both modes with what the trellis gives at each segment's lambda. */
+void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch);
+
+/** Fill attempts and attempt_used so that every segment fits, in nb_attempts or as few more as it takes. */
+void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attempts);
+
+/** Write the codes and spread them over the segments in the three passes. */
+void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, uint8_t *dst);
+
+#endif /* AVCODEC_EXT_DV314_ENC_BATCH_H */

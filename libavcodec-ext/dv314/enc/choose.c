@@ -1,0 +1,94 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Reference kernels that choose QNO, class and DCT mode by cost.
+ */
+
+#include "libavutil/common.h"
+
+#include "dsp.h"
+#include "enctables.h"
+
+#define TAG_BITS 13
+
+/*
+ * Error and bits together, in 1/8 bit. The bits alone follow in the low TAG_BITS,
+ * where they are carried through comparisons and through sums over a macro block.
+ */
+static av_always_inline uint32_t cost_of(const DV314Survey *survey, int pattern, int lane, const DV314Exchange *exchange)
+{
+    uint32_t error = FFMIN(survey->error[pattern][lane], 0xffffff) * exchange->scale[lane] >> exchange->shift[lane];
+
+    return (FFMIN(error, 0xffff) + 8 * survey->bits[pattern][lane]) << TAG_BITS | survey->bits[pattern][lane];
+}
+
+/* Adds the cost of a block's cheapest class and mode at each QNO. */
+static void add_block(uint32_t sums[16], const DV314Survey *surveys, int nb_modes, int lane,
+                      const DV314Exchange *exchange)
+{
+    uint32_t costs[2][DV314_NB_PATTERNS]; // in classes 0 to 2, and in class 3
+
+    for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
+        costs[0][pattern] = costs[1][pattern] = UINT32_MAX;
+        for (int mode = 0; mode < nb_modes; mode++) {
+            uint32_t cost = cost_of(&surveys[mode], pattern, lane, exchange);
+
+            if (!surveys[mode].needs_class_3[lane])
+                costs[0][pattern] = FFMIN(costs[0][pattern], cost);
+            costs[1][pattern] = FFMIN(costs[1][pattern], cost);
+        }
+    }
+    for (int qno = 0; qno < 16; qno++) {
+        const uint8_t *pattern = ff_dv314enc_tables.pattern[qno];
+        uint32_t least         = FFMIN3(costs[0][pattern[0]], costs[0][pattern[1]], costs[0][pattern[2]]);
+
+        sums[qno] += FFMIN(least, costs[1][pattern[3]]);
+    }
+}
+
+static void choose_qno_c(DV314MacroblockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
+                         int nb_blocks, int nb_modes)
+{
+    for (int lane = 0; lane < DV314_LANES; lane++) {
+        uint32_t sums[16] = { 0 };
+        int best          = 0;
+
+        for (int block = 0; block < nb_blocks; block++)
+            add_block(sums, surveys + 2 * block, nb_modes, lane, exchange);
+        for (int qno = 1; qno < 16; qno++)
+            if (sums[qno] <= sums[best])
+                best = qno;
+        dst->qno[lane]  = best;
+        dst->bits[lane] = av_zero_extend(sums[best], TAG_BITS);
+    }
+}
+
+static void choose_class_c(DV314BlockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
+                           const uint32_t *qno, int nb_modes)
+{
+    for (int lane = 0; lane < DV314_LANES; lane++) {
+        uint32_t best = UINT32_MAX;
+
+        for (int mode = 0; mode < nb_modes; mode++) {
+            for (int class_number = surveys[mode].needs_class_3[lane] ? 3 : 0; class_number < 4; class_number++) {
+                int pattern   = ff_dv314enc_tables.pattern[qno[lane]][class_number];
+                uint32_t cost = cost_of(&surveys[mode], pattern, lane, exchange);
+
+                if (cost < best) {
+                    best                    = cost;
+                    dst->bits[lane]         = surveys[mode].bits[pattern][lane];
+                    dst->mode[lane]         = mode;
+                    dst->class_number[lane] = class_number;
+                    dst->pattern[lane]      = pattern;
+                }
+            }
+        }
+    }
+}
+
+av_cold void ff_dv314enc_choose_init(DV314EncDSPContext *dsp)
+{
+    dsp->choose_qno   = choose_qno_c;
+    dsp->choose_class = choose_class_c;
+}

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "libavutil/attributes.h"
+
+#include "dsp.h"
+#include "enctables.h"
+
+av_cold void ff_dv314enc_dsp_init(DV314EncDSPContext *dsp)
+{
+    ff_dv314enc_tables_init();
+    ff_dv314enc_transform_init(dsp);
+    ff_dv314enc_quantize_init(dsp);
+    ff_dv314enc_trellis_init(dsp);
+    ff_dv314enc_choose_init(dsp);
+}

@@ -1,0 +1,127 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The encoder's kernels.
+ *
+ * Each works on 64 blocks at once, one to a lane. Arrays are indexed by
+ * position in the scan first and by lane last, so a vector holds the same
+ * coefficient of many blocks and no kernel needs a horizontal operation.
+ * Every array is aligned to 64 bytes.
+ */
+
+#ifndef AVCODEC_EXT_DV314_ENC_DSP_H
+#define AVCODEC_EXT_DV314_ENC_DSP_H
+
+#include <stdint.h>
+
+#define DV314_LANES 64
+
+/** The 64 pairs of QNO and class give only this many different sets of four steps. */
+#define DV314_NB_PATTERNS 13
+
+#define DV314_EOB_BITS 4
+
+/** Samples, in the order that vector code transposes most cheaply: [lane % 8][y / 2][lane / 8][8 * (y % 2) + x]. */
+typedef struct DV314Samples {
+    uint8_t rows[8][4][DV314_LANES / 8][16];
+} DV314Samples;
+
+typedef struct DV314Spectrum {
+    /**
+     * From fdct(): orthonormal coefficients in 1/32, signed. weigh() turns the
+     * AC ones into twice the weighted magnitude in 1/64, plus 1 if negative.
+     */
+    uint16_t coef[64][DV314_LANES];
+    uint16_t is_248[DV314_LANES];        ///< all bits or none
+    uint16_t needs_class_3[DV314_LANES]; ///< all bits or none; set by weigh()
+} DV314Spectrum;
+
+/** Quantised AC magnitudes. Position 0 is not used. */
+typedef struct DV314Levels {
+    uint8_t amp[64][DV314_LANES];
+} DV314Levels;
+
+/** What each pattern of steps would cost. */
+typedef struct DV314Survey {
+    uint32_t error[DV314_NB_PATTERNS][DV314_LANES]; ///< squared, summed over the block's samples, in 1/16
+    uint16_t bits[DV314_NB_PATTERNS][DV314_LANES];  ///< of the AC codes and EOB
+    uint16_t needs_class_3[DV314_LANES];
+} DV314Survey;
+
+/** The rate of exchange between error and bits: error * scale >> shift is in 1/8 bit. */
+typedef struct DV314Exchange {
+    uint32_t scale[DV314_LANES];
+    uint32_t shift[DV314_LANES];
+} DV314Exchange;
+
+typedef struct DV314MacroblockChoice {
+    uint32_t qno[DV314_LANES];
+    uint32_t bits[DV314_LANES];
+} DV314MacroblockChoice;
+
+typedef struct DV314BlockChoice {
+    uint16_t bits[DV314_LANES];
+    uint8_t mode[DV314_LANES]; ///< which of the surveys
+    uint8_t class_number[DV314_LANES];
+    uint8_t pattern[DV314_LANES];
+} DV314BlockChoice;
+
+/** Lambda, the squared error that one bit is worth, in the forms that the trellis needs. */
+typedef struct DV314TrellisLambda {
+    uint16_t inverse_root[DV314_LANES]; ///< 16384 / sqrt(lambda)
+    uint16_t always_keep[DV314_LANES];  ///< weighted magnitudes above this, in 1/64, are worth any code
+} DV314TrellisLambda;
+
+typedef struct DV314EncDSPContext {
+    /** Transform in both modes. dst is indexed by DV314DCTMode. */
+    void (*fdct)(DV314Spectrum dst[2], const DV314Samples *src);
+
+    /** Set is_248 of both[0] in the lanes where both[1] looks cheaper to code. Call before weigh(). */
+    void (*guess_mode)(DV314Spectrum both[2]);
+
+    /** Copy the coefficients of both[1] to both[0] in the lanes where is_248 of both[0] is set. */
+    void (*merge_modes)(DV314Spectrum both[2]);
+
+    void (*weigh)(DV314Spectrum *spectrum);
+
+    /** Find the error and the bits that quantize() would give with every pattern. */
+    void (*survey)(DV314Survey *dst, const DV314Spectrum *src);
+
+    /**
+     * Give each macro block the QNO that costs least if each block then takes its cheapest class and mode.
+     * @param surveys [block][2], of which the first nb_modes (1 or 2) count
+     */
+    void (*choose_qno)(DV314MacroblockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
+                       int nb_blocks, int nb_modes);
+
+    /** Give one block of each macro block the class and mode that choose_qno() counted on. */
+    void (*choose_class)(DV314BlockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
+                         const uint32_t *qno, int nb_modes);
+
+    /** Round with a dead zone. */
+    void (*quantize)(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern);
+
+    /** Find the levels with the least error + lambda * bits. */
+    void (*trellis)(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern,
+                    const DV314TrellisLambda *lambda);
+
+    /** Count as in DV314Survey.bits. */
+    void (*count_bits)(uint16_t *bits, const DV314Levels *levels);
+
+    /** Measure as in DV314Survey.error. */
+    void (*measure_error)(uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern, const DV314Levels *levels);
+
+    /** Set bit n of a lane's map if it has a level at position n. */
+    void (*map_levels)(uint64_t *map, const DV314Levels *levels);
+} DV314EncDSPContext;
+
+void ff_dv314enc_dsp_init(DV314EncDSPContext *dsp);
+
+void ff_dv314enc_transform_init(DV314EncDSPContext *dsp);
+void ff_dv314enc_quantize_init(DV314EncDSPContext *dsp);
+void ff_dv314enc_trellis_init(DV314EncDSPContext *dsp);
+void ff_dv314enc_choose_init(DV314EncDSPContext *dsp);
+void ff_dv314enc_dsp_init_x86(DV314EncDSPContext *dsp);
+
+#endif /* AVCODEC_EXT_DV314_ENC_DSP_H */

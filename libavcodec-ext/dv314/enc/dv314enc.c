@@ -1,0 +1,243 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The DV25 and DV50 encoder's interface to libavcodec.
+ */
+
+#include "libavutil/mem.h"
+#include "libavutil/opt.h"
+#include "libavutil/pixdesc.h"
+
+#include "libavcodec/avcodec.h"
+#include "libavcodec/codec_internal.h"
+#include "libavcodec/dv_profile.h"
+#include "libavcodec/encode.h"
+
+#include "../../dif/write.h"
+#include "batch.h"
+
+extern const FFCodec ff_dvvideo_encoder;
+
+typedef struct DV314EncContext {
+    const AVClass *class;
+    int preset;
+    int quant_deadzone;
+
+    void *dv100; ///< dvvideo's private context, if it does the work
+
+    enum DV314Format format;
+    DV314EncSetup setup;
+    void *batch_memory;
+    DV314Batch *batches; ///< one for each slice thread
+} DV314EncContext;
+
+typedef struct FrameJob {
+    const AVFrame *picture;
+    uint8_t *dst;
+} FrameJob;
+
+/* dvvideo runs on the caller's own context, so that threads, buffers and output are just as they are without us. */
+static av_cold int init_dv100(AVCodecContext *avctx)
+{
+    DV314EncContext *s = avctx->priv_data;
+    int ret;
+
+    if (!(s->dv100 = av_mallocz(ff_dvvideo_encoder.priv_data_size)))
+        return AVERROR(ENOMEM);
+    *(const AVClass **)s->dv100 = ff_dvvideo_encoder.p.priv_class;
+    av_opt_set_defaults(s->dv100);
+    if ((ret = av_opt_set_int(s->dv100, "quant_deadzone", s->quant_deadzone, 0)) < 0)
+        return ret;
+
+    avctx->priv_data = s->dv100;
+    ret              = ff_dvvideo_encoder.init(avctx);
+    avctx->priv_data = s;
+    return ret;
+}
+
+static int encode_dv100(AVCodecContext *avctx, AVPacket *pkt, const AVFrame *frame, int *got_packet)
+{
+    DV314EncContext *s = avctx->priv_data;
+    int ret;
+
+    avctx->priv_data = s->dv100;
+    ret              = ff_dvvideo_encoder.cb.encode(avctx, pkt, frame, got_packet);
+    avctx->priv_data = s;
+    return ret;
+}
+
+static AVRational frame_rate(const AVCodecContext *avctx)
+{
+    return avctx->framerate.num > 0 && avctx->framerate.den > 0 ? avctx->framerate : av_inv_q(avctx->time_base);
+}
+
+/* Names the filters that lead to the nearest DV format. */
+static av_cold int refuse_format(AVCodecContext *avctx)
+{
+    int is_50_hz       = !av_cmp_q(frame_rate(avctx), av_make_q(25, 1)) || !av_cmp_q(frame_rate(avctx), av_make_q(50, 1));
+    int is_625         = avctx->height == 576 || (avctx->height != 480 && is_50_hz);
+    const char *format = av_get_pix_fmt_name(avctx->pix_fmt);
+    AVRational rate    = is_625 ? (AVRational){ 25, 1 } : (AVRational){ 30000, 1001 };
+    int height         = is_625 ? 576 : 480;
+    char scale[32] = "", fps[32] = "";
+
+    if (av_dv_codec_profile(avctx->width, avctx->height, AV_PIX_FMT_YUV422P) && avctx->height > 576) {
+        av_log(avctx, AV_LOG_ERROR, "DV has no %dx%d %s format. Use -vf format=yuv422p for DV100.\n", avctx->width,
+               avctx->height, format);
+        return AVERROR(EINVAL);
+    }
+    if (avctx->width != DV314_WIDTH || avctx->height != height)
+        snprintf(scale, sizeof(scale), "scale=%d:%d:interl=-1,", DV314_WIDTH, height);
+    if (av_cmp_q(frame_rate(avctx), rate))
+        snprintf(fps, sizeof(fps), "fps=%s,", is_625 ? "25" : "30000/1001");
+    av_log(avctx, AV_LOG_ERROR,
+           "DV has no %dx%d %s format. Use -vf %s%sformat=yuv411p for DV25, or the same with yuv422p for DV50.\n",
+           avctx->width, avctx->height, format, fps, scale);
+    return AVERROR(EINVAL);
+}
+
+/* A wrong rate is only a warning, since MOV and AVI can hold DV at any rate. */
+static av_cold int check_rate_and_siting(AVCodecContext *avctx, const AVDVProfile *profile)
+{
+    AVRational rate = frame_rate(avctx), wanted = av_inv_q(profile->time_base);
+
+    if (rate.den && fabs(av_q2d(rate) - av_q2d(wanted)) > 0.001)
+        av_log(avctx, AV_LOG_WARNING, "DV of %d lines has %.4g frames a second, not %.4g. Use -vf fps=%d/%d to convert.\n",
+               avctx->height, av_q2d(wanted), av_q2d(rate), wanted.num, wanted.den);
+
+    if (avctx->chroma_sample_location != AVCHROMA_LOC_TOPLEFT && avctx->strict_std_compliance > FF_COMPLIANCE_NORMAL) {
+        av_log(avctx, AV_LOG_ERROR, "DV's chroma is sited top left. Use -vf scale=out_chroma_loc=topleft.\n");
+        return AVERROR(EINVAL);
+    }
+    return 0;
+}
+
+static av_cold int dv314_encode_init(AVCodecContext *avctx)
+{
+    DV314EncContext *s         = avctx->priv_data;
+    const AVDVProfile *profile = av_dv_codec_profile2(avctx->width, avctx->height, avctx->pix_fmt, avctx->time_base);
+    int nb_batches             = avctx->active_thread_type & FF_THREAD_SLICE ? avctx->thread_count : 1;
+    DV314EncSetup *setup       = &s->setup;
+    int ret;
+
+    if (!profile)
+        return refuse_format(avctx);
+    if (profile->height > 576)
+        return init_dv100(avctx);
+    if ((ret = check_rate_and_siting(avctx, profile)) < 0)
+        return ret;
+
+    for (int format = 0; format < DV314_NB_FORMATS; format++)
+        if (dv314_layout(format)->height == avctx->height && dv314_layout(format)->pix_fmt == avctx->pix_fmt)
+            s->format = format;
+    ff_dv314enc_setup(setup, s->format, s->preset);
+
+    /* av_malloc() aligns to 64 only in builds with AVX-512. */
+    if (!(s->batch_memory = av_mallocz(nb_batches * sizeof(*s->batches) + 63)))
+        return AVERROR(ENOMEM);
+    s->batches = (DV314Batch *)((uint8_t *)s->batch_memory + (-(uintptr_t)s->batch_memory & 63));
+    return 0;
+}
+
+static av_cold int dv314_encode_close(AVCodecContext *avctx)
+{
+    DV314EncContext *s = avctx->priv_data;
+
+    av_freep(&s->dv100);
+    av_freep(&s->batch_memory);
+    return 0;
+}
+
+static DIFPicture describe_picture(const AVCodecContext *avctx, const AVFrame *frame)
+{
+    AVRational sar = frame->sample_aspect_ratio.num > 0 ? frame->sample_aspect_ratio : avctx->sample_aspect_ratio;
+    int interlaced = !!(frame->flags & AV_FRAME_FLAG_INTERLACED);
+
+    return (DIFPicture){
+        .wide            = sar.num > 0 && 10LL * sar.num * avctx->width >= 17LL * sar.den * avctx->height,
+        .interlaced      = interlaced,
+        .top_field_first = interlaced && frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST,
+    };
+}
+
+static int encode_batch(AVCodecContext *avctx, void *arg, int index, int thread)
+{
+    DV314EncContext *s  = avctx->priv_data;
+    const FrameJob *job = arg;
+
+    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, job->picture, index * DV314_BATCH_SEGMENTS);
+    return 0;
+}
+
+static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFrame *frame, int *got_packet)
+{
+    DV314EncContext *s        = avctx->priv_data;
+    const DV314Layout *layout = s->setup.layout;
+    DIFPicture picture        = describe_picture(avctx, frame);
+    int ret;
+
+    if (s->dv100)
+        return encode_dv100(avctx, pkt, frame, got_packet);
+
+    if (frame->width < avctx->width || frame->height < avctx->height || frame->format != layout->pix_fmt) {
+        av_log(avctx, AV_LOG_ERROR, "A %dx%d %s frame was sent to an encoder opened for %dx%d %s.\n", frame->width,
+               frame->height, av_get_pix_fmt_name(frame->format), avctx->width, avctx->height,
+               av_get_pix_fmt_name(layout->pix_fmt));
+        return AVERROR(EINVAL);
+    }
+    if ((ret = ff_get_encode_buffer(avctx, pkt, layout->frame_size, 0)) < 0)
+        return ret;
+
+    ff_dif_write_frame(pkt->data, s->format, &picture);
+    avctx->execute2(avctx, encode_batch, &(FrameJob){ frame, pkt->data }, NULL,
+                    (layout->segments + DV314_BATCH_SEGMENTS - 1) / DV314_BATCH_SEGMENTS);
+    *got_packet = 1;
+    return 0;
+}
+
+#define OFFSET(member) offsetof(DV314EncContext, member)
+#define FLAGS          (AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_ENCODING_PARAM)
+
+/* clang-format off */
+static const AVOption options[] = {
+    { "preset", "How hard to search for the best picture", OFFSET(preset), AV_OPT_TYPE_INT,
+      { .i64 = DV314_PRESET_MEDIUM }, DV314_PRESET_FAST, DV314_PRESET_SLOW, FLAGS, .unit = "preset" },
+    { "fast",   "Estimate the DCT mode and round levels",     0, AV_OPT_TYPE_CONST,
+      { .i64 = DV314_PRESET_FAST },   0, 0, FLAGS, .unit = "preset" },
+    { "medium", "Try both DCT modes, then run the trellis",   0, AV_OPT_TYPE_CONST,
+      { .i64 = DV314_PRESET_MEDIUM }, 0, 0, FLAGS, .unit = "preset" },
+    { "slow",   "Run the trellis for every mode and quantiser", 0, AV_OPT_TYPE_CONST,
+      { .i64 = DV314_PRESET_SLOW },   0, 0, FLAGS, .unit = "preset" },
+    { "quant_deadzone", "Passed to dvvideo for DV100; no effect on DV25 and DV50", OFFSET(quant_deadzone),
+      AV_OPT_TYPE_INT, { .i64 = 7 }, 0, 1024, FLAGS, .unit = NULL },
+    { NULL },
+};
+/* clang-format on */
+
+static const AVClass dv314_encoder_class = {
+    .class_name = "dv314 encoder",
+    .item_name  = av_default_item_name,
+    .option     = options,
+    .version    = LIBAVUTIL_VERSION_INT,
+};
+
+static const enum AVPixelFormat pixel_formats[] = { AV_PIX_FMT_YUV411P, AV_PIX_FMT_YUV422P, AV_PIX_FMT_YUV420P,
+                                                    AV_PIX_FMT_NONE };
+
+const FFCodec ff_dv314_encoder = {
+    .p.name = "dv314",
+    CODEC_LONG_NAME("DV (SMPTE ST 314M)"),
+    .p.type         = AVMEDIA_TYPE_VIDEO,
+    .p.id           = AV_CODEC_ID_DVVIDEO,
+    .p.capabilities = AV_CODEC_CAP_DR1 | AV_CODEC_CAP_FRAME_THREADS | AV_CODEC_CAP_SLICE_THREADS |
+                      AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE,
+    .p.pix_fmts     = pixel_formats,
+    .p.priv_class   = &dv314_encoder_class,
+    .color_ranges   = AVCOL_RANGE_MPEG,
+    .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP,
+    .priv_data_size = sizeof(DV314EncContext),
+    .init           = dv314_encode_init,
+    .close          = dv314_encode_close,
+    FF_CODEC_ENCODE_CB(dv314_encode_frame),
+};

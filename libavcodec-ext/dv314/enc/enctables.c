@@ -1,0 +1,178 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <math.h>
+#include <string.h>
+
+#include "libavutil/avassert.h"
+#include "libavutil/common.h"
+#include "libavutil/mem_internal.h"
+#include "libavutil/thread.h"
+
+#include "../tables.h"
+#include "enctables.h"
+
+DECLARE_ALIGNED(64, DV314EncTables, ff_dv314enc_tables);
+
+/* clang-format off */
+/* log2 of the steps. Classes 0 to 2 use the first nine, and class 3 the last nine. */
+static const uint8_t pattern_steps[DV314_NB_PATTERNS][4] = {
+    { 0, 0, 0, 0 }, { 0, 0, 0, 1 }, { 0, 0, 1, 1 }, { 0, 1, 1, 2 },
+    { 1, 1, 2, 2 }, { 1, 2, 2, 3 }, { 2, 2, 3, 3 }, { 2, 3, 3, 4 }, { 3, 3, 4, 4 },
+    { 1, 1, 1, 1 }, { 1, 1, 1, 2 }, { 3, 4, 4, 5 }, { 4, 4, 5, 5 },
+};
+
+/*
+ * By area and log2 of the step, in 1/64 step. A step tells how scarce bits are:
+ * the finest is used in the last area only when they are plentiful.
+ */
+static const uint8_t rounding[4][6] = {
+    { 30, 29, 28, 28, 28, 28 },
+    { 31, 29, 28, 28, 28, 28 },
+    { 31, 30, 29, 28, 28, 28 },
+    { 32, 30, 29, 28, 28, 28 },
+};
+static const uint8_t dead_zone[4][6] = {
+    { 38, 40, 40, 40, 40, 40 },
+    { 37, 40, 40, 40, 40, 40 },
+    { 36, 40, 41, 41, 41, 41 },
+    { 32, 40, 42, 42, 42, 42 },
+};
+
+static const uint8_t lower_saves[16] = { 0, 0, 11, 10, 3, 9, 1, 8, 0, 8, 0, 0, 8, 0, 0, 0 };
+
+static const uint8_t group_start[DV314_NB_AMP_GROUPS] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 15, 18, 23 };
+/* clang-format on */
+
+static av_cold void init_patterns(DV314EncTables *t)
+{
+    for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
+        for (int area = 0; area < 4; area++) {
+            int step_log2 = pattern_steps[pattern][area];
+
+            t->step[area][pattern]         = 1 << step_log2;
+            t->inverse_step[area][pattern] = 128 >> step_log2;
+            t->rounding[area][pattern]     = rounding[area][step_log2];
+            t->dead_zone[area][pattern]    = dead_zone[area][step_log2];
+        }
+    }
+    for (int qno = 0; qno < 16; qno++) {
+        for (int class_number = 0; class_number < 4; class_number++) {
+            uint8_t steps[4];
+            int pattern = 0;
+
+            for (int area = 0; area < 4; area++)
+                steps[area] = ff_dv314_step_log2(qno, class_number, area) + (class_number == 3);
+            while (pattern < DV314_NB_PATTERNS && memcmp(steps, pattern_steps[pattern], sizeof(steps)))
+                pattern++;
+            av_assert0(pattern < DV314_NB_PATTERNS);
+            t->pattern[qno][class_number] = pattern;
+        }
+    }
+}
+
+static av_cold void set_code(DV314EncTables *t, int amp, int run, uint32_t code, int bits)
+{
+    t->code[amp][run]      = code << !!amp;
+    t->code_bits[amp][run] = bits + !!amp;
+}
+
+static av_cold void init_codes(DV314EncTables *t)
+{
+    uint32_t next = 0; // left-aligned
+
+    for (int run = 0; run < 62; run++)
+        set_code(t, 0, run, DV314_RUN_ESCAPE << 6 | run, 13);
+    for (int amp = 1; amp < 256; amp++)
+        set_code(t, amp, 0, DV314_LEVEL_ESCAPE << 8 | amp, 15);
+
+    for (int i = 0; i < DV314_NB_CODES; i++) {
+        const DV314Code *code = &ff_dv314_codes[i];
+
+        if (code->run != DV314_EOB_RUN)
+            set_code(t, code->amp, code->run, next >> (32 - code->length), code->length);
+        next += 1U << (32 - code->length);
+    }
+
+    /* A pair with no code of its own is sent as the zeros, then the amplitude. */
+    for (int amp = 1; amp < 256; amp++) {
+        for (int run = 1; run < 63; run++) {
+            if (t->code_bits[amp][run])
+                continue;
+            t->code[amp][run]      = t->code[0][run - 1] << t->code_bits[amp][0] | t->code[amp][0];
+            t->code_bits[amp][run] = t->code_bits[0][run - 1] + t->code_bits[amp][0];
+        }
+    }
+}
+
+/* Packs the lengths of all codes into tables small enough for byte shuffles. */
+static av_cold void init_lengths(DV314EncTables *t)
+{
+    int used = 0;
+
+    for (int group = 1; group < DV314_NB_AMP_GROUPS; group++) {
+        int amp = group_start[group];
+
+        memset(t->amp_group + amp, group, sizeof(t->amp_group) - amp);
+        t->group_bits[group] = t->code_bits[amp][0];
+        for (int run = 0; run < 16; run++)
+            t->run_cost[run][group] = 8 * (t->code_bits[amp][run] - t->code_bits[amp][0]);
+    }
+
+    for (int run = 0; run < 16; run++) {
+        const uint8_t *cost = t->run_cost[run];
+        int groups          = DV314_NB_AMP_GROUPS - 1;
+
+        while (groups && cost[groups - 1] == cost[groups])
+            groups--;
+        t->run_groups[run] = groups;
+        if (run && !memcmp(cost, t->run_cost[run - 1], DV314_NB_AMP_GROUPS)) {
+            t->run_start[run] = t->run_start[run - 1];
+            continue;
+        }
+        t->run_start[run] = used;
+        for (int group = 1; group <= groups; group++)
+            t->run_bits[++used] = cost[group] / 8;
+    }
+
+    for (int i = 0; i < 64; i++)
+        t->run_bits_xor[i] = t->run_bits[i] ^ (i < 16 ? 0 : t->run_bits[i - 16]);
+    memcpy(t->lower_saves, lower_saves, sizeof(lower_saves));
+}
+
+/* 8-8 must be set first. */
+static av_cold void set_by_mode(DV314ByMode *entry, enum DV314DCTMode mode, double value)
+{
+    if (mode == DV314_DCT_88)
+        entry->value_88[0] = entry->value_88[1] = lrint(value);
+    else
+        entry->xor_248[0] = entry->xor_248[1] = lrint(value) ^ entry->value_88[0];
+}
+
+static av_cold void init_weights(DV314EncTables *t)
+{
+    for (int mode = DV314_DCT_88; mode <= DV314_DCT_248; mode++) {
+        for (int i = 1; i < 64; i++) {
+            int position  = ff_dv314_scan_position[mode][i];
+            double weight = ff_dv314_weight(mode, i % 8, i / 8);
+
+            set_by_mode(&t->weights[position].forward, mode, 65536 * weight);
+            set_by_mode(&t->weights[position].inverse, mode, 8192 / weight);
+            set_by_mode(&t->weights[position].energy, mode, 4096 / (weight * weight));
+        }
+    }
+}
+
+static av_cold void init_tables(void)
+{
+    init_patterns(&ff_dv314enc_tables);
+    init_codes(&ff_dv314enc_tables);
+    init_lengths(&ff_dv314enc_tables);
+    init_weights(&ff_dv314enc_tables);
+}
+
+av_cold void ff_dv314enc_tables_init(void)
+{
+    static AVOnce once = AV_ONCE_INIT;
+
+    ff_thread_once(&once, init_tables);
+}

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Tables that the encoder derives from those of the standard.
+ */
+
+#ifndef AVCODEC_EXT_DV314_ENC_ENCTABLES_H
+#define AVCODEC_EXT_DV314_ENC_ENCTABLES_H
+
+#include <stdint.h>
+
+#include "libavutil/attributes_internal.h"
+
+#include "dsp.h"
+
+#define DV314_NB_AMP_GROUPS 14
+
+/** A value for each DCT mode. Each stands twice, since x86 broadcasts 32 bits from memory at no cost. */
+typedef struct DV314ByMode {
+    uint16_t value_88[2];
+    uint16_t xor_248[2];
+} DV314ByMode;
+
+/** x86/common.asm repeats the layout of the members up to weights. */
+typedef struct DV314EncTables {
+    /* By area and pattern. Magnitudes are in 1/64 step. */
+    uint8_t step[4][16];
+    uint8_t inverse_step[4][16]; ///< 128 / step
+    uint8_t rounding[4][16];
+    uint8_t dead_zone[4][16];
+
+    /* Amplitudes whose codes have the same length after every run form a group. */
+    uint8_t amp_group[64];   ///< by amplitude, up to 23
+    uint8_t group_bits[16];  ///< of the code after no zeros, with the sign
+    uint8_t run_start[16];   ///< by run, up to 15: where its row of run_bits starts
+    uint8_t run_groups[16];  ///< by run: the group from which the row's value stays the same
+    uint8_t lower_saves[16]; ///< by amplitude: the usual worth of coding one less, in 1/8 bit
+    uint8_t run_bits[64];    ///< what a run adds to group_bits
+    uint8_t run_bits_xor[64]; ///< run_bits, each sixteen exclusive-ored with the sixteen before
+    uint8_t run_cost[16][16]; ///< run_bits by run and group, in 1/8 bit
+
+    /* By position in the scan. */
+    struct {
+        DV314ByMode forward; ///< the weight, in 1/65536
+        DV314ByMode inverse; ///< its reciprocal, in 1/8192
+        DV314ByMode energy;  ///< the reciprocal's square, in 1/4096
+    } weights[64];
+
+    uint8_t pattern[16][4];    ///< by QNO and class
+    uint32_t code[256][64];    ///< by amplitude and run; ends with a sign bit of 0
+    uint8_t code_bits[256][64];
+} DV314EncTables;
+
+extern attribute_visibility_hidden DV314EncTables ff_dv314enc_tables;
+
+void ff_dv314enc_tables_init(void);
+
+/** @param is_248 all bits or none */
+static inline int dv314_by_mode(const DV314ByMode *entry, unsigned is_248)
+{
+    return entry->value_88[0] ^ (entry->xor_248[0] & is_248);
+}
+
+/** The product of a number and a fraction in 1/32768, rounded. */
+static inline int dv314_mul_q15(int number, int fraction)
+{
+    return (number * fraction + 0x4000) >> 15;
+}
+
+#endif /* AVCODEC_EXT_DV314_ENC_ENCTABLES_H */

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Collecting a batch's samples from all over the picture.
+ */
+
+#include <string.h>
+
+#include "batch.h"
+
+static av_always_inline uint8_t *row_of(DV314Samples *samples, unsigned lane, unsigned y)
+{
+    return samples->rows[lane % 8][y / 2][lane / 8] + 8 * (y % 2);
+}
+
+/* Copies blocks that lie side by side. */
+static av_always_inline void copy_blocks(DV314Samples *dst, int count, int lane, const AVFrame *picture, int plane,
+                                         int x, int y)
+{
+    ptrdiff_t stride   = picture->linesize[plane];
+    const uint8_t *src = picture->data[plane] + y * stride + x;
+
+    for (int row = 0; row < 8; row++)
+        for (int i = 0; i < count; i++)
+            memcpy(row_of(dst + i, lane, row), src + row * stride + 8 * i, 8);
+}
+
+/* At the right edge of 4:1:1, chroma is 4 wide and 16 high, and its lower half becomes the block's right half. */
+static void fold_edge_chroma(DV314Samples *dst, int lane, const AVFrame *picture, int plane, int y)
+{
+    ptrdiff_t stride   = picture->linesize[plane];
+    const uint8_t *src = picture->data[plane] + y * stride + DV314_411_EDGE_X / 4;
+
+    for (int row = 0; row < 16; row++)
+        memcpy(row_of(dst, lane, row % 8) + 4 * (row / 8), src + row * stride, 4);
+}
+
+static void gather_macroblock(DV314Samples *dst, int lane, const AVFrame *picture, enum AVPixelFormat format,
+                              DV314Position at)
+{
+    if (format == AV_PIX_FMT_YUV422P) {
+        copy_blocks(dst, 2, lane, picture, 0, at.x, at.y);
+        copy_blocks(dst + 2, 1, lane, picture, 2, at.x / 2, at.y);
+        copy_blocks(dst + 3, 1, lane, picture, 1, at.x / 2, at.y);
+    } else if (format == AV_PIX_FMT_YUV411P && at.x != DV314_411_EDGE_X) {
+        copy_blocks(dst, 4, lane, picture, 0, at.x, at.y);
+        copy_blocks(dst + 4, 1, lane, picture, 2, at.x / 4, at.y);
+        copy_blocks(dst + 5, 1, lane, picture, 1, at.x / 4, at.y);
+    } else {
+        copy_blocks(dst, 2, lane, picture, 0, at.x, at.y);
+        copy_blocks(dst + 2, 2, lane, picture, 0, at.x, at.y + 8);
+        if (format == AV_PIX_FMT_YUV420P) {
+            copy_blocks(dst + 4, 1, lane, picture, 2, at.x / 2, at.y / 2);
+            copy_blocks(dst + 5, 1, lane, picture, 1, at.x / 2, at.y / 2);
+        } else {
+            fold_edge_chroma(dst + 4, lane, picture, 2, at.y);
+            fold_edge_chroma(dst + 5, lane, picture, 1, at.y);
+        }
+    }
+}
+
+/* Spare lanes keep whatever they held. Nothing that is computed from them is used. */
+void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVFrame *picture)
+{
+    for (int segment = 0; segment < batch->nb_segments; segment++)
+        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
+            gather_macroblock(batch->samples, DV314_MBS_PER_SEGMENT * segment + member, picture, setup->layout->pix_fmt,
+                              dv314_mb_position(setup->layout, batch->first_segment + segment, member));
+}
