@@ -63,8 +63,11 @@ static AreaCost survey_area(const DV314Spectrum *src, int lane, int area, int pa
     return cost;
 }
 
-/* Patterns share the work for an area in which they have the same step. */
-static void survey_lane(DV314Survey *dst, const DV314Spectrum *src, int lane)
+/*
+ * Patterns share the work for an area in which they have the same step.
+ * Keep this inline: GCC 12 takes it for a function without effects, and drops calls to it.
+ */
+static av_always_inline void survey_lane(DV314Survey *dst, const DV314Spectrum *src, int lane)
 {
     const DV314EncTables *t = &ff_dv314enc_tables;
     unsigned steps_done[4]  = { 0 };

@@ -55,7 +55,7 @@ static av_always_inline Candidate find_candidate(const DV314Spectrum *src, int p
     return (Candidate){ FFMIN(nearest, 255), gain };
 }
 
-static void trellis_lane(DV314Levels *dst, const DV314Spectrum *src, int lane, int pattern,
+static av_always_inline void trellis_lane(DV314Levels *dst, const DV314Spectrum *src, int lane, int pattern,
                          const DV314TrellisLambda *lambda)
 {
     const DV314EncTables *t = &ff_dv314enc_tables;
