@@ -43,6 +43,7 @@ typedef struct FFAcqPayload {
 
     int seen; ///< the FFAcqKinds met so far
 
+    int unreadable;
     uint8_t *buffer;
     unsigned buffer_size;
 } FFAcqPayload;

@@ -1,0 +1,1 @@
+OBJS += ext/payload/payload.o
