@@ -1,0 +1,123 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <assert.h>
+#include <string.h>
+
+#include "config.h"
+#include "libavutil/attributes.h"
+#include "libavutil/cpu.h"
+#include "libavutil/thread.h"
+#include "libavutil/x86/cpu.h"
+
+#include "../../tables.h"
+#include "../dsp.h"
+
+/* The two steps in which the parsers read a level escape; see structs.asm. */
+#define ESCAPE_HEAD 2
+#define ESCAPE_REST 14
+
+/**
+ * A code word, sign included, plus symbol_base[its length] is its symbol.
+ * Symbols 2 i and 2 i + 1 share entry i of the tables: they are one amplitude
+ * with both signs, or two runs of zeros whose lengths differ by one.
+ */
+typedef struct DV314X86Tables {
+    DECLARE_ALIGNED(64, uint8_t, advances)[128]; ///< the sum of both symbols' advances, less 1
+    uint8_t amps[128];
+    uint8_t advance_chain[96]; ///< for pshufb, and without the run escapes
+    uint8_t symbol_base[32];
+    uint8_t slot_chain[64];
+    uint8_t gather_248[4][8][32]; ///< pshufb masks for DV314Dequant.source, by target vector and source row
+    int16_t level[1 << ESCAPE_REST]; ///< by code word
+} DV314X86Tables;
+
+static_assert(sizeof(DV314Lanes) == 704 && sizeof(DV314Block) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
+                  offsetof(DV314X86Tables, level) == 1472,
+              "structs.asm describes these structs");
+
+DV314X86Tables ff_dv314dec_x86_tables;
+
+#define DECLARE_KERNELS(isa)                                                                                   \
+    void ff_dv314_parse_##isa(DV314Lanes *lanes, int16_t *levels, int count);                                  \
+    void ff_dv314_idct_88_##isa(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant,  \
+                                int count);                                                                    \
+    void ff_dv314_idct_248_##isa(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, \
+                                 int count)
+
+DECLARE_KERNELS(avx2);
+DECLARE_KERNELS(avx512icl);
+
+static av_cold void xor_with_row_before(uint8_t *table, int size)
+{
+    for (int i = size - 1; i >= 16; i--)
+        table[i] ^= table[i - 16];
+}
+
+static av_cold void init_symbols(DV314X86Tables *t)
+{
+    /* Symbol 0, with no advance, is the head of an escape. */
+    int symbol = 2, window = 0;
+
+    t->symbol_base[ESCAPE_HEAD] = -(DV314_LEVEL_ESCAPE >> (7 - ESCAPE_HEAD));
+    for (const DV314Code *code = ff_dv314_codes; code < ff_dv314_codes + DV314_NB_CODES; code++) {
+        int length = code->length + !!code->amp, word = window >> (16 - length);
+
+        t->symbol_base[length] = symbol - word;
+        t->amps[symbol / 2]     = code->amp;
+        if (code->amp) {
+            t->level[word]     = code->amp;
+            t->level[word + 1] = -code->amp;
+        }
+        if (code->run == DV314_EOB_RUN)
+            t->advances[symbol / 2] = 2 * DV314_EOB_ADVANCE - 1;
+        else if (!(symbol & 1))
+            t->advances[symbol / 2] = 2 * code->run + 1 + !code->amp;
+        symbol += code->amp || code->run == DV314_EOB_RUN ? 2 : 1;
+        window += 0x10000 >> code->length;
+    }
+    memcpy(t->advance_chain, t->advances, symbol / 2);
+    xor_with_row_before(t->advance_chain, sizeof(t->advance_chain));
+
+    /* The run escapes follow the last code, and have its length. */
+    for (int run = 0; run < 64; run += 2)
+        t->advances[(symbol + run) / 2] = 2 * run + 2;
+    for (int bits = 0; bits < 512; bits++)
+        t->level[(1 << ESCAPE_REST) - 512 + bits] = bits & 1 ? -(bits >> 1) : bits >> 1;
+}
+
+static av_cold void init_tables(void)
+{
+    DV314X86Tables *t = &ff_dv314dec_x86_tables;
+
+    init_symbols(t);
+    memcpy(t->slot_chain, ff_dv314_scan_slot, sizeof(t->slot_chain));
+    xor_with_row_before(t->slot_chain, sizeof(t->slot_chain));
+
+    memset(t->gather_248, 0x80, sizeof(t->gather_248));
+    for (int byte = 0; byte < 128; byte++) {
+        int source = ff_dv314_dequant[DV314_DCT_248].source[byte / 2];
+
+        t->gather_248[byte / 32][source / 8][byte % 32] = source % 8 * 2 + byte % 2;
+    }
+}
+
+av_cold void ff_dv314dec_dsp_init_x86(DV314DecDSP *dsp)
+{
+    static AVOnce once = AV_ONCE_INIT;
+    int cpu_flags      = av_get_cpu_flags();
+
+    ff_thread_once(&once, init_tables);
+
+    if (EXTERNAL_AVX2(cpu_flags)) {
+        dsp->parse               = ff_dv314_parse_avx2;
+        dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_avx2;
+        dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_avx2;
+    }
+#if HAVE_AVX512ICL_EXTERNAL
+    if (EXTERNAL_AVX512ICL(cpu_flags)) {
+        dsp->parse               = ff_dv314_parse_avx512icl;
+        dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_avx512icl;
+        dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_avx512icl;
+    }
+#endif
+}

@@ -1,0 +1,386 @@
+; SPDX-License-Identifier: LGPL-2.1-or-later
+
+; Dequantisation and inverse DCTs, with the arithmetic of ../idct.c.
+;
+; A block takes 256 bits of each register, so AVX2 does one at a time and AVX-512
+; two. Four registers hold the input pairs (4, 0), (2, 6), (1, 3) and (5, 7) of
+; eight transforms, a dword each: first of the rows, then of the columns.
+
+%include "libavcodec/ext/dv314/dec/x86/structs.asm"
+
+SECTION_RODATA 64
+
+%define COS1 22725
+%define COS2 21407
+%define COS3 19266
+%define COS4 16383
+%define COS5 12873
+%define COS6 8867
+%define COS7 4520
+; Scaled by 8, to end with the same shift as the 8-point columns.
+%define COS2_248 2676 * 8
+%define COS4_248 2048 * 8
+%define COS6_248 1108 * 8
+
+; The high words of two rows of two blocks, as A's rows and then B's.
+high_words:
+%assign i 0
+%rep 32
+    dw 1 + 2 * (i & 7) + 32 * (i >> 3 & 1) + 16 * (i >> 4)
+    %assign i i + 1
+%endrep
+low_quarters:  dq 0, 1,  8,  9, 4, 5, 12, 13
+high_quarters: dq 2, 3, 10, 11, 6, 7, 14, 15
+field_signs:   times 8 dw 1
+               times 8 dw -1
+               times 8 dw 1
+               times 8 dw -1
+
+%macro PAIR 3 ; name, factor of the low word, of the high word
+%1: times 16 dw %2, %3
+%endmacro
+
+PAIR pw_sum,         COS4,  COS4
+PAIR pw_difference, -COS4,  COS4
+PAIR pw_outer,       COS2,  COS6
+PAIR pw_inner,       COS6, -COS2
+PAIR pw_odd0_13,     COS1,  COS3
+PAIR pw_odd0_57,     COS5,  COS7
+PAIR pw_odd1_13,     COS3, -COS7
+PAIR pw_odd1_57,    -COS1, -COS5
+PAIR pw_odd2_13,     COS5, -COS1
+PAIR pw_odd2_57,     COS7,  COS3
+PAIR pw_odd3_13,     COS7, -COS5
+PAIR pw_odd3_57,     COS3, -COS1
+PAIR pw_sum_248,         COS4_248,  COS4_248
+PAIR pw_difference_248, -COS4_248,  COS4_248
+PAIR pw_outer_248,       COS2_248,  COS6_248
+PAIR pw_inner_248,       COS6_248, -COS2_248
+PAIR pw_flat_factor, 0, COS4 ^ 2048
+PAIR pw_column_bias, 0, 32
+PAIR pw_low_word, -1, 0
+pd_3:        times 16 dd 3
+pd_row_bias: times 16 dd 1 << 10
+pd_248_bias: times 16 dd 1 << 19
+rows_of_bytes: dd 0, 4, 1, 5, 2, 6, 3, 7
+
+SECTION .text
+
+; AVX-512 has registers to spare for the constants that every block needs.
+%macro CONSTANTS 1-*
+%assign %%reg 16
+%rep %0
+%if mmsize == 64
+    mova            m %+ %%reg, [%1]
+    %xdefine k_%1   m %+ %%reg
+%else
+    %xdefine k_%1   [%1]
+%endif
+    %assign %%reg %%reg + 1
+    %rotate 1
+%endrep
+%endmacro
+
+%macro MADD_ADD 4 ; sum, pairs, factors, temporary
+%if mmsize == 64
+    vpdpwssd        %1, %2, %3
+%else
+    pmaddwd         %4, %2, %3
+    paddd           %1, %4
+%endif
+%endmacro
+
+%macro BUTTERFLY 3 ; a -> a + b, b -> a - b, temporary
+    psubd           m%3, m%1, m%2
+    paddd           m%1, m%2
+    SWAP            %2, %3
+%endmacro
+
+; In: m0 and m4, the sum and difference of inputs 0 and 4, and the other pairs in m1-m3.
+; Out: m0-m7.
+%macro TRANSFORM8 0
+    pmaddwd         m5, m1, k_pw_outer
+    pmaddwd         m1, k_pw_inner
+    pmaddwd         m7, m2, k_pw_odd0_13
+    pmaddwd         m6, m2, k_pw_odd1_13
+    pmaddwd         m8, m2, k_pw_odd2_13
+    pmaddwd         m2, k_pw_odd3_13
+    MADD_ADD        m7, m3, k_pw_odd0_57, m9
+    MADD_ADD        m6, m3, k_pw_odd1_57, m9
+    MADD_ADD        m8, m3, k_pw_odd2_57, m9
+    MADD_ADD        m2, m3, k_pw_odd3_57, m9
+    BUTTERFLY       0, 5, 9 ; even parts 0 and 3
+    BUTTERFLY       4, 1, 9 ; 1 and 2
+    BUTTERFLY       0, 7, 9
+    BUTTERFLY       4, 6, 9
+    BUTTERFLY       1, 8, 9
+    BUTTERFLY       5, 2, 9
+    ; Outputs 1 to 5 are in m4, m1, m5, m2 and m8.
+    SWAP            1, 4
+    SWAP            2, 4
+    SWAP            3, 5
+    SWAP            5, 8
+%endmacro
+
+; In and out: pairs in m0-m3.
+%macro ROWS 1 ; saturate (else wrap)
+    ; A row with only its first input x gives 8 x, wrapped: shift it, and use the factor 2^11.
+%if mmsize == 64
+    pand            m5, m0, k_pw_low_word
+    mova            m4, m1
+    vpternlogd      m4, m2, m3, 0xfe
+    por             m5, m4
+    vptestnmd       k1, m5, m5
+    vpslld          m0{k1}, m0, 3
+    mova            m5, k_pw_sum
+    mova            m6, k_pw_difference
+    vpxord          m5{k1}, m5, [pw_flat_factor]
+    vpxord          m6{k1}, m6, [pw_flat_factor]
+    mova            m4, k_pd_row_bias
+    mova            m7, k_pd_row_bias
+    vpdpwssd        m4, m0, m6
+    vpdpwssd        m7, m0, m5
+    SWAP            0, 7
+%else
+    pand            m5, m0, k_pw_low_word
+    por             m4, m1, m2
+    por             m5, m3
+    por             m5, m4
+    pxor            m4, m4
+    pcmpeqd         m5, m4
+    pand            m4, m5, [pd_3]
+    pand            m5, [pw_flat_factor]
+    vpsllvd         m0, m0, m4
+    pxor            m4, m5, k_pw_difference
+    pxor            m5, k_pw_sum
+    pmaddwd         m4, m0
+    pmaddwd         m0, m5
+    paddd           m4, k_pd_row_bias
+    paddd           m0, k_pd_row_bias
+%endif
+    TRANSFORM8
+%if %1
+    REPX {psrad x, 11}, m0, m1, m2, m3, m4, m5, m6, m7
+%else
+    REPX {pslld x, 5},  m0, m1, m2, m3, m4, m5, m6, m7
+    REPX {psrad x, 16}, m0, m1, m2, m3, m4, m5, m6, m7
+%endif
+    ; Packing puts the rows that pair up side by side. What is left is to transpose dwords.
+    packssdw        m0, m1
+    packssdw        m2, m3
+    packssdw        m4, m5
+    packssdw        m6, m7
+    shufps          m1, m0, m2, q3131
+    shufps          m0, m2, q2020
+    shufps          m5, m4, m6, q3131
+    shufps          m4, m6, q2020
+%if mmsize == 64
+    mova            m2, m0
+    mova            m3, m1
+    vpermt2q        m0, m10, m4
+    vpermt2q        m1, m10, m5
+    vpermt2q        m2, m11, m4
+    vpermt2q        m3, m11, m5
+%else
+    vperm2i128      m2, m0, m4, 0x31
+    vperm2i128      m3, m1, m5, 0x31
+    vinserti128     m0, xm4, 1
+    vinserti128     m1, xm5, 1
+%endif
+%endmacro
+
+%macro COLUMNS_88 0
+    paddw           m0, k_pw_column_bias
+    pmaddwd         m4, m0, k_pw_difference
+    pmaddwd         m0, k_pw_sum
+    TRANSFORM8
+%endmacro
+
+%macro FIELD_COLUMNS 5 ; pair (2, 0) -> line 0, pair (1, 3) -> line 3, line 1, line 2, temporary
+    mova            m%3, [pd_248_bias]
+    mova            m%4, m%3
+    MADD_ADD        m%3, m%1, [pw_difference_248], m%5
+    MADD_ADD        m%4, m%1, [pw_sum_248], m%5
+    SWAP            %1, %4
+    pmaddwd         m%4, m%2, [pw_inner_248]
+    pmaddwd         m%2, [pw_outer_248]
+    BUTTERFLY       %1, %2, %5
+    BUTTERFLY       %3, %4, %5
+%endmacro
+
+%macro COLUMNS_248 0
+    SWAP            1, 6
+    SWAP            1, 2
+    SWAP            3, 7
+    FIELD_COLUMNS   0, 6, 2, 4, 8
+    FIELD_COLUMNS   1, 7, 3, 5, 8
+%endmacro
+
+; The sums are in the low 128 bits of a block and the differences in the high.
+%macro SEPARATE_FIELDS 1-*
+%rep %0
+    vpermq          m4, %1, q1032
+    pmullw          %1, [field_signs]
+    paddw           %1, m4
+    %rotate 1
+%endrep
+%endmacro
+
+%macro BLOCK_POINTERS 1 ; block
+    movzx           srcd, word [%1 + Block.levels]
+    movzx           stepd, word [%1 + Block.quantiser]
+    lea             srcq, [levelsq + srcq * 2]
+    shl             stepd, 7
+%endmacro
+
+%macro LOAD_ONE 1 ; mode
+    BLOCK_POINTERS  blockq
+%assign %%pair 0
+%rep 4
+%if %1 == 248
+    ; Pick from each eight levels in turn.
+    %assign %%from 0
+    %rep 8
+    vbroadcasti128  m4, [srcq + 16 * %%from]
+    %if %%from
+    pshufb          m4, [TABLE(gather_248) + 32 * (8 * %%pair + %%from)]
+    por             m %+ %%pair, m4
+    %else
+    pshufb          m %+ %%pair, m4, [TABLE(gather_248) + 32 * 8 * %%pair]
+    %endif
+    %assign %%from %%from + 1
+    %endrep
+%else
+    mova            m %+ %%pair, [srcq + 32 * %%pair]
+%endif
+    pmullw          m %+ %%pair, [dequantq + stepq + Dequant.step + 32 * %%pair]
+    pmulhrsw        m %+ %%pair, [dequantq + Dequant.weight + 32 * %%pair]
+    %assign %%pair %%pair + 1
+%endrep
+%endmacro
+
+%macro LOAD_WHOLE 4 ; mode, block, its first half, its second half
+    BLOCK_POINTERS  %2
+    mova            %3, [srcq]
+%if %1 == 248
+    mova            %4, %3
+    vpermt2w        %3, m14, [srcq + 64]
+    vpermt2w        %4, m15, [srcq + 64]
+%else
+    mova            %4, [srcq + 64]
+%endif
+    pmullw          %3, [dequantq + stepq + Dequant.step]
+    pmullw          %4, [dequantq + stepq + Dequant.step + 64]
+    pmulhrsw        %3, [dequantq + Dequant.weight]
+    pmulhrsw        %4, [dequantq + Dequant.weight + 64]
+%endmacro
+
+%macro LOAD_TWO 1 ; mode
+    lea             secondq, [blockq + Block_size]
+    cmp             countd, 1
+    cmove           secondq, blockq
+    LOAD_WHOLE      %1, blockq, m0, m2
+    LOAD_WHOLE      %1, secondq, m4, m5
+    vshufi32x4      m1, m0, m4, q3232
+    vshufi32x4      m3, m2, m5, q3232
+    vinserti32x8    m0, ym4, 1
+    vinserti32x8    m2, ym5, 1
+%endmacro
+
+%macro STORE_BLOCK 5 ; block, lines 0 and 1, 2 and 3, 4 and 5, 6 and 7
+    mov             dstq, [%1 + Block.dst]
+    movsxd          strideq, dword [%1 + Block.stride]
+    lea             stride3q, [strideq * 3]
+    movq            [dstq], %2
+    movhps          [dstq + strideq], %2
+    movq            [dstq + strideq * 2], %3
+    movhps          [dstq + stride3q], %3
+    lea             dstq, [dstq + strideq * 4]
+    movq            [dstq], %4
+    movhps          [dstq + strideq], %4
+    movq            [dstq + strideq * 2], %5
+    movhps          [dstq + stride3q], %5
+%endmacro
+
+%macro STORE_ONE 0
+    REPX {psrad x, 20}, m0, m1, m2, m3, m4, m5, m6, m7
+    packssdw        m0, m1
+    packssdw        m2, m3
+    packssdw        m4, m5
+    packssdw        m6, m7
+    packuswb        m0, m2
+    packuswb        m4, m6
+    vpermd          m0, m12, m0
+    vpermd          m4, m12, m4
+    vextracti128    xm2, m0, 1
+    vextracti128    xm6, m4, 1
+    STORE_BLOCK     blockq, xm0, xm2, xm4, xm6
+%endmacro
+
+%macro STORE_TWO 0
+    vpermt2w        m0, m12, m2
+    vpermt2w        m1, m12, m3
+    vpermt2w        m4, m12, m6
+    vpermt2w        m5, m12, m7
+    REPX {psraw x, 4}, m0, m1, m4, m5
+    packuswb        m0, m1
+    packuswb        m4, m5
+    vextracti32x4   xm1, ym0, 1
+    vextracti32x4   xm5, ym4, 1
+    STORE_BLOCK     blockq, xm0, xm1, xm4, xm5
+    vextracti32x4   xm2, m0, 2
+    vextracti32x4   xm3, m0, 3
+    vextracti32x4   xm6, m4, 2
+    vextracti32x4   xm7, m4, 3
+    STORE_BLOCK     secondq, xm2, xm3, xm6, xm7
+%endmacro
+
+%macro IDCT 1 ; mode
+cglobal dv314_idct_%1, 4, 10, mmsize / 2, block, levels, dequant, count, second, src, step, dst, stride, stride3
+    CONSTANTS       pw_sum, pw_difference, pw_outer, pw_inner, pw_odd0_13, pw_odd0_57, pw_odd1_13, pw_odd1_57, \
+                    pw_odd2_13, pw_odd2_57, pw_odd3_13, pw_odd3_57, pw_column_bias, pw_low_word, pd_row_bias
+%if mmsize == 64
+    mova            m10, [low_quarters]
+    mova            m11, [high_quarters]
+    mova            m12, [high_words]
+%if %1 == 248
+    mova            m14, [dequantq + Dequant.source]
+    mova            m15, [dequantq + Dequant.source + 64]
+%endif
+%else
+    mova            m12, [rows_of_bytes]
+%endif
+.loop:
+%if mmsize == 64
+    LOAD_TWO        %1
+%else
+    LOAD_ONE        %1
+%endif
+%if %1 == 248
+    SEPARATE_FIELDS m0, m1, m2, m3
+    ROWS            0
+    COLUMNS_248
+%else
+    ROWS            1
+    COLUMNS_88
+%endif
+%if mmsize == 64
+    STORE_TWO
+%else
+    STORE_ONE
+%endif
+    add             blockq, Block_size * mmsize / 32
+    sub             countd, mmsize / 32
+    jg .loop
+    RET
+%endmacro
+
+INIT_YMM avx2
+IDCT 88
+IDCT 248
+
+%if HAVE_AVX512ICL_EXTERNAL
+INIT_ZMM avx512icl
+IDCT 88
+IDCT 248
+%endif

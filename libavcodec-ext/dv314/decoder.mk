@@ -1,0 +1,7 @@
+OBJS-$(CONFIG_DV314_DECODER) += $(addprefix ext/dv314/dec/, \
+    damage.o decoder.o dsp.o idct.o parse.o passes.o recon.o stock.o)
+
+ifeq ($(ARCH_X86_64),yes)
+X86ASM-OBJS-$(CONFIG_DV314_DECODER) += $(addprefix ext/dv314/dec/x86/, \
+    dsp_init.o idct.o parse_avx2.o parse_avx512.o)
+endif
