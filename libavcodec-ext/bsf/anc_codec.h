@@ -7,6 +7,7 @@
 
 #include "acq/anc.h"
 #include "libavcodec/codec_id.h"
+#include "libavutil/avstring.h"
 
 /** @return the enum AcqFraming that reads the codec, or -1 if it is not ancillary data */
 static inline int ff_anc_framing(enum AVCodecID codec_id)
@@ -37,6 +38,19 @@ static inline enum AVCodecID ff_anc_codec_id(enum AcqFraming framing)
     default:
         return AV_CODEC_ID_SMPTE_436M_ANC;
     }
+}
+
+/** Name a frame's first fault and its place, and count them all. */
+static inline void ff_anc_describe_faults(const AcqAncFaults *faults, char *text, size_t size)
+{
+    text[0] = 0;
+    av_strlcatf(text, size, "ANC packet %d", faults->packet);
+    if (faults->line != ACQ_ST291_UNPLACED)
+        av_strlcatf(text, size, " on line %d", faults->line);
+    av_strlcatf(text, size, ": %s (faults: %d parity, %d checksum, %d sequence, %d other)", acq_strerror(faults->error),
+                faults->parity, faults->checksum, faults->sequence, faults->other);
+    if (faults->error == ACQ_ERR_RANGE)
+        av_strlcat(text, "; if all ST 315 values look wrong, try the other float_order", size);
 }
 
 #endif /* AVCODEC_EXT_BSF_ANC_CODEC_H */

@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A frame's ST 291 packets to its RDD 18 sets, or its ST 315 poses. */
+
+#include "libavcodec/bsf_internal.h"
+
+#include "anc_filter.h"
+
+enum Payload {
+    PAYLOAD_RDD18,
+    PAYLOAD_ST315,
+};
+
+typedef struct AncToKlv {
+    AncFilter common;
+    int payload;
+    int found;
+} AncToKlv;
+
+/* libacq passes over a frame that has no packet of the kind it is asked for. */
+static void check_all_packets(enum AcqFraming framing, const AVPacket *pkt, AcqAncFaults *faults)
+{
+    AcqAncReader reader;
+    AcqSt291Packet packet;
+    int ret;
+
+    acq_anc_reader_init(&reader, framing, pkt->data, pkt->size);
+    for (int i = 0; (ret = acq_anc_read(&reader, &packet)); i++)
+        if (ret < 0 || (ret = acq_st291_check(&packet)) < 0)
+            acq_anc_add_fault(faults, ret, packet.line, i);
+}
+
+static int convert(AVBSFContext *ctx, AVPacket *pkt)
+{
+    AncToKlv *s             = ctx->priv_data;
+    AncFilter *f            = &s->common;
+    enum AcqFraming framing = ff_anc_framing(ctx->par_in->codec_id);
+    AcqAncFaults faults     = { 0 };
+    int size, ret = ff_anc_filter_reserve(f, pkt->size);
+
+    if (ret < 0)
+        return ret;
+    if (s->payload == PAYLOAD_ST315)
+        size = acq_anc_read_st315(framing, pkt->data, pkt->size, f->float_order, f->out, pkt->size, &faults);
+    else
+        size = acq_anc_read_rdd18(framing, pkt->data, pkt->size, f->out, pkt->size, &faults);
+    if (size < 0)
+        return AVERROR_BUG;
+    if (!size && !faults.error)
+        check_all_packets(framing, pkt, &faults);
+    s->found |= size > 0;
+    ret = ff_anc_filter_report(ctx, pkt, &faults);
+    return ret < 0 ? ret : size;
+}
+
+static int anc_to_klv_filter(AVBSFContext *ctx, AVPacket *pkt)
+{
+    return ff_anc_filter_packet(ctx, pkt, convert);
+}
+
+static av_cold int anc_to_klv_init(AVBSFContext *ctx)
+{
+    const AncToKlv *s = ctx->priv_data;
+
+    return ff_anc_filter_init(ctx, s->payload == PAYLOAD_ST315 ? AV_CODEC_ID_ST315 : AV_CODEC_ID_RDD18);
+}
+
+static av_cold void anc_to_klv_close(AVBSFContext *ctx)
+{
+    const AncToKlv *s = ctx->priv_data;
+
+    if (s->common.out && !s->found && !s->common.damaged_frames)
+        av_log(ctx, AV_LOG_WARNING, "The ancillary data held no %s.\n",
+               s->payload == PAYLOAD_ST315 ? "ST 315" : "RDD 18 (payload=st315 takes camera position)");
+    ff_anc_filter_close(ctx);
+}
+
+/* clang-format off */
+static const AVOption options[] = {
+    ANC_INT("payload", "what to take out of the packets", offsetof(AncToKlv, payload),
+            PAYLOAD_RDD18, PAYLOAD_RDD18, PAYLOAD_ST315, "payload"),
+    ANC_CONST("rdd18", "lens and camera metadata", PAYLOAD_RDD18, "payload"),
+    ANC_CONST("st315", "camera position",          PAYLOAD_ST315, "payload"),
+    ANC_FLOAT_ORDER_OPTIONS,
+    ANC_ERROR_OPTIONS,
+    { NULL },
+};
+/* clang-format on */
+
+static const AVClass anc_to_klv_class = {
+    .class_name = "anc_to_klv",
+    .item_name  = av_default_item_name,
+    .option     = options,
+    .version    = LIBAVUTIL_VERSION_INT,
+};
+
+const FFBitStreamFilter ff_anc_to_klv_bsf = {
+    .p.name         = "anc_to_klv",
+    .p.codec_ids    = ff_anc_filter_codec_ids,
+    .p.priv_class   = &anc_to_klv_class,
+    .priv_data_size = sizeof(AncToKlv),
+    .init           = anc_to_klv_init,
+    .filter         = anc_to_klv_filter,
+    .flush          = ff_anc_filter_flush,
+    .close          = anc_to_klv_close,
+};
