@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "rdd18_text.h"
 #include "st315_packet.h"
 
 #define MAX_LENGTH 99999999.0
@@ -152,25 +153,6 @@ static int format_time(double value, char *text)
                     t.drop_frame ? ';' : ':', t.frames, t.second_field ? ".1" : "");
 }
 
-/* printf() would use the locale's decimal point. */
-static int format_scaled(char *text, int negative, long long scaled, int decimals)
-{
-    char digits[ACQ_ST315_TEXT_SIZE];
-    int count = 0, length = 0;
-
-    for (; scaled || count <= decimals; scaled /= 10)
-        digits[count++] = (char)('0' + scaled % 10);
-    if (negative)
-        text[length++] = '-';
-    while (count) {
-        if (count-- == decimals)
-            text[length++] = '.';
-        text[length++] = digits[count];
-    }
-    text[length] = 0;
-    return length;
-}
-
 /* For the very large and the very small. */
 static int format_with_exponent(char *text, double value, int is_float)
 {
@@ -207,8 +189,12 @@ int acq_st315_format(int id, double value, char text[ACQ_ST315_TEXT_SIZE])
     for (int decimals = 0; decimals <= 18 && size * scale < 1e15; decimals++) {
         double scaled = round(size * scale);
 
-        if (is_float ? (float)(scaled / scale) == (float)size : scaled / scale == size)
-            return format_scaled(text, value < 0, (long long)scaled, decimals);
+        if (is_float ? (float)(scaled / scale) == (float)size : scaled / scale == size) {
+            char *end = rdd18_write_fixed(text, (int64_t)copysign(scaled, value), decimals);
+
+            *end = 0;
+            return (int)(end - text);
+        }
         scale *= 10;
     }
     return format_with_exponent(text, value, is_float);
@@ -242,7 +228,7 @@ static int parse_time(const char *p, double *value)
     return acq_st315_join_time(&time, value);
 }
 
-/* Without a decimal point, a number reads the same in every locale. */
+/* User parameters span all floats, so this takes strtod(). Without a decimal point, it is the same in every locale. */
 static int parse_number(const char *p, double *value)
 {
     enum {

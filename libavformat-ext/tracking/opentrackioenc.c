@@ -62,6 +62,7 @@ static void close_object(Sample *sample, unsigned start)
         av_bprint_chars(json, '}', 1);
 }
 
+/* Writes nothing for NAN. */
 static void put_number(Sample *sample, const char *key, double value)
 {
     char text[ACQ_ST315_TEXT_SIZE];
@@ -120,7 +121,7 @@ static void put_text(Sample *sample, const char *key, const char *name)
 static void put_static(Sample *sample)
 {
     double width = get_number(sample, "sensor_width_um"), height = get_number(sample, "sensor_height_um");
-    double shutter = get_number(sample, "shutter_angle_deg");
+    double shutter = get_number(sample, "shutter_angle_deg"), squeeze = get_number(sample, "anamorphic_squeeze_pct");
     unsigned all = open_object(sample, "static"), part = open_object(sample, "camera");
     AcqRdd18Value rate;
     int64_t num, den;
@@ -135,6 +136,8 @@ static void put_static(Sample *sample)
         close_object(sample, size);
     }
     put_text(sample, "model", "camera");
+    if (squeeze > 0)
+        put_ratio(sample, "anamorphicSqueeze", (int64_t)squeeze, 100);
     put_positive(sample, "isoSpeed", get_number(sample, "iso"));
     if (shutter >= 0 && shutter <= 360)
         put_number(sample, "shutterAngle", shutter);
@@ -210,6 +213,17 @@ static double get_focal_length(const Sample *sample)
     return round(get_number(sample, "sensor_height_um") / (2 * tan(angle * M_PI / 360))) / 1000;
 }
 
+/* RDD 18's focus ring runs from near to far, and OpenTrackIO's the other way. */
+static void put_encoders(Sample *sample)
+{
+    unsigned encoders = open_object(sample, "encoders");
+
+    put_number(sample, "focus", round(1e4 * (100 - get_number(sample, "focus_ring_pct"))) / 1e6);
+    put_number(sample, "iris", round(1e4 * get_number(sample, "iris_ring_pct")) / 1e6);
+    put_number(sample, "zoom", round(1e4 * get_number(sample, "zoom_ring_pct")) / 1e6);
+    close_object(sample, encoders);
+}
+
 static void put_lens(Sample *sample)
 {
     const AcqSt315Pose *pose = sample->pose;
@@ -220,6 +234,7 @@ static void put_lens(Sample *sample)
     put_positive(sample, "pinholeFocalLength", get_focal_length(sample));
     put_positive(sample, "focusDistance",
                  or_from_pose(get_number(sample, "focus_distance_m"), pose, ACQ_ST315_FOCUS_DISTANCE));
+    put_encoders(sample);
     close_object(sample, lens);
 }
 
