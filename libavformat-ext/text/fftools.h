@@ -14,12 +14,23 @@
 
 #include "clock.h"
 
-/** Whether a muxer writes nothing but data, and this stream's kind among it. None of FFmpeg's own says so. */
-static inline int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist)
+/** Whether a muxer writes nothing but data, and this codec among it. None of FFmpeg's own says so. */
+static inline int acq_is_data_muxer(const AVOutputFormat *format, enum AVCodecID codec_id)
 {
     return !format->video_codec && !format->audio_codec && !format->subtitle_codec &&
-           ist->par->codec_type == AVMEDIA_TYPE_DATA &&
-           avformat_query_codec(format, ist->par->codec_id, FF_COMPLIANCE_NORMAL) == 1;
+           avformat_query_codec(format, codec_id, FF_COMPLIANCE_NORMAL) == 1;
+}
+
+static inline int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist)
+{
+    return ist->par->codec_type == AVMEDIA_TYPE_DATA && acq_is_data_muxer(format, ist->par->codec_id);
+}
+
+static inline void acq_explain_no_streams(void *log, const AVOutputFormat *format)
+{
+    if (acq_is_data_muxer(format, AV_CODEC_ID_RDD18) || acq_is_data_muxer(format, AV_CODEC_ID_ST315))
+        av_log(log, AV_LOG_ERROR, "The input has no acquisition metadata or camera position that %s can write.\n",
+               format->name);
 }
 
 static inline const char *acq_tag(const AVDictionary *tags, const char *key)

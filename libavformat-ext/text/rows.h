@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What acq_csv, acq_jsonl and acq_srt share: turning the packets of any number of streams into one row a frame.
+ */
+
+#ifndef AVFORMAT_EXT_TEXT_ROWS_H
+#define AVFORMAT_EXT_TEXT_ROWS_H
+
+#include "libavutil/opt.h"
+#include "libavutil/timecode.h"
+
+#include "libavformat/avformat.h"
+
+#include "cells.h"
+
+typedef struct TableBytes {
+    uint8_t *data;
+    unsigned capacity;
+    int size;
+} TableBytes;
+
+/** The start of each of these muxers' private data. */
+typedef struct TableMuxContext {
+    const AVClass *class;
+    char *fields;
+    int raw;
+    int camera;
+    int float_order;
+
+    /** Write the row in cells. line is empty, and for its use. */
+    int (*write_row)(AVFormatContext *s);
+    TableCells cells;
+    AVBPrint line;
+    AVRational rate;
+    int64_t frame; ///< of the row that is written next; -1 before it is known
+
+    struct TableSource *sources; ///< by stream
+    int64_t last_frame;          ///< on which a packet has started
+    AVTimecode timecode;
+    int timecode_given;
+    TableBytes joined; ///< a frame's bytes from all streams
+    int kinds_seen;
+    int warned_of_cameras, warned_of_order;
+} TableMuxContext;
+
+extern const AVClass ff_table_muxer_class;
+
+#define TABLE_MUXER_FLAGS (AVFMT_TS_NEGATIVE | AVFMT_TS_NONSTRICT)
+
+/** @param default_fields the columns if the user chose none, or NULL for all */
+int ff_table_init(AVFormatContext *s, const char *default_fields, int (*write_row)(AVFormatContext *s));
+int ff_table_write_packet(AVFormatContext *s, AVPacket *pkt);
+/** Write the last row. */
+int ff_table_write_trailer(AVFormatContext *s);
+void ff_table_deinit(AVFormatContext *s);
+int ff_table_query_codec(enum AVCodecID codec_id, int std_compliance);
+
+/** Write line to the output. */
+int ff_table_write_line(AVFormatContext *s);
+
+#endif /* AVFORMAT_EXT_TEXT_ROWS_H */

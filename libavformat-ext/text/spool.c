@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#if HAVE_UNISTD_H
+#include <unistd.h>
+#endif
+
+#include "libavutil/avstring.h"
+#include "libavutil/error.h"
+#include "libavutil/log.h"
+#include "libavutil/mem.h"
+
+#include "spool.h"
+
+int ff_spool_error(void *log)
+{
+    int error = AVERROR(errno ? errno : EIO);
+
+    av_log(log, AV_LOG_ERROR, "Cannot use a temporary file: %s. TMPDIR names the folder for it.\n", av_err2str(error));
+    return error;
+}
+
+int ff_spool_open(void *log, FILE **spool)
+{
+#if HAVE_MKSTEMP && HAVE_UNISTD_H && !defined(_WIN32)
+    /* Neither tmpfile() nor avpriv_tempfile() heeds TMPDIR, and /tmp is often small. */
+    const char *folder = getenv("TMPDIR");
+    char *path         = av_asprintf("%s/ffacqXXXXXX", folder && *folder ? folder : "/tmp");
+    int fd, ret;
+
+    if (!path)
+        return AVERROR(ENOMEM);
+    fd     = mkstemp(path);
+    *spool = fd < 0 ? NULL : fdopen(fd, "w+b");
+    ret    = *spool ? 0 : ff_spool_error(log);
+    if (fd >= 0)
+        unlink(path);
+    if (fd >= 0 && !*spool)
+        close(fd);
+    av_free(path);
+    return ret;
+#else
+    *spool = tmpfile();
+    return *spool ? 0 : ff_spool_error(log);
+#endif
+}
