@@ -56,8 +56,7 @@ static void survey_both_modes(const DV314EncSetup *setup, DV314Batch *batch)
 static void merge_chosen_modes(const DV314EncSetup *setup, DV314Batch *batch)
 {
     for (int block = 0; block < setup->nb_blocks; block++) {
-        for (int lane = 0; lane < DV314_LANES; lane++)
-            batch->spectra[block][0].is_248[lane] = -batch->blocks[block].mode[lane];
+        memcpy(batch->spectra[block][0].is_248, batch->blocks[block].is_248, sizeof(batch->blocks[block].is_248));
         setup->dsp.merge_modes(batch->spectra[block]);
     }
 }

@@ -51,7 +51,7 @@ static void set_trellis_lambda(DV314TrellisLambda *dst, int segment, int lambda)
 {
     int inverse_root = FFMIN(2 * halving(lambda), UINT16_MAX);
     /* Zeroing a weighted magnitude m adds an error of 4 m^2 or more: 36 bits' worth at m = 3 sqrt(lambda). */
-    int always_keep = FFMIN(3 * 64 * 16384 / inverse_root, INT16_MAX);
+    int always_keep = FFMIN(3 * 128 * 16384 / inverse_root, UINT16_MAX);
 
     for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
         dst->inverse_root[DV314_MBS_PER_SEGMENT * segment + member] = inverse_root;

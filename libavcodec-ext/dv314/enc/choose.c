@@ -18,13 +18,13 @@
  */
 static av_always_inline uint32_t cost_of(const DV314Survey *survey, int pattern, int lane, const DV314Exchange *exchange)
 {
-    uint32_t error = FFMIN(survey->error[pattern][lane], 0xffffff) * exchange->scale[lane] >> exchange->shift[lane];
+    uint32_t error = survey->error[pattern][lane] * exchange->scale[lane] >> exchange->shift[lane];
 
     return (FFMIN(error, 0xffff) + 8 * survey->bits[pattern][lane]) << TAG_BITS | survey->bits[pattern][lane];
 }
 
 /* Adds the cost of a block's cheapest class and mode at each QNO. */
-static void add_block(uint32_t sums[16], const DV314Survey *surveys, int nb_modes, int lane,
+static av_always_inline void add_block(uint32_t sums[16], const DV314Survey *surveys, int nb_modes, int lane,
                       const DV314Exchange *exchange)
 {
     uint32_t costs[2][DV314_NB_PATTERNS]; // in classes 0 to 2, and in class 3
@@ -71,14 +71,13 @@ static void choose_class_c(DV314BlockChoice *dst, const DV314Survey *surveys, co
         uint32_t best = UINT32_MAX;
 
         for (int mode = 0; mode < nb_modes; mode++) {
-            for (int class_number = surveys[mode].needs_class_3[lane] ? 3 : 0; class_number < 4; class_number++) {
-                int pattern   = ff_dv314enc_tables.pattern[qno[lane]][class_number];
-                uint32_t cost = cost_of(&surveys[mode], pattern, lane, exchange);
+            for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
+                int class_number = ff_dv314enc_tables.class_for[pattern][surveys[mode].needs_class_3[lane] & 1][qno[lane]];
+                uint32_t cost    = cost_of(&surveys[mode], pattern, lane, exchange);
 
-                if (cost < best) {
+                if (class_number != DV314_NO_CLASS && cost < best) {
                     best                    = cost;
-                    dst->bits[lane]         = surveys[mode].bits[pattern][lane];
-                    dst->mode[lane]         = mode;
+                    dst->is_248[lane]       = -mode;
                     dst->class_number[lane] = class_number;
                     dst->pattern[lane]      = pattern;
                 }

@@ -20,7 +20,8 @@
 /** The 64 pairs of QNO and class give only this many different sets of four steps. */
 #define DV314_NB_PATTERNS 13
 
-#define DV314_EOB_BITS 4
+#define DV314_EOB_BITS  4
+#define DV314_MAX_ERROR 0xffffff
 
 /** Samples, in the order that vector code transposes most cheaply: [lane % 8][y / 2][lane / 8][8 * (y % 2) + x]. */
 typedef struct DV314Samples {
@@ -44,7 +45,7 @@ typedef struct DV314Levels {
 
 /** What each pattern of steps would cost. */
 typedef struct DV314Survey {
-    uint32_t error[DV314_NB_PATTERNS][DV314_LANES]; ///< squared, summed over the block's samples, in 1/16
+    uint32_t error[DV314_NB_PATTERNS][DV314_LANES]; ///< squared and summed, in 1/16, up to DV314_MAX_ERROR
     uint16_t bits[DV314_NB_PATTERNS][DV314_LANES];  ///< of the AC codes and EOB
     uint16_t needs_class_3[DV314_LANES];
 } DV314Survey;
@@ -61,8 +62,7 @@ typedef struct DV314MacroblockChoice {
 } DV314MacroblockChoice;
 
 typedef struct DV314BlockChoice {
-    uint16_t bits[DV314_LANES];
-    uint8_t mode[DV314_LANES]; ///< which of the surveys
+    uint16_t is_248[DV314_LANES]; ///< all bits if the second survey was the better
     uint8_t class_number[DV314_LANES];
     uint8_t pattern[DV314_LANES];
 } DV314BlockChoice;
@@ -70,7 +70,7 @@ typedef struct DV314BlockChoice {
 /** Lambda, the squared error that one bit is worth, in the forms that the trellis needs. */
 typedef struct DV314TrellisLambda {
     uint16_t inverse_root[DV314_LANES]; ///< 16384 / sqrt(lambda)
-    uint16_t always_keep[DV314_LANES];  ///< weighted magnitudes above this, in 1/64, are worth any code
+    uint16_t always_keep[DV314_LANES];  ///< weighted magnitudes above this, in 1/128, are worth any code
 } DV314TrellisLambda;
 
 typedef struct DV314EncDSPContext {

@@ -55,8 +55,9 @@ static av_cold void init_patterns(DV314EncTables *t)
             t->dead_zone[area][pattern]    = dead_zone[area][step_log2];
         }
     }
+    memset(t->class_for, DV314_NO_CLASS, sizeof(t->class_for));
     for (int qno = 0; qno < 16; qno++) {
-        for (int class_number = 0; class_number < 4; class_number++) {
+        for (int class_number = 3; class_number >= 0; class_number--) {
             uint8_t steps[4];
             int pattern = 0;
 
@@ -66,6 +67,9 @@ static av_cold void init_patterns(DV314EncTables *t)
                 pattern++;
             av_assert0(pattern < DV314_NB_PATTERNS);
             t->pattern[qno][class_number] = pattern;
+            t->class_for[pattern][0][qno] = class_number;
+            if (class_number == 3)
+                t->class_for[pattern][1][qno] = class_number;
         }
     }
 }
@@ -109,11 +113,13 @@ static av_cold void init_lengths(DV314EncTables *t)
 {
     int used = 0;
 
+    t->group_cost[0] = 255;
     for (int group = 1; group < DV314_NB_AMP_GROUPS; group++) {
         int amp = group_start[group];
 
         memset(t->amp_group + amp, group, sizeof(t->amp_group) - amp);
         t->group_bits[group] = t->code_bits[amp][0];
+        t->group_cost[group] = 8 * t->code_bits[amp][0];
         for (int run = 0; run < 16; run++)
             t->run_cost[run][group] = 8 * (t->code_bits[amp][run] - t->code_bits[amp][0]);
     }

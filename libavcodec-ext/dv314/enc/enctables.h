@@ -15,6 +15,7 @@
 #include "dsp.h"
 
 #define DV314_NB_AMP_GROUPS 14
+#define DV314_NO_CLASS      0x80
 
 /** A value for each DCT mode. Each stands twice, since x86 broadcasts 32 bits from memory at no cost. */
 typedef struct DV314ByMode {
@@ -39,6 +40,9 @@ typedef struct DV314EncTables {
     uint8_t run_bits[64];    ///< what a run adds to group_bits
     uint8_t run_bits_xor[64]; ///< run_bits, each sixteen exclusive-ored with the sixteen before
     uint8_t run_cost[16][16]; ///< run_bits by run and group, in 1/8 bit
+    uint8_t group_cost[16];   ///< group_bits in 1/8 bit; 255 for an amplitude of 0
+
+    uint8_t class_for[DV314_NB_PATTERNS][2][16]; ///< by pattern, whether it must be class 3, and QNO
 
     /* By position in the scan. */
     struct {

@@ -90,7 +90,7 @@ static av_always_inline void survey_lane(DV314Survey *dst, const DV314Spectrum *
                 previous = cost->last_position;
             }
         }
-        dst->error[pattern][lane] = error >> 4;
+        dst->error[pattern][lane] = FFMIN(error >> 4, DV314_MAX_ERROR);
         dst->bits[pattern][lane]  = bits;
     }
 }
@@ -137,7 +137,7 @@ static void measure_error_c(uint32_t *error, const DV314Spectrum *src, const uin
 
             sum += squared_error(src, position, lane, levels->amp[position][lane] * step);
         }
-        error[lane] = sum >> 4;
+        error[lane] = FFMIN(sum >> 4, DV314_MAX_ERROR);
     }
 }
 

@@ -133,7 +133,8 @@ static void merge_modes_c(DV314Spectrum both[2])
  */
 static av_always_inline int weighted_magnitude(int magnitude, int forward, int inverse)
 {
-    static const int16_t inverse_gap[5] = { [2] = 16384, [3] = 10923, [4] = 8192 };
+    /* In 1/32768, with a low byte of zero for the sake of byte shuffles. */
+    static const int16_t inverse_gap[5] = { [2] = 16384, [3] = 11008, [4] = 8192 };
 
     int whole = magnitude * forward >> 21;
     int below = dv314_mul_q15(4 * whole, inverse);

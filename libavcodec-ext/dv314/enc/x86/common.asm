@@ -1,0 +1,256 @@
+; SPDX-License-Identifier: LGPL-2.1-or-later
+
+; Layouts and macros shared by the encoder's kernels. dsp.h describes the
+; kernels, and the C file of the same name is the reference for each.
+;
+; A vector of bytes covers mmsize lanes, as do two vectors of words, called its
+; halves. packuswb leaves the lanes in another order, which punpck undoes: bytes
+; stay in that order unless they are a kernel's output.
+
+%include "libavutil/x86/x86util.asm"
+
+%define LANES       64
+%define NB_PATTERNS 13
+%define ROW         (2 * LANES) ; bytes from one position's words to the next
+%define EOB_BITS    4
+
+struc Spectrum
+    .coef:          resw 64 * LANES
+    .is_248:        resw LANES
+    .needs_class_3: resw LANES
+endstruc
+
+struc Survey
+    .error:         resd NB_PATTERNS * LANES
+    .bits:          resw NB_PATTERNS * LANES
+    .needs_class_3: resw LANES
+endstruc
+
+struc Weights
+    .forward: resd 2
+    .inverse: resd 2
+    .energy:  resd 2
+endstruc
+
+struc Tables
+    .step:         resb 4 * 16
+    .inverse_step: resb 4 * 16
+    .rounding:     resb 4 * 16
+    .dead_zone:    resb 4 * 16
+    .amp_group:    resb 64
+    .group_bits:   resb 16
+    .run_start:    resb 16
+    .run_groups:   resb 16
+    .lower_saves:  resb 16
+    .run_bits:     resb 64
+    .run_bits_xor: resb 64
+    .run_cost:     resb 16 * 16
+    .group_cost:   resb 16
+    .class_for:    resb NB_PATTERNS * 2 * 16
+    .weights:      resb 64 * Weights_size
+endstruc
+
+cextern dv314enc_tables
+
+; The number of positions in each area, a byte each from the lowest.
+%define AREA_SIZES 5 | 15 << 8 | 22 << 16 | 21 << 24
+
+; A constant as wide as the widest vector.
+%macro VECTOR 3 ; name, db/dw/dd, value
+    %ifidn %2, db
+%1: times 64 db %3
+    %elifidn %2, dw
+%1: times 32 dw %3
+    %else
+%1: times 16 dd %3
+    %endif
+%endmacro
+
+SECTION_RODATA 64
+
+VECTOR zeros,     db, 0
+VECTOR bytes_1,   db, 1
+VECTOR bytes_8,   db, 8
+VECTOR bytes_15,  db, 15
+VECTOR bytes_23,  db, 23
+VECTOR bytes_0x70, db, 0x70
+VECTOR bytes_minus_16, db, -16
+VECTOR words_eob, dw, EOB_BITS
+VECTOR low_words, dd, 0xffff
+VECTOR max_error, dd, 0xffffff
+VECTOR words_0x8000, dw, 0x8000
+lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
+interleave_low:  dq 0, 1, 8, 9, 2, 3, 10, 11
+interleave_high: dq 4, 5, 12, 13, 6, 7, 14, 15
+
+; The number of vector registers to declare for a kernel that uses LOAD_LENGTHS.
+%define LENGTH_REGS (16 + 5 * (mmsize / 64))
+
+; Everything below expects the address of the tables in tablesq.
+
+%macro LOOKUP 3 ; dst, offset of 16 bytes in the tables, indices (not dst)
+    vbroadcasti128  %1, [tablesq + %2]
+    pshufb          %1, %3
+%endmacro
+
+; Each lane's entry in a table by area and pattern, as words. areaq is 16 times the area.
+%macro BY_PATTERN 4 ; dst, table, address of the patterns, tmp
+    pmovzxbw        %4, [%3]
+    por             %4, [words_0x8000]
+    LOOKUP          %1, Tables.%2 + areaq, %4
+%endmacro
+
+%macro BY_MODE 4 ; dst, address of a DV314ByMode, is_248, tmp
+    vpbroadcastd    %1, [%2 + 4]
+%if mmsize == 64
+    vpternlogd      %1, %3, [%2]{1to16}, 0x6a
+%else
+    vpbroadcastd    %4, [%2]
+    pand            %1, %3
+    pxor            %1, %4
+%endif
+%endmacro
+
+%macro TO_LANE_ORDER 2 ; packed bytes, tmp
+%if mmsize == 64
+    mova            %2, [lane_order]
+    vpermq          %1, %2, %1
+%else
+    vpermq          %1, %1, q3120
+%endif
+%endmacro
+
+%macro LOAD_LENGTHS 0
+%if mmsize == 64
+    mova           m16, [tablesq + Tables.amp_group]
+    mova           m17, [tablesq + Tables.run_bits]
+    vbroadcasti128 m18, [tablesq + Tables.run_start]
+    vbroadcasti128 m19, [tablesq + Tables.run_groups]
+    vbroadcasti128 m20, [tablesq + Tables.group_bits]
+%endif
+%endmacro
+
+%macro AMP_GROUP 3 ; dst, amplitudes (not dst), tmp
+    pminub          %3, %2, [bytes_23]
+%if mmsize == 64
+    vpermb          %1, %3, m16
+%else
+    psubusb         %3, [bytes_8]
+    LOOKUP          %1, Tables.amp_group + 8, %3
+    pminub          %1, %2
+%endif
+%endmacro
+
+; What a run adds to a code. The low 4 bits of a run count, and bit 7 makes the
+; result 0. It has no meaning for group 0.
+%macro RUN_BITS 5 ; dst, runs, groups, tmp, tmp
+%if mmsize == 64
+    pshufb          %4, m19, %2
+    pshufb          %5, m18, %2
+    pminub          %4, %3
+    paddb           %4, %5
+    vpermb          %1, %4, m17
+%else
+    LOOKUP          %4, Tables.run_groups, %2
+    LOOKUP          %5, Tables.run_start, %2
+    pminub          %4, %3
+    paddb           %4, %5
+    LOOKUP          %1, Tables.run_bits_xor, %4
+    %assign %%i 1
+    %rep 3
+    paddb           %4, [bytes_minus_16]
+    LOOKUP          %5, Tables.run_bits_xor + 16 * %%i, %4
+    pxor            %1, %5
+    %assign %%i %%i + 1
+    %endrep
+%endif
+%endmacro
+
+; The length of the code at one position, or 0. Runs count from 0x70, so that signed saturation stops them at 15.
+%macro CODE_BITS 5 ; dst, runs (updated), groups, tmp, tmp
+    RUN_BITS        %1, %2, %3, %4, %5
+    paddsb          %2, [bytes_1]
+%if mmsize == 64
+    vptestmb        k1, %3, %3
+    pshufb          %4, m20, %3
+    vpaddb   %1{k1}{z}, %1, %4
+    vmovdqu8    %2{k1}, [bytes_0x70]
+%else
+    LOOKUP          %4, Tables.group_bits, %3
+    pcmpgtb         %5, %3, [zeros]
+    paddb           %1, %4
+    pand            %1, %5
+    vpblendvb       %2, %2, [bytes_0x70], %5
+%endif
+%endmacro
+
+%macro ADD_BYTES_TO_WORDS 4 ; low half, high half, bytes (destroyed), tmp
+    punpcklbw       %4, %3, [zeros]
+    punpckhbw       %3, [zeros]
+    paddw           %1, %4
+    paddw           %2, %3
+%endmacro
+
+; Squares are summed in dwords: once for pairs of lanes, and once for the even lane of each pair.
+%macro ADD_SQUARES 4 ; pair sums, even sums, words (destroyed), tmp
+    pand            %4, %3, [low_words]
+%if mmsize == 64
+    vpdpwssd        %1, %3, %3
+    vpdpwssd        %2, %4, %4
+%else
+    pmaddwd         %3, %3
+    pmaddwd         %4, %4
+    paddd           %1, %3
+    paddd           %2, %4
+%endif
+%endmacro
+
+%macro STORE_ERRORS 4 ; address, pair sums, even sums, tmp (all destroyed)
+    psubd           %2, %3
+    psrld           %2, 4
+    psrld           %3, 4
+    pminud          %2, [max_error]
+    pminud          %3, [max_error]
+    punpckhdq       %4, %3, %2
+    punpckldq       %3, %2
+%if mmsize == 64
+    mova            %2, [interleave_low]
+    vpermi2q        %2, %3, %4
+    mova          [%1], %2
+    mova            %2, [interleave_high]
+    vpermi2q        %2, %3, %4
+%else
+    vperm2i128      %2, %3, %4, 0x20
+    mova          [%1], %2
+    vperm2i128      %2, %3, %4, 0x31
+%endif
+    mova [%1 + mmsize], %2
+%endmacro
+
+; Begins a loop over the areas and, within it, their positions: put the set-up for an area between this and .position.
+%macro FOR_AREAS 0
+    mov        sizesd, AREA_SIZES
+    xor         aread, aread
+.area:
+    movzx      countd, sizesb
+%endmacro
+
+%macro END_AREAS 0
+    dec        countd
+    jg .position
+    add         aread, 16
+    shr        sizesd, 8
+    jnz .area
+%endmacro
+
+; Instantiates a file's kernels.
+%macro FOR_EACH_ISA 1 ; macro
+%if HAVE_AVX2_EXTERNAL
+INIT_YMM avx2
+%1
+%endif
+%if HAVE_AVX512ICL_EXTERNAL
+INIT_ZMM avx512icl
+%1
+%endif
+%endmacro

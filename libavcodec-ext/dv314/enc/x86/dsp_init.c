@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "libavutil/attributes.h"
+#include "libavutil/cpu.h"
+#include "libavutil/x86/cpu.h"
+
+#include "../dsp.h"
+
+/* clang-format off */
+#define KERNELS(X, isa)                                                                                               \
+    X(isa, fdct,          (DV314Spectrum dst[2], const DV314Samples *src))                                            \
+    X(isa, guess_mode,    (DV314Spectrum both[2]))                                                                    \
+    X(isa, merge_modes,   (DV314Spectrum both[2]))                                                                    \
+    X(isa, weigh,         (DV314Spectrum *spectrum))                                                                  \
+    X(isa, survey,        (DV314Survey *dst, const DV314Spectrum *src))                                               \
+    X(isa, choose_qno,    (DV314MacroblockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,     \
+                           int nb_blocks, int nb_modes))                                                              \
+    X(isa, choose_class,  (DV314BlockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,          \
+                           const uint32_t *qno, int nb_modes))                                                        \
+    X(isa, quantize,      (DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern))                       \
+    X(isa, trellis,       (DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern,                        \
+                           const DV314TrellisLambda *lambda))                                                         \
+    X(isa, count_bits,    (uint16_t *bits, const DV314Levels *levels))                                                \
+    X(isa, measure_error, (uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern,                         \
+                           const DV314Levels *levels))                                                                \
+    X(isa, map_levels,    (uint64_t *map, const DV314Levels *levels))
+/* clang-format on */
+
+#define DECLARE(isa, name, parameters) void ff_dv314enc_##name##_##isa parameters;
+#define ASSIGN(isa, name, parameters)  dsp->name = ff_dv314enc_##name##_##isa;
+
+KERNELS(DECLARE, avx2)
+KERNELS(DECLARE, avx512icl)
+
+av_cold void ff_dv314enc_dsp_init_x86(av_unused DV314EncDSPContext *dsp)
+{
+    av_unused int cpu_flags = av_get_cpu_flags();
+
+#if HAVE_AVX2_EXTERNAL
+    if (EXTERNAL_AVX2_FAST(cpu_flags) && cpu_flags & AV_CPU_FLAG_BMI2) {
+        KERNELS(ASSIGN, avx2)
+    }
+#endif
+#if HAVE_AVX512ICL_EXTERNAL
+    if (EXTERNAL_AVX512ICL(cpu_flags)) {
+        KERNELS(ASSIGN, avx512icl)
+    }
+#endif
+}

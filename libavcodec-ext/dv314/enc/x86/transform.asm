@@ -1,0 +1,303 @@
+; SPDX-License-Identifier: LGPL-2.1-or-later
+
+%include "libavcodec/ext/dv314/enc/x86/common.asm"
+
+cextern dv314_scan_position
+
+VECTOR cos1, dw, 16069
+VECTOR cos2, dw, 15137
+VECTOR cos3, dw, 13623
+VECTOR cos4, dw, 11585
+VECTOR cos5, dw, 9102
+VECTOR cos6, dw, 6270
+VECTOR cos7, dw, 3196
+VECTOR minus_cos1, dw, -16069
+VECTOR minus_cos5, dw, -9102
+VECTOR minus_cos7, dw, -3196
+VECTOR even_times_32, dw, 32
+VECTOR odd_times_32,  dw, 32 << 8
+VECTOR two_greys,     dw, 2 * 128 * 32
+
+VECTOR noise_floor, dw, 24
+VECTOR first_knee,  dw, 48
+VECTOR second_knee, dw, 144
+VECTOR mode_bias,   dw, 16
+
+VECTOR words_4,           dw, 4
+VECTOR class_3_magnitude, dw, 248 * 64 + 31
+inverse_gap: times 4 db 0, 0, 64, 43, 32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
+
+SECTION .text
+
+; The transforms hand each result to a macro, with its frequency.
+
+%macro STORE_IN_COLUMN 2 ; h, vector
+    mova [rowq + %1 * 8 * mmsize], %2
+%endmacro
+
+%macro STORE_IN_SCAN 3 ; mode, v, vector
+    movzx     offsetd, byte [scanq + 64 * %1 + 8 * %2]
+    shl       offsetd, 7
+    mova [dstq + offsetq + %1 * Spectrum_size], %3
+%endmacro
+
+%macro STORE_88 2
+    STORE_IN_SCAN 0, %1, %2
+%endmacro
+
+%macro STORE_248 2
+    STORE_IN_SCAN 1, %1, %2
+%endmacro
+
+%macro DIFFERENCE_OF_PRODUCTS 4 ; dst, a, b, factor
+    pmulhrsw       %1, %2, [%4]
+    pmulhrsw      m15, %3, [%4]
+    psubw          %1, m15
+%endmacro
+
+; Uses m12-m15.
+%macro DCT4 9 ; store, 4 inputs, 4 frequencies
+    pmulhrsw      m12, %2, [cos4]
+    pmulhrsw      m14, %5, [cos4]
+    pmulhrsw      m13, %3, [cos4]
+    pmulhrsw      m15, %4, [cos4]
+    paddw         m12, m14
+    paddw         m13, m15
+    paddsw        m14, m12, m13
+    psubw         m12, m13
+    %1             %6, m14
+    %1             %8, m12
+    DIFFERENCE_OF_PRODUCTS m12, %2, %5, cos2
+    DIFFERENCE_OF_PRODUCTS m13, %3, %4, cos6
+    paddw         m12, m13
+    %1             %7, m12
+    DIFFERENCE_OF_PRODUCTS m12, %2, %5, cos6
+    DIFFERENCE_OF_PRODUCTS m13, %3, %4, cos2
+    psubw         m12, m13
+    %1             %9, m12
+%endmacro
+
+%macro DOT4 6 ; store, frequency, factors of m0-m3
+    pmulhrsw      m12, m0, [%3]
+    pmulhrsw      m13, m1, [%4]
+    pmulhrsw      m14, m2, [%5]
+    pmulhrsw      m15, m3, [%6]
+    paddw         m12, m13
+    paddw         m14, m15
+    paddw         m12, m14
+    %1             %2, m12
+%endmacro
+
+; Of m0-m7.
+%macro DCT8 1-2 ; store, offset of the sums
+    paddw          m8, m0, m7
+    paddw          m9, m1, m6
+    paddw         m10, m2, m5
+    paddw         m11, m3, m4
+    psubw          m0, m7
+    psubw          m1, m6
+    psubw          m2, m5
+    psubw          m3, m4
+%if %0 > 1
+    REPX {psubw x, [%2]}, m8, m9, m10, m11
+%endif
+    DCT4           %1, m8, m9, m10, m11, 0, 2, 4, 6
+    DOT4           %1, 1, cos1, cos3, cos5, cos7
+    DOT4           %1, 3, cos3, minus_cos7, minus_cos1, minus_cos5
+    DOT4           %1, 5, cos5, minus_cos1, cos7, cos3
+    DOT4           %1, 7, cos7, minus_cos5, cos3, minus_cos1
+%endmacro
+
+; Of m0-m7, which it keeps.
+%macro HALF_OF_DCT248 5 ; paddw or psubw, 4 frequencies
+    %1             m8, m0, m1
+    %1             m9, m2, m3
+    %1            m10, m4, m5
+    %1            m11, m6, m7
+    DCT4    STORE_248, m8, m9, m10, m11, %2, %3, %4, %5
+%endmacro
+
+%macro FDCT 0
+; The stack holds [h][y] after the horizontal pass, and then the transposed samples, two to a word.
+cglobal dv314enc_fdct, 2, 8, 16, 96 * mmsize, dst, src, lanes, count, row, pairs, scan, offset
+    mov        lanesd, LANES
+.lanes:
+    lea        pairsq, [rsp + 64 * mmsize]
+    xor        countd, countd
+.transpose:
+%assign i 0
+%rep 8
+    mova       m %+ i, [srcq + countq + i * 4 * ROW]
+%assign i i + 1
+%endrep
+    TRANSPOSE8x8W 0, 1, 2, 3, 4, 5, 6, 7, 8
+%assign i 0
+%rep 8
+    mova [pairsq + i * mmsize], m %+ i
+%assign i i + 1
+%endrep
+    add        pairsq, 8 * mmsize
+    add        countd, ROW
+    cmp        countd, 4 * ROW
+    jb .transpose
+
+    lea        pairsq, [rsp + 64 * mmsize]
+    mov          rowq, rsp
+    mov        countd, 8
+.row:
+%assign i 0
+%rep 4
+    %assign j 2 * i
+    %assign k 2 * i + 1
+    mova       m %+ k, [pairsq + i * mmsize]
+    pmaddubsw  m %+ j, m %+ k, [even_times_32]
+    pmaddubsw  m %+ k, [odd_times_32]
+%assign i i + 1
+%endrep
+    DCT8 STORE_IN_COLUMN, two_greys
+    add        pairsq, 4 * mmsize
+    add          rowq, mmsize
+    dec        countd
+    jg .row
+
+    lea         scanq, [dv314_scan_position]
+    mov          rowq, rsp
+    mov        countd, 8
+.column:
+%assign i 0
+%rep 8
+    mova       m %+ i, [rowq + i * mmsize]
+%assign i i + 1
+%endrep
+    HALF_OF_DCT248 paddw, 0, 1, 2, 3
+    HALF_OF_DCT248 psubw, 4, 5, 6, 7
+    DCT8     STORE_88
+    add          rowq, 8 * mmsize
+    inc         scanq
+    dec        countd
+    jg .column
+
+    pxor           m0, m0
+    psubb          m1, m0, [bytes_1]
+    mova [dstq + Spectrum.is_248], m0
+    mova [dstq + Spectrum.is_248 + Spectrum_size], m1
+    add          dstq, mmsize
+    add          srcq, mmsize
+    sub        lanesd, mmsize / 2
+    jg .lanes
+    RET
+%endmacro
+
+%macro ADD_APPARENT_COST 2 ; paddw or psubw, address
+    pabsw          m1, [%2]
+    psubusw        m1, m4
+    psrlw          m2, m1, 4
+    psrlw          m3, m1, 6
+    psrlw          m1, 2
+    paddw          m2, m5
+    paddw          m3, m6
+    pminsw         m1, m2
+    pminsw         m1, m3
+    %1             m0, m1
+%endmacro
+
+%macro GUESS_MODE 0
+cglobal dv314enc_guess_mode, 1, 3, 7, both, lanes, offset
+    mova           m4, [noise_floor]
+    mova           m5, [first_knee]
+    mova           m6, [second_knee]
+    mov        lanesd, LANES
+.lanes:
+    mova           m0, [mode_bias]
+    mov       offsetd, 63 * ROW
+.position:
+    ADD_APPARENT_COST psubw, bothq + offsetq
+    ADD_APPARENT_COST paddw, bothq + offsetq + Spectrum_size
+    sub       offsetd, ROW
+    jg .position
+    psraw          m0, 15
+    mova [bothq + Spectrum.is_248], m0
+    add         bothq, mmsize
+    sub        lanesd, mmsize / 2
+    jg .lanes
+    RET
+%endmacro
+
+%macro MERGE_MODES 0
+cglobal dv314enc_merge_modes, 1, 3, 2, both, lanes, offset
+    mov        lanesd, LANES
+.lanes:
+    mova           m1, [bothq + Spectrum.is_248]
+    mov       offsetd, 63 * ROW
+.position:
+    mova           m0, [bothq + offsetq]
+%if mmsize == 64
+    vpternlogd     m0, m1, [bothq + offsetq + Spectrum_size], 0xb8
+%else
+    vpblendvb      m0, m0, [bothq + offsetq + Spectrum_size], m1
+%endif
+    mova [bothq + offsetq], m0
+    sub       offsetd, ROW
+    jge .position
+    add         bothq, mmsize
+    sub        lanesd, mmsize / 2
+    jg .lanes
+    RET
+%endmacro
+
+%macro WEIGH 0
+cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
+    mova           m9, [inverse_gap]
+    mova          m10, [words_4]
+    mov        lanesd, LANES
+.lanes:
+    mova           m7, [spectrumq + Spectrum.is_248]
+    pxor           m8, m8                   ; the largest magnitude
+    lea      weightsq, [dv314enc_tables + Tables.weights + 63 * Weights_size]
+    mov       offsetd, 63 * ROW
+.position:
+    mova           m0, [spectrumq + offsetq]
+    BY_MODE        m2, weightsq + Weights.forward, m7, m4
+    BY_MODE        m3, weightsq + Weights.inverse, m7, m4
+    pabsw          m1, m0
+    pmulhuw        m2, m1
+    psrlw          m2, 5
+    psllw          m2, 2                    ; 4 * whole
+    paddw          m4, m2, m10
+    pmulhrsw       m4, m3                   ; above
+    pmulhrsw       m3, m2                   ; below
+    psubw          m4, m3
+    psllw          m4, 8
+    pshufb         m4, m9, m4
+    psllw          m3, 5
+    psubw          m1, m3
+    paddw          m1, m1
+    pmulhrsw       m1, m4
+    psllw          m2, 4
+    paddw          m1, m2
+    pmaxsw         m8, m1
+%if mmsize == 64
+    vpshldw        m1, m1, m0, 1
+%else
+    psrlw          m0, 15
+    paddw          m1, m1
+    por            m1, m0
+%endif
+    mova [spectrumq + offsetq], m1
+    sub      weightsq, Weights_size
+    sub       offsetd, ROW
+    jg .position
+    mova           m0, [class_3_magnitude]
+    psubw          m0, m8
+    psraw          m0, 15
+    mova [spectrumq + Spectrum.needs_class_3], m0
+    add     spectrumq, mmsize
+    sub        lanesd, mmsize / 2
+    jg .lanes
+    RET
+%endmacro
+
+FOR_EACH_ISA FDCT
+FOR_EACH_ISA GUESS_MODE
+FOR_EACH_ISA MERGE_MODES
+FOR_EACH_ISA WEIGH
