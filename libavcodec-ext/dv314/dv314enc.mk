@@ -1,7 +1,7 @@
 OBJS-$(CONFIG_DV314_ENCODER) += $(addprefix ext/dv314/enc/, \
-    batch.o budget.o choose.o dsp.o dv314enc.o enctables.o gather.o pack.o quantize.o transform.o trellis.o)
+    batch.o budget.o choose.o dsp.o dv314enc.o enctables.o gather.o pack.o quantize.o transform.o trellis.o write.o)
 
 ifdef ARCH_X86_64
 X86ASM-OBJS-$(CONFIG_DV314_ENCODER) += $(addprefix ext/dv314/enc/x86/, \
-    choose.o dsp_init.o quantize.o survey.o transform.o trellis.o)
+    choose.o dsp_init.o quantize.o survey.o transform.o trellis.o write.o)
 endif

@@ -63,13 +63,8 @@ static void merge_chosen_modes(const DV314EncSetup *setup, DV314Batch *batch)
 
 static void quantize_as_surveyed(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    DV314Attempt *attempt = &batch->attempts[0];
-
-    for (int block = 0; block < setup->nb_blocks; block++) {
-        setup->dsp.quantize(&attempt->levels[block], batch->spectra[block], batch->blocks[block].pattern);
-        setup->dsp.map_levels(attempt->map[block], &attempt->levels[block]);
-    }
-    memset(batch->attempt_used, 0, sizeof(batch->attempt_used));
+    for (int block = 0; block < setup->nb_blocks; block++)
+        setup->dsp.quantize(&batch->attempts[0].levels[block], batch->spectra[block], batch->blocks[block].pattern);
 }
 
 static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
@@ -114,5 +109,9 @@ void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uin
         search_medium(setup, batch);
     else
         search_slow(setup, batch);
+
+    for (int block = 0; block < setup->nb_blocks; block++)
+        setup->dsp.write_blocks(&batch->strings[block], &batch->attempts[0].levels[block], batch->spectra[block],
+                                batch->blocks[block].class_number);
     ff_dv314enc_pack(setup, batch, dst);
 }

@@ -42,7 +42,6 @@ typedef struct DV314EncSetup {
 /** One quantisation of all the blocks. */
 typedef struct DV314Attempt {
     DV314Levels levels[DV314_MAX_BLOCKS];
-    uint64_t map[DV314_MAX_BLOCKS][DV314_LANES];
     uint16_t bits[DV314_MAX_BLOCKS][DV314_LANES];
 } DV314Attempt;
 
@@ -53,8 +52,8 @@ typedef struct DV314Batch {
     DV314Survey surveys[DV314_MAX_BLOCKS][2];
     DV314MacroblockChoice macroblocks;
     DV314BlockChoice blocks[DV314_MAX_BLOCKS];
-    DV314Attempt attempts[DV314_MAX_ATTEMPTS];
-    uint8_t attempt_used[DV314_MAX_BLOCKS][DV314_LANES];
+    DV314Attempt attempts[DV314_MAX_ATTEMPTS]; ///< the first ends up with the levels to write
+    DV314Strings strings[DV314_MAX_BLOCKS];
 
     int lambda[DV314_BATCH_SEGMENTS]; ///< 16 * (log2(lambda) + 4)
     int first_segment, nb_segments;
@@ -80,10 +79,10 @@ int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_m
 /** Replace the surveys of both modes with what the trellis gives at each segment's lambda. */
 void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch);
 
-/** Fill attempts and attempt_used so that every segment fits, in nb_attempts or as few more as it takes. */
+/** Run the trellis until every segment fits, in nb_attempts or as few more as it takes. */
 void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attempts);
 
-/** Write the codes and spread them over the segments in the three passes. */
+/** Spread the strings over the segments in the three passes. */
 void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, uint8_t *dst);
 
 #endif /* AVCODEC_EXT_DV314_ENC_BATCH_H */

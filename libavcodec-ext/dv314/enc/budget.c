@@ -149,7 +149,8 @@ static void advance_search(Search *search, int attempt, int bits, int budget)
 }
 
 /* Starts from the attempt that fits and takes every block of the one that does not for which there is room. */
-static void mix_attempts(const DV314EncSetup *setup, DV314Batch *batch, int segment, const Search *search)
+static void mix_attempts(const DV314EncSetup *setup, const DV314Batch *batch, int segment, const Search *search,
+                         uint8_t sources[][DV314_LANES])
 {
     int under = search->under.attempt;
     int over  = search->over.attempt < 0 ? under : search->over.attempt;
@@ -161,7 +162,7 @@ static void mix_attempts(const DV314EncSetup *setup, DV314Batch *batch, int segm
             int extra = batch->attempts[over].bits[block][lane] - batch->attempts[under].bits[block][lane];
             int take  = extra <= spare;
 
-            batch->attempt_used[block][lane] = take ? over : under;
+            sources[block][lane] = take ? over : under;
             spare -= take ? extra : 0;
         }
     }
@@ -184,19 +185,19 @@ static void make_attempt(const DV314EncSetup *setup, DV314Batch *batch, int inde
         else
             setup->dsp.trellis(levels, batch->spectra[block], batch->blocks[block].pattern, &lambda);
         setup->dsp.count_bits(attempt->bits[block], levels);
-        setup->dsp.map_levels(attempt->map[block], levels);
     }
 }
 
 void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attempts)
 {
     Search searches[DV314_BATCH_SEGMENTS];
-    int all_fit = 0;
+    DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
+    int all_fit = 0, attempt;
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
         searches[segment] = (Search){ .under.attempt = -1, .over.attempt = -1, .lambda = FFMAX(batch->lambda[segment] + T(8, 0), 0) };
 
-    for (int attempt = 0; attempt < nb_attempts || !all_fit; attempt++) {
+    for (attempt = 0; attempt < nb_attempts || !all_fit; attempt++) {
         make_attempt(setup, batch, attempt, searches);
         all_fit = 1;
         for (int segment = 0; segment < batch->nb_segments; segment++) {
@@ -208,5 +209,9 @@ void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attem
     }
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        mix_attempts(setup, batch, segment, &searches[segment]);
+        mix_attempts(setup, batch, segment, &searches[segment], sources);
+    while (--attempt)
+        for (int block = 0; block < setup->nb_blocks; block++)
+            setup->dsp.merge_levels(&batch->attempts[0].levels[block], &batch->attempts[attempt].levels[block],
+                                    sources[block], attempt);
 }

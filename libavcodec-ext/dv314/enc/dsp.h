@@ -43,6 +43,15 @@ typedef struct DV314Levels {
     uint8_t amp[64][DV314_LANES];
 } DV314Levels;
 
+/** A block is at most 12 + 63 * 16 + 4 bits, and is written in steps that go up to 8 bytes further. */
+#define DV314_STRING_SIZE 144
+
+/** The blocks as they stand in the stream. The first 16 bytes are zero beyond the string; the rest may be anything. */
+typedef struct DV314Strings {
+    uint8_t data[DV314_LANES][DV314_STRING_SIZE];
+    uint16_t bits[DV314_LANES];
+} DV314Strings;
+
 /** What each pattern of steps would cost. */
 typedef struct DV314Survey {
     uint32_t error[DV314_NB_PATTERNS][DV314_LANES]; ///< squared and summed, in 1/16, up to DV314_MAX_ERROR
@@ -112,8 +121,12 @@ typedef struct DV314EncDSPContext {
     /** Measure as in DV314Survey.error. */
     void (*measure_error)(uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern, const DV314Levels *levels);
 
-    /** Set bit n of a lane's map if it has a level at position n. */
-    void (*map_levels)(uint64_t *map, const DV314Levels *levels);
+    /** Copy the levels of the lanes whose source is index. */
+    void (*merge_levels)(DV314Levels *dst, const DV314Levels *src, const uint8_t *source, int index);
+
+    /** Write each block's header, codes and EOB. */
+    void (*write_blocks)(DV314Strings *dst, const DV314Levels *levels, const DV314Spectrum *spectrum,
+                         const uint8_t *class_number);
 } DV314EncDSPContext;
 
 void ff_dv314enc_dsp_init(DV314EncDSPContext *dsp);
@@ -122,6 +135,7 @@ void ff_dv314enc_transform_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_quantize_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_trellis_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_choose_init(DV314EncDSPContext *dsp);
+void ff_dv314enc_write_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_dsp_init_x86(DV314EncDSPContext *dsp);
 
 #endif /* AVCODEC_EXT_DV314_ENC_DSP_H */

@@ -74,10 +74,13 @@ static av_cold void init_patterns(DV314EncTables *t)
     }
 }
 
+/* The code is given without its sign bit. */
 static av_cold void set_code(DV314EncTables *t, int amp, int run, uint32_t code, int bits)
 {
-    t->code[amp][run]      = code << !!amp;
-    t->code_bits[amp][run] = bits + !!amp;
+    for (int sign = 0; sign < 2; sign++) {
+        t->code[dv314_token(amp, run) + sign]      = amp ? code << 1 | sign : code;
+        t->code_bits[dv314_token(amp, run) + sign] = bits + !!amp;
+    }
 }
 
 static av_cold void init_codes(DV314EncTables *t)
@@ -100,10 +103,11 @@ static av_cold void init_codes(DV314EncTables *t)
     /* A pair with no code of its own is sent as the zeros, then the amplitude. */
     for (int amp = 1; amp < 256; amp++) {
         for (int run = 1; run < 63; run++) {
-            if (t->code_bits[amp][run])
-                continue;
-            t->code[amp][run]      = t->code[0][run - 1] << t->code_bits[amp][0] | t->code[amp][0];
-            t->code_bits[amp][run] = t->code_bits[0][run - 1] + t->code_bits[amp][0];
+            int zeros = dv314_token(0, run - 1), level = dv314_token(amp, 0);
+
+            if (!dv314_code_bits(amp, run))
+                set_code(t, amp, run, (t->code[zeros] << t->code_bits[level] | t->code[level]) >> 1,
+                         t->code_bits[zeros] + t->code_bits[level] - 1);
         }
     }
 }
@@ -118,10 +122,10 @@ static av_cold void init_lengths(DV314EncTables *t)
         int amp = group_start[group];
 
         memset(t->amp_group + amp, group, sizeof(t->amp_group) - amp);
-        t->group_bits[group] = t->code_bits[amp][0];
-        t->group_cost[group] = 8 * t->code_bits[amp][0];
+        t->group_bits[group] = dv314_code_bits(amp, 0);
+        t->group_cost[group] = 8 * dv314_code_bits(amp, 0);
         for (int run = 0; run < 16; run++)
-            t->run_cost[run][group] = 8 * (t->code_bits[amp][run] - t->code_bits[amp][0]);
+            t->run_cost[run][group] = 8 * (dv314_code_bits(amp, run) - dv314_code_bits(amp, 0));
     }
 
     for (int run = 0; run < 16; run++) {

@@ -15,6 +15,7 @@
 #include "dsp.h"
 
 #define DV314_NB_AMP_GROUPS 14
+#define DV314_NB_TOKENS     (256 * 132)
 #define DV314_NO_CLASS      0x80
 
 /** A value for each DCT mode. Each stands twice, since x86 broadcasts 32 bits from memory at no cost. */
@@ -23,7 +24,7 @@ typedef struct DV314ByMode {
     uint16_t xor_248[2];
 } DV314ByMode;
 
-/** x86/common.asm repeats the layout of the members up to weights. */
+/** x86/common.asm repeats the layout of the members up to code_bits. */
 typedef struct DV314EncTables {
     /* By area and pattern. Magnitudes are in 1/64 step. */
     uint8_t step[4][16];
@@ -51,14 +52,27 @@ typedef struct DV314EncTables {
         DV314ByMode energy;  ///< the reciprocal's square, in 1/4096
     } weights[64];
 
-    uint8_t pattern[16][4];    ///< by QNO and class
-    uint32_t code[256][64];    ///< by amplitude and run; ends with a sign bit of 0
-    uint8_t code_bits[256][64];
+    /* By token. */
+    uint32_t code[DV314_NB_TOKENS];
+    uint8_t code_bits[DV314_NB_TOKENS];
+
+    uint8_t pattern[16][4]; ///< by QNO and class
 } DV314EncTables;
 
 extern attribute_visibility_hidden DV314EncTables ff_dv314enc_tables;
 
 void ff_dv314enc_tables_init(void);
+
+/** The number of a positive level's code; add 1 for a negative one. The odd stride spreads them over the cache. */
+static inline int dv314_token(int amp, int run)
+{
+    return 132 * amp + 2 * run;
+}
+
+static inline int dv314_code_bits(int amp, int run)
+{
+    return ff_dv314enc_tables.code_bits[dv314_token(amp, run)];
+}
 
 /** @param is_248 all bits or none */
 static inline int dv314_by_mode(const DV314ByMode *entry, unsigned is_248)

@@ -2,26 +2,22 @@
 
 /**
  * @file
- * Writing the blocks' codes, and the three passes that spread them over a segment.
+ * The three passes that spread the blocks over a segment.
  */
 
 #include <string.h>
 
 #include "libavutil/avassert.h"
 #include "libavutil/common.h"
-#include "libavutil/intmath.h"
 #include "libavutil/intreadwrite.h"
 
 #include "batch.h"
-#include "enctables.h"
 
-#define EOB_CODE        6
-#define EXTRA_AREA_CODE 0x8006 ///< what a 4:2:2 area without a block begins with
 #define SEGMENT_SIZE    (DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE)
 #define SEGMENT_AREAS   (DV314_MBS_PER_SEGMENT * DV314_AREAS_PER_MB)
 
-/* A block is at most 12 + 63 * 16 + 4 bits, and writing goes up to 8 bytes further. */
-#define STRING_SIZE 144
+/* A 4:2:2 area without a block holds an empty one. */
+static const uint8_t extra_area[16] = { 0x80, 0x06 };
 
 /* Bits counted from the start of a buffer. */
 typedef struct Span {
@@ -32,32 +28,6 @@ typedef struct SpanQueue {
     Span spans[SEGMENT_AREAS];
     int head, tail;
 } SpanQueue;
-
-/* Returns the number of bits. */
-static av_always_inline int write_block(uint8_t *dst, const DV314Batch *batch, int block, int lane)
-{
-    const DV314EncTables *t       = &ff_dv314enc_tables;
-    const DV314Spectrum *spectrum = batch->spectra[block];
-    const DV314Attempt *attempt   = &batch->attempts[batch->attempt_used[block][lane]];
-    int dc                        = av_clip(((int16_t)spectrum->coef[0][lane] + 64) >> 7, -255, 255);
-    uint64_t pending = (dc & 511) << 3 | (spectrum->is_248[lane] & 4) | batch->blocks[block].class_number[lane];
-    unsigned written = DV314_BLOCK_HEADER_BITS, flushed = 0, next = 1;
-
-    for (uint64_t map = attempt->map[block][lane]; map; map &= map - 1) {
-        unsigned position = ff_ctzll(map);
-        unsigned amp      = attempt->levels[block].amp[position][lane];
-        unsigned bits     = t->code_bits[amp][position - next];
-
-        pending = pending << bits | t->code[amp][position - next] | (spectrum->coef[position][lane] & 1);
-        written += bits;
-        AV_WB64(dst + flushed / 8, pending << (64 - (written - flushed)));
-        flushed = written & ~7;
-        next    = position + 1;
-    }
-    written += DV314_EOB_BITS;
-    AV_WB64(dst + flushed / 8, (pending << DV314_EOB_BITS | EOB_CODE) << (64 - (written - flushed)));
-    return written;
-}
 
 static av_always_inline void push(SpanQueue *queue, int start, int end)
 {
@@ -90,7 +60,8 @@ static av_always_inline void append(SpanQueue *dst, const SpanQueue *src)
 
 static void pack_segment(const DV314EncSetup *setup, const DV314Batch *batch, int segment, uint8_t *dst)
 {
-    uint8_t strings[SEGMENT_AREAS * STRING_SIZE], out[SEGMENT_SIZE + 16];
+    const uint8_t *strings = (const uint8_t *)batch->strings;
+    uint8_t out[SEGMENT_SIZE + 16];
     SpanQueue spaces[2], overflows[2]; // of the macro block, and of the segment
 
     spaces[1].head = spaces[1].tail = overflows[1].head = overflows[1].tail = 0;
@@ -100,19 +71,20 @@ static void pack_segment(const DV314EncSetup *setup, const DV314Batch *batch, in
         spaces[0].head = spaces[0].tail = overflows[0].head = overflows[0].tail = 0;
         out[DV314_DIF_BLOCK_SIZE * member + 3] = batch->macroblocks.qno[lane];
         for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-            int string = (DV314_AREAS_PER_MB * member + area) * STRING_SIZE;
             int offset = DV314_DIF_BLOCK_SIZE * member + dv314_area_offset(area);
             int room   = 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area));
             int bits   = 16;
 
-            memset(strings + string, 0, 16);
-            if (dv314_is_extra_area(setup->layout, area))
-                AV_WB16(strings + string, EXTRA_AREA_CODE);
-            else
-                bits = write_block(strings + string, batch, block++, lane);
-            memcpy(out + offset, strings + string, 16);
+            if (dv314_is_extra_area(setup->layout, area)) {
+                memcpy(out + offset, extra_area, 16);
+            } else {
+                const uint8_t *string = batch->strings[block].data[lane];
+
+                bits = batch->strings[block++].bits[lane];
+                memcpy(out + offset, string, 16);
+                push(&overflows[0], 8 * (string - strings) + room, 8 * (string - strings) + bits);
+            }
             push(&spaces[0], 8 * offset + bits, 8 * offset + room);
-            push(&overflows[0], 8 * string + room, 8 * string + bits);
         }
         spread(out, &spaces[0], strings, &overflows[0]);
         append(&spaces[1], &spaces[0]);

@@ -53,7 +53,7 @@ static AreaCost survey_area(const DV314Spectrum *src, int lane, int area, int pa
             continue;
         amp = FFMIN(amp, 255);
         if (cost.first_amp) {
-            cost.bits += t->code_bits[amp][position - cost.last_position - 1];
+            cost.bits += dv314_code_bits(amp, position - cost.last_position - 1);
         } else {
             cost.first_amp      = amp;
             cost.first_position = position;
@@ -86,7 +86,7 @@ static av_always_inline void survey_lane(DV314Survey *dst, const DV314Spectrum *
             steps_done[area] |= step;
             error += cost->error;
             if (cost->first_amp) {
-                bits += t->code_bits[cost->first_amp][cost->first_position - previous - 1] + cost->bits;
+                bits += dv314_code_bits(cost->first_amp, cost->first_position - previous - 1) + cost->bits;
                 previous = cost->last_position;
             }
         }
@@ -120,7 +120,7 @@ static void count_bits_c(uint16_t *bits, const DV314Levels *levels)
         for (int position = 1; position < 64; position++) {
             int amp = levels->amp[position][lane];
 
-            sum += amp ? ff_dv314enc_tables.code_bits[amp][run] : 0;
+            sum += amp ? dv314_code_bits(amp, run) : 0;
             run = amp ? 0 : run + 1;
         }
         bits[lane] = sum;
@@ -141,20 +141,10 @@ static void measure_error_c(uint32_t *error, const DV314Spectrum *src, const uin
     }
 }
 
-static void map_levels_c(uint64_t *map, const DV314Levels *levels)
-{
-    for (int lane = 0; lane < DV314_LANES; lane++) {
-        map[lane] = 0;
-        for (int position = 1; position < 64; position++)
-            map[lane] |= (uint64_t)!!levels->amp[position][lane] << position;
-    }
-}
-
 av_cold void ff_dv314enc_quantize_init(DV314EncDSPContext *dsp)
 {
     dsp->survey        = survey_c;
     dsp->quantize      = quantize_c;
     dsp->count_bits    = count_bits_c;
     dsp->measure_error = measure_error_c;
-    dsp->map_levels    = map_levels_c;
 }

@@ -12,6 +12,7 @@
 %define LANES       64
 %define NB_PATTERNS 13
 %define ROW         (2 * LANES) ; bytes from one position's words to the next
+%define NB_TOKENS   (256 * 132)
 %define EOB_BITS    4
 
 struc Spectrum
@@ -48,6 +49,8 @@ struc Tables
     .group_cost:   resb 16
     .class_for:    resb NB_PATTERNS * 2 * 16
     .weights:      resb 64 * Weights_size
+    .code:         resd NB_TOKENS
+    .code_bits:    resb NB_TOKENS
 endstruc
 
 cextern dv314enc_tables

@@ -25,7 +25,9 @@
     X(isa, count_bits,    (uint16_t *bits, const DV314Levels *levels))                                                \
     X(isa, measure_error, (uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern,                         \
                            const DV314Levels *levels))                                                                \
-    X(isa, map_levels,    (uint64_t *map, const DV314Levels *levels))
+    X(isa, merge_levels,  (DV314Levels *dst, const DV314Levels *src, const uint8_t *source, int index))               \
+    X(isa, write_blocks,  (DV314Strings *dst, const DV314Levels *levels, const DV314Spectrum *spectrum,               \
+                           const uint8_t *class_number))
 /* clang-format on */
 
 #define DECLARE(isa, name, parameters) void ff_dv314enc_##name##_##isa parameters;

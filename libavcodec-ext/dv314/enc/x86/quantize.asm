@@ -127,68 +127,6 @@ cglobal dv314enc_measure_error, 4, 11, 8, error, src, pattern, levels, tables, l
     RET
 %endmacro
 
-; Gathers the flags of eight positions in each lane's byte.
-%macro MAP_BYTE 2 ; register, first position
-%assign %%i %2 + 7
-    pminub        m%1, m9, [levelsq + %%i * LANES]
-%rep 7
-    %assign %%i %%i - 1
-    paddb         m%1, m%1
-    %if %%i > 0
-    pminub         m8, m9, [levelsq + %%i * LANES]
-    por           m%1, m8
-    %endif
-%endrep
-%endmacro
-
-; Each 128 bits of the register hold two lanes' maps, sixteen lanes from those of the next.
-%macro STORE_MAPS 2 ; register, pair of lanes
-    mova [mapq + 16 * %2], xm%1
-%assign %%i 1
-%rep mmsize / 16 - 1
-    vextracti128 [mapq + 16 * %2 + 128 * %%i], m%1, %%i
-%assign %%i %%i + 1
-%endrep
-%endmacro
-
-%macro MAP_LEVELS 0
-cglobal dv314enc_map_levels, 2, 3, 10, map, levels, lanes
-    mova           m9, [bytes_1]
-    mov        lanesd, LANES
-.lanes:
-%assign i 0
-%rep 8
-    MAP_BYTE        i, 8 * i
-%assign i i + 1
-%endrep
-    SBUTTERFLY     bw, 0, 1, 8
-    SBUTTERFLY     bw, 2, 3, 8
-    SBUTTERFLY     bw, 4, 5, 8
-    SBUTTERFLY     bw, 6, 7, 8
-    SBUTTERFLY     wd, 0, 2, 8
-    SBUTTERFLY     wd, 1, 3, 8
-    SBUTTERFLY     wd, 4, 6, 8
-    SBUTTERFLY     wd, 5, 7, 8
-    SBUTTERFLY     dq, 0, 4, 8
-    SBUTTERFLY     dq, 2, 6, 8
-    SBUTTERFLY     dq, 1, 5, 8
-    SBUTTERFLY     dq, 3, 7, 8
-    STORE_MAPS      0, 0
-    STORE_MAPS      4, 1
-    STORE_MAPS      2, 2
-    STORE_MAPS      6, 3
-    STORE_MAPS      1, 4
-    STORE_MAPS      5, 5
-    STORE_MAPS      3, 6
-    STORE_MAPS      7, 7
-    add          mapq, 8 * mmsize
-    add       levelsq, mmsize
-    sub        lanesd, mmsize
-    jg .lanes
-    RET
-%endmacro
-
 FOR_EACH_ISA QUANTIZE
 FOR_EACH_ISA COUNT_BITS
 FOR_EACH_ISA MEASURE_ERROR
-FOR_EACH_ISA MAP_LEVELS

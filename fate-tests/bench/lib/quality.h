@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#ifndef FATE_TESTS_BENCH_LIB_QUALITY_H
+#define FATE_TESTS_BENCH_LIB_QUALITY_H
+
+#include "libavcodec/avcodec.h"
+
+/** Over the samples of all three planes together. */
+typedef struct Quality {
+    double psnr;
+    double ssim; ///< the mean over 8x8 windows, four samples apart
+} Quality;
+
+/** Encodes, with an encoder that has no delay, and decodes with stock dvvideo, as many times as there are generations. */
+Quality quality_after(AVCodecContext *encoder, const AVFrame *original, int generations);
+
+#endif /* FATE_TESTS_BENCH_LIB_QUALITY_H */
