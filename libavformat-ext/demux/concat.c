@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The concat demuxer: each file's demuxer attaches the side data, and here the data streams are cut to fit.
+ */
+
+#include "hooks.h"
+#include "reader.h"
+
+int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict)
+{
+    int ret = 0;
+
+    if (!options->enabled)
+        ret = av_dict_set_int(dict, "acq", 0, AV_DICT_DONT_OVERWRITE);
+    if (ret >= 0 && options->camera >= 0)
+        ret = av_dict_set_int(dict, "acq_camera", options->camera, AV_DICT_DONT_OVERWRITE);
+    if (ret >= 0 && options->float_order)
+        ret = av_dict_set_int(dict, "float_order", options->float_order, AV_DICT_DONT_OVERWRITE);
+    return ret;
+}
+
+static int is_other_carrier(AVFormatContext *s, AcqTrack *track, const char *url, const AVStream *out)
+{
+    if (!out || out->codecpar->codec_id == track->codec_id)
+        return 0;
+    if (!track->warned_of_carrier)
+        av_log(s, AV_LOG_WARNING, "The %s stream of '%s' is left out: stream %d is %s, as in an earlier file\n",
+               avcodec_get_name(track->codec_id), url, out->index, avcodec_get_name(out->codecpar->codec_id));
+    track->warned_of_carrier = 1;
+    return 1;
+}
+
+int ff_acq_concat_drops(AVFormatContext *s, AVFormatContext *file, const AVPacket *pkt, int out_index, int64_t inpoint,
+                        int after_outpoint)
+{
+    const FFAcqReader *r = acq_reader(file);
+    AcqTrack *track      = r && pkt->stream_index < r->nb_streams ? r->streams[pkt->stream_index]->track : NULL;
+
+    if (!track || !(track->announced || track->payload.seen))
+        return 0;
+    /* Metadata may be stored well ahead of its picture, so it must not end the file. */
+    if (after_outpoint || is_other_carrier(s, track, file->url, out_index < 0 ? NULL : s->streams[out_index]))
+        return 1;
+    /* Before the in point, its times would be those of the previous file's frames. */
+    return inpoint != AV_NOPTS_VALUE && pkt->pts != AV_NOPTS_VALUE &&
+           pkt->pts < av_rescale_q(inpoint, AV_TIME_BASE_Q, track->st->time_base);
+}

@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Video packets in the queue: their time, and their side data.
+ */
+
+#include "libavutil/intreadwrite.h"
+
+#include "reader.h"
+
+/* Several video streams may be this far apart. */
+#define KEEP_TIME (2 * AV_TIME_BASE)
+
+#define DEFAULT_FRAME_DURATION (AV_TIME_BASE / 25)
+
+static int64_t picture_duration(const FFAcqReader *r, const AcqWaiting *w)
+{
+    int64_t duration = 0;
+
+    if (r->container != ACQ_CONTAINER_MXF && w->pkt->duration > 0)
+        duration = ff_acq_time(w->stream, w->pkt->duration) - w->stream->epoch;
+    if (duration <= 0)
+        duration = ff_acq_frame_duration(r, w->stream->program, NULL);
+    return duration > 0 ? duration : DEFAULT_FRAME_DURATION;
+}
+
+/** Change places with those of the last pictures that are displayed later. */
+static void settle(FFAcqReader *r, AcqWaiting *picture)
+{
+    for (AcqWaiting *w = r->first; w != picture; w = w->next) {
+        if (w->stream != picture->stream || !w->unsettled)
+            continue;
+        w->unsettled--;
+        if (w->rank > picture->rank) {
+            w->span.start = ff_acq_time(w->stream, ++w->display_unit);
+            picture->display_unit--;
+        }
+    }
+    picture->unsettled = ACQ_MAX_REORDER;
+}
+
+static int enter_untimed(FFAcqReader *r, AcqWaiting *w, int64_t unit)
+{
+    AcqStream *stream = w->stream;
+    int ret           = ff_acq_display_rank(&stream->order, stream->st->codecpar, w->pkt, &w->rank);
+
+    if (ret < 0)
+        return ret;
+    w->stored_unit = w->display_unit = unit;
+    w->reordered                     = ret;
+    if (w->reordered)
+        settle(r, w);
+    w->span.start        = ff_acq_time(stream, w->display_unit);
+    w->decoded           = ff_acq_time(stream, unit - ACQ_MAX_REORDER);
+    stream->program->now = ff_acq_time(stream, unit);
+    return 0;
+}
+
+int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *w)
+{
+    AVPacket *pkt       = w->pkt;
+    const uint8_t *unit = av_packet_get_side_data(pkt, ACQ_PKT_DATA_EDIT_UNIT, NULL);
+
+    w->is_picture    = !!w->stream->program->tracks;
+    w->span.duration = picture_duration(r, w);
+    w->span.preroll  = !!(pkt->flags & AV_PKT_FLAG_DISCARD);
+    if (unit) {
+        const int64_t stored_unit = AV_RN64(unit);
+
+        av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_EDIT_UNIT);
+        return enter_untimed(r, w, stored_unit);
+    }
+    w->span.start = ff_acq_time(w->stream, pkt->pts);
+    w->decoded    = ff_acq_time(w->stream, pkt->dts == AV_NOPTS_VALUE ? pkt->pts : pkt->dts);
+    return 0;
+}
+
+int ff_acq_picture_is_ready(const FFAcqReader *r, const AcqWaiting *w)
+{
+    if (w->unsettled)
+        return 0;
+    return !r->options->enabled || w->span.start == AV_NOPTS_VALUE ||
+           ff_acq_tracks_have_passed(r, w->stream->program, w->span);
+}
+
+static int has_metadata(const AcqProgram *program)
+{
+    for (const AcqTrack *track = program->tracks; track; track = track->next)
+        if (track->announced)
+            return 1;
+    return 0;
+}
+
+/** libavformat's guess would put the pictures a frame or two behind the data stream. */
+static void set_timestamps(AcqWaiting *w)
+{
+    int64_t dts = w->stored_unit - w->stream->st->codecpar->video_delay;
+
+    if (w->stream->last_dts != AV_NOPTS_VALUE && dts <= w->stream->last_dts)
+        dts = av_sat_add64(w->stream->last_dts, 1);
+    w->pkt->pts = w->display_unit;
+    w->pkt->dts = FFMIN(dts, w->display_unit);
+}
+
+int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *w)
+{
+    AcqProgram *program = w->stream->program;
+
+    if (w->reordered && has_metadata(program))
+        set_timestamps(w);
+    w->stream->last_dts = w->pkt->dts;
+
+    if (!r->options->enabled || w->span.start == AV_NOPTS_VALUE)
+        return 0;
+    if (!w->span.preroll)
+        ff_acq_timeline_forget(&program->timeline, w->decoded - KEEP_TIME);
+    return ff_acq_timeline_attach(&program->timeline, w->span, r->options->camera, w->pkt);
+}

@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What avformat_find_stream_info() learns: a KLV stream's codec, the frame rate, and tags from the first frame.
+ */
+
+#include <string.h>
+
+#include "libavutil/mem.h"
+
+#include "acq/rdd18.h"
+#include "acq/st315.h"
+
+#include "reader.h"
+
+static const char *const summary_items[] = {
+    "camera",  "lens",           "focal_length_mm", "focus_distance_m",  "f_number",  "t_number",        "iso",
+    "gain_db", "exposure_index", "shutter_time_s",  "shutter_angle_deg", "nd_filter", "white_balance_k",
+};
+
+int ff_acq_probe_wants_packet(AVFormatContext *s, const AVStream *st)
+{
+    const FFAcqReader *r = acq_reader(s);
+    const AcqStream *stream;
+
+    if (!r || st->index >= r->nb_streams || st->discard >= AVDISCARD_ALL)
+        return 0;
+    stream = r->streams[st->index];
+    if (stream->track)
+        return !stream->track->probed;
+    return st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV && !stream->foreign;
+}
+
+static int describe_sets(AVStream *st, const uint8_t *sets, size_t size)
+{
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(summary_items); i++) {
+        char key[sizeof("acq.") + ACQ_RDD18_NAME_SIZE];
+        AcqRdd18Value value;
+        size_t text_size;
+        char *text;
+        int ret = 0;
+
+        if (acq_rdd18_get(sets, size, summary_items[i], &value) < 0)
+            continue;
+        text_size = acq_rdd18_text_size(&value);
+        if (!(text = av_malloc(text_size)))
+            return AVERROR(ENOMEM);
+        snprintf(key, sizeof(key), "acq.%s", summary_items[i]);
+        if (acq_rdd18_format(&value, text, text_size) > 0)
+            ret = av_dict_set(&st->metadata, key, text, 0);
+        av_free(text);
+        if (ret < 0)
+            return ret;
+    }
+    return 0;
+}
+
+static int has_time_address(const uint8_t *poses, size_t size)
+{
+    AcqSt315Pose pose;
+    int ret;
+
+    for (; (ret = acq_st315_read_pose(poses, size, &pose)) > 0; poses += ret, size -= ret)
+        if (pose.present[ACQ_ST315_TIMECODE])
+            return 1;
+    return 0;
+}
+
+/** A frame may be spread over PES packets, so in MPEG-TS the tags come from all that have its timestamp. */
+static int join_first_frame(AcqTrack *track, const AVPacket *pkt)
+{
+    AVPacket *frame = track->probe_frame;
+    int ret, size;
+
+    if (!frame && !(frame = track->probe_frame = av_packet_alloc()))
+        return AVERROR(ENOMEM);
+    if ((pkt->pts != frame->pts && pkt->pts != AV_NOPTS_VALUE) || pkt->size > ACQ_MAX_FRAME_SIZE - frame->size) {
+        av_packet_unref(frame);
+        return av_packet_ref(frame, pkt);
+    }
+    size = frame->size;
+    if ((ret = av_packet_make_writable(frame)) < 0 || (ret = av_grow_packet(frame, pkt->size)) < 0)
+        return ret;
+    memcpy(frame->data + size, pkt->data, pkt->size);
+    return 0;
+}
+
+int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
+{
+    FFAcqReader *r = acq_reader(s);
+    FFAcqPayload *payload;
+    AcqTrack *track;
+    int ret;
+
+    if (!r)
+        return 0;
+    if ((ret = ff_acq_update_streams(r)) < 0 || (ret = ff_acq_ts_identify(r, r->streams[pkt->stream_index], pkt)) < 0)
+        return ret;
+    track = r->streams[pkt->stream_index]->track;
+    if (!track || pkt->flags & AV_PKT_FLAG_DISCARD)
+        return 0;
+    track->probed = 1;
+    if (track->described && (r->container != ACQ_CONTAINER_TS || pkt->pts != track->probe_frame->pts))
+        return 0;
+    if (r->container == ACQ_CONTAINER_TS) {
+        if ((ret = join_first_frame(track, pkt)) < 0)
+            return ret;
+        pkt = track->probe_frame;
+    }
+
+    /* Faults are reported when the packet is returned. */
+    payload                    = &track->payload;
+    payload->log               = NULL;
+    payload->error_recognition = 0;
+    if ((ret = ff_acq_payload_read(payload, track->codec_id, pkt, 0)) < 0)
+        return ret;
+    track->announced |= !!payload->seen;
+    track->has_time_address |= payload->st315_size && has_time_address(payload->st315, payload->st315_size);
+    if (!payload->rdd18_size)
+        return 0;
+    track->described = 1;
+    return r->options->enabled ? describe_sets(track->st, payload->rdd18, payload->rdd18_size) : 0;
+}
+
+void ff_acq_probe_finish(AVFormatContext *s)
+{
+    FFAcqReader *r = acq_reader(s);
+
+    for (int i = 0; r && i < r->nb_streams; i++) {
+        AcqTrack *track = r->streams[i]->track;
+        AVStream *st    = r->streams[i]->st;
+
+        if (!track)
+            continue;
+        av_packet_free(&track->probe_frame);
+        track->described = 0;
+        if (st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV) {
+            st->codecpar->codec_id            = AV_CODEC_ID_RDD18;
+            st->codecpar->profile             = AV_PROFILE_UNKNOWN;
+            ffstream(st)->need_context_update = 1;
+            track->announced                  = 1;
+        }
+        if (track->announced && ff_acq_frame_rate(r, track->program, st).num)
+            st->avg_frame_rate = ff_acq_frame_rate(r, track->program, st);
+    }
+}

@@ -1,0 +1,256 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * av_read_frame() with a queue in which packets wait for metadata.
+ */
+
+#include "libavutil/mem.h"
+
+#include "reader.h"
+
+/* Reached only if timestamps stand still. The first packet then leaves with what there is. */
+#define MAX_WAITING       8192
+#define MAX_WAITING_BYTES (512 << 20)
+
+AcqWaiting *ff_acq_queue_append(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
+{
+    AcqWaiting *w = av_mallocz(sizeof(*w));
+
+    if (!w || !(w->pkt = av_packet_alloc())) {
+        av_free(w);
+        return NULL;
+    }
+    av_packet_move_ref(w->pkt, pkt);
+    w->stream     = stream;
+    w->span.start = AV_NOPTS_VALUE;
+
+    if (r->last)
+        r->last->next = w;
+    else
+        r->first = w;
+    r->last = w;
+    r->nb_waiting++;
+    r->waiting_bytes += w->counted_size = w->pkt->size;
+    return w;
+}
+
+static void drop_first(FFAcqReader *r)
+{
+    AcqWaiting *w = r->first;
+
+    r->first = w->next;
+    if (!r->first)
+        r->last = NULL;
+    r->nb_waiting--;
+    r->waiting_bytes -= w->counted_size;
+    av_packet_free(&w->pkt);
+    av_free(w);
+}
+
+void ff_acq_demux_flush(AVFormatContext *s)
+{
+    FFAcqReader *r = acq_reader(s);
+
+    if (!r || r->catching_up)
+        return;
+    while (r->first)
+        drop_first(r);
+    r->status = 0;
+
+    for (AcqProgram *program = r->programs; program; program = program->next) {
+        ff_acq_timeline_forget(&program->timeline, INT64_MAX);
+        program->now   = INT64_MIN;
+        program->epoch = 0;
+        for (AcqTrack *track = program->tracks; track; track = track->next) {
+            track->complete_until = INT64_MIN;
+            track->open_frame     = NULL;
+        }
+    }
+    for (int i = 0; i < r->nb_streams; i++) {
+        AcqStream *stream = r->streams[i];
+
+        stream->epoch          = 0;
+        stream->last_timestamp = stream->last_dts = AV_NOPTS_VALUE;
+        ff_acq_display_order_reset(&stream->order);
+    }
+}
+
+int ff_acq_seek(AVFormatContext *s, int stream_index, int64_t timestamp, int flags,
+                int (*seek)(AVFormatContext *s, int stream_index, int64_t timestamp, int flags))
+{
+    FFAcqReader *r = acq_reader(s);
+    int ret;
+
+    if (!r)
+        return seek(s, stream_index, timestamp, flags);
+    r->seeking    = 1;
+    ret           = seek(s, stream_index, timestamp, flags);
+    r->seeking    = 0;
+    r->has_seeked = ret >= 0 && !(flags & AVSEEK_FLAG_BYTE);
+    return ret;
+}
+
+static int may_hold_metadata(const AcqStream *stream)
+{
+    return stream->track || (stream->st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV && !stream->foreign);
+}
+
+int ff_acq_read_demuxer(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
+{
+    const int nb_streams = r->nb_streams;
+    int ret;
+
+    for (int i = 0; i < nb_streams; i++) {
+        AcqStream *stream = r->streams[i];
+
+        stream->borrowed = r->options->enabled && stream->program->reads_video && may_hold_metadata(stream) &&
+                           stream->st->discard == AVDISCARD_ALL;
+        if (stream->borrowed)
+            stream->st->discard = AVDISCARD_DEFAULT;
+    }
+    ret = read(r->s, pkt);
+    for (int i = 0; i < nb_streams; i++)
+        if (r->streams[i]->borrowed)
+            r->streams[i]->st->discard = AVDISCARD_ALL;
+    return ret;
+}
+
+static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
+{
+    AcqTrack *track    = stream->track;
+    const AcqSpan span = {
+        .start    = ff_acq_time(stream, pkt->pts),
+        .duration = FFMAX(ff_acq_time(stream, pkt->duration), 0),
+        .preroll  = !!(pkt->flags & AV_PKT_FLAG_DISCARD),
+    };
+    int ret;
+
+    /* What an edit list hides is of use only beside the hidden pictures that precede the clip. */
+    if (span.preroll && (!stream->program->reads_video || pkt->pts >= stream->st->start_time))
+        return 0;
+    if (span.start != AV_NOPTS_VALUE)
+        track->complete_until = span.start + span.duration;
+    if ((ret = ff_acq_track_frame(r, track, pkt, span)) < 0)
+        return ret;
+    if (stream->st->discard >= AVDISCARD_ALL || (!pkt->size && track->codec_id == AV_CODEC_ID_RTMD))
+        return 0;
+    return ff_acq_queue_append(r, stream, pkt) ? 0 : AVERROR(ENOMEM);
+}
+
+static int enqueue(FFAcqReader *r, AVPacket *pkt)
+{
+    AcqStream *stream = r->streams[pkt->stream_index];
+    const int video   = acq_is_video(stream->st);
+    AcqWaiting *w;
+
+    if (stream->track)
+        return r->container == ACQ_CONTAINER_TS ? ff_acq_ts_enqueue(r, stream, pkt) : enqueue_metadata(r, stream, pkt);
+    if (stream->borrowed)
+        return 0;
+
+    if ((video || stream->st->codecpar->codec_type == AVMEDIA_TYPE_AUDIO) && pkt->dts != AV_NOPTS_VALUE &&
+        !(pkt->flags & AV_PKT_FLAG_DISCARD)) {
+        ff_acq_follow_clock(r, stream, pkt->dts);
+        stream->program->now = ff_acq_time(stream, pkt->dts);
+    }
+    if (!(w = ff_acq_queue_append(r, stream, pkt)))
+        return AVERROR(ENOMEM);
+    return video ? ff_acq_picture_enter(r, w) : 0;
+}
+
+/** Finish frames to which nothing has been added for too long, or all of them. */
+static int close_frames(FFAcqReader *r, int all)
+{
+    for (AcqProgram *program = r->programs; program; program = program->next) {
+        for (AcqTrack *track = program->tracks; track; track = track->next) {
+            const AcqWaiting *w = track->open_frame;
+            int ret;
+
+            if (!w || (!all && w->span.start != AV_NOPTS_VALUE &&
+                       program->now <= w->span.start + ff_acq_patience(r, program)))
+                continue;
+            if ((ret = ff_acq_ts_close_frame(r, track)) < 0)
+                return ret;
+        }
+    }
+    return 0;
+}
+
+static int must_drain(const FFAcqReader *r)
+{
+    return r->status || r->nb_waiting > MAX_WAITING || r->waiting_bytes > MAX_WAITING_BYTES;
+}
+
+static int is_ready(const FFAcqReader *r, const AcqWaiting *w)
+{
+    if (w->stream->track && w->stream->track->open_frame == w)
+        return 0;
+    return must_drain(r) || !w->is_picture || ff_acq_picture_is_ready(r, w);
+}
+
+/** @return 1 if the caller gets the packet, 0 if it is dropped, or an error */
+static int dequeue(FFAcqReader *r, AVPacket *pkt)
+{
+    AcqWaiting *w = r->first;
+    int ret       = w->is_picture ? ff_acq_picture_leave(r, w) : 0;
+
+    if (ret >= 0 && !(w->stream->track && (w->stream->st->discard >= AVDISCARD_ALL || w->refused))) {
+        av_packet_move_ref(pkt, w->pkt);
+        ret = 1;
+    }
+    drop_first(r);
+    return ret;
+}
+
+/** @return 1 if pkt need not wait, 0 if it was queued or dropped, or an error */
+static int read_next(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
+{
+    int ret;
+
+    if ((ret = ff_acq_update_streams(r)) < 0)
+        return ret;
+    if (r->has_seeked && r->container == ACQ_CONTAINER_TS && (ret = ff_acq_ts_catch_up(r, read)) < 0)
+        return ret;
+    ff_acq_size_reads(r);
+    if ((ret = ff_acq_read_demuxer(r, pkt, read)) < 0)
+        return ret;
+
+    if (r->nb_streams < (int)r->s->nb_streams)
+        ret = ff_acq_update_streams(r);
+    if (ret >= 0)
+        ret = ff_acq_ts_identify(r, r->streams[pkt->stream_index], pkt);
+    if (ret >= 0 && !r->has_tracks && !r->streams[pkt->stream_index]->borrowed)
+        return 1;
+    if (ret >= 0)
+        ret = enqueue(r, pkt);
+    av_packet_unref(pkt);
+    return ret;
+}
+
+int ff_acq_read_frame(AVFormatContext *s, AVPacket *pkt, FFAcqReadFunc *read)
+{
+    FFAcqReader *r = acq_reader(s);
+    int ret;
+
+    if (r->seeking)
+        return read(s, pkt);
+
+    for (;;) {
+        if ((ret = close_frames(r, must_drain(r))) < 0) {
+            r->status = ret;
+        } else if (r->first && is_ready(r, r->first)) {
+            if ((ret = dequeue(r, pkt)))
+                return FFMIN(ret, 0);
+        } else if (r->status) {
+            ret       = r->status;
+            r->status = 0;
+            return ret;
+        } else {
+            ret = read_next(r, pkt, read);
+            if (ret > 0 || ret == AVERROR(EAGAIN))
+                return FFMIN(ret, 0);
+            r->status = ret;
+        }
+    }
+}
