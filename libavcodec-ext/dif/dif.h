@@ -68,6 +68,15 @@ enum DIFMainPack {
     DIF_NB_MAIN_PACKS
 };
 
+/** Values of STA, the upper half of a video block's first data byte. */
+enum DIFStatus {
+    DIF_STA_GOOD           = 0,
+    DIF_STA_ERROR_CODE     = 7,
+    DIF_STA_PREVIOUS_FRAME = 10, ///< concealed from it, and cut off from its segment
+    DIF_STA_CONCEALED      = 14, ///< in some way, and cut off from its segment
+    DIF_STA_ERROR          = 15,
+};
+
 typedef struct DIFBlockID {
     enum DIFSection section;
     int number;
@@ -76,6 +85,18 @@ typedef struct DIFBlockID {
 static inline int dif_sequences(const AVDVProfile *profile)
 {
     return profile->difseg_size * profile->n_difchan;
+}
+
+/** In DV_TIMESCALE_VIDEO, how long a time code and a frame's sound last. */
+static inline int dif_frame_period(const AVDVProfile *profile)
+{
+    return profile->dsf ? DV_TIMESCALE_VIDEO / 25 : DV_TIMESCALE_VIDEO / 30000 * 1001;
+}
+
+/** The same for a packet, which is half of that in 720p. */
+static inline int dif_picture_period(const AVDVProfile *profile)
+{
+    return dif_frame_period(profile) >> (profile->height == 720);
 }
 
 /** What block 0..149 of a sequence is. */
@@ -101,6 +122,25 @@ static inline int dif_id_is(const uint8_t *block, DIFBlockID id, int sequence)
 static inline int dif_id_fsc(const uint8_t *block)
 {
     return block[1] >> 3 & 1;
+}
+
+/** Reserved, and so 1, except in the third and fourth channels of DV100. */
+static inline int dif_id_fsp(const uint8_t *block)
+{
+    return block[1] >> 2 & 1;
+}
+
+static inline void dif_write_id(uint8_t *block, const AVDVProfile *profile, int sequence, int position)
+{
+    /* The arbitrary bits are those that programs which look for DV have come to expect. */
+    static const uint8_t sections[] = { DV_SECT_HEADER, DV_SECT_SUBCODE, DV_SECT_VAUX, DV_SECT_AUDIO, DV_SECT_VIDEO };
+
+    DIFBlockID id = dif_block_id(position);
+    int channel   = sequence / profile->difseg_size;
+
+    block[0] = sections[id.section];
+    block[1] = sequence % profile->difseg_size << 4 | (channel & 1) << 3 | (channel < 2) << 2 | 3;
+    block[2] = id.number;
 }
 
 /** A 720p frame comes as two pictures, which share a time code and split the sound channels. */

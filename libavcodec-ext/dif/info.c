@@ -262,3 +262,13 @@ int ff_dif_read_info(DIFInfo *info, const uint8_t *frame, int size, const AVCode
     ff_dif_read_packs(info, frame, profile);
     return 0;
 }
+
+int ff_dif_is_damaged(const DIFInfo *info, const uint8_t *frame)
+{
+    int status = 0;
+
+    for (int s = 0; s < dif_sequences(info->profile); s++)
+        for (int v = 0; v < DIF_VIDEO_BLOCKS; v++)
+            status |= frame[dif_video_block_offset(s, v) + DIF_ID_SIZE] >> 4;
+    return status || info->picture_origin != DIF_PRESENT;
+}

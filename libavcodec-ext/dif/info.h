@@ -83,6 +83,14 @@ int ff_dif_read_info(DIFInfo *info, const uint8_t *frame, int size, const AVCode
 /** Like ff_dif_read_info(), for a whole frame whose format is known. */
 void ff_dif_read_packs(DIFInfo *info, const uint8_t *frame, const AVDVProfile *profile);
 
+/** Whether the frame has lost its VSC packs, or has a macro block that STA marks. */
+int ff_dif_is_damaged(const DIFInfo *info, const uint8_t *frame);
+
+static inline enum AVFieldOrder dif_field_order(const DIFPicture *picture)
+{
+    return !picture->interlaced ? AV_FIELD_PROGRESSIVE : picture->top_field_first ? AV_FIELD_TT : AV_FIELD_BB;
+}
+
 /** After a seek, the time code cannot be counted on. */
 static inline void dif_info_flush(DIFInfo *info)
 {

@@ -33,6 +33,18 @@
 #define DIF_DATE_STRING_SIZE 11
 #define DIF_TIME_STRING_SIZE 9
 
+/** A time code's digits and drop frame flag. */
+static inline uint32_t dif_timecode_value(const AVDVProfile *profile, uint32_t timecode)
+{
+    return timecode & (DIF_TIMECODE_DIGITS | (profile->dsf ? 0 : DIF_TIMECODE_DROP));
+}
+
+/** One time code's value with another's colour frame, polarity and binary group flags. */
+static inline uint32_t dif_timecode_with_flags(const AVDVProfile *profile, uint32_t value, uint32_t flags)
+{
+    return dif_timecode_value(profile, value) | (flags ^ dif_timecode_value(profile, flags));
+}
+
 int ff_dif_timecode_is_valid(const AVDVProfile *profile, uint32_t timecode);
 
 /** @return frames since 00:00:00:00; a frame is two pictures in 720p */

@@ -30,35 +30,21 @@ static uint8_t *aaux_pack(uint8_t *frame, int sequence, enum DIFMainPack pack)
     return frame + dif_aaux_pack_offset(sequence, dif_aaux_pack_number(sequence, pack));
 }
 
-static void write_ids(uint8_t *frame, const AVDVProfile *profile, int sequence)
-{
-    /* The arbitrary bits are those that programs which look for DV have come to expect. */
-    static const uint8_t sections[] = { DV_SECT_HEADER, DV_SECT_SUBCODE, DV_SECT_VAUX, DV_SECT_AUDIO, DV_SECT_VIDEO };
-
-    int id1 = sequence % profile->difseg_size << 4 | sequence / profile->difseg_size << 3 | 7;
-
-    for (int position = 0; position < DIF_BLOCKS; position++) {
-        uint8_t *block = frame + dif_block_offset(sequence, position);
-        DIFBlockID id  = dif_block_id(position);
-
-        block[0] = sections[id.section];
-        block[1] = id1;
-        block[2] = id.number;
-    }
-}
-
 static uint32_t with_picture(uint32_t vsc, const DIFInfo *info)
 {
     const DIFPicture *picture = &info->picture;
+    uint32_t order            = picture->interlaced ? DIF_VSC_IL : 0;
     int wide                  = DIF_VSC_DISP(vsc) == 2 || (DIF_VSC_DISP(vsc) == 7 && is_consumer(info));
 
     /* IEC 61834 has letterbox codes, which stay while the aspect does. */
     if (wide != !!picture->wide)
         vsc = (vsc & ~0x70000u) | (picture->wide ? 0x20000 : 0);
-    vsc &= ~(DIF_VSC_FS | DIF_VSC_IL);
     if (info->profile->height == 720 || !!picture->top_field_first == (info->profile->height == 1080))
-        vsc |= DIF_VSC_FS;
-    return vsc | (picture->interlaced ? DIF_VSC_IL : 0);
+        order |= DIF_VSC_FS;
+    /* FS gives an order only where FF says that both fields are shown. */
+    if ((vsc & (DIF_VSC_FS | DIF_VSC_IL)) != order)
+        vsc = (vsc & ~(DIF_VSC_FS | DIF_VSC_IL)) | DIF_VSC_FF | order;
+    return vsc;
 }
 
 void ff_dif_write_structure(uint8_t *frame, const DIFInfo *info)
@@ -70,7 +56,8 @@ void ff_dif_write_structure(uint8_t *frame, const DIFInfo *info)
         uint8_t *header = frame + dif_block_offset(s, 0);
 
         memset(header, 0xFF, (size_t)DIF_CONTROL_BLOCKS * DIF_BLOCK_SIZE);
-        write_ids(frame, profile, s);
+        for (int position = 0; position < DIF_BLOCKS; position++)
+            dif_write_id(frame + dif_block_offset(s, position), profile, s, position);
         header[DIF_HEADER_DSF] = profile->dsf ? DV_HEADER625 : DV_HEADER525;
         header[DIF_HEADER_APT] = 0xF8 | info->apt;
         memset(header + DIF_HEADER_AUDIO, 0x78 | info->apt, 3);
@@ -100,7 +87,10 @@ void ff_dif_write_picture(uint8_t *frame, const DIFInfo *info)
     }
 }
 
-/** Consumer DV is laid out as camcorders do it, with the binary groups where ST 314M has them. */
+/**
+ * Consumer DV is laid out as camcorders do it, with the binary groups where
+ * ST 314M has them, and DV100 as FFmpeg always has.
+ */
 static int subcode_pack_type(const DIFInfo *info, int sequence, int ssyb)
 {
     static const uint8_t second_half[3] = { DV_TIMECODE, DV_VIDEO_RECDATE, DV_VIDEO_RECTIME };
@@ -108,6 +98,8 @@ static int subcode_pack_type(const DIFInfo *info, int sequence, int ssyb)
     int first_half = dif_in_first_half(info->profile, sequence);
     int type       = dif_subcode_pack_type(first_half, ssyb);
 
+    if (DV_PROFILE_IS_HD(info->profile))
+        return DV_TIMECODE;
     if (!is_consumer(info) || (type == DIF_BINARY_GROUP && info->has_binary_groups))
         return type;
     return first_half ? DV_TIMECODE : second_half[ssyb % 3];
@@ -193,7 +185,7 @@ void ff_dif_write_audio_packs(uint8_t *frame, const DIFInfo *info)
                 memset(frame + dif_audio_data_offset(s, i), 0, DIF_AUDIO_DATA_SIZE);
         }
         /* Only ST 314M demands the packs where there is no sound. */
-        if (silent && is_consumer(info))
+        if (silent && (is_consumer(info) || DV_PROFILE_IS_HD(profile)))
             continue;
         put_pack(aaux_pack(frame, s, DIF_SOURCE), DV_AUDIO_SOURCE, audio_source(info, half));
         put_pack(aaux_pack(frame, s, DIF_CONTROL), DV_AUDIO_CONTROL, audio_control(info));

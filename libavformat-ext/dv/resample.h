@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Fit one frame's stereo sound to another number of samples.
+ */
+
+#ifndef AVFORMAT_EXT_DV_RESAMPLE_H
+#define AVFORMAT_EXT_DV_RESAMPLE_H
+
+#include <stdint.h>
+
+/** The most samples of one channel that go in or come out. */
+#define DV_MAX_SAMPLES 2048
+
+#define DV_RESAMPLE_TAPS   32
+#define DV_RESAMPLE_PHASES 64
+
+/** How many samples at the start of the output can depend on the frame before. */
+#define DV_RESAMPLE_LEAD_IN (2 * DV_RESAMPLE_TAPS)
+
+/** Zero it before use. */
+typedef struct DVResampler {
+    float cutoff; ///< that the filter was made for
+    float filter[DV_RESAMPLE_PHASES + 1][DV_RESAMPLE_TAPS];
+    int16_t history[2 * DV_RESAMPLE_TAPS];
+} DVResampler;
+
+/**
+ * At equal rates the sound is stretched between its ends, so that it joins
+ * frames that were left alone. Otherwise it is delayed by half the filter,
+ * and joins the frame that was converted before it.
+ */
+void ff_dv_resample(DVResampler *r, int16_t *out, int out_samples, int out_rate, const int16_t *in, int in_samples,
+                    int in_rate);
+
+#endif /* AVFORMAT_EXT_DV_RESAMPLE_H */
