@@ -38,27 +38,35 @@ static void fill_lanes(DV314Lanes *lanes, int count, int typical)
 static void check_parse(const DV314DecDSP *dsp)
 {
     DECLARE_ALIGNED(64, static int16_t, levels)[2][NB_LEVELS];
-    static DV314Lanes lanes[2];
+    static DV314Lanes lanes[2], no_lanes;
+    static DV314Backlog backlogs[2];
 
-    declare_func(void, DV314Lanes *, int16_t *, int);
+    declare_func(void, DV314Lanes *, int16_t *, DV314Backlog *, int);
 
     if (!check_func(dsp->parse, "dv314_parse"))
         return;
     for (int round = 0; round < ROUNDS; round++) {
         int count = 1 + round % DV314_LANES;
 
-        fill_lanes(&lanes[0], count, 0);
-        lanes[1] = lanes[0];
         memset(levels, 0x55, sizeof(levels));
-        call_ref(&lanes[0], levels[0], count);
-        call_new(&lanes[1], levels[1], count);
-        if (memcmp(lanes[0].left, lanes[1].left, count * sizeof(*lanes->left)) != 0 ||
-            memcmp(lanes[0].pos, lanes[1].pos, count * sizeof(*lanes->pos)) != 0 ||
-            memcmp(levels[0] + 64, levels[1] + 64, sizeof(*levels) - 64 * sizeof(**levels)) != 0)
+        /* The second call stores the first one's levels. */
+        for (int call = 0; call < 2; call++, count = 1 + rnd() % DV314_LANES) {
+            fill_lanes(&lanes[0], count, 0);
+            lanes[1] = lanes[0];
+            call_ref(&lanes[0], levels[0], &backlogs[0], count);
+            call_new(&lanes[1], levels[1], &backlogs[1], count);
+            if (memcmp(lanes[0].left, lanes[1].left, count * sizeof(*lanes->left)) != 0 ||
+                memcmp(lanes[0].pos, lanes[1].pos, count * sizeof(*lanes->pos)) != 0)
+                fail();
+        }
+        call_ref(&no_lanes, levels[0], &backlogs[0], 0);
+        call_new(&no_lanes, levels[1], &backlogs[1], 0);
+        if (memcmp(levels[0] + 64, levels[1] + 64, sizeof(*levels) - 64 * sizeof(**levels)) != 0)
             fail();
     }
     fill_lanes(&lanes[0], DV314_LANES, 1);
-    bench_new(memcpy(&lanes[1], &lanes[0], sizeof(*lanes)), levels[1], DV314_LANES);
+    bench_new(memcpy(&lanes[1], &lanes[0], sizeof(*lanes)), levels[1], &backlogs[1], DV314_LANES);
+    memset(backlogs, 0, sizeof(backlogs));
 }
 
 /* From a few small levels, which leave rows flat or empty, to all at full range, which overflows. */

@@ -27,26 +27,28 @@
  * blocks that wait for them.
  *
  * The bits are one little-endian number whose most significant bit is read
- * first. So a string is built from its end, and shrinks as it is read.
+ * first. So a string is built from its end, and shrinks as it is read. While
+ * it is read, it starts with the cut-off code of the first block that waits.
  */
 typedef struct DV314Chain {
     uint8_t *bytes;
     uint32_t waiting; ///< a bit for each group
     uint16_t size;    ///< in bits
-    uint16_t lane;
+    uint16_t block;   ///< the first that waits, as 32 * group + lane
 } DV314Chain;
 
-/** What the passes know of each block, by 32 * group + lane. */
+/** What the passes know of each block, by 32 * group + lane. One more group stands for no block. */
 typedef struct DV314Progress {
-    uint16_t pos[DV314_GROUPS * DV314_LANES];
-    uint16_t tail_size[DV314_GROUPS * DV314_LANES]; ///< the bits read of a code that was cut off
-    uint16_t tail[DV314_GROUPS * DV314_LANES];      ///< they are the lowest of these
+    uint16_t pos[(DV314_GROUPS + 1) * DV314_LANES];
+    uint16_t tail_size[(DV314_GROUPS + 1) * DV314_LANES]; ///< the bits read of a code that was cut off
+    uint16_t tail[(DV314_GROUPS + 1) * DV314_LANES];      ///< they are the lowest of these
 } DV314Progress;
 
 typedef struct DV314Batch {
     /** By 32 * group + lane, after the parser's scratch block. */
     DECLARE_ALIGNED(64, int16_t, levels)[(1 + DV314_GROUPS * DV314_LANES) * 64];
-    DV314Lanes lanes;
+    DV314Lanes lanes[DV314_AREAS_PER_MB];
+    DV314Backlog backlog;
     DV314Progress progress;
 
     const DV314DecDSP *dsp;

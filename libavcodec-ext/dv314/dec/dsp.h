@@ -38,6 +38,18 @@ typedef struct DV314Lanes {
     uint16_t block[DV314_LANES]; ///< index of the block's first level, a multiple of 64 above 0
 } DV314Lanes;
 
+/** The most codes in one call of the parser, with room to pad the list. */
+#define DV314_BACKLOG_SIZE (DV314_LANES * (DV314_LANE_BITS / 3 + 3))
+
+/**
+ * Levels that the parser has read but not yet stored. Storing is scalar work,
+ * which costs little beside the vector work of the next call. Starts as zeros.
+ */
+typedef struct DV314Backlog {
+    DECLARE_ALIGNED(64, uint16_t, lists)[2][2][DV314_BACKLOG_SIZE]; ///< addresses and values, twice
+    int size, current;
+} DV314Backlog;
+
 /** One block to reconstruct. */
 typedef struct DV314Block {
     uint8_t *dst;
@@ -64,9 +76,10 @@ typedef struct DV314DecDSP {
     /**
      * Reads codes in each of the first count lanes, until the block ends or the
      * next code is not all there. In the other lanes, left must be 0.
-     * levels[0..63] is scratch space.
+     * The levels may be stored only by the next call, so the last has a count of
+     * 0. levels[0..63] is scratch space.
      */
-    void (*parse)(DV314Lanes *lanes, int16_t *levels, int count);
+    void (*parse)(DV314Lanes *lanes, int16_t *levels, DV314Backlog *backlog, int count);
 
     /** By DCT mode. count is at least 1. */
     void (*idct[2])(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count);
@@ -80,7 +93,7 @@ void ff_dv314dec_dsp_init(DV314DecDSP *dsp);
 void ff_dv314dec_dsp_init_x86(DV314DecDSP *dsp);
 
 void ff_dv314_parse_init_c(void);
-void ff_dv314_parse_c(DV314Lanes *lanes, int16_t *levels, int count);
+void ff_dv314_parse_c(DV314Lanes *lanes, int16_t *levels, DV314Backlog *backlog, int count);
 void ff_dv314_idct_88_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count);
 void ff_dv314_idct_248_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count);
 

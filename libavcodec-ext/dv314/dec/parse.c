@@ -57,7 +57,7 @@ av_cold void ff_dv314_parse_init_c(void)
         window = add_pair(window, 15, 1, amp);
 }
 
-void ff_dv314_parse_c(DV314Lanes *lanes, int16_t *levels, int count)
+void ff_dv314_parse_c(DV314Lanes *lanes, int16_t *levels, av_unused DV314Backlog *backlog, int count)
 {
     for (int lane = 0; lane < count; lane++) {
         int16_t *block = levels + lanes->block[lane];

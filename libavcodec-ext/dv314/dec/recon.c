@@ -12,26 +12,23 @@
 
 enum { AREA_CR = 4, AREA_CB };
 
-/* One member of every segment. Each DCT mode has a list, so the kernels have no branch to mispredict. */
-typedef struct Lists {
-    DV314Block blocks[2][DV314_AREAS_PER_MB * DV314_LANES];
-    DECLARE_ALIGNED(8, uint8_t, edge_chroma)[DV314_LANES][2][64];
-} Lists;
+#define MAX_BLOCKS (DV314_AREAS_PER_MB * DV314_LANES)
 
-/* The lengths of both lists are in one variable, 16 bits each, which can stay in a register. */
-static av_always_inline void add_block(Lists *lists, unsigned *lengths, const uint8_t *dif, int levels, int area,
-                                       uint8_t *dst, int stride)
+/* One member of every segment. Sorting them by DCT mode leaves the kernels no branch to mispredict. */
+typedef struct List {
+    DV314Block *blocks; ///< 8-8 from the start, 2-4-8 from the end
+    unsigned size, size_248;
+} List;
+
+static av_always_inline void add_block(List *list, const uint8_t *dif, int qno, int levels, int area, uint8_t *dst,
+                                       int stride)
 {
-    int header = dif[dv314_area_offset(area) + 1];
-    int mode   = header >> 6 & 1;
+    unsigned header = dif[dv314_area_offset(area) + 1] >> 4, mode = header >> 2 & 1;
+    unsigned index  = (list->size + ((MAX_BLOCKS - 1 - list->size) & -mode)) - list->size_248;
 
-    lists->blocks[mode][(uint16_t)(*lengths >> 16 * mode)] = (DV314Block){
-        .dst       = dst,
-        .stride    = stride,
-        .levels    = levels + area * DV314_LANES * 64,
-        .quantiser = 4 * (dif[3] & 15) + (header >> 4 & 3),
-    };
-    *lengths += 1U << 16 * mode;
+    list->blocks[index] = (DV314Block){ dst, stride, levels + area * DV314_LANES * 64, 4 * qno + (header & 3) };
+    list->size++;
+    list->size_248 += mode;
 }
 
 static av_always_inline uint8_t *chroma_at(const AVFrame *frame, enum AVPixelFormat format, int plane, DV314Position at)
@@ -50,44 +47,51 @@ static void place_edge_chroma(const AVFrame *frame, DV314Position at, int plane,
         AV_COPY32U(dst + y * stride, block + 8 * (y & 7) + 4 * (y >> 3));
 }
 
+static void transform(const DV314Batch *batch, enum DV314DCTMode mode, const DV314Block *blocks, int count)
+{
+    if (count)
+        batch->dsp->idct[mode](blocks, batch->levels, &ff_dv314_dequant[mode], count);
+}
+
 static av_always_inline void reconstruct_member(const DV314Batch *batch,
                                                 const DV314Position (*positions)[DV314_MBS_PER_SEGMENT],
                                                 const AVFrame *frame, int member, enum AVPixelFormat format)
 {
     ptrdiff_t stride = frame->linesize[0];
     uint32_t at_edge = 0;
-    unsigned lengths = 0;
-    Lists lists;
+    DECLARE_ALIGNED(8, uint8_t, edge_chroma)[DV314_LANES][2][64];
+    DV314Block blocks[MAX_BLOCKS];
+    List list = { .blocks = blocks };
 
     for (int lane = 0; lane < batch->count; lane++) {
         DV314Position at   = positions[lane][member];
         const uint8_t *dif = dv314_dif_block(batch, member, lane);
         int levels         = dv314_levels_index(member * DV314_AREAS_PER_MB, lane);
+        int qno = dif[3] & 15;
         int edge           = format == AV_PIX_FMT_YUV411P && at.x == DV314_411_EDGE_X;
         uint8_t *luma      = frame->data[0] + at.y * stride + at.x;
         uint8_t *second    = luma + (format == AV_PIX_FMT_YUV422P ? 8 : format == AV_PIX_FMT_YUV420P || edge ? 8 * stride : 16);
 
-        add_block(&lists, &lengths, dif, levels, 0, luma, stride);
-        add_block(&lists, &lengths, dif, levels, 2, second, stride);
+        add_block(&list, dif, qno, levels, 0, luma, stride);
+        add_block(&list, dif, qno, levels, 2, second, stride);
         if (format != AV_PIX_FMT_YUV422P) {
-            add_block(&lists, &lengths, dif, levels, 1, luma + 8, stride);
-            add_block(&lists, &lengths, dif, levels, 3, second + 8, stride);
+            add_block(&list, dif, qno, levels, 1, luma + 8, stride);
+            add_block(&list, dif, qno, levels, 3, second + 8, stride);
         }
         if (edge) {
-            add_block(&lists, &lengths, dif, levels, AREA_CB, lists.edge_chroma[lane][0], 8);
-            add_block(&lists, &lengths, dif, levels, AREA_CR, lists.edge_chroma[lane][1], 8);
+            add_block(&list, dif, qno, levels, AREA_CB, edge_chroma[lane][0], 8);
+            add_block(&list, dif, qno, levels, AREA_CR, edge_chroma[lane][1], 8);
             at_edge |= 1U << lane;
         } else {
-            add_block(&lists, &lengths, dif, levels, AREA_CB, chroma_at(frame, format, 1, at), frame->linesize[1]);
-            add_block(&lists, &lengths, dif, levels, AREA_CR, chroma_at(frame, format, 2, at), frame->linesize[2]);
+            add_block(&list, dif, qno, levels, AREA_CB, chroma_at(frame, format, 1, at), frame->linesize[1]);
+            add_block(&list, dif, qno, levels, AREA_CR, chroma_at(frame, format, 2, at), frame->linesize[2]);
         }
     }
-    for (int mode = DV314_DCT_88; mode <= DV314_DCT_248; mode++, lengths >>= 16)
-        if ((uint16_t)lengths)
-            batch->dsp->idct[mode](lists.blocks[mode], batch->levels, &ff_dv314_dequant[mode], (uint16_t)lengths);
+    transform(batch, DV314_DCT_88, blocks, list.size - list.size_248);
+    transform(batch, DV314_DCT_248, blocks + MAX_BLOCKS - list.size_248, list.size_248);
     for (int lane = 0; at_edge; lane++, at_edge >>= 1)
         for (int plane = 1; at_edge & 1 && plane <= 2; plane++)
-            place_edge_chroma(frame, positions[lane][member], plane, lists.edge_chroma[lane][plane - 1]);
+            place_edge_chroma(frame, positions[lane][member], plane, edge_chroma[lane][plane - 1]);
 }
 
 void ff_dv314_reconstruct(const DV314Batch *batch, const DV314Position (*positions)[DV314_MBS_PER_SEGMENT],

@@ -28,17 +28,18 @@ typedef struct DV314X86Tables {
     uint8_t symbol_base[32];
     uint8_t slot_chain[64];
     uint8_t gather_248[4][8][32]; ///< pshufb masks for DV314Dequant.source, by target vector and source row
+    uint8_t compress[256][16]; ///< pshufb masks that keep the words whose bit is set
     int16_t level[1 << ESCAPE_REST]; ///< by code word
 } DV314X86Tables;
 
 static_assert(sizeof(DV314Lanes) == 704 && sizeof(DV314Block) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
-                  offsetof(DV314X86Tables, level) == 1472,
+                  offsetof(DV314Backlog, size) == 8 * 1280 && offsetof(DV314X86Tables, level) == 5568,
               "structs.asm describes these structs");
 
 DV314X86Tables ff_dv314dec_x86_tables;
 
 #define DECLARE_KERNELS(isa)                                                                                   \
-    void ff_dv314_parse_##isa(DV314Lanes *lanes, int16_t *levels, int count);                                  \
+    void ff_dv314_parse_##isa(DV314Lanes *lanes, int16_t *levels, DV314Backlog *backlog, int count);                                \
     void ff_dv314_idct_88_##isa(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant,  \
                                 int count);                                                                    \
     void ff_dv314_idct_248_##isa(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, \
@@ -92,6 +93,11 @@ static av_cold void init_tables(void)
     init_symbols(t);
     memcpy(t->slot_chain, ff_dv314_scan_slot, sizeof(t->slot_chain));
     xor_with_row_before(t->slot_chain, sizeof(t->slot_chain));
+
+    for (int mask = 0; mask < 256; mask++)
+        for (int byte = 0, kept = 0; byte < 16; byte++)
+            if (mask >> byte / 2 & 1)
+                t->compress[mask][kept++] = byte;
 
     memset(t->gather_248, 0x80, sizeof(t->gather_248));
     for (int byte = 0; byte < 128; byte++) {

@@ -126,7 +126,7 @@ SECTION .text
 %macro ROWS 1 ; saturate (else wrap)
     ; A row with only its first input x gives 8 x, wrapped: shift it, and use the factor 2^11.
 %if mmsize == 64
-    pand            m5, m0, k_pw_low_word
+    pand            m5, m0, [pw_low_word]
     mova            m4, m1
     vpternlogd      m4, m2, m3, 0xfe
     por             m5, m4
@@ -142,7 +142,7 @@ SECTION .text
     vpdpwssd        m7, m0, m5
     SWAP            0, 7
 %else
-    pand            m5, m0, k_pw_low_word
+    pand            m5, m0, [pw_low_word]
     por             m4, m1, m2
     por             m5, m3
     por             m5, m4
@@ -177,10 +177,10 @@ SECTION .text
 %if mmsize == 64
     mova            m2, m0
     mova            m3, m1
-    vpermt2q        m0, m10, m4
-    vpermt2q        m1, m10, m5
-    vpermt2q        m2, m11, m4
-    vpermt2q        m3, m11, m5
+    vpermt2q        m0, k_low_quarters, m4
+    vpermt2q        m1, k_low_quarters, m5
+    vpermt2q        m2, k_high_quarters, m4
+    vpermt2q        m3, k_high_quarters, m5
 %else
     vperm2i128      m2, m0, m4, 0x31
     vperm2i128      m3, m1, m5, 0x31
@@ -190,7 +190,7 @@ SECTION .text
 %endmacro
 
 %macro COLUMNS_88 0
-    paddw           m0, k_pw_column_bias
+    paddw           m0, [pw_column_bias]
     pmaddwd         m4, m0, k_pw_difference
     pmaddwd         m0, k_pw_sum
     TRANSFORM8
@@ -234,7 +234,7 @@ SECTION .text
 %endmacro
 
 %macro LOAD_ONE 1 ; mode
-    BLOCK_POINTERS  blockq
+    BLOCK_POINTERS  nextq
 %assign %%pair 0
 %rep 4
 %if %1 == 248
@@ -261,12 +261,14 @@ SECTION .text
 
 %macro LOAD_WHOLE 4 ; mode, block, its first half, its second half
     BLOCK_POINTERS  %2
-    mova            %3, [srcq]
 %if %1 == 248
-    mova            %4, %3
-    vpermt2w        %3, m14, [srcq + 64]
-    vpermt2w        %4, m15, [srcq + 64]
+    mova            m6, [srcq]
+    mova            %3, [dequantq + Dequant.source]
+    mova            %4, [dequantq + Dequant.source + 64]
+    vpermi2w        %3, m6, [srcq + 64]
+    vpermi2w        %4, m6, [srcq + 64]
 %else
+    mova            %3, [srcq]
     mova            %4, [srcq + 64]
 %endif
     pmullw          %3, [dequantq + stepq + Dequant.step]
@@ -275,11 +277,16 @@ SECTION .text
     pmulhrsw        %4, [dequantq + Dequant.weight + 64]
 %endmacro
 
+; The last of an odd number of blocks is done twice.
+%macro SECOND_BLOCK 1 ; first block
+    lea             secondq, [%1 + Block_size]
+    cmp             secondq, endq
+    cmove           secondq, %1
+%endmacro
+
 %macro LOAD_TWO 1 ; mode
-    lea             secondq, [blockq + Block_size]
-    cmp             countd, 1
-    cmove           secondq, blockq
-    LOAD_WHOLE      %1, blockq, m0, m2
+    SECOND_BLOCK    nextq
+    LOAD_WHOLE      %1, nextq, m0, m2
     LOAD_WHOLE      %1, secondq, m4, m5
     vshufi32x4      m1, m0, m4, q3232
     vshufi32x4      m3, m2, m5, q3232
@@ -310,18 +317,18 @@ SECTION .text
     packssdw        m6, m7
     packuswb        m0, m2
     packuswb        m4, m6
-    vpermd          m0, m12, m0
-    vpermd          m4, m12, m4
+    vpermd          m0, m15, m0
+    vpermd          m4, m15, m4
     vextracti128    xm2, m0, 1
     vextracti128    xm6, m4, 1
     STORE_BLOCK     blockq, xm0, xm2, xm4, xm6
 %endmacro
 
 %macro STORE_TWO 0
-    vpermt2w        m0, m12, m2
-    vpermt2w        m1, m12, m3
-    vpermt2w        m4, m12, m6
-    vpermt2w        m5, m12, m7
+    vpermt2w        m0, m15, m2
+    vpermt2w        m1, m15, m3
+    vpermt2w        m4, m15, m6
+    vpermt2w        m5, m15, m7
     REPX {psraw x, 4}, m0, m1, m4, m5
     packuswb        m0, m1
     packuswb        m4, m5
@@ -332,25 +339,11 @@ SECTION .text
     vextracti32x4   xm3, m0, 3
     vextracti32x4   xm6, m4, 2
     vextracti32x4   xm7, m4, 3
+    SECOND_BLOCK    blockq
     STORE_BLOCK     secondq, xm2, xm3, xm6, xm7
 %endmacro
 
-%macro IDCT 1 ; mode
-cglobal dv314_idct_%1, 4, 10, mmsize / 2, block, levels, dequant, count, second, src, step, dst, stride, stride3
-    CONSTANTS       pw_sum, pw_difference, pw_outer, pw_inner, pw_odd0_13, pw_odd0_57, pw_odd1_13, pw_odd1_57, \
-                    pw_odd2_13, pw_odd2_57, pw_odd3_13, pw_odd3_57, pw_column_bias, pw_low_word, pd_row_bias
-%if mmsize == 64
-    mova            m10, [low_quarters]
-    mova            m11, [high_quarters]
-    mova            m12, [high_words]
-%if %1 == 248
-    mova            m14, [dequantq + Dequant.source]
-    mova            m15, [dequantq + Dequant.source + 64]
-%endif
-%else
-    mova            m12, [rows_of_bytes]
-%endif
-.loop:
+%macro FIRST_HALF 1 ; mode
 %if mmsize == 64
     LOAD_TWO        %1
 %else
@@ -358,20 +351,54 @@ cglobal dv314_idct_%1, 4, 10, mmsize / 2, block, levels, dequant, count, second,
 %endif
 %if %1 == 248
     SEPARATE_FIELDS m0, m1, m2, m3
-    ROWS            0
-    COLUMNS_248
-%else
-    ROWS            1
-    COLUMNS_88
 %endif
+    ROWS            %1 == 88
+    add             nextq, Block_size * mmsize / 32
+%endmacro
+
+%macro IDCT 1 ; mode
+cglobal dv314_idct_%1, 4, 11, mmsize / 2, block, levels, dequant, end, next, second, src, step, dst, stride, stride3
+    CONSTANTS       pw_sum, pw_difference, pw_outer, pw_inner, pw_odd0_13, pw_odd0_57, pw_odd1_13, pw_odd1_57, \
+                    pw_odd2_13, pw_odd2_57, pw_odd3_13, pw_odd3_57, pd_row_bias, low_quarters, high_quarters
+%if mmsize == 64
+    mova            m15, [high_words]
+%else
+    mova            m15, [rows_of_bytes]
+%endif
+    imul            endd, Block_size
+    add             endq, blockq
+    mov             nextq, blockq
+    FIRST_HALF      %1
+    mova            m10, m0
+    mova            m11, m1
+    mova            m12, m2
+    mova            m13, m3
+
+    ; One block's chain of dependencies is longer than the CPU looks ahead, so the
+    ; rows of the next block come before the columns of this one, which wait in m10-m13.
+.loop:
+    cmp             nextq, endq
+    jae .columns
+    FIRST_HALF      %1
+.columns:
+%assign %%i 0
+%rep 4
+    %assign %%held %%i + 10
+    %assign %%free %%i + 4
+    mova            m %+ %%free, m %+ %%held
+    mova            m %+ %%held, m %+ %%i
+    SWAP            %%i, %%free
+    %assign %%i %%i + 1
+%endrep
+    COLUMNS_%1
 %if mmsize == 64
     STORE_TWO
 %else
     STORE_ONE
 %endif
     add             blockq, Block_size * mmsize / 32
-    sub             countd, mmsize / 32
-    jg .loop
+    cmp             blockq, endq
+    jb .loop
     RET
 %endmacro
 

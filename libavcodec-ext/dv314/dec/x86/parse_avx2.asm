@@ -35,10 +35,8 @@ SECTION .text
 
 %define words_a    rsp            ; words 1 to 6 of the bit strings
 %define words_b    rsp + 6 * 32
-%define addr_list  rsp + 12 * 32  ; what the step before has read
-%define code_list  rsp + 14 * 32
-%define block_low  rsp + 16 * 32
-%define block_high rsp + 17 * 32
+%define block_low  rsp + 12 * 32
+%define block_high rsp + 13 * 32
 
 %macro LOAD_WORDS 3 ; first lane, words on the stack, register for word 0
     vbroadcasti128  m8, [bytes_to_words]
@@ -93,26 +91,37 @@ SECTION .text
 %endrep
 %endmacro
 
-; Stores eight of the levels that the step before has read. Spread through the
-; loop, this scalar work runs beside the vector work.
-%macro SCATTER 1 ; first lane
-%if %1 >= 16
-    cmp             countd, %1
-    jle %%unused
-%endif
-%assign %%at 2 * %1
-%rep 8
-    movzx           coded, word [code_list + %%at]
-    movzx           addrd, word [addr_list + %%at]
-    movzx           coded, word [level_tableq + codeq * 2]
+; The backlog's values are code words.
+%macro STORE_LEVEL 1
+    movzx           coded, word [oldq + %1 + LIST_BYTES]
+    movzx           addrd, word [oldq + %1]
+    movzx           coded, word [tablesq + Tables.level + codeq * 2]
     mov             [levelsq + addrq * 2], codew
-    %assign %%at %%at + 2
-%endrep
-%%unused:
+%endmacro
+
+; Appends those of 16 lanes that have a level. Bytes 0 and 2 of keptd say which.
+%macro APPEND 3 ; addresses, code words, temporary
+    movzx           addrd, keptb
+    rorx            coded, keptd, 16
+    movzx           coded, codeb
+    add             addrd, addrd
+    add             coded, coded
+    mova            xm%3, [tablesq + Tables.compress + addrq * 8]
+    vinserti128     m%3, [tablesq + Tables.compress + codeq * 8], 1
+    pshufb          m%1, m%3
+    pshufb          m%2, m%3
+    popcnt          addrd, addrd
+    popcnt          coded, coded
+    movu            [newq], xm%1
+    movu            [newq + LIST_BYTES], xm%2
+    lea             newq, [newq + addrq * 2]
+    vextracti128    [newq], m%1, 1
+    vextracti128    [newq + LIST_BYTES], m%2, 1
+    lea             newq, [newq + codeq * 2]
 %endmacro
 
 INIT_YMM avx2
-cglobal dv314_parse, 3, 6, 16, 18 * 32, lanes, levels, count, level_table, addr, code
+cglobal dv314_parse, 4, 11, 16, 14 * 32, lanes, levels, backlog, count, tables, addr, code, kept, new, old, old_end
     %define first_a    m15 ; word 0 of the bit strings
     %define first_b    m14
     %define remaining  m13
@@ -145,11 +154,8 @@ cglobal dv314_parse, 3, 6, 16, 18 * 32, lanes, levels, count, level_table, addr,
     mova            [block_high], m0
     pxor            stopped, stopped
     pxor            in_escape, in_escape
-    mova            [addr_list], stopped
-    mova            [addr_list + 32], stopped
-    mova            [code_list], stopped
-    mova            [code_list + 32], stopped
-    lea             level_tableq, [TABLE(level)]
+    lea             tablesq, [dv314dec_x86_tables]
+    OPEN_BACKLOG
 
 .step:
     psrlw           m0, first_a, 8
@@ -169,10 +175,12 @@ cglobal dv314_parse, 3, 6, 16, 18 * 32, lanes, levels, count, level_table, addr,
     punpckhbw       m3, m0, m1
     pmulhuw         code_a, first_a, m2
     pmulhuw         code_b, first_b, m3
-    SCATTER          0
     SHIFT_WORDS     first_a, words_a, m2, m0, m1
+    cmp             countd, 16
+    jle .shifted
     SHIFT_WORDS     first_b, words_b, m3, m0, m1
-    SCATTER          8
+.shifted:
+    STORE_SOME_LEVELS
 
     ; The code is canonical, so one addition numbers its words.
     pand            m0, code_a, [pw_ff]
@@ -190,7 +198,6 @@ cglobal dv314_parse, 3, 6, 16, 18 * 32, lanes, levels, count, level_table, addr,
     pavgb           m2, m1
     psubb           m0, in_escape ; the rest of an escape advances by 1
     pmaxub          m2, m0
-    SCATTER         16
 
     psubsb          remaining, length
     paddusb         pos, m2
@@ -202,20 +209,16 @@ cglobal dv314_parse, 3, 6, 16, 18 * 32, lanes, levels, count, level_table, addr,
     paddusb         stopped, pos, [pb_64]
     por             stopped, remaining
     por             m4, stopped, in_escape
-    pxor            m0, m0
-    pcmpgtb         m4, m0, m4 ; lanes without a level, which write to the scratch block
+    pmovmskb        keptd, m4
+    not             keptd
     mova            m1, pos
     CHAIN_LOOKUP    m2, TABLE(slot_chain), 4, m1, m3
     por             m2, [block_low]
-    pandn           m2, m4, m2
-    pandn           m4, [block_high]
-    punpcklbw       m0, m2, m4
-    punpckhbw       m2, m4
-    SCATTER         24
-    mova            [addr_list], m0
-    mova            [addr_list + 32], m2
-    mova            [code_list], code_a
-    mova            [code_list + 32], code_b
+    punpcklbw       m0, m2, [block_high]
+    punpckhbw       m2, [block_high]
+    APPEND          0, 6, 1
+    shr             keptd, 8
+    APPEND          2, 5, 1
     pmovmskb        coded, stopped
     inc             coded
     jnz .step
@@ -229,4 +232,5 @@ cglobal dv314_parse, 3, 6, 16, 18 * 32, lanes, levels, count, level_table, addr,
     mova            [lanesq + Lanes.left + 32], final_left
     mova            [lanesq + Lanes.pos], m2
     mova            [lanesq + Lanes.pos + 32], final_pos
+    CLOSE_BACKLOG   m0
     RET

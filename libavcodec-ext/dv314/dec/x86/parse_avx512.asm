@@ -42,8 +42,11 @@ cextern dv314_scan_slot
 
 SECTION .text
 
-; A code has at least 3 bits; the last store and the padding add a vector each.
-%define LIST_SIZE (112 / 3 + 2) * 64
+%macro STORE_LEVEL 1
+    movzx           addrd, word [oldq + %1]
+    movzx           leveld, word [oldq + %1 + LIST_BYTES]
+    mov             [levelsq + addrq * 2], levelw
+%endmacro
 
 ; Transposes the 128-bit quarters of four registers.
 %macro TRANSPOSE_QUARTERS 6 ; four registers, two temporaries
@@ -59,7 +62,7 @@ SECTION .text
 
 %if HAVE_AVX512ICL_EXTERNAL
 INIT_ZMM avx512icl
-cglobal dv314_parse, 2, 7, 32, 2 * LIST_SIZE, lanes, levels, count, index, addr, level, emitted
+cglobal dv314_parse, 3, 8, 32, lanes, levels, backlog, addr, level, new, old, old_end
     ; m0-m6: the bit strings, 16 bits to a register
     %define remaining  m7
     %define pos        m8
@@ -92,8 +95,6 @@ cglobal dv314_parse, 2, 7, 32, 2 * LIST_SIZE, lanes, levels, count, index, addr,
     %define commit     k4
     %define negative   k5
     %define low_bytes  k6
-    %define addr_list  rsp
-    %define level_list rsp + LIST_SIZE
 
     mova            m8, [words_0_to_3]
     mova            m9, [words_4_to_6]
@@ -132,7 +133,7 @@ cglobal dv314_parse, 2, 7, 32, 2 * LIST_SIZE, lanes, levels, count, index, addr,
     vptestmb        low_bytes, one, one
     kxnord          alive, k0, k0
     kxnord          whole, k0, k0
-    xor             countd, countd
+    OPEN_BACKLOG
 
 .step:
     ; The fill sets the top bit of each high byte, for which pshufb gives 0.
@@ -188,29 +189,17 @@ cglobal dv314_parse, 2, 7, 32, 2 * LIST_SIZE, lanes, levels, count, index, addr,
     por             temp, block
     vpcompressw     temp{commit}{z}, temp
     vpcompressw     amp{commit}{z}, amp
-    movu            [addr_list + countq * 2], temp
-    movu            [level_list + countq * 2], amp
-    kmovd           emittedd, commit
-    popcnt          emittedd, emittedd
-    add             countd, emittedd
+    movu            [newq], temp
+    movu            [newq + LIST_BYTES], amp
+    kmovd           addrd, commit
+    popcnt          addrd, addrd
+    lea             newq, [newq + addrq * 2]
+    STORE_SOME_LEVELS
     kortestd        alive, alive
     jnz .step
 
     mova            [lanesq + Lanes.left], final_left
     mova            [lanesq + Lanes.pos], final_pos
-
-    ; The last step appended zeros, which send the loop's surplus to the scratch block.
-    xor             indexd, indexd
-.scatter:
-%assign i 0
-%rep 8
-    movzx           addrd, word [addr_list + indexq * 2 + i]
-    movzx           leveld, word [level_list + indexq * 2 + i]
-    mov             [levelsq + addrq * 2], levelw
-    %assign i i + 2
-%endrep
-    add             indexd, 8
-    cmp             indexd, countd
-    jb .scatter
+    CLOSE_BACKLOG   zero
     RET
 %endif

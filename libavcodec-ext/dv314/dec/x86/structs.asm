@@ -11,6 +11,14 @@ struc Lanes
     .block: resw 32
 endstruc
 
+%define LIST_BYTES 1280 * 2
+
+struc Backlog
+    .lists:   resb 2 * 2 * LIST_BYTES
+    .size:    resd 1
+    .current: resd 1
+endstruc
+
 struc Block
     .dst:       resq 1
     .stride:    resd 1
@@ -31,6 +39,7 @@ struc Tables
     .symbol_base:   resb 32
     .slot_chain:    resb 64
     .gather_248:    resb 4 * 8 * 32
+    .compress:      resb 256 * 16
     .level:         resw 1 << 14
 endstruc
 
@@ -48,4 +57,48 @@ cextern dv314dec_x86_tables
 %macro LENGTH_TABLES 0
 length_by_nibble: db 3, 3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 7, 8, 9, ESCAPE_HEAD
 length_of_long:   db 0, 10, 10, 10, 10, 10, 10, 10, 10, 11, 11, 12, 13, 13, 13, ESCAPE_HEAD
+%endmacro
+
+; The parsers append to one list of the backlog at newq while they store the other,
+; from oldq to old_endq. A list ends in 16 addresses of 0, the scratch block.
+; Each parser defines STORE_LEVEL offset.
+
+%macro OPEN_BACKLOG 0
+    mov             oldd, [backlogq + Backlog.current]
+    mov             newd, oldd
+    xor             newd, 2 * LIST_BYTES
+    mov             [backlogq + Backlog.current], newd
+    mov             old_endd, [backlogq + Backlog.size]
+    add             oldq, backlogq
+    add             newq, backlogq
+    add             old_endq, oldq
+%endmacro
+
+%macro STORE_16_LEVELS 0
+%assign %%at 0
+%rep 16
+    STORE_LEVEL     %%at
+    %assign %%at %%at + 2
+%endrep
+    add             oldq, 32
+%endmacro
+
+%macro STORE_SOME_LEVELS 0
+    cmp             oldq, old_endq
+    jae %%done
+    STORE_16_LEVELS
+%%done:
+%endmacro
+
+%macro CLOSE_BACKLOG 1 ; a register of zeros
+    movu            [newq], %1
+    sub             newq, backlogq
+    sub             newd, [backlogq + Backlog.current]
+    mov             [backlogq + Backlog.size], newd
+    jmp %%test
+%%store:
+    STORE_16_LEVELS
+%%test:
+    cmp             oldq, old_endq
+    jb %%store
 %endmacro
