@@ -30,7 +30,7 @@ static void fill_lanes(DV314Lanes *lanes, int count, int typical)
         lanes->bits[lane][0] = random_bits(bias);
         lanes->bits[lane][1] = random_bits(bias);
         lanes->left[lane]    = lane >= count ? 0 : typical ? 100 : rnd() % (DV314_LANE_BITS + 1);
-        lanes->pos[lane]     = typical || rnd() & 1 ? 0 : rnd() % 64;
+        lanes->pos[lane]     = lane >= count || typical || rnd() & 1 ? 0 : rnd() % 64;
         lanes->block[lane]   = 64 * (1 + lane * 7 % DV314_LANES);
     }
 }
@@ -55,7 +55,8 @@ static void check_parse(const DV314DecDSP *dsp)
             lanes[1] = lanes[0];
             call_ref(&lanes[0], levels[0], &backlogs[0], count);
             call_new(&lanes[1], levels[1], &backlogs[1], count);
-            if (memcmp(lanes[0].left, lanes[1].left, count * sizeof(*lanes->left)) != 0 ||
+            if (lanes[0].ended != lanes[1].ended || lanes[0].overrun != lanes[1].overrun ||
+                memcmp(lanes[0].left, lanes[1].left, count * sizeof(*lanes->left)) != 0 ||
                 memcmp(lanes[0].pos, lanes[1].pos, count * sizeof(*lanes->pos)) != 0)
                 fail();
         }

@@ -5,3 +5,8 @@ ifeq ($(ARCH_X86_64),yes)
 X86ASM-OBJS-$(CONFIG_DV314_DECODER) += $(addprefix ext/dv314/dec/x86/, \
     dsp_init.o idct.o parse_avx2.o parse_avx512.o)
 endif
+
+# FFmpeg turns GCC's vectoriser off. The portable IDCT is written for it.
+ifneq ($(filter -fno-tree-vectorize,$(CFLAGS)),)
+$(SUBDIR)ext/dv314/dec/idct.o: CFLAGS += -ftree-vectorize
+endif

@@ -33,8 +33,9 @@
 typedef struct DV314Chain {
     uint8_t *bytes;
     uint32_t waiting; ///< a bit for each group
-    uint16_t size;    ///< in bits
-    uint16_t block;   ///< the first that waits, as 32 * group + lane
+    unsigned size;    ///< in bits
+    unsigned block;   ///< the first that waits, as 32 * group + lane
+    unsigned lane;
 } DV314Chain;
 
 /** What the passes know of each block, by 32 * group + lane. One more group stands for no block. */
@@ -42,6 +43,7 @@ typedef struct DV314Progress {
     uint16_t pos[(DV314_GROUPS + 1) * DV314_LANES];
     uint16_t tail_size[(DV314_GROUPS + 1) * DV314_LANES]; ///< the bits read of a code that was cut off
     uint16_t tail[(DV314_GROUPS + 1) * DV314_LANES];      ///< they are the lowest of these
+    uint32_t unfinished[DV314_GROUPS];                    ///< after pass 1; a bit for each lane
 } DV314Progress;
 
 typedef struct DV314Batch {

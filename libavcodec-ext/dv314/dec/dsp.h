@@ -36,6 +36,8 @@ typedef struct DV314Lanes {
     uint16_t left[DV314_LANES];  ///< in: how many of them there are; out: how many were not used
     uint16_t pos[DV314_LANES];   ///< in and out: scan position of the last coefficient
     uint16_t block[DV314_LANES]; ///< index of the block's first level, a multiple of 64 above 0
+    uint32_t ended;              ///< out: a bit for each lane whose position is now beyond 63
+    uint32_t overrun;            ///< out: those of them that did not end in EOB
 } DV314Lanes;
 
 /** The most codes in one call of the parser, with room to pad the list. */
@@ -75,7 +77,7 @@ typedef struct DV314Dequant {
 typedef struct DV314DecDSP {
     /**
      * Reads codes in each of the first count lanes, until the block ends or the
-     * next code is not all there. In the other lanes, left must be 0.
+     * next code is not all there. In the other lanes, left and pos must be 0.
      * The levels may be stored only by the next call, so the last has a count of
      * 0. levels[0..63] is scratch space.
      */

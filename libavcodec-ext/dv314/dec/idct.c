@@ -21,135 +21,152 @@ enum { COS1 = 22725, COS2 = 21407, COS3 = 19266, COS4 = 16383, COS5 = 12873, COS
 /* The same for the four-point transform, scaled by 2^11 */
 enum { COS2_248 = 2676, COS4_248 = 2048, COS6_248 = 1108 };
 
-static av_always_inline int dequantise(int level, const DV314Dequant *dequant, const int16_t *step, int slot)
+/*
+ * Each loop below does eight transforms side by side, without branches, so that
+ * the compiler can use whatever vectors the machine always has.
+ */
+typedef struct Matrix {
+    DECLARE_ALIGNED(16, int16_t, at)[8][8]; ///< by input or output, then by transform
+} Matrix;
+
+/* The result is by DV314_RANK() in both directions. */
+static av_always_inline void dequantise(Matrix *restrict out, const int16_t *restrict levels,
+                                        const DV314Dequant *restrict dequant, int quantiser)
 {
-    return (level * step[slot] * dequant->weight[slot] + 0x4000) >> 15;
+    DECLARE_ALIGNED(16, int16_t, pairs)[4][8][2];
+    const int16_t *step = dequant->step[quantiser];
+
+    for (int slot = 0; slot < 64; slot++)
+        ((int16_t *)pairs)[slot] = ((int16_t)(levels[slot] * step[slot]) * dequant->weight[slot] + 0x4000) >> 15;
+    for (int pair = 0; pair < 4; pair++) {
+        for (int i = 0; i < 8; i++) {
+            out->at[2 * pair][i]     = pairs[pair][i][0];
+            out->at[2 * pair + 1][i] = pairs[pair][i][1];
+        }
+    }
 }
 
 /* Unsigned, because the sums may wrap. */
-static av_always_inline void transform8(unsigned out[8], const unsigned x[8], unsigned bias)
+static av_always_inline unsigned dot(int16_t a, int16_t factor_a, int16_t b, int16_t factor_b)
 {
-    unsigned sum = COS4 * (x[0] + x[4]) + bias, difference = COS4 * (x[0] - x[4]) + bias;
-    unsigned outer = COS2 * x[2] + COS6 * x[6], inner = COS6 * x[2] - COS2 * x[6];
-    unsigned even[4] = { sum + outer, difference + inner, difference - inner, sum - outer };
-    unsigned odd[4]  = {
-        COS1 * x[1] + COS3 * x[3] + COS5 * x[5] + COS7 * x[7],
-        COS3 * x[1] - COS7 * x[3] - COS1 * x[5] - COS5 * x[7],
-        COS5 * x[1] - COS1 * x[3] + COS7 * x[5] + COS3 * x[7],
-        COS7 * x[1] - COS5 * x[3] + COS3 * x[5] - COS1 * x[7],
-    };
+    return (unsigned)(a * factor_a) + (unsigned)(b * factor_b);
+}
 
-    for (int i = 0; i < 4; i++) {
-        out[i]     = even[i] + odd[i];
-        out[7 - i] = even[i] - odd[i];
+static av_always_inline void transform8(int sums[restrict 8][8], const Matrix *restrict in, unsigned bias)
+{
+    for (int i = 0; i < 8; i++) {
+        int16_t x4 = in->at[0][i], x0 = in->at[1][i], x2 = in->at[2][i], x6 = in->at[3][i];
+        int16_t x1 = in->at[4][i], x3 = in->at[5][i], x5 = in->at[6][i], x7 = in->at[7][i];
+        unsigned sum = dot(x0, COS4, x4, COS4) + bias, difference = dot(x0, COS4, x4, -COS4) + bias;
+        unsigned outer = dot(x2, COS2, x6, COS6), inner = dot(x2, COS6, x6, -COS2);
+        unsigned even[4] = { sum + outer, difference + inner, difference - inner, sum - outer };
+        unsigned odd[4]  = {
+            dot(x1, COS1, x3, COS3) + dot(x5, COS5, x7, COS7),
+            dot(x1, COS3, x3, -COS7) + dot(x5, -COS1, x7, -COS5),
+            dot(x1, COS5, x3, -COS1) + dot(x5, COS7, x7, COS3),
+            dot(x1, COS7, x3, -COS5) + dot(x5, COS3, x7, -COS1),
+        };
+
+        for (int k = 0; k < 4; k++) {
+            sums[k][i]     = (int)(even[k] + odd[k]);
+            sums[7 - k][i] = (int)(even[k] - odd[k]);
+        }
     }
 }
 
-static av_always_inline void transform_row(int16_t out[8], const unsigned x[8], int saturate)
+static av_always_inline int clamp(int value, int low, int high)
 {
-    unsigned sums[8];
+    return FFMIN(FFMAX(value, low), high);
+}
 
-    if (!(x[1] | x[2] | x[3] | x[4] | x[5] | x[6] | x[7])) {
-        for (int i = 0; i < 8; i++)
-            out[i] = (int16_t)(8 * x[0]);
-        return;
-    }
-    transform8(sums, x, 1 << 10);
+/* Leaves the matrix transposed, for the columns. */
+static av_always_inline void transform_rows(Matrix *m, int saturate)
+{
+    DECLARE_ALIGNED(16, int16_t, has_more)[8];
+    int sums[8][8];
+    Matrix rows;
+
+    transform8(sums, m, 1 << 10);
     for (int i = 0; i < 8; i++)
-        out[i] = (int16_t)(saturate ? av_clip_int16((int)sums[i] >> 11) : (int)sums[i] >> 11);
+        has_more[i] = m->at[0][i] | m->at[2][i] | m->at[3][i] | m->at[4][i] | m->at[5][i] | m->at[6][i] | m->at[7][i];
+    for (int x = 0; x < 8; x++) {
+        for (int i = 0; i < 8; i++) {
+            int16_t full = (int16_t)(saturate ? clamp(sums[x][i] >> 11, INT16_MIN, INT16_MAX) : sums[x][i] >> 11);
+            int16_t flat = (int16_t)(8 * m->at[1][i]);
+
+            rows.at[x][i] = has_more[i] ? full : flat;
+        }
+    }
+    for (int x = 0; x < 8; x++)
+        for (int i = 0; i < 8; i++)
+            m->at[i][x] = rows.at[x][i];
 }
 
-/* Returns 0 for a row without coefficients. */
-static av_always_inline int row_88(int16_t out[8], const int16_t *levels, const DV314Dequant *dequant,
-                                   const int16_t *step, int v)
+static av_always_inline void put_block(const DV314Block *block, int sums[restrict 8][8], int shift)
 {
-    int first = DV314_SLOT(4, v);
-    unsigned x[8];
+    DECLARE_ALIGNED(16, uint8_t, pixels)[64];
 
-    if (!(AV_RN32A(levels + first) | AV_RN32A(levels + first + 16) | AV_RN32A(levels + first + 32) |
-          AV_RN32A(levels + first + 48))) {
-        AV_ZERO64(out);
-        AV_ZERO64(out + 4);
-        return 0;
+    for (int i = 0; i < 64; i++) {
+        int16_t value = (int16_t)(((int *)sums)[i] >> shift);
+
+        value     = FFMAX(value, 0);
+        value     = FFMIN(value, 255);
+        pixels[i] = (uint8_t)value;
     }
-    for (int h = 0; h < 8; h++) {
-        int slot = first + DV314_SLOT(h, 4);
-
-        x[h] = dequantise(levels[slot], dequant, step, slot);
-    }
-    transform_row(out, x, 1);
-    return 1;
-}
-
-/* Only the first `used` rows have coefficients. */
-static av_always_inline void columns_88(uint8_t *dst, ptrdiff_t stride, int16_t rows[8][8], int used)
-{
-    for (int column = 0; column < 8; column++) {
-        unsigned x[8], sums[8];
-
-        for (int v = 0; v < 8; v++)
-            x[v] = v < used ? rows[v][column] : 0;
-        x[0] = (int16_t)(x[0] + 32);
-        transform8(sums, x, 0);
-        for (int y = 0; y < 8; y++)
-            dst[y * stride + column] = av_clip_uint8((int)sums[y] >> 20);
-    }
+    for (ptrdiff_t y = 0; y < 8; y++)
+        AV_COPY64U(block->dst + y * block->stride, pixels + 8 * y);
 }
 
 void ff_dv314_idct_88_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count)
 {
     for (const DV314Block *block = blocks; block < blocks + count; block++) {
-        DECLARE_ALIGNED(8, int16_t, rows)[8][8];
-        int used = 0;
+        int sums[8][8];
+        Matrix m;
 
-        for (int v = 0; v < 8; v++)
-            used |= row_88(rows[v], levels + block->levels, dequant, dequant->step[block->quantiser], v) << v;
-        if (used < 1 << 1)
-            columns_88(block->dst, block->stride, rows, 1);
-        else if (used < 1 << 4)
-            columns_88(block->dst, block->stride, rows, 4);
-        else
-            columns_88(block->dst, block->stride, rows, 8);
+        dequantise(&m, levels + block->levels, dequant, block->quantiser);
+        transform_rows(&m, 1);
+        for (int x = 0; x < 8; x++)
+            m.at[1][x] = (int16_t)(m.at[1][x] + 32);
+        transform8(sums, &m, 0);
+        put_block(block, sums, 20);
     }
 }
 
-static av_always_inline void field_columns(uint8_t *dst, ptrdiff_t stride, int16_t rows[4][8])
+/* The rows of a field are in the order 2 0 1 3. */
+static av_always_inline void transform_field(int sums[restrict 8][8], const Matrix *restrict in, int field)
 {
     for (int x = 0; x < 8; x++) {
-        int sum        = COS4_248 * (rows[0][x] + rows[2][x]) + (1 << 16);
-        int difference = COS4_248 * (rows[0][x] - rows[2][x]) + (1 << 16);
-        int outer      = COS2_248 * rows[1][x] + COS6_248 * rows[3][x];
-        int inner      = COS6_248 * rows[1][x] - COS2_248 * rows[3][x];
+        int16_t x2 = in->at[4 * field][x], x0 = in->at[4 * field + 1][x];
+        int16_t x1 = in->at[4 * field + 2][x], x3 = in->at[4 * field + 3][x];
+        int sum = COS4_248 * (x0 + x2) + (1 << 16), difference = COS4_248 * (x0 - x2) + (1 << 16);
+        int outer = COS2_248 * x1 + COS6_248 * x3, inner = COS6_248 * x1 - COS2_248 * x3;
 
-        dst[x]              = av_clip_uint8((sum + outer) >> 17);
-        dst[x + stride]     = av_clip_uint8((difference + inner) >> 17);
-        dst[x + 2 * stride] = av_clip_uint8((difference - inner) >> 17);
-        dst[x + 3 * stride] = av_clip_uint8((sum - outer) >> 17);
+        sums[field][x]     = sum + outer;
+        sums[field + 2][x] = difference + inner;
+        sums[field + 4][x] = difference - inner;
+        sums[field + 6][x] = sum - outer;
     }
 }
 
 void ff_dv314_idct_248_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count)
 {
     for (const DV314Block *block = blocks; block < blocks + count; block++) {
-        const int16_t *level = levels + block->levels, *step = dequant->step[block->quantiser];
-        ptrdiff_t stride = block->stride;
-        int16_t fields[2][4][8];
+        DECLARE_ALIGNED(16, int16_t, sorted)[64];
+        Matrix coded, m;
+        int sums[8][8];
 
-        for (int u = 0; u < 4; u++) {
-            unsigned x[2][8];
-
-            for (int h = 0; h < 8; h++) {
-                int slot       = DV314_SLOT(h, 2 * u);
-                int sum        = dequantise(level[dequant->source[slot]], dequant, step, slot);
-                int difference = dequantise(level[dequant->source[slot + 8]], dequant, step, slot + 8);
-
-                x[0][h] = (int16_t)(sum + difference);
-                x[1][h] = (int16_t)(sum - difference);
+        for (int slot = 0; slot < 64; slot++)
+            sorted[slot] = levels[block->levels + dequant->source[slot]];
+        dequantise(&coded, sorted, dequant, block->quantiser);
+        for (int h = 0; h < 8; h++) {
+            for (int i = 0; i < 4; i++) {
+                m.at[h][i]     = (int16_t)(coded.at[h][i] + coded.at[h][i + 4]);
+                m.at[h][i + 4] = (int16_t)(coded.at[h][i] - coded.at[h][i + 4]);
             }
-            transform_row(fields[0][u], x[0], 0);
-            transform_row(fields[1][u], x[1], 0);
         }
-        field_columns(block->dst, 2 * stride, fields[0]);
-        field_columns(block->dst + stride, 2 * stride, fields[1]);
+        transform_rows(&m, 0);
+        transform_field(sums, &m, 0);
+        transform_field(sums, &m, 1);
+        put_block(block, sums, 17);
     }
 }

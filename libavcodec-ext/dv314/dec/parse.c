@@ -59,6 +59,8 @@ av_cold void ff_dv314_parse_init_c(void)
 
 void ff_dv314_parse_c(DV314Lanes *lanes, int16_t *levels, av_unused DV314Backlog *backlog, int count)
 {
+    uint32_t ended = 0, overrun = 0;
+
     for (int lane = 0; lane < count; lane++) {
         int16_t *block = levels + lanes->block[lane];
         uint64_t head  = (lanes->bits[lane][0] & ~UINT64_C(0xff)) | lanes->bits[lane][1] >> DV314_HALF_BITS;
@@ -84,5 +86,9 @@ void ff_dv314_parse_c(DV314Lanes *lanes, int16_t *levels, av_unused DV314Backlog
         }
         lanes->left[lane] = left;
         lanes->pos[lane]  = pos;
+        ended |= (uint32_t)(pos > 63) << lane;
+        overrun |= (uint32_t)(pos > 63 && pos < DV314_POS_EOB) << lane;
     }
+    lanes->ended   = ended;
+    lanes->overrun = overrun;
 }

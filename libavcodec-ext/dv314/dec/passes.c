@@ -20,17 +20,24 @@
 #define EOB_BITS        4
 #define EXTRA_AREA_BITS 96
 
-/* A ring that holds each chain at most once. */
-#define QUEUE_SIZE 256
-
+/* The chains that have something to read, each at most once. */
 typedef struct Queue {
-    DV314Chain *chains[QUEUE_SIZE];
+    DV314Chain *chains[DV314_MBS_PER_SEGMENT * DV314_LANES];
     unsigned size;
 } Queue;
 
-static av_always_inline int has_overrun(unsigned pos)
+/* Takes the lowest lane out of a mask. */
+static av_always_inline unsigned pop_lane(uint32_t *mask)
 {
-    return pos - 64 < DV314_POS_EOB - 64;
+    unsigned lane = ff_ctz(*mask);
+
+    *mask &= *mask - 1;
+    return lane;
+}
+
+static av_always_inline uint32_t first_lanes(int count)
+{
+    return (UINT64_C(1) << count) - 1;
 }
 
 /* The lowest n bits, for n up to 7. */
@@ -68,25 +75,54 @@ static void parse_lanes(DV314Batch *batch, DV314Lanes *lanes, int count)
     batch->dsp->parse(lanes, batch->levels, &batch->backlog, count);
 }
 
-static av_always_inline void fill(uint16_t *words, int value)
+static av_always_inline void clear_lanes(DV314Lanes *lanes)
 {
-    for (int lane = 0; lane < DV314_LANES; lane += 4)
-        AV_WN64(words + lane, value * UINT64_C(0x0001000100010001));
+    memset(lanes->left, 0, sizeof(lanes->left));
+    memset(lanes->pos, 0, sizeof(lanes->pos));
 }
 
-static av_always_inline void load_area(DV314Batch *batch, const uint8_t *dif, int first, int area, int lane)
+/* Sets the first count words to first, first + step and so on, four at a time. */
+static av_always_inline void fill(uint16_t *words, int count, unsigned first, unsigned step)
 {
-    DV314Lanes *lanes = &batch->lanes[area];
-    int start = dv314_area_offset(area), end = dv314_area_offset(area + 1);
-    int size      = 8 * (end - start) - DV314_BLOCK_HEADER_BITS;
-    int block     = first + area * DV314_LANES + lane;
-    uint64_t last = AV_RB64(dif + end - 8);
+    const uint64_t each = UINT64_C(0x0001000100010001);
+    uint64_t four       = first * each + step * (uint64_t)AV_NE(0x0000000100020003, 0x0003000200010000);
 
-    lanes->bits[lane][0]        = AV_RB64(dif + start + 1) << 4;
-    lanes->bits[lane][1]        = last << (64 + DV314_HALF_BITS - size);
-    lanes->left[lane]           = size;
-    lanes->block[lane]          = (1 + block) * 64;
-    batch->progress.tail[block] = last;
+    for (int lane = 0; lane < DV314_LANES; lane += 4, four += 4 * step * each)
+        AV_WN64(words + lane, four);
+    while (count < DV314_LANES)
+        words[count++] = 0;
+}
+
+static av_always_inline int area_bits(int area)
+{
+    return 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area)) - DV314_BLOCK_HEADER_BITS;
+}
+
+/* The parser comes to them a while after they were written, so that it need not wait for the stores. */
+static av_always_inline void load_areas(DV314Batch *batch, int member, int skip_extra)
+{
+    uint16_t *tails = batch->progress.tail + member * DV314_AREAS_PER_MB * DV314_LANES;
+
+    for (int lane = 0, count = batch->count; lane < count; lane++) {
+        const uint8_t *dif = dv314_dif_block(batch, member, lane);
+
+        for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
+            uint64_t last = AV_RB64(dif + dv314_area_offset(area + 1) - 8);
+
+            if (skip_extra && (area == 1 || area == 3))
+                continue;
+            batch->lanes[area].bits[lane][0] = AV_RB64(dif + dv314_area_offset(area) + 1) << 4;
+            batch->lanes[area].bits[lane][1] = last << (64 + DV314_HALF_BITS - area_bits(area));
+            tails[area * DV314_LANES + lane] = last;
+        }
+    }
+    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
+        DV314Lanes *lanes = &batch->lanes[area];
+
+        memset(lanes->pos, 0, sizeof(lanes->pos));
+        fill(lanes->left, batch->count, area_bits(area), 0);
+        fill(lanes->block, DV314_LANES, dv314_levels_index(member * DV314_AREAS_PER_MB + area, 0), 64);
+    }
 }
 
 /* An extra area of 4:2:2 starts like an empty block. Where it does not, stock FFmpeg reads it as a block. */
@@ -99,127 +135,113 @@ static av_always_inline int all_empty(const DV314Batch *batch, int member, int a
     return !av_zero_extend(differences, EOB_BITS);
 }
 
-static av_always_inline void parse_areas(DV314Batch *batch, int member, int skip_extra)
+static void parse_area(DV314Batch *batch, int member, int area)
 {
-    int first = member * DV314_AREAS_PER_MB * DV314_LANES, count = batch->count;
+    DV314Progress *progress = &batch->progress;
+    DV314Lanes *lanes       = &batch->lanes[area];
+    int group = member * DV314_AREAS_PER_MB + area, count = batch->count;
+    int16_t *levels = batch->levels + dv314_levels_index(group, 0);
+    int header      = member * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area);
 
-    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-        fill(batch->lanes[area].left, 0);
-        fill(batch->lanes[area].pos, 0);
-    }
-    for (int lane = 0; lane < count; lane++) {
-        const uint8_t *dif = dv314_dif_block(batch, member, lane);
+    memset(levels, 0, count * sizeof(*levels) * 64);
+    for (int lane = 0; lane < count; lane++)
+        levels[64 * lane + DV314_DC_SLOT] = AV_RB16(batch->segments[lane] + header) >> 7 ^ 256;
+    parse_lanes(batch, lanes, count);
 
-        for (int area = 0; area < DV314_AREAS_PER_MB; area++)
-            if (!(skip_extra && (area == 1 || area == 3)))
-                load_area(batch, dif, first, area, lane);
-    }
-    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-        DV314Lanes *lanes = &batch->lanes[area];
-        int group         = member * DV314_AREAS_PER_MB + area;
-        int16_t *levels   = batch->levels + dv314_levels_index(group, 0);
-        int header        = member * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area);
-
-        if (skip_extra && (area == 1 || area == 3)) {
-            fill(lanes->left, EXTRA_AREA_BITS);
-            fill(lanes->pos, DV314_EOB_ADVANCE);
-            continue;
-        }
-        memset(levels, 0, count * sizeof(*levels) * 64);
-        for (int lane = 0; lane < count; lane++)
-            levels[64 * lane + DV314_DC_SLOT] = AV_RB16(batch->segments[lane] + header) >> 7 ^ 256;
-        parse_lanes(batch, lanes, count);
-    }
-}
-
-/* Finished blocks give their spare bits to the macro block, and the others wait there. */
-static void collect_spare_bits(DV314Batch *batch, int member)
-{
-    int first = member * DV314_AREAS_PER_MB, count = batch->count;
-
-    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-        const DV314Lanes *lanes = &batch->lanes[area];
-
-        memcpy(batch->progress.pos + (first + area) * DV314_LANES, lanes->pos, sizeof(lanes->pos));
-        memcpy(batch->progress.tail_size + (first + area) * DV314_LANES, lanes->left, sizeof(lanes->left));
-    }
-    for (int lane = 0; lane < count; lane++) {
-        const uint8_t *dif = dv314_dif_block(batch, member, lane);
-        uint8_t *bytes     = batch->mb_spare[member][lane] + DV314_SPARE_MARGIN;
-        unsigned size = 0, waiting = 0, all_pos = 0;
-
-        for (int area = DV314_AREAS_PER_MB - 1; area >= 0; area--) {
-            unsigned pos = batch->lanes[area].pos[lane], unfinished = pos < 64;
-
-            prepend_area(bytes, size, dif + dv314_area_offset(area + 1));
-            size += batch->lanes[area].left[lane] & (unfinished - 1);
-            waiting = 2 * waiting + unfinished;
-            all_pos |= pos;
-        }
-        batch->mb_chains[member][lane] = (DV314Chain){ bytes, waiting << first, size, lane };
-        for (int area = 0; all_pos & 64 && area < DV314_AREAS_PER_MB; area++)
-            batch->overrun[member] |= (uint32_t)has_overrun(batch->lanes[area].pos[lane]) << lane;
-    }
+    memcpy(progress->pos + group * DV314_LANES, lanes->pos, sizeof(lanes->pos));
+    memcpy(progress->tail_size + group * DV314_LANES, lanes->left, sizeof(lanes->left));
+    progress->unfinished[group] = ~lanes->ended & first_lanes(count);
+    batch->overrun[member] |= lanes->overrun;
+    batch->broken |= lanes->overrun;
 }
 
 static void pass1(DV314Batch *batch, int member)
 {
-    if (batch->layout->pix_fmt == AV_PIX_FMT_YUV422P && all_empty(batch, member, 1) && all_empty(batch, member, 3))
-        parse_areas(batch, member, 1);
+    int skip_extra =
+        batch->layout->pix_fmt == AV_PIX_FMT_YUV422P && all_empty(batch, member, 1) && all_empty(batch, member, 3);
+
+    if (skip_extra)
+        load_areas(batch, member, 1);
     else
-        parse_areas(batch, member, 0);
-    collect_spare_bits(batch, member);
-    batch->broken |= batch->overrun[member];
+        load_areas(batch, member, 0);
+    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
+        int group = member * DV314_AREAS_PER_MB + area;
+
+        if (skip_extra && dv314_is_extra_area(batch->layout, area)) {
+            fill(batch->progress.tail_size + group * DV314_LANES, DV314_LANES, EXTRA_AREA_BITS, 0);
+            batch->progress.unfinished[group] = 0;
+        } else {
+            parse_area(batch, member, area);
+        }
+    }
+}
+
+/* Finished blocks give their spare bits to the macro block, and the others wait there. */
+static void gather_spare_bits(DV314Batch *batch, int member, uint32_t segments)
+{
+    DV314Chain *chains = batch->mb_chains[member];
+
+    for (uint32_t lanes = segments; lanes;) {
+        unsigned lane = pop_lane(&lanes);
+
+        chains[lane] = (DV314Chain){ .bytes = batch->mb_spare[member][lane] + DV314_SPARE_MARGIN, .lane = lane };
+    }
+    for (int area = DV314_AREAS_PER_MB - 1; area >= 0; area--) {
+        int group            = member * DV314_AREAS_PER_MB + area;
+        int end              = member * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area + 1);
+        const uint16_t *left = batch->progress.tail_size + group * DV314_LANES;
+        uint32_t unfinished  = batch->progress.unfinished[group];
+
+        for (uint32_t lanes = segments & ~unfinished; lanes;) {
+            unsigned lane = pop_lane(&lanes), size = chains[lane].size;
+
+            chains[lane].size = size + left[lane];
+            prepend_area(batch->mb_spare[member][lane] + DV314_SPARE_MARGIN, size, batch->segments[lane] + end);
+        }
+        while (unfinished)
+            chains[pop_lane(&unfinished)].waiting |= 1U << group;
+    }
 }
 
 /**
- * Turns to the first block that waits, and if it is a new one, puts its cut-off
- * code in front of the chain's `size` bits. There are no branches here and in
- * the callers, since whether a block ends, runs dry or goes on cannot be predicted.
+ * Turns to the first block that waits, and puts its cut-off code in front of the
+ * chain's `size` bits. There are no branches, since none could be predicted.
+ *
+ * @return whether there is anything to read
  */
-static av_always_inline void start_block(const DV314Progress *progress, DV314Chain *chain, uint32_t waiting,
-                                         unsigned size, unsigned is_new)
+static av_always_inline unsigned start_block(const DV314Progress *progress, DV314Chain *chain, uint32_t waiting,
+                                             unsigned size)
 {
-    unsigned block = ff_ctz(waiting | 1U << DV314_GROUPS) * DV314_LANES + chain->block % DV314_LANES;
+    unsigned block = ff_ctz(waiting | 1U << DV314_GROUPS) * DV314_LANES + chain->lane;
     uint8_t *at    = chain->bytes + (size >> 3);
     unsigned front = progress->tail[block] << (size & 7) | low_bits(*at, size & 7);
 
     chain->waiting = waiting;
     chain->block   = block;
-    chain->size    = size + (progress->tail_size[block] & -is_new);
+    chain->size    = size + progress->tail_size[block];
     AV_WL32(at, front);
+    return (uint64_t)waiting * size != 0;
 }
 
-static av_always_inline void open_chain(DV314Batch *batch, Queue *queue, DV314Chain *chain, unsigned usable)
+static av_always_inline void open_chain(DV314Batch *batch, Queue *queue, DV314Chain *chain)
 {
     queue->chains[queue->size] = chain;
-    queue->size += usable & (chain->waiting != 0) & (chain->size != 0);
-    start_block(&batch->progress, chain, chain->waiting, chain->size, 1);
+    queue->size += start_block(&batch->progress, chain, chain->waiting, chain->size);
 }
 
-static av_always_inline void load_lane(DV314Batch *batch, int lane, const DV314Chain *chain)
+/* Moves as many bits as fit from the chain to the lane. */
+static av_always_inline void load_lane(DV314Batch *batch, int lane, DV314Chain *chain)
 {
     DV314Lanes *lanes = batch->lanes;
-    unsigned size = chain->size, block = chain->block;
-    const uint8_t *top = chain->bytes + ((size + 7) >> 3) - 8;
+    unsigned size = chain->size, block = chain->block, left = FFMIN(size, DV314_LANE_BITS);
+    const uint8_t *top = chain->bytes + (size >> 3) - 7;
 
-    lanes->bits[lane][0] = AV_RL64(top) << (-size & 7);
-    lanes->bits[lane][1] = AV_RL64(top - DV314_HALF_BITS / 8) << (-size & 7);
-    lanes->left[lane]    = FFMIN(size, DV314_LANE_BITS);
+    lanes->bits[lane][0] = AV_RL64(top) << (8 - (size & 7));
+    lanes->bits[lane][1] = AV_RL64(top - DV314_HALF_BITS / 8) << (8 - (size & 7));
+    lanes->left[lane]    = left;
     lanes->pos[lane]     = batch->progress.pos[block];
     lanes->block[lane]   = (1 + block) * 64;
-}
-
-/* Returns whether the chain has more to read. */
-static av_always_inline unsigned unload_lane(DV314Batch *batch, int lane, DV314Chain *chain)
-{
-    unsigned pos = batch->lanes->pos[lane], left = batch->lanes->left[lane], ended = pos > 63;
-    unsigned not_loaded = chain->size - FFMIN(chain->size, DV314_LANE_BITS);
-    uint32_t waiting    = chain->waiting & (chain->waiting - ended);
-
-    batch->progress.pos[chain->block] = pos;
-    start_block(&batch->progress, chain, waiting, not_loaded + left, ended);
-    return (waiting != 0) & ((not_loaded | (left & -ended)) != 0);
+    chain->size          = size - left;
 }
 
 /**
@@ -229,43 +251,60 @@ static av_always_inline unsigned unload_lane(DV314Batch *batch, int lane, DV314C
  */
 static int drain(DV314Batch *batch, Queue *queue, uint32_t overrun[DV314_MBS_PER_SEGMENT])
 {
+    DV314Lanes *lanes   = batch->lanes;
     DV314Chain **chains = queue->chains;
-    unsigned head = 0, tail = queue->size;
-    int damaged = 0;
+    unsigned size       = queue->size;
+    int damaged         = 0;
 
-    while (head != tail) {
-        int count = FFMIN(tail - head, DV314_LANES);
+    while (size) {
+        unsigned count = FFMIN(size, DV314_LANES);
+        DV314Chain *active[DV314_LANES];
 
-        fill(batch->lanes->left, 0);
-        for (int lane = 0; lane < count; lane++)
-            load_lane(batch, lane, chains[(head + lane) % QUEUE_SIZE]);
-        parse_lanes(batch, batch->lanes, count);
-        for (int lane = 0; lane < count; lane++) {
-            DV314Chain *chain = chains[head++ % QUEUE_SIZE];
+        memcpy(active, chains, sizeof(active));
+        size -= count;
+        if (size)
+            memmove(chains, chains + count, size * sizeof(*chains));
 
-            if (has_overrun(batch->lanes->pos[lane])) {
-                uint32_t segment = 1U << chain->block % DV314_LANES;
+        clear_lanes(lanes);
+        for (unsigned lane = 0; lane < count; lane++)
+            load_lane(batch, lane, active[lane]);
+        parse_lanes(batch, lanes, count);
 
-                overrun[chain->block / (DV314_AREAS_PER_MB * DV314_LANES)] |= segment;
-                batch->broken |= segment;
-                damaged = 1;
-                continue;
-            }
-            chains[tail % QUEUE_SIZE] = chain;
-            tail += unload_lane(batch, lane, chain);
+        for (uint32_t ended = lanes->ended & ~lanes->overrun; ended;) {
+            unsigned lane     = pop_lane(&ended);
+            DV314Chain *chain = chains[size] = active[lane];
+
+            size += start_block(&batch->progress, chain, chain->waiting & (chain->waiting - 1),
+                                chain->size + lanes->left[lane]);
+        }
+        for (uint32_t cut_off = ~lanes->ended & first_lanes(count); cut_off;) {
+            unsigned lane     = pop_lane(&cut_off);
+            DV314Chain *chain = chains[size] = active[lane];
+
+            size += chain->size != 0;
+            chain->size += lanes->left[lane];
+            batch->progress.pos[chain->block] = lanes->pos[lane];
+        }
+        for (uint32_t bad = lanes->overrun; bad; damaged = 1) {
+            const DV314Chain *chain = active[pop_lane(&bad)];
+
+            overrun[chain->block / (DV314_AREAS_PER_MB * DV314_LANES)] |= 1U << chain->lane;
+            batch->broken |= 1U << chain->lane;
         }
     }
     return damaged;
 }
 
-static int pass2(DV314Batch *batch)
+static int pass2(DV314Batch *batch, uint32_t segments)
 {
     Queue queue;
 
     queue.size = 0;
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-        for (int lane = 0; lane < batch->count; lane++)
-            open_chain(batch, &queue, &batch->mb_chains[member][lane], ~batch->overrun[member] >> lane);
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
+        gather_spare_bits(batch, member, segments);
+        for (uint32_t lanes = segments & ~batch->overrun[member]; lanes;)
+            open_chain(batch, &queue, &batch->mb_chains[member][pop_lane(&lanes)]);
+    }
     return drain(batch, &queue, batch->overrun);
 }
 
@@ -285,22 +324,23 @@ static av_always_inline void join_chains(DV314Batch *batch, int lane)
         size += mb.size - tail_size;
         waiting |= mb.waiting;
     }
-    batch->segment_chains[lane] = (DV314Chain){ bytes, waiting, size, lane };
+    batch->segment_chains[lane] = (DV314Chain){ .bytes = bytes, .waiting = waiting, .size = size, .lane = lane };
 }
 
-static int pass3(DV314Batch *batch)
+static int pass3(DV314Batch *batch, uint32_t segments)
 {
     Queue queue;
 
     queue.size = 0;
-    for (int lane = 0; lane < batch->count; lane++) {
+    while (segments) {
+        unsigned lane    = pop_lane(&segments);
         uint32_t waiting = 0;
 
         for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
             waiting |= batch->mb_chains[member][lane].waiting;
-        if (waiting && !(batch->broken >> lane & 1)) {
+        if (waiting) {
             join_chains(batch, lane);
-            open_chain(batch, &queue, &batch->segment_chains[lane], 1);
+            open_chain(batch, &queue, &batch->segment_chains[lane]);
         }
     }
     return drain(batch, &queue, batch->overrun_in_pass3);
@@ -312,11 +352,15 @@ void ff_dv314_read_levels(DV314Batch *batch)
 
     /* What a damaged chain has written is undone by starting again without it, which happens at most once. */
     do {
+        uint32_t unfinished = 0;
+
         for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
             pass1(batch, member);
-        damaged = pass2(batch);
-        damaged |= pass3(batch);
-        fill(batch->lanes->left, 0);
+        for (int group = 0; group < DV314_GROUPS; group++)
+            unfinished |= batch->progress.unfinished[group];
+        damaged = pass2(batch, unfinished);
+        damaged |= pass3(batch, unfinished & ~batch->broken);
+        clear_lanes(batch->lanes);
         parse_lanes(batch, batch->lanes, 0);
     } while (damaged);
 }

@@ -12,23 +12,44 @@
 
 enum { AREA_CR = 4, AREA_CB };
 
-#define MAX_BLOCKS (DV314_AREAS_PER_MB * DV314_LANES)
+enum { LIST_FLAT = DV314_DCT_248 + 1, NB_LISTS };
 
-/* One member of every segment. Sorting them by DCT mode leaves the kernels no branch to mispredict. */
-typedef struct List {
-    DV314Block *blocks; ///< 8-8 from the start, 2-4-8 from the end
-    unsigned size, size_248;
-} List;
+/**
+ * One member of every segment, sorted by what reconstructs its blocks, which
+ * leaves the kernels no branch to mispredict.
+ */
+typedef struct Lists {
+    DV314Block (*blocks)[256];
+    unsigned sizes; ///< a byte for each list, so that all stay in one register
+} Lists;
 
-static av_always_inline void add_block(List *list, const uint8_t *dif, int qno, int levels, int area, uint8_t *dst,
-                                       int stride)
+typedef struct Macroblock {
+    const uint8_t *dif;
+    const uint16_t *pos; ///< of its first block, in DV314Progress
+    int levels, qno;
+} Macroblock;
+
+static av_always_inline void add_block(Lists *lists, const Macroblock *mb, int area, uint8_t *dst, int stride)
 {
-    unsigned header = dif[dv314_area_offset(area) + 1] >> 4, mode = header >> 2 & 1;
-    unsigned index  = (list->size + ((MAX_BLOCKS - 1 - list->size) & -mode)) - list->size_248;
+    unsigned header = mb->dif[dv314_area_offset(area) + 1] >> 4, mode = header >> 2 & 1;
+    unsigned list   = mode + LIST_FLAT * ((mb->pos[area * DV314_LANES] | mode) == DV314_EOB_ADVANCE);
 
-    list->blocks[index] = (DV314Block){ dst, stride, levels + area * DV314_LANES * 64, 4 * qno + (header & 3) };
-    list->size++;
-    list->size_248 += mode;
+    lists->blocks[list][(uint8_t)(lists->sizes >> 8 * list)] =
+        (DV314Block){ dst, stride, mb->levels + area * DV314_LANES * 64, 4 * mb->qno + (header & 3) };
+    lists->sizes += 1U << 8 * list;
+}
+
+/* What the 8-8 IDCT makes of a block whose first code is EOB. */
+static void fill_flat(const DV314Block *blocks, const int16_t *levels, int count)
+{
+    for (const DV314Block *block = blocks; block < blocks + count; block++) {
+        uint64_t line    = (levels[block->levels + DV314_DC_SLOT] >> 1) * UINT64_C(0x0101010101010101);
+        uint8_t *dst     = block->dst;
+        ptrdiff_t stride = block->stride;
+
+        for (int y = 0; y < 8; y++)
+            AV_WN64(dst + y * stride, line);
+    }
 }
 
 static av_always_inline uint8_t *chroma_at(const AVFrame *frame, enum AVPixelFormat format, int plane, DV314Position at)
@@ -47,48 +68,47 @@ static void place_edge_chroma(const AVFrame *frame, DV314Position at, int plane,
         AV_COPY32U(dst + y * stride, block + 8 * (y & 7) + 4 * (y >> 3));
 }
 
-static void transform(const DV314Batch *batch, enum DV314DCTMode mode, const DV314Block *blocks, int count)
-{
-    if (count)
-        batch->dsp->idct[mode](blocks, batch->levels, &ff_dv314_dequant[mode], count);
-}
-
 static av_always_inline void reconstruct_member(const DV314Batch *batch,
                                                 const DV314Position (*positions)[DV314_MBS_PER_SEGMENT],
                                                 const AVFrame *frame, int member, enum AVPixelFormat format)
 {
-    ptrdiff_t stride = frame->linesize[0];
-    uint32_t at_edge = 0;
     DECLARE_ALIGNED(8, uint8_t, edge_chroma)[DV314_LANES][2][64];
-    DV314Block blocks[MAX_BLOCKS];
-    List list = { .blocks = blocks };
+    DV314Block blocks[NB_LISTS][256];
+    Lists lists      = { .blocks = blocks };
+    ptrdiff_t stride = frame->linesize[0];
+    int group        = member * DV314_AREAS_PER_MB;
+    uint32_t at_edge = 0;
 
     for (int lane = 0; lane < batch->count; lane++) {
         DV314Position at   = positions[lane][member];
         const uint8_t *dif = dv314_dif_block(batch, member, lane);
-        int levels         = dv314_levels_index(member * DV314_AREAS_PER_MB, lane);
-        int qno = dif[3] & 15;
-        int edge           = format == AV_PIX_FMT_YUV411P && at.x == DV314_411_EDGE_X;
-        uint8_t *luma      = frame->data[0] + at.y * stride + at.x;
-        uint8_t *second    = luma + (format == AV_PIX_FMT_YUV422P ? 8 : format == AV_PIX_FMT_YUV420P || edge ? 8 * stride : 16);
+        Macroblock mb = { dif, batch->progress.pos + group * DV314_LANES + lane, dv314_levels_index(group, lane), dif[3] & 15 };
+        int edge      = format == AV_PIX_FMT_YUV411P && at.x == DV314_411_EDGE_X;
+        uint8_t *luma = frame->data[0] + at.y * stride + at.x;
 
-        add_block(&list, dif, qno, levels, 0, luma, stride);
-        add_block(&list, dif, qno, levels, 2, second, stride);
-        if (format != AV_PIX_FMT_YUV422P) {
-            add_block(&list, dif, qno, levels, 1, luma + 8, stride);
-            add_block(&list, dif, qno, levels, 3, second + 8, stride);
+        add_block(&lists, &mb, 0, luma, stride);
+        if (format == AV_PIX_FMT_YUV422P) {
+            add_block(&lists, &mb, 2, luma + 8, stride);
+        } else {
+            uint8_t *second_pair = luma + (format == AV_PIX_FMT_YUV420P || edge ? 8 * stride : 16);
+
+            add_block(&lists, &mb, 1, luma + 8, stride);
+            add_block(&lists, &mb, 2, second_pair, stride);
+            add_block(&lists, &mb, 3, second_pair + 8, stride);
         }
         if (edge) {
-            add_block(&list, dif, qno, levels, AREA_CB, edge_chroma[lane][0], 8);
-            add_block(&list, dif, qno, levels, AREA_CR, edge_chroma[lane][1], 8);
+            add_block(&lists, &mb, AREA_CB, edge_chroma[lane][0], 8);
+            add_block(&lists, &mb, AREA_CR, edge_chroma[lane][1], 8);
             at_edge |= 1U << lane;
         } else {
-            add_block(&list, dif, qno, levels, AREA_CB, chroma_at(frame, format, 1, at), frame->linesize[1]);
-            add_block(&list, dif, qno, levels, AREA_CR, chroma_at(frame, format, 2, at), frame->linesize[2]);
+            add_block(&lists, &mb, AREA_CB, chroma_at(frame, format, 1, at), frame->linesize[1]);
+            add_block(&lists, &mb, AREA_CR, chroma_at(frame, format, 2, at), frame->linesize[2]);
         }
     }
-    transform(batch, DV314_DCT_88, blocks, list.size - list.size_248);
-    transform(batch, DV314_DCT_248, blocks + MAX_BLOCKS - list.size_248, list.size_248);
+    for (int mode = DV314_DCT_88; mode <= DV314_DCT_248; mode++, lists.sizes >>= 8)
+        if (lists.sizes & 0xff)
+            batch->dsp->idct[mode](blocks[mode], batch->levels, &ff_dv314_dequant[mode], lists.sizes & 0xff);
+    fill_flat(blocks[LIST_FLAT], batch->levels, lists.sizes);
     for (int lane = 0; at_edge; lane++, at_edge >>= 1)
         for (int plane = 1; at_edge & 1 && plane <= 2; plane++)
             place_edge_chroma(frame, positions[lane][member], plane, edge_chroma[lane][plane - 1]);

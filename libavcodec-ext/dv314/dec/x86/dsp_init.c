@@ -28,11 +28,11 @@ typedef struct DV314X86Tables {
     uint8_t symbol_base[32];
     uint8_t slot_chain[64];
     uint8_t gather_248[4][8][32]; ///< pshufb masks for DV314Dequant.source, by target vector and source row
-    uint8_t compress[256][16]; ///< pshufb masks that keep the words whose bit is set
+    uint8_t compress[256][16]; ///< pshufb masks that keep the words whose bit is set, and pad with zeros
     int16_t level[1 << ESCAPE_REST]; ///< by code word
 } DV314X86Tables;
 
-static_assert(sizeof(DV314Lanes) == 704 && sizeof(DV314Block) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
+static_assert(offsetof(DV314Lanes, ended) == 704 && sizeof(DV314Block) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
                   offsetof(DV314Backlog, size) == 8 * 1280 && offsetof(DV314X86Tables, level) == 5568,
               "structs.asm describes these structs");
 
@@ -94,6 +94,7 @@ static av_cold void init_tables(void)
     memcpy(t->slot_chain, ff_dv314_scan_slot, sizeof(t->slot_chain));
     xor_with_row_before(t->slot_chain, sizeof(t->slot_chain));
 
+    memset(t->compress, 0x80, sizeof(t->compress));
     for (int mask = 0; mask < 256; mask++)
         for (int byte = 0, kept = 0; byte < 16; byte++)
             if (mask >> byte / 2 & 1)

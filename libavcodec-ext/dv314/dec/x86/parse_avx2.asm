@@ -37,6 +37,19 @@ SECTION .text
 %define words_b    rsp + 6 * 32
 %define block_low  rsp + 12 * 32
 %define block_high rsp + 13 * 32
+%define final_left rsp + 14 * 32
+
+%define first_a    m15 ; word 0 of the bit strings
+%define first_b    m14
+%define remaining  m13
+%define pos        m12
+%define sixteen    m11
+%define final_pos  m10
+%define stopped    m9  ; in the sign bit
+%define in_escape  m8
+%define length     m7
+%define code_a     m6
+%define code_b     m5
 
 %macro LOAD_WORDS 3 ; first lane, words on the stack, register for word 0
     vbroadcasti128  m8, [bytes_to_words]
@@ -67,7 +80,7 @@ SECTION .text
     LOOKUP          %1, %2, %4
 %assign %%row 1
 %rep %3 - 1
-    psubb           %4, [pb_16]
+    psubb           %4, sixteen
     LOOKUP          %5, %2 + 16 * %%row, %4
     pxor            %1, %5
     %assign %%row %%row + 1
@@ -75,20 +88,22 @@ SECTION .text
 %endmacro
 
 ; Multiplying by 2^n shifts a word left, and the high half is what falls out.
-%macro SHIFT_WORDS 5 ; word 0, the other words, 2^n, two temporaries
-    pmullw          %1, %3
-    pmulhuw         %4, %3, [%2]
-    por             %1, %4
-%assign %%at 0
-%rep 6
-    pmullw          %4, %3, [%2 + %%at]
-%if %%at < 5 * 32
-    pmulhuw         %5, %3, [%2 + %%at + 32]
-    por             %4, %5
+%macro SHIFT_WORDS 4 ; how many, word 0, the other words, 2^n
+    pmullw          %2, %4
+%assign %%word 1
+%rep %1 - 1
+    mova            m0, [%3 + 32 * (%%word - 1)]
+    pmulhuw         m4, m0, %4
+%if %%word == 1
+    por             %2, m4
+%else
+    por             m4, m1
+    mova            [%3 + 32 * (%%word - 2)], m4
 %endif
-    mova            [%2 + %%at], %4
-    %assign %%at %%at + 32
+    pmullw          m1, m0, %4
+    %assign %%word %%word + 1
 %endrep
+    mova            [%3 + 32 * (%1 - 2)], m1
 %endmacro
 
 ; The backlog's values are code words.
@@ -120,44 +135,7 @@ SECTION .text
     lea             newq, [newq + codeq * 2]
 %endmacro
 
-INIT_YMM avx2
-cglobal dv314_parse, 4, 11, 16, 14 * 32, lanes, levels, backlog, count, tables, addr, code, kept, new, old, old_end
-    %define first_a    m15 ; word 0 of the bit strings
-    %define first_b    m14
-    %define remaining  m13
-    %define pos        m12
-    %define final_left m11
-    %define final_pos  m10
-    %define stopped    m9  ; in the sign bit
-    %define in_escape  m8
-    %define length     m7
-    %define code_a     m6
-    %define code_b     m5
-
-    LOAD_WORDS       0, words_a, first_a
-    LOAD_WORDS      16, words_b, first_b
-    mova            remaining, [lanesq + Lanes.left]
-    packuswb        remaining, [lanesq + Lanes.left + 32]
-    mova            pos, [lanesq + Lanes.pos]
-    packuswb        pos, [lanesq + Lanes.pos + 32]
-    mova            final_left, remaining
-    mova            final_pos, pos
-    mova            m0, [lanesq + Lanes.block]
-    mova            m1, [lanesq + Lanes.block + 32]
-    pand            m2, m0, [pw_ff]
-    pand            m3, m1, [pw_ff]
-    psrlw           m0, 8
-    psrlw           m1, 8
-    packuswb        m2, m3
-    packuswb        m0, m1
-    mova            [block_low], m2
-    mova            [block_high], m0
-    pxor            stopped, stopped
-    pxor            in_escape, in_escape
-    lea             tablesq, [dv314dec_x86_tables]
-    OPEN_BACKLOG
-
-.step:
+%macro STEP 1 ; words to shift
     psrlw           m0, first_a, 8
     psrlw           m1, first_b, 8
     packuswb        m0, m1
@@ -175,16 +153,17 @@ cglobal dv314_parse, 4, 11, 16, 14 * 32, lanes, levels, backlog, count, tables, 
     punpckhbw       m3, m0, m1
     pmulhuw         code_a, first_a, m2
     pmulhuw         code_b, first_b, m3
-    SHIFT_WORDS     first_a, words_a, m2, m0, m1
+    SHIFT_WORDS     %1, first_a, words_a, m2
     cmp             countd, 16
-    jle .shifted
-    SHIFT_WORDS     first_b, words_b, m3, m0, m1
-.shifted:
+    jle %%shifted
+    SHIFT_WORDS     %1, first_b, words_b, m3
+%%shifted:
     STORE_SOME_LEVELS
 
     ; The code is canonical, so one addition numbers its words.
-    pand            m0, code_a, [pw_ff]
-    pand            m1, code_b, [pw_ff]
+    mova            m1, [pw_ff]
+    pand            m0, code_a, m1
+    pand            m1, code_b
     packuswb        m0, m1
     LOOKUP          m1, TABLE(symbol_base), length
     paddb           m0, m1
@@ -204,7 +183,8 @@ cglobal dv314_parse, 4, 11, 16, 14 * 32, lanes, levels, backlog, count, tables, 
     pcmpeqb         in_escape, length, [pb_escape_head]
     por             m0, remaining, in_escape
     por             m0, stopped
-    vpblendvb       final_left, remaining, final_left, m0
+    vpblendvb       m1, remaining, [final_left], m0
+    mova            [final_left], m1
     vpblendvb       final_pos, pos, final_pos, m0
     paddusb         stopped, pos, [pb_64]
     por             stopped, remaining
@@ -221,16 +201,84 @@ cglobal dv314_parse, 4, 11, 16, 14 * 32, lanes, levels, backlog, count, tables, 
     APPEND          2, 5, 1
     pmovmskb        coded, stopped
     inc             coded
-    jnz .step
+    jz .done
+%endmacro
 
+%macro STEPS 2 ; words to shift, for as long as more than this many can hold bits
+%if %2
+    cmp             most_leftd, 16 * %2
+    jle %%next
+%endif
+%%step:
+    STEP            %1
+%if %2
+    sub             most_leftd, 3
+    cmp             most_leftd, 16 * %2
+    jg %%step
+%else
+    jmp %%step
+%endif
+%%next:
+%endmacro
+
+INIT_YMM avx2
+cglobal dv314_parse, 4, 12, 16, 15 * 32, lanes, levels, backlog, count, tables, addr, code, kept, new, old, old_end, most_left
+    LOAD_WORDS       0, words_a, first_a
+    LOAD_WORDS      16, words_b, first_b
+    mova            remaining, [lanesq + Lanes.left]
+    packuswb        remaining, [lanesq + Lanes.left + 32]
+    mova            pos, [lanesq + Lanes.pos]
+    packuswb        pos, [lanesq + Lanes.pos + 32]
+    mova            [final_left], remaining
+    mova            sixteen, [pb_16]
+    mova            final_pos, pos
+    mova            m0, [lanesq + Lanes.block]
+    mova            m1, [lanesq + Lanes.block + 32]
+    pand            m2, m0, [pw_ff]
+    pand            m3, m1, [pw_ff]
+    psrlw           m0, 8
+    psrlw           m1, 8
+    packuswb        m2, m3
+    packuswb        m0, m1
+    mova            [block_low], m2
+    mova            [block_high], m0
+    pxor            stopped, stopped
+    pxor            in_escape, in_escape
+    lea             tablesq, [dv314dec_x86_tables]
+    OPEN_BACKLOG
+
+    ; Every code takes 3 bits or more, so fewer words need shifting as the steps go by.
+    vextracti128    xm0, remaining, 1
+    pmaxub          xm0, xm13
+    psrlw           xm1, xm0, 8
+    pmaxub          xm0, xm1
+    pandn           xm0, [pw_ff]
+    phminposuw      xm0, xm0
+    movd            most_leftd, xm0
+    not             most_leftd
+    movzx           most_leftd, most_leftb
+    inc             most_leftd ; the head of an escape is shorter
+    STEPS           7, 5
+    STEPS           5, 3
+    STEPS           3, 0
+.done:
     pxor            m0, m0
-    punpcklbw       m1, final_left, m0
-    punpckhbw       final_left, m0
+    mova            m3, [final_left]
+    punpcklbw       m1, m3, m0
+    punpckhbw       m3, m0
     punpcklbw       m2, final_pos, m0
-    punpckhbw       final_pos, m0
+    punpckhbw       m4, final_pos, m0
     mova            [lanesq + Lanes.left], m1
-    mova            [lanesq + Lanes.left + 32], final_left
+    mova            [lanesq + Lanes.left + 32], m3
     mova            [lanesq + Lanes.pos], m2
-    mova            [lanesq + Lanes.pos + 32], final_pos
+    mova            [lanesq + Lanes.pos + 32], m4
+    vpermq          m1, final_pos, q3120
+    paddusb         m2, m1, [pb_64]
+    paddusb         m1, [pb_1]
+    pandn           m1, m2
+    pmovmskb        addrd, m2
+    pmovmskb        coded, m1
+    mov             [lanesq + Lanes.ended], addrd
+    mov             [lanesq + Lanes.overrun], coded
     CLOSE_BACKLOG   m0
     RET

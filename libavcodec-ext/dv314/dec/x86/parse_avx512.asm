@@ -200,6 +200,11 @@ cglobal dv314_parse, 3, 8, 32, lanes, levels, backlog, addr, level, new, old, ol
 
     mova            [lanesq + Lanes.left], final_left
     mova            [lanesq + Lanes.pos], final_pos
+    vpcmpw          k1, final_pos, last_pos, 6 ; >
+    psubw           final_pos, last_pos
+    vpcmpw          k2{k1}, final_pos, last_pos, 2 ; <=
+    kmovd           [lanesq + Lanes.ended], k1
+    kmovd           [lanesq + Lanes.overrun], k2
     CLOSE_BACKLOG   zero
     RET
 %endif

@@ -9,6 +9,8 @@ struc Lanes
     .left:  resw 32
     .pos:   resw 32
     .block: resw 32
+    .ended:   resd 1
+    .overrun: resd 1
 endstruc
 
 %define LIST_BYTES 1280 * 2
