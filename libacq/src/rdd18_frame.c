@@ -44,6 +44,12 @@ static int check_items(const AcqKlv *set)
     return ret < 0 ? ret : 1;
 }
 
+/* Damage that reads as some other KLV packet must not hide a set. */
+static int covers_key(const uint8_t *frame, size_t size, size_t start, size_t end)
+{
+    return rdd18_find_key(frame, size - end < ACQ_KLV_KEY_SIZE ? size : end + ACQ_KLV_KEY_SIZE, start + 1) < end;
+}
+
 int acq_rdd18_next_set(const uint8_t *frame, size_t size, size_t *offset, AcqKlv *set)
 {
     size_t start = *offset;
@@ -51,6 +57,8 @@ int acq_rdd18_next_set(const uint8_t *frame, size_t size, size_t *offset, AcqKlv
 
     if (ret > 0 && acq_rdd18_is_set(set->key, set->size))
         ret = check_items(set);
+    else if (ret > 0 && covers_key(frame, size, start, *offset))
+        ret = ACQ_ERR_INVALID;
     if (ret < 0) {
         *offset = rdd18_find_key(frame, size, start + 1);
         *set    = (AcqKlv){ .key = frame + start, .size = *offset - start };

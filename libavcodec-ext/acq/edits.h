@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What acq_metadata does to every frame, whatever carries it.
+ */
+
+#ifndef AVCODEC_EXT_ACQ_EDITS_H
+#define AVCODEC_EXT_ACQ_EDITS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "libavutil/dict.h"
+
+/** Zero it before use. The order is: strip, remove, set. */
+typedef struct AcqEdits {
+    int strip;             ///< a sum of AcqRdd18Strip
+    AVDictionary *removed; ///< only the keys count
+    AVDictionary *values;
+    size_t growth; ///< the most that they add to a frame
+} AcqEdits;
+
+/** @param names separated by "|" or "+" */
+int ff_acq_edits_remove(AcqEdits *edits, void *log, const char *names);
+
+int ff_acq_edits_set(AcqEdits *edits, void *log, const char *name, const char *text);
+
+/** @param list NAME=VALUE, separated by "|" */
+int ff_acq_edits_set_list(AcqEdits *edits, void *log, const char *list);
+
+/** Call after the last of the above: it orders the values and tries them out. */
+int ff_acq_edits_finish(AcqEdits *edits, void *log);
+
+/**
+ * @param sets has room for size + edits->growth bytes
+ * @return the new size, or an AVERROR whose cause has been logged
+ */
+int ff_acq_edits_apply(const AcqEdits *edits, void *log, uint8_t *sets, int size);
+
+/** Strip ST 315 poses in place; what cannot be read goes too. @return the new size */
+int ff_acq_edits_apply_st315(const AcqEdits *edits, uint8_t *poses, int size);
+
+void ff_acq_edits_free(AcqEdits *edits);
+
+#endif /* AVCODEC_EXT_ACQ_EDITS_H */

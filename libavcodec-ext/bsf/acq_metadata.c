@@ -1,0 +1,240 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Set, change and remove RDD 18 items, and clean a stream for sharing.
+ */
+
+#include <string.h>
+
+#include "acq/rdd18.h"
+#include "acq/rtmd.h"
+#include "libavcodec/bsf_internal.h"
+#include "libavutil/mem.h"
+
+#include "../acq/clip_xml.h"
+#include "acq_metadata.h"
+
+int ff_acq_metadata_edit_sets(AVBSFContext *ctx, AVPacket *pkt, uint8_t *out, const uint8_t *sets, int size)
+{
+    AcqMetadataContext *s = ctx->priv_data;
+    size_t offset;
+    int ret = acq_rdd18_check(sets, size, &offset);
+
+    if (ret < 0) {
+        char cause[128];
+
+        snprintf(cause, sizeof(cause), "the set at byte %zu is %s: %s", offset,
+                 s->edits.strip ? "left out" : "not edited", acq_strerror(ret));
+        if ((ret = ff_anc_filter_report_cause(ctx, pkt, cause)) < 0)
+            return ret;
+    }
+    if (size)
+        memcpy(out, sets, size);
+    return ff_acq_edits_apply(&s->edits, ctx, out, size);
+}
+
+static int edit_rdd18(AVBSFContext *ctx, AVPacket *pkt)
+{
+    AcqMetadataContext *s = ctx->priv_data;
+    int ret               = ff_anc_filter_reserve(&s->filter, pkt->size + s->edits.growth);
+
+    return ret < 0 ? ret : ff_acq_metadata_edit_sets(ctx, pkt, s->filter.out, pkt->data, pkt->size);
+}
+
+int ff_acq_metadata_copy_packet(AncFilter *f, const AVPacket *pkt)
+{
+    int ret = ff_anc_filter_reserve(f, pkt->size);
+
+    if (ret < 0)
+        return ret;
+    if (pkt->size)
+        memcpy(f->out, pkt->data, pkt->size);
+    return pkt->size;
+}
+
+static int edit_st315(AVBSFContext *ctx, AVPacket *pkt)
+{
+    AcqMetadataContext *s = ctx->priv_data;
+    int size              = ff_acq_metadata_copy_packet(&s->filter, pkt);
+
+    return size < 0 ? size : ff_acq_edits_apply_st315(&s->edits, s->filter.out, size);
+}
+
+static int edit_rtmd(AVBSFContext *ctx, AVPacket *pkt)
+{
+    static const uint8_t end_mark[] = { 0xff, 0xff, 0, 0 };
+    AcqMetadataContext *s           = ctx->priv_data;
+    AncFilter *f                    = &s->filter;
+    AcqRtmd parts;
+    int size, ret;
+
+    if (acq_rtmd_split(pkt->data, pkt->size, &parts) < 0) {
+        if (pkt->size && (ret = ff_anc_filter_report_cause(ctx, pkt, "bad rtmd sample header")) < 0)
+            return ret;
+        return s->edits.strip ? ff_anc_filter_reserve(f, 0) : ff_acq_metadata_copy_packet(f, pkt);
+    }
+    /* Nobody outside Sony knows what the items outside the sets hold; some of it looks like a serial number. */
+    if (s->edits.strip & (ACQ_RDD18_STRIP_SERIALS | ACQ_RDD18_STRIP_PRIVATE)) {
+        parts.outside      = end_mark;
+        parts.outside_size = sizeof(end_mark);
+    }
+    if ((ret = ff_anc_filter_reserve(f, pkt->size + s->edits.growth + sizeof(end_mark))) < 0)
+        return ret;
+    if ((size = ff_acq_metadata_edit_sets(ctx, pkt, f->out + parts.header_size, parts.sets, parts.sets_size)) < 0)
+        return size;
+    memcpy(f->out, pkt->data, parts.header_size);
+    memcpy(f->out + parts.header_size + size, parts.outside, parts.outside_size);
+    return parts.header_size + size + parts.outside_size;
+}
+
+static int replace_side_data(AVPacket *pkt, enum AVPacketSideDataType type, const uint8_t *data, int size)
+{
+    uint8_t *copy;
+
+    av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, type);
+    if (!size)
+        return 0;
+    if (!(copy = av_packet_new_side_data(pkt, type, size)))
+        return AVERROR(ENOMEM);
+    memcpy(copy, data, size);
+    return 0;
+}
+
+static int edit_side_data(AVBSFContext *ctx, AVPacket *pkt)
+{
+    AcqMetadataContext *s = ctx->priv_data;
+    size_t size;
+    uint8_t *data = av_packet_get_side_data(pkt, AV_PKT_DATA_ST315, &size);
+    int ret;
+
+    if (data && size <= ACQ_MAX_FRAME_SIZE)
+        av_packet_shrink_side_data(pkt, AV_PKT_DATA_ST315, ff_acq_edits_apply_st315(&s->edits, data, size));
+
+    data = av_packet_get_side_data(pkt, AV_PKT_DATA_RDD18, &size);
+    size = FFMIN(size, ACQ_MAX_FRAME_SIZE + 1);
+    s->filter.frame++;
+    if ((ret = ff_anc_filter_reserve(&s->filter, size + s->edits.growth)) < 0 ||
+        (ret = ff_acq_metadata_edit_sets(ctx, pkt, s->filter.out, data, size)) < 0)
+        return ret;
+    return replace_side_data(pkt, AV_PKT_DATA_RDD18, s->filter.out, ret);
+}
+
+static int acq_metadata_filter(AVBSFContext *ctx, AVPacket *pkt)
+{
+    AcqMetadataContext *s = ctx->priv_data;
+    int ret;
+
+    if (s->convert)
+        return ff_anc_filter_packet(ctx, pkt, s->convert);
+    if ((ret = ff_bsf_get_packet_ref(ctx, pkt)) < 0 || ctx->par_in->codec_type != AVMEDIA_TYPE_VIDEO)
+        return ret;
+    if ((ret = edit_side_data(ctx, pkt)) < 0)
+        av_packet_unref(pkt);
+    return ret;
+}
+
+static av_cold int collect_edits(AVBSFContext *ctx)
+{
+    AcqMetadataContext *s = ctx->priv_data;
+    int ret               = ff_acq_edits_remove(&s->edits, ctx, s->remove);
+
+    if (ret >= 0)
+        ret = ff_acq_edits_set_list(&s->edits, ctx, s->set);
+    for (const AVOption *o = NULL; ret >= 0 && (o = av_opt_next(s, o));) {
+        const char *text;
+
+        if (!acq_rdd18_find_item(o->name) || !(text = *(char **)((uint8_t *)s + o->offset)))
+            continue;
+        ret = *text ? ff_acq_edits_set(&s->edits, ctx, o->name, text) : ff_acq_edits_remove(&s->edits, ctx, o->name);
+    }
+    return ret < 0 ? ret : ff_acq_edits_finish(&s->edits, ctx);
+}
+
+static av_cold AncConvert choose_editor(enum AVCodecID codec_id)
+{
+    switch (codec_id) {
+    case AV_CODEC_ID_RDD18:
+        return edit_rdd18;
+    case AV_CODEC_ID_RTMD:
+        return edit_rtmd;
+    case AV_CODEC_ID_ST315:
+        return edit_st315;
+    default:
+        return ff_anc_framing(codec_id) < 0 ? NULL : ff_acq_metadata_edit_anc;
+    }
+}
+
+static av_cold int acq_metadata_init(AVBSFContext *ctx)
+{
+    AcqMetadataContext *s  = ctx->priv_data;
+    AVCodecParameters *par = ctx->par_out;
+    int ret                = collect_edits(ctx);
+
+    if (ret < 0)
+        return ret;
+    s->convert        = choose_editor(par->codec_id);
+    s->filter.framing = FFMAX(ff_anc_framing(par->codec_id), 0);
+
+    /* -bsf:d names all data streams, so others must pass; a time code track has nothing to hide. */
+    if (par->codec_type == AVMEDIA_TYPE_VIDEO && s->edits.strip)
+        av_log(ctx, AV_LOG_WARNING, "On video only the side data is stripped. To clean a file, use -bsf:d.\n");
+    else if (!s->convert && par->codec_type != AVMEDIA_TYPE_VIDEO && par->codec_tag != MKTAG('t', 'm', 'c', 'd'))
+        av_log(ctx, AV_LOG_WARNING, "A stream of %s is not RDD 18 metadata, and passes unchanged.\n",
+               avcodec_get_name(par->codec_id));
+
+    if (s->convert && par->extradata_size) {
+        par->extradata_size = ff_acq_strip_clip_xml((char *)par->extradata, par->extradata_size, s->edits.strip);
+        if (!par->extradata_size) {
+            av_log(ctx, s->edits.strip & ACQ_RDD18_STRIP_PRIVATE ? AV_LOG_VERBOSE : AV_LOG_WARNING,
+                   "The clip's XML cannot be cleaned, and is left out.\n");
+            av_freep(&par->extradata);
+        }
+    }
+    return ff_anc_filter_init(ctx, par->codec_id);
+}
+
+static av_cold void acq_metadata_close(AVBSFContext *ctx)
+{
+    AcqMetadataContext *s = ctx->priv_data;
+
+    ff_acq_edits_free(&s->edits);
+    av_freep(&s->sets);
+    ff_anc_filter_close(ctx);
+}
+
+#define OFFSET(x) offsetof(AcqMetadataContext, x)
+/* clang-format off */
+static const AVOption acq_metadata_options[] = {
+    { "set", "items to set, as NAME=VALUE|NAME=VALUE", OFFSET(set), AV_OPT_TYPE_STRING, .flags = ANC_FLAGS },
+    { "remove", "items to remove, as NAME|NAME or NAME+NAME", OFFSET(remove), AV_OPT_TYPE_STRING, .flags = ANC_FLAGS },
+    { "strip", "what to take out before a file is shared", OFFSET(edits.strip), AV_OPT_TYPE_FLAGS, { .i64 = 0 }, 0,
+      ACQ_RDD18_STRIP_GPS | ACQ_RDD18_STRIP_SERIALS | ACQ_RDD18_STRIP_PRIVATE, ANC_FLAGS, .unit = "strip" },
+    ANC_CONST("gps",     "GPS items, and ST 315's longitude, latitude and altitude", ACQ_RDD18_STRIP_GPS,     "strip"),
+    ANC_CONST("serials", "serial numbers of camera and lens",                        ACQ_RDD18_STRIP_SERIALS, "strip"),
+    ANC_CONST("private", "all but the registered lens and camera items",             ACQ_RDD18_STRIP_PRIVATE, "strip"),
+    ANC_ERROR_OPTIONS,
+#define ITEM(set, tag, name, type, description) \
+    { #name, description, OFFSET(item[OPTION_##name]), AV_OPT_TYPE_STRING, .flags = ANC_FLAGS },
+#include ITEM_LIST
+#undef ITEM
+    { NULL },
+};
+/* clang-format on */
+
+static const AVClass acq_metadata_class = {
+    .class_name = "acq_metadata",
+    .item_name  = av_default_item_name,
+    .option     = acq_metadata_options,
+    .version    = LIBAVUTIL_VERSION_INT,
+};
+
+const FFBitStreamFilter ff_acq_metadata_bsf = {
+    .p.name         = "acq_metadata",
+    .p.priv_class   = &acq_metadata_class,
+    .priv_data_size = sizeof(AcqMetadataContext),
+    .init           = acq_metadata_init,
+    .filter         = acq_metadata_filter,
+    .flush          = ff_anc_filter_flush,
+    .close          = acq_metadata_close,
+};
