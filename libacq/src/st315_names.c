@@ -12,6 +12,7 @@
 #include "st315_packet.h"
 
 #define MAX_LENGTH 99999999.0
+#define MAX_FLOAT  3.4028235e38 /* FLT_MAX as it is usually printed, which rounds to it */
 
 /* clang-format off */
 #define OBJECT(n)  "object" #n "_x_m", "object" #n "_y_m", "object" #n "_z_m"
@@ -73,7 +74,7 @@ static double limit_of(int id)
     case ACQ_ST315_CAMERA_ID:
         return 255;
     default:
-        return id >= ACQ_ST315_USER || !names[id][0] ? FLT_MAX : MAX_LENGTH;
+        return id >= ACQ_ST315_USER || !names[id][0] ? MAX_FLOAT : MAX_LENGTH;
     }
 }
 

@@ -52,10 +52,12 @@ int ff_st291_starts_frame(const St291Frame *frame, const AcqSt291Packet *packet)
 {
     int count = sequence_count(packet);
 
-    /* The same count twice running is a repeated packet, unless one packet is all that a frame has. */
-    if (acq_st291_is_rdd18(packet))
-        return count && frame->has_count[count] && (count == 1 || count != frame->last_count);
-    return frame->has_packets && kind_of(packet) == frame->first_kind;
+    if (!acq_st291_is_rdd18(packet))
+        return frame->has_packets && kind_of(packet) == frame->first_kind;
+    /* One missing, repeated or swapped packet should not move the frames after it. */
+    if (count == 1)
+        return frame->has_count[1] || frame->last_count > 2;
+    return count && frame->has_count[count] && count < frame->last_count;
 }
 
 void ff_st291_add_to_frame(St291Frame *frame, const AcqSt291Packet *packet)

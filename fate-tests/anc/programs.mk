@@ -1,0 +1,1 @@
+$(OUT)/bench/bench_anc: $(OUT)/bench/lib/timing.o
