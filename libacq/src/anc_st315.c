@@ -22,6 +22,7 @@ typedef struct Collector {
     uint8_t *out;
     size_t size;
     int packets;
+    uint8_t has_camera[256];
 } Collector;
 
 static void swap_floats(uint8_t *data, const St315Packet *packet)
@@ -53,6 +54,8 @@ static int find_last_pose(const Collector *c, int camera, PoseSoFar *pose)
     St315Packet packet;
     int start = -1;
 
+    if (!c->has_camera[camera])
+        return -1;
     for (size_t next = 0; next < c->size;) {
         size_t offset = next;
         int flags     = st315_next(c->out, c->size, &next, &packet);
@@ -107,6 +110,7 @@ static void collect(Collector *c, const St315Packet *packet, int field)
         c->out[start] = st315_field_of(c->out[start], more.time);
     c->size += size;
     c->packets++;
+    c->has_camera[packet->camera] = 1;
 }
 
 int acq_anc_read_st315(enum AcqFraming framing, const uint8_t *data, size_t size, enum AcqFloatOrder order,

@@ -11,9 +11,6 @@
 #include "rdd18_text.h"
 #include "st315_packet.h"
 
-#define MAX_LENGTH 99999999.0
-#define MAX_FLOAT  3.4028235e38 /* FLT_MAX as it is usually printed, which rounds to it */
-
 /* clang-format off */
 #define OBJECT(n)  "object" #n "_x_m", "object" #n "_y_m", "object" #n "_z_m"
 #define USERS(n)   "user_" #n "0", "user_" #n "1", "user_" #n "2", "user_" #n "3", "user_" #n "4", \
@@ -59,31 +56,12 @@ int acq_st315_id(const char *name)
     return ACQ_ERR_NOT_FOUND;
 }
 
-static double limit_of(int id)
-{
-    switch (id) {
-    case ACQ_ST315_PAN:
-    case ACQ_ST315_TILT:
-    case ACQ_ST315_ROLL:
-    case ACQ_ST315_VERTICAL_FOV:
-        return 360;
-    case ACQ_ST315_LONGITUDE:
-        return 180;
-    case ACQ_ST315_LATITUDE:
-        return 90;
-    case ACQ_ST315_CAMERA_ID:
-        return 255;
-    default:
-        return id >= ACQ_ST315_USER || !names[id][0] ? MAX_FLOAT : MAX_LENGTH;
-    }
-}
-
 int acq_st315_range(int id, double *min, double *max)
 {
     if (id < 0 || id >= ACQ_ST315_ID_COUNT || id == ACQ_ST315_TIMECODE)
         return ACQ_ERR_NOT_FOUND;
-    *max = limit_of(id);
-    *min = (id >= ACQ_ST315_VERTICAL_FOV && id <= ACQ_ST315_F_NUMBER) || id == ACQ_ST315_CAMERA_ID ? 0 : -*max;
+    *max = st315_max(id);
+    *min = st315_min(id);
     return 0;
 }
 

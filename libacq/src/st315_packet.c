@@ -10,7 +10,6 @@
 
 #define ASCII_DIGITS   8
 #define ASCII_DECIMALS 6
-#define ASCII_MAX      99999999.0
 
 /* By 2 * drop frame + second field. */
 static const char time_separators[4] = { '.', ':', ',', ';' };
@@ -36,9 +35,9 @@ static void write_digits(uint8_t *p, int count, int32_t number)
         p[--count] = '0' + number % 10;
 }
 
-static int read_id(const uint8_t *p, int form)
+int st315_read_ascii_id(const uint8_t *p)
 {
-    int id = form == ACQ_ST315_ASCII ? read_digits(p, 3) : p[0];
+    int id = read_digits(p, 3);
 
     return id < ST315_PARAMETERS ? id : -1;
 }
@@ -67,7 +66,7 @@ int st315_open(St315Packet *packet, const uint8_t *data, size_t size)
         .data   = data,
         .size   = (int)size,
         .form   = form,
-        .camera = read_id(data + ST315_CAMERA, form),
+        .camera = form == ACQ_ST315_ASCII ? st315_read_ascii_id(data + ST315_CAMERA) : data[ST315_CAMERA],
         .count  = parameters_size / st315_parameter_size(form),
     };
     return packet->camera < 0 ? ACQ_ERR_INVALID : 0;
@@ -86,12 +85,6 @@ int st315_next(const uint8_t *frame, size_t size, size_t *offset, St315Packet *p
         return ret;
     *offset += ST315_PREFIX_SIZE + prefix[1];
     return prefix[0];
-}
-
-/* Negative for an ASCII ID that is no number up to 255, which is skipped like any unknown one. */
-int st315_parameter_id(const St315Packet *packet, int index)
-{
-    return read_id(packet->data + st315_parameter_offset(packet->form, index), packet->form);
 }
 
 static int read_ascii_number(const uint8_t *p, double *value)
@@ -116,7 +109,7 @@ static int write_ascii_number(uint8_t *p, double value)
         double scaled    = round(fabs(value) * powers_of_ten[decimals]);
         int whole_digits = decimals ? ASCII_DIGITS - 1 - decimals : ASCII_DIGITS;
 
-        if (scaled > (decimals ? powers_of_ten[ASCII_DIGITS - 1] - 1 : ASCII_MAX))
+        if (scaled > (decimals ? powers_of_ten[ASCII_DIGITS - 1] - 1 : ST315_MAX_NUMBER))
             continue;
         p[0] = value < 0 && scaled > 0 ? '-' : '+';
         write_digits(p + 1, whole_digits, (int32_t)scaled / powers_of_ten[decimals]);
@@ -153,12 +146,20 @@ static void write_ascii_time(uint8_t *p, const AcqSt315Time *time)
     write_digits(p + 7, 2, time->frames);
 }
 
+static inline double read_float(const uint8_t *p)
+{
+    uint32_t bits = p[0] | p[1] << 8 | p[2] << 16 | (uint32_t)p[3] << 24;
+    float number;
+
+    memcpy(&number, &bits, sizeof(number));
+    /* The standard's limit is no float, and rounds to the next number up. */
+    return fabsf(number) == (float)ST315_MAX_NUMBER ? copysign(ST315_MAX_NUMBER, number) : number;
+}
+
 int st315_parameter_value(const St315Packet *packet, int index, double *value)
 {
     const uint8_t *p = packet->data + st315_value_offset(packet->form, index);
     int id           = st315_parameter_id(packet, index);
-    uint32_t bits;
-    float number;
 
     if (id < 0)
         return ACQ_ERR_INVALID;
@@ -168,11 +169,8 @@ int st315_parameter_value(const St315Packet *packet, int index, double *value)
         *value = be_read(p, 4);
         return st315_check_range(id, *value) < 0 ? ACQ_ERR_INVALID : 0;
     }
-    bits = p[0] | p[1] << 8 | p[2] << 16 | (uint32_t)p[3] << 24;
-    memcpy(&number, &bits, sizeof(number));
-    /* The standard's limit is no float, and rounds to the next number up. */
-    *value = fabsf(number) == (float)ASCII_MAX ? copysign(ASCII_MAX, number) : number;
-    return isfinite(number) ? 0 : ACQ_ERR_INVALID;
+    *value = read_float(p);
+    return isfinite(*value) ? 0 : ACQ_ERR_INVALID;
 }
 
 int st315_write_value(uint8_t *out, int form, int id, double value)
@@ -206,8 +204,13 @@ int st315_check_values(const St315Packet *packet)
         int id = st315_parameter_id(packet, i);
         double value;
 
-        if (id < ACQ_ST315_USER && acq_st315_name(id) &&
-            (st315_parameter_value(packet, i, &value) < 0 || st315_check_range(id, value) < 0))
+        if (!st315_is_defined(id))
+            continue;
+        if (packet->form == ACQ_ST315_BINARY && id != ACQ_ST315_TIMECODE)
+            value = read_float(packet->data + st315_value_offset(ACQ_ST315_BINARY, i));
+        else if (st315_parameter_value(packet, i, &value) < 0)
+            return ACQ_ERR_RANGE;
+        if (id != ACQ_ST315_TIMECODE && !(value >= st315_min(id) && value <= st315_max(id)))
             return ACQ_ERR_RANGE;
     }
     return 0;

@@ -147,11 +147,14 @@ static int prepare_poses(AVBSFContext *ctx, AVPacket *pkt)
 static int write_poses(AVBSFContext *ctx, AVPacket *pkt, AcqAncWriter *writer)
 {
     KlvToAnc *s = ctx->priv_data;
-    int size    = prepare_poses(ctx, pkt);
     AcqSt315Pose pose;
-    int ret;
+    int size, ret;
 
-    if (size < 0)
+    /* Nothing is written on failure, and only then do the poses have to be looked at. */
+    if (s->form == KEEP_FORM &&
+        acq_anc_write_st315(writer, pkt->data, pkt->size, s->common.float_order, &s->block_number) >= 0)
+        return 0;
+    if ((size = prepare_poses(ctx, pkt)) < 0)
         return size;
     ret = acq_anc_write_st315(writer, s->input, size, s->common.float_order, &s->block_number);
     if (ret >= 0 || acq_anc_writer_finish(writer) < 0)
