@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The ffmpeg program's state for follow.h.
+ */
+
+#ifndef AVFORMAT_EXT_MUX_LEAD_H
+#define AVFORMAT_EXT_MUX_LEAD_H
+
+#include "libavutil/avutil.h"
+
+#include "../text/hold.h"
+
+/** Metadata this far outside the video's time cannot describe a picture. */
+#define ACQ_LEAD_MARGIN (2LL * AV_TIME_BASE)
+
+/** The video that an output's metadata streams follow. Times are those of AcqStamp. */
+typedef struct AcqLead {
+    struct OutputStream *ost; ///< NULL if no stream follows
+    AVRational input_rate;
+    int is_own_file;       ///< a stream that follows comes from the video's file
+    int64_t timecode_time; ///< when the picture with the start time code was, or AV_NOPTS_VALUE
+    int64_t reached;       ///< no picture so far needs later metadata
+    int has_ended;
+} AcqLead;
+
+#endif /* AVFORMAT_EXT_MUX_LEAD_H */

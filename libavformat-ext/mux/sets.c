@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * A picture's RDD 18 sets, from however many streams have some.
+ */
+
+#include "acq/klv.h"
+#include "acq/rtmd.h"
+
+#include "stage.h"
+
+int ff_acq_gather_sets(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
+{
+    group->merged.size = 0;
+    for (int i = 0; i < group->nb_sources; i++) {
+        const AcqSource *source = group->sources[i];
+        int ret                 = ff_acq_merge_add(&group->merged, source->payload.rdd18, source->payload.rdd18_size);
+
+        if (ret < 0)
+            return ret;
+        if (ret)
+            av_log_once(mux->s, AV_LOG_WARNING, AV_LOG_DEBUG, &mux->warned_of_merge,
+                        "Frame %" PRId64 ": the RDD 18 sets of stream %d cannot be merged with those of the streams "
+                        "before it, and replace them.\n",
+                        slot->number, source->index);
+    }
+    return 0;
+}
+
+int ff_acq_has_all_sets(const AcqGroup *group, const AcqSource *source)
+{
+    return ff_acq_merge_equals(&group->merged, source->payload.rdd18, source->payload.rdd18_size);
+}
+
+void ff_acq_warn_of_rtmd(AcqMux *mux, const AcqGroup *group)
+{
+    for (int i = 0; i < group->nb_sources && !mux->warned_of_rtmd; i++) {
+        const AcqSource *source = group->sources[i];
+        char tags[64]           = "";
+        size_t offset           = 0;
+        AcqKlvItem item;
+        AcqRtmd parts;
+
+        if (source->codec_id != AV_CODEC_ID_RTMD || !source->now ||
+            acq_rtmd_split(source->now->pkt->data, source->now->pkt->size, &parts) < 0 || !parts.outside_items)
+            continue;
+        for (int n = 0; n < FFMIN(parts.outside_items, 8); n++)
+            if (acq_klv_next_item(parts.outside, parts.outside_size, &offset, &item) > 0)
+                av_strlcatf(tags, sizeof(tags), "%s%04X", n ? ", " : "", item.tag);
+        av_log_once(mux->s, AV_LOG_WARNING, AV_LOG_DEBUG, &mux->warned_of_rtmd,
+                    "Stream %d: the rtmd items outside the RDD 18 sets (%s) are left out: %s cannot hold them.\n",
+                    source->index, tags, mux->target->name);
+    }
+}
+
+void ff_acq_warn_of_xml(AcqMux *mux, const AcqRoute *route)
+{
+    if (route->codec_id == AV_CODEC_ID_RTMD && route->st->codecpar->extradata_size)
+        av_log(mux->s, AV_LOG_WARNING, "Stream %d: the clip's XML is left out: %s has no place for it.\n",
+               route->st->index, mux->target->name);
+}
+
+void ff_acq_write_marker(uint8_t out[ACQ_MARKER_SIZE])
+{
+    static const uint8_t fill_key[ACQ_KLV_KEY_SIZE] = ACQ_KLV_FILL_KEY;
+
+    acq_klv_write_header(out, ACQ_MARKER_SIZE, fill_key, ACQ_MARKER_SIZE - ACQ_KLV_HEADER_SIZE);
+    memcpy(out + ACQ_KLV_HEADER_SIZE, FF_ACQ_MARKER, ACQ_MARKER_SIZE - ACQ_KLV_HEADER_SIZE);
+}
