@@ -225,7 +225,7 @@ static int dv_metadata_filter(AVBSFContext *ctx, AVPacket *pkt)
 {
     int ret = ff_bsf_get_packet_ref(ctx, pkt);
 
-    if (ret >= 0 && (ret = change_frame(ctx, pkt)) < 0)
+    if (ret >= 0 && pkt->size && (ret = change_frame(ctx, pkt)) < 0)
         av_packet_unref(pkt);
     return ret;
 }

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include <string.h>
+
 #include "libavutil/common.h"
 #include "libavutil/intreadwrite.h"
 #include "libavutil/mathematics.h"
@@ -50,14 +52,13 @@ static void set_format(DIFAudio *audio, uint32_t as)
     audio->sample_rate = sample_rates[DIF_AS_SMP(as)];
     audio->nonlinear   = DIF_AS_QU(as);
     audio->pairs       = pairs[DIF_AS_STYPE(as)];
-    if (audio->pairs == 1 && audio->nonlinear)
+    if (audio->pairs == 1 && audio->nonlinear && audio->sample_rate == 32000)
         audio->pairs = 2;
 }
 
 static int is_known_format(uint32_t as)
 {
-    return DIF_AS_STYPE(as) <= 3 && DIF_AS_STYPE(as) != 1 && DIF_AS_SMP(as) <= 2 &&
-           (!DIF_AS_QU(as) || (DIF_AS_QU(as) == 1 && DIF_AS_SMP(as) == 2));
+    return DIF_AS_STYPE(as) <= 3 && DIF_AS_STYPE(as) != 1 && DIF_AS_SMP(as) <= 2 && DIF_AS_QU(as) <= 1;
 }
 
 static uint32_t format_bits(const DIFAudio *audio)
@@ -103,7 +104,8 @@ void ff_dif_read_audio_format(DIFInfo *info, const uint8_t *frame, int tf1)
     set_format(audio, dif_winner(&formats, format_bits(audio)));
     audio->samples =
         profile->audio_min_samples[dif_audio_smp(audio->sample_rate)] + (int)dif_winner(&sizes, UINT32_MAX);
-    audio->samples = FFMIN(audio->samples, capacity(profile, audio->nonlinear));
+    /* Some files claim 12 bits at 48 kHz, for which there is no room. Their frames end in silence. */
+    audio->samples = FFMIN(audio->samples, capacity(profile, audio->nonlinear && audio->sample_rate == 32000));
     /* Either sign alone is also found in files that do have sound. */
     info->audio_origin = tf1 && !av_zero_extend(~audio->unused_halves, halves) ? DIF_ABSENT : DIF_PRESENT;
 }
@@ -142,6 +144,11 @@ static inline int right_12(const uint8_t *bytes)
     return bytes[1] << 4 | (bytes[2] & 15);
 }
 
+static int stored_samples(const DIFInfo *info)
+{
+    return FFMIN(info->audio.samples, capacity(info->profile, info->audio.nonlinear));
+}
+
 static int count_half_errors(const DIFInfo *info, const uint8_t *half)
 {
     int stride = shuffle_stride(info->profile), half_sequences = info->profile->difseg_size / 2;
@@ -152,7 +159,7 @@ static int count_half_errors(const DIFInfo *info, const uint8_t *half)
 
         if (!may_hold_error(data, nonlinear))
             continue;
-        for (int t = first; t < info->audio.samples; t += stride, data += 2 + nonlinear)
+        for (int t = first; t < stored_samples(info); t += stride, data += 2 + nonlinear)
             errors += nonlinear ? (left_12(data) == ERROR_12) + (right_12(data) == ERROR_12) : AV_RB16(data) == 0x8000;
     }
     return errors;
@@ -198,8 +205,9 @@ static int compress_12(int sample)
 void ff_dif_unpack_audio(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair)
 {
     const AVDVProfile *profile = info->profile;
-    int stride = shuffle_stride(profile), samples = info->audio.samples, to_right = half_offset(profile, 1);
+    int stride = shuffle_stride(profile), samples = stored_samples(info), to_right = half_offset(profile, 1);
 
+    memset(pcm + 2 * samples, 0, 2 * sizeof(*pcm) * (info->audio.samples - samples));
     frame += half_offset(profile, info->audio.nonlinear ? pair : 2 * pair);
     for (int first = 0; first < stride; first++) {
         const uint8_t *data = frame + shuffle_offset(profile->difseg_size / 2, first);

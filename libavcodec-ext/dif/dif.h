@@ -143,12 +143,6 @@ static inline void dif_write_id(uint8_t *block, const AVDVProfile *profile, int 
     block[2] = id.number;
 }
 
-/** A 720p frame comes as two pictures, which share a time code and split the sound channels. */
-static inline int dif_is_second_720p(const AVDVProfile *profile, const uint8_t *frame)
-{
-    return profile->height == 720 && !(frame[1] & 0x0C);
-}
-
 /* The offsets are from the start of the frame. */
 
 static inline int dif_block_offset(int sequence, int position)

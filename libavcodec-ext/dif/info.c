@@ -198,7 +198,7 @@ static void read_subcode(DIFInfo *info, const uint8_t *frame, DIFBallot dates[2]
     }
 
     if (info->timecode_origin && timecodes.nb_candidates != 1)
-        expected = ff_dif_timecode_add(profile, info->timecode, !dif_is_second_720p(profile, frame));
+        expected = ff_dif_timecode_add(profile, info->timecode, info->part != DIF_SECOND_PICTURE);
     info->timecode          = dif_winner(&timecodes, expected);
     info->timecode_origin   = timecodes.nb_candidates ? DIF_PRESENT : FFMIN(info->timecode_origin, DIF_INHERITED);
     info->has_binary_groups = groups.nb_candidates > 0;
@@ -238,6 +238,12 @@ void ff_dif_read_packs(DIFInfo *info, const uint8_t *frame, const AVDVProfile *p
         vote_header(frame, profile->difseg_size, DIF_HEADER_APT, 7, info->profile ? info->apt : frame[DIF_HEADER_APT]);
     info->profile = profile;
     info->format  = format_of(profile);
+
+    /* On several threads, the dvvideo encoder gives every picture the IDs of a first one. */
+    if (profile->height != 720)
+        info->part = DIF_WHOLE_FRAME;
+    else
+        info->part = dif_id_fsp(frame) && info->part != DIF_FIRST_PICTURE ? DIF_FIRST_PICTURE : DIF_SECOND_PICTURE;
 
     read_picture(info, frame);
     for (int i = 0; i < 2; i++)

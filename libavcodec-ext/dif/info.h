@@ -45,6 +45,12 @@ typedef struct DIFInfo {
     const AVDVProfile *profile;
     enum DV314Format format;
     int apt;
+    /** A 720p frame comes as two pictures, which share a time code and split the sound channels. */
+    enum {
+        DIF_WHOLE_FRAME,
+        DIF_FIRST_PICTURE,
+        DIF_SECOND_PICTURE
+    } part;
 
     enum DIFOrigin picture_origin;
     DIFPicture picture; ///< all 0 if absent
@@ -95,6 +101,7 @@ static inline enum AVFieldOrder dif_field_order(const DIFPicture *picture)
 static inline void dif_info_flush(DIFInfo *info)
 {
     info->timecode_origin = DIF_ABSENT;
+    info->part            = DIF_WHOLE_FRAME;
 }
 
 /** Set the interlaced and top field first flags and the dv.NAME tags that come from the packs and the sound. */

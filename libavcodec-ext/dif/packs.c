@@ -81,6 +81,12 @@ uint32_t ff_dif_timecode_add(const AVDVProfile *profile, uint32_t timecode, int6
     return (timecode & ~DIF_TIMECODE_DIGITS) | to_bcd(number % fps, 1) | clock_digits(number / fps);
 }
 
+int ff_dif_timecode_exists(const AVDVProfile *profile, uint32_t timecode)
+{
+    /* Counting on by no frames changes only a number that is left out. */
+    return ff_dif_timecode_is_valid(profile, timecode) && ff_dif_timecode_add(profile, timecode, 0) == timecode;
+}
+
 int ff_dif_timecode_parse(const AVDVProfile *profile, const char *text, uint32_t *timecode)
 {
     unsigned hours, minutes, seconds, frames;
@@ -94,7 +100,7 @@ int ff_dif_timecode_parse(const AVDVProfile *profile, const char *text, uint32_t
     frames /= profile->ltc_divisor / timecode_fps(profile);
     *timecode = (separator != ':' ? DIF_TIMECODE_DROP : 0) | to_bcd(frames, 1) |
                 clock_digits(hours * 3600 + minutes * 60 + seconds);
-    return 0;
+    return ff_dif_timecode_exists(profile, *timecode) ? 0 : AVERROR(EINVAL);
 }
 
 char *ff_dif_timecode_string(char text[AV_TIMECODE_STR_SIZE], const AVDVProfile *profile, uint32_t timecode)

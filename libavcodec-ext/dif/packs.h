@@ -47,6 +47,9 @@ static inline uint32_t dif_timecode_with_flags(const AVDVProfile *profile, uint3
 
 int ff_dif_timecode_is_valid(const AVDVProfile *profile, uint32_t timecode);
 
+/** Whether it is valid, and not one of the numbers that drop frame leaves out. */
+int ff_dif_timecode_exists(const AVDVProfile *profile, uint32_t timecode);
+
 /** @return frames since 00:00:00:00; a frame is two pictures in 720p */
 int ff_dif_timecode_to_frames(const AVDVProfile *profile, uint32_t timecode);
 
@@ -60,6 +63,12 @@ char *ff_dif_timecode_string(char text[AV_TIMECODE_STR_SIZE], const AVDVProfile 
 
 int ff_dif_date_is_valid(uint32_t date);
 int ff_dif_time_is_valid(uint32_t time);
+
+/** 1970-01-01 is what FFmpeg writes when it has no date. */
+static inline int dif_date_is_placeholder(uint32_t date)
+{
+    return (date & 0x3F1FFF) == 0x010170;
+}
 
 /** YYYY-MM-DD. The two digits of a pack's year are read as 1970 to 2069. */
 char *ff_dif_date_string(char text[DIF_DATE_STRING_SIZE], uint32_t date);

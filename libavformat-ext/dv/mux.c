@@ -113,6 +113,8 @@ static int finish_frame(AVFormatContext *s, AVPacket *pkt)
         ff_dif_write_structure(pkt->data, &info);
     if (!keeps_sound && (ret = ff_dv_audio_write(&w->audio, pkt->data, &info)) < 0)
         return ret;
+    if (keeps_sound && afresh && info.audio_origin == DIF_PRESENT)
+        ff_dif_write_audio_packs(pkt->data, &info);
     ff_dv_packs_write(&w->packs, pkt->data, &info, afresh);
     return 0;
 }
@@ -144,6 +146,9 @@ static int dv_write_packet(AVFormatContext *s, AVPacket *pkt)
     DVWriter *w = s->priv_data;
     int ret;
 
+    /* AVI fills the gaps in its frame rate with empty packets. */
+    if (!pkt->size)
+        return 0;
     if (pkt->stream_index == w->packs.video->index) {
         ret = avpriv_packet_list_put(&w->waiting, pkt, av_packet_ref, 0);
         w->nb_waiting += ret >= 0;

@@ -106,7 +106,7 @@ int ff_dv_audio_put_packet(DVAudioWriter *w, const AVPacket *pkt)
 {
     int ret = 0;
 
-    for (int i = 0; i < w->nb_pairs && ret >= 0 && pkt->size; i++)
+    for (int i = 0; i < w->nb_pairs && ret >= 0; i++)
         if (w->pairs[i].stream->index == pkt->stream_index)
             ret = queue_pair(w, &w->pairs[i], pkt);
     return ret;
@@ -177,7 +177,7 @@ static int match(DVInputPair *pair, int index, const DIFInfo *info, const uint8_
     int available = FFMIN(queued(pair), DV_MAX_SAMPLES), packet = first_packet(pair);
 
     av_fifo_peek(pair->samples, next, available, 0);
-    if (!ff_dv_sound_is_present(info, frame, index)) {
+    if (!ff_dv_sound_is_present(info, index)) {
         int samples = FFABS(packet - nominal) <= DV_SILENCE_SLACK ? packet : FFMIN(nominal, available);
 
         return is_silent(next, samples) ? samples : -1;
@@ -214,7 +214,7 @@ int ff_dv_audio_keep(DVAudioWriter *w, const AVPacket *pkt, AVRational time_base
         DVInputPair *pair = &w->pairs[i];
         int nominal       = dv_sound_nominal_samples(info->profile, sample_rate(pair));
 
-        if (dv_sound_place(info->profile, pkt->data, i) < 0)
+        if (dv_sound_place(info, i) < 0)
             continue;
         /* A cut can cost the first frame its audio packet. */
         if (pair->late)
@@ -288,7 +288,7 @@ int ff_dv_audio_write(DVAudioWriter *w, uint8_t *frame, DIFInfo *info)
     for (int i = 0; i < w->nb_pairs; i++) {
         int16_t given[2 * DV_MAX_SAMPLES], converted[2 * DV_MAX_SAMPLES];
         DVInputPair *pair = &w->pairs[i];
-        int place         = dv_sound_place(info->profile, frame, i);
+        int place         = dv_sound_place(info, i);
         int samples       = (int)av_rescale(audio.samples, sample_rate(pair), audio.sample_rate);
 
         if (place < 0)

@@ -142,6 +142,8 @@ int ff_dv_packs_plan(DVPackWriter *w, DIFInfo *info, const uint8_t *frame, int a
                         : DIF_APT_314M;
         if (is_falsely_interlaced(w, frame))
             info->picture.interlaced = 0;
+        if (dif_date_is_placeholder(info->date))
+            info->date = info->time = DIF_NO_INFO;
         if (!info->has_binary_groups)
             info->binary_groups = 0;
         info->has_binary_groups |= info->apt == DIF_APT_314M && !DV_PROFILE_IS_HD(profile);

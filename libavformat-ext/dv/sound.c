@@ -14,9 +14,9 @@
 #define CORRECTION_FRAMES 16
 #define MAX_CORRECTION    40
 
-int ff_dv_sound_is_present(const DIFInfo *info, const uint8_t *frame, int pair)
+int ff_dv_sound_is_present(const DIFInfo *info, int pair)
 {
-    int place = dv_sound_place(info->profile, frame, pair);
+    int place = dv_sound_place(info, pair);
 
     return info->audio_origin == DIF_PRESENT && pair < info->audio.pairs && place >= 0 &&
            place < dif_audio_room(info->profile, info->audio.nonlinear);
@@ -52,7 +52,7 @@ static void conceal(int16_t *channel, int samples)
 
 void ff_dv_sound_read(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair)
 {
-    ff_dif_unpack_audio(pcm, info, frame, dv_sound_place(info->profile, frame, pair));
+    ff_dif_unpack_audio(pcm, info, frame, dv_sound_place(info, pair));
     conceal(pcm, info->audio.samples);
     conceal(pcm + 1, info->audio.samples);
 }

@@ -34,15 +34,15 @@ static inline int dv_sound_nominal_samples(const AVDVProfile *profile, int sampl
 }
 
 /** @return where a pair of the stream is in this frame, or -1 if it is in the other picture of a 720p frame */
-static inline int dv_sound_place(const AVDVProfile *profile, const uint8_t *frame, int pair)
+static inline int dv_sound_place(const DIFInfo *info, int pair)
 {
-    if (profile->height != 720)
+    if (info->part == DIF_WHOLE_FRAME)
         return pair;
-    return pair / 2 == dif_is_second_720p(profile, frame) ? pair % 2 : -1;
+    return pair / 2 == (info->part == DIF_SECOND_PICTURE) ? pair % 2 : -1;
 }
 
 /** Whether the frame has samples for a pair of the stream. */
-int ff_dv_sound_is_present(const DIFInfo *info, const uint8_t *frame, int pair);
+int ff_dv_sound_is_present(const DIFInfo *info, int pair);
 
 /** Fill pcm with the info->audio.samples of a pair that is present, its errors concealed. */
 void ff_dv_sound_read(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair);

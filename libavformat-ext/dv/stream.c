@@ -17,8 +17,6 @@
 /* Sound that first appears later than this gets no silence put before it. */
 #define MAX_BACKLOG (10LL * DV_TIMESCALE_VIDEO)
 
-#define DAY_SECONDS 86400
-
 static double seconds_now(const DVDemuxContext *c)
 {
     return (double)(c->origin + c->elapsed) / DV_TIMESCALE_VIDEO;
@@ -86,8 +84,7 @@ int ff_dv_stream_describe(DVDemuxContext *c, const DIFInfo *info)
         if ((ret = set_first(c, "timecode", DIF_TAG_FIRST_TIMECODE, text)) < 0)
             return ret;
     }
-    /* The first day of 1970 is what FFmpeg writes when it has no date. */
-    if (!c->has_date && info->date != DIF_NO_INFO && ff_dif_date_to_seconds(info->date, info->time) >= DAY_SECONDS) {
+    if (!c->has_date && info->date != DIF_NO_INFO && !dif_date_is_placeholder(info->date)) {
         c->has_date = 1;
         snprintf(text, sizeof(text), "%sT%s.000000Z", ff_dif_date_string(date, info->date),
                  ff_dif_time_string(time, info->time == DIF_NO_INFO ? 0 : info->time));
@@ -145,7 +142,7 @@ static void tell_of_resampling(DVDemuxContext *c, const DVPair *pair)
 
 static void queue_sound(DVDemuxContext *c, int index, const uint8_t *frame)
 {
-    const DIFAudio *audio = ff_dv_sound_is_present(&c->info, frame, index) ? &c->info.audio : NULL;
+    const DIFAudio *audio = ff_dv_sound_is_present(&c->info, index) ? &c->info.audio : NULL;
     DVPair *pair          = &c->pairs[index];
     int samples           = ff_dv_sound_advance(&pair->sound, c->info.profile, audio, c->sync);
     int16_t recorded[2 * DIF_MAX_SAMPLES];
@@ -196,7 +193,7 @@ int ff_dv_stream_put_frame(DVDemuxContext *c, AVPacket *pkt, const uint8_t *fram
 
     for (int i = 0; i < c->nb_pairs; i++) {
         c->pairs[i].samples = 0;
-        if (dv_sound_place(profile, frame, i) >= 0)
+        if (dv_sound_place(&c->info, i) >= 0)
             queue_sound(c, i, frame);
         wanted |= c->pairs[i].samples;
     }

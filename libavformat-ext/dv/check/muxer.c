@@ -89,7 +89,7 @@ static int dv_check_write_packet(AVFormatContext *s, AVPacket *pkt)
     DVCheck *c                          = &m->check;
     char timecode[AV_TIMECODE_STR_SIZE] = "--:--:--:--";
 
-    if (pkt->stream_index != m->video->index)
+    if (pkt->stream_index != m->video->index || !pkt->size)
         return 0;
     if (check_format(m, pkt)) {
         ff_dv_check_video(c);

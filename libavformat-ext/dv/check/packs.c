@@ -14,8 +14,6 @@
 
 #include "check.h"
 
-#define DAY_SECONDS 86400
-
 /** One of the four main packs of VAUX or AAUX. */
 typedef struct Place {
     const char *name;
@@ -190,9 +188,7 @@ static void check_subcode_pack(DVCheck *c, int s, int ssyb)
     int due             = dif_subcode_pack_type(dif_in_first_half(info->profile, s), ssyb);
     uint32_t value      = AV_RB32(pack + 1);
 
-    /* Counting on by no frames changes only a number that drop frame leaves out. */
-    if (pack[0] == DV_TIMECODE &&
-        (!ff_dif_timecode_is_valid(info->profile, value) || ff_dif_timecode_add(info->profile, value, 0) != value))
+    if (pack[0] == DV_TIMECODE && !ff_dif_timecode_exists(info->profile, value))
         ff_dv_report(&c->report, RULE_TIMECODE, 1, "sequence %d SSYB %d has %08X, which is no time code", s, ssyb,
                      (unsigned)value);
     else if ((pack[0] == DV_TIMECODE && value != info->timecode) ||
@@ -256,7 +252,7 @@ void ff_dv_check_packs(DVCheck *c)
             check_subcode_pack(c, s, ssyb);
     }
     check_timecode(c);
-    if (info->date != DIF_NO_INFO && ff_dif_date_to_seconds(info->date, info->time) < DAY_SECONDS)
+    if (dif_date_is_placeholder(info->date))
         ff_dv_report(&c->report, RULE_DATE, 1, "the recording date is 1970-01-01, which stands for none");
 
     check_main_pack(c, "VS", DV_VIDEO_SOURCE);
