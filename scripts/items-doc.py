@@ -5,7 +5,6 @@ Prints docs/items.md with its tables made anew from libacq's item table. Needs `
 """
 
 import itertools
-import re
 import subprocess
 import sys
 from pathlib import Path
@@ -29,7 +28,6 @@ def tables(build: Path) -> str:
         for _, tag, name, _, meaning, takes in rows:
             if len(takes) > 120 and first_with.setdefault(takes, name) != name:
                 takes = f"as `{first_with[takes]}`"
-            takes = re.sub(r"\b\w+_\w+\b(?!`)", lambda word: f"`{word[0]}`", takes)
             lines.append(f"| `{name}` | {tag} | {meaning} | {takes} |")
     return "\n".join(lines) + "\n"
 

@@ -11,6 +11,10 @@ static inline uint32_t be_read(const uint8_t *p, size_t size)
 {
     uint32_t value = 0;
 
+    if (size == 4)
+        return (uint32_t)p[0] << 24 | p[1] << 16 | p[2] << 8 | p[3];
+    if (size == 2)
+        return p[0] << 8 | p[1];
     for (size_t i = 0; i < size; i++)
         value = value << 8 | p[i];
     return value;
@@ -18,7 +22,9 @@ static inline uint32_t be_read(const uint8_t *p, size_t size)
 
 static inline int32_t be_read_signed(const uint8_t *p, size_t size)
 {
-    return (int32_t)((int64_t)be_read(p, size) - (p[0] & 0x80 ? INT64_C(1) << 8 * size : 0));
+    int64_t sign = INT64_C(1) << (8 * size - 1);
+
+    return (int32_t)((be_read(p, size) ^ sign) - sign);
 }
 
 static inline void be_write(uint8_t *p, size_t size, uint64_t value)

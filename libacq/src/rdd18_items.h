@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /*
- * Every item: ITEM(set, tag, name, type, description). Within a set the rows are in the register's order, or in
- * the cameras', and new items are placed by it. Included by rdd18_table.c, which defines the macros.
+ * Every item: ITEM(set, tag, name, type, description). The sets are in the order of enum Rdd18Set. Within a set
+ * the rows are in the register's order, or in the cameras', and new items are placed by it. Included by
+ * rdd18_table.c, which defines the macros, and by the acq_metadata filter for its options.
  */
 
 /* clang-format off */

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "bigendian.h"
+#include "rdd18_digits.h"
 #include "rdd18_table.h"
 
 #define AXES           3
@@ -63,6 +64,7 @@ static double motion_number(const Rdd18Row *row, const AcqRdd18Value *value, siz
 /* Most of an export is these numbers, so all get the decimals that tell two steps apart, with no search. */
 static void motion_format(const Rdd18Row *row, const AcqRdd18Value *value, Rdd18Text *text)
 {
+    const uint8_t *first = value->data + SAMPLES_AT, *end = value->data + value->size;
     double step  = step_of(rdd18_context(value));
     int decimals = 0;
     char chunk[1024], *p = chunk;
@@ -71,15 +73,15 @@ static void motion_format(const Rdd18Row *row, const AcqRdd18Value *value, Rdd18
     while (step * rdd18_powers_of_ten[decimals] < 1.001)
         decimals++;
     step *= rdd18_powers_of_ten[decimals];
-    for (size_t i = 0; i < value->count; i++) {
-        double units = read_sample(value, i) * step;
+    for (const uint8_t *in = first; in < end; in += 2) {
+        double units = be_read_signed(in, 2) * step;
 
         if (p > chunk + sizeof(chunk) - 1 - RDD18_NUMBER_SIZE) {
             rdd18_put(text, chunk, p - chunk);
             p = chunk;
         }
         *p = ' ';
-        p  = rdd18_write_fixed(p + (i > 0), (int64_t)(units + copysign(0.5, units)), decimals);
+        p  = rdd18_write_fixed(p + (in > first), (int64_t)(units + copysign(0.5, units)), decimals);
     }
     rdd18_put(text, chunk, p - chunk);
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "acq/error.h"
+#include "rdd18_digits.h"
 #include "rdd18_text.h"
 
 const double rdd18_powers_of_ten[23] = {
@@ -47,19 +48,16 @@ void rdd18_put_hex(Rdd18Text *text, const uint8_t *data, size_t size)
     }
 }
 
-char *rdd18_write_fixed(char *out, int64_t units, int decimals)
+char *rdd18_write_long(char *out, uint64_t units, int decimals)
 {
-    uint64_t rest = units < 0 ? -(uint64_t)units : (uint64_t)units;
-    int digits    = decimals + 1;
+    int digits = decimals + 1;
     char *end;
 
-    *out = '-';
-    out += units < 0;
-    while (digits < 19 && (double)(int64_t)rest >= rdd18_powers_of_ten[digits])
+    while (digits < 19 && (double)(int64_t)units >= rdd18_powers_of_ten[digits])
         digits++;
     end = out + digits + (decimals > 0);
-    for (char *p = end; p > out; rest /= 10) {
-        *--p = (char)('0' + rest % 10);
+    for (char *p = end; p > out; units /= 10) {
+        *--p = (char)('0' + units % 10);
         if (p == end - decimals)
             *--p = '.';
     }
@@ -98,7 +96,7 @@ void rdd18_put_shortest(Rdd18Text *text, double number, int (*reads_back)(double
 {
     for (int decimals = 0;; decimals++) {
         double scaled = number * rdd18_powers_of_ten[decimals];
-        int64_t units = llround(scaled);
+        int64_t units = (int64_t)(scaled + copysign(0.5, scaled));
 
         if ((double)units == scaled || decimals == RDD18_MAX_DECIMALS || fabs(scaled) > 1e14 ||
             reads_back((double)units / rdd18_powers_of_ten[decimals], opaque)) {

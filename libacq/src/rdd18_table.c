@@ -63,18 +63,34 @@ const AcqRdd18Item *acq_rdd18_find_item(const char *name)
     return NULL;
 }
 
+static size_t first_row_of(enum Rdd18Set set)
+{
+    size_t low = 0, high = ROW_COUNT;
+
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+
+        if (rows[middle].set < set)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+static const Rdd18Row *search_from(size_t index, enum Rdd18Set set, unsigned tag)
+{
+    for (; index < ROW_COUNT && rows[index].set == set; index++)
+        if (rows[index].item.tag == tag)
+            return &rows[index];
+    return NULL;
+}
+
 const Rdd18Row *rdd18_find_row(enum Rdd18Set set, unsigned tag, size_t hint)
 {
-    for (size_t i = hint; i < hint + ROW_COUNT; i++) {
-        const Rdd18Row *row = &rows[i < ROW_COUNT ? i : i - ROW_COUNT];
+    const Rdd18Row *row = rows[hint].item.tag != tag ? search_from(hint, set, tag) : NULL;
 
-        if (row->item.tag == tag && row->set == set) {
-            while (row > rows && rdd18_next_field(row - 1))
-                row--;
-            return row;
-        }
-    }
-    return NULL;
+    return row ? row : search_from(first_row_of(set), set, tag);
 }
 
 const Rdd18Row *rdd18_next_field(const Rdd18Row *row)

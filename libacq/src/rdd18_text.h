@@ -37,9 +37,6 @@ void rdd18_put_shortest(Rdd18Text *text, double number, int (*reads_back)(double
 /* Ends the text. Returns its length or ACQ_ERR_NO_SPACE. */
 int rdd18_finish(Rdd18Text *text);
 
-/* As rdd18_put_fixed(), into RDD18_NUMBER_SIZE bytes at out. Returns the end. */
-char *rdd18_write_fixed(char *out, int64_t units, int decimals);
-
 /* The scanners step over what they read, and return 0, ACQ_ERR_SYNTAX or ACQ_ERR_RANGE. */
 
 /* A decimal number, or n/d. */
