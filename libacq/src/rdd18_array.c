@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "bigendian.h"
-#include "rdd18_digits.h"
 #include "rdd18_table.h"
 
 #define BATCH_HEADER_SIZE 8

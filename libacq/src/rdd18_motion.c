@@ -5,7 +5,6 @@
 #include <math.h>
 
 #include "bigendian.h"
-#include "rdd18_digits.h"
 #include "rdd18_table.h"
 
 #define AXES           3

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "acq/error.h"
-#include "rdd18_digits.h"
 #include "rdd18_text.h"
 
 const double rdd18_powers_of_ten[23] = {

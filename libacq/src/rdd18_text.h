@@ -8,6 +8,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "rdd18_digits.h"
+
 #define RDD18_MAX_DECIMALS 12
 /* A sign, 19 digits and a point, rounded up. */
 #define RDD18_NUMBER_SIZE 24
