@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The poses in a frame's ST 315 bytes. */
+/* Reading, writing and editing the poses in a frame's ST 315 bytes. */
 
 #include <string.h>
 
