@@ -23,6 +23,8 @@ typedef struct AcqCut {
     int64_t duration; ///< INT64_MAX if there is no end
     int copies_video, decodes_video;
 
+    int has_key_frame;
+    int64_t late_start; ///< by which the first key frame misses the start
     int video_reorders, video_has_ended;
     int64_t video_end; ///< of the copied pictures so far
 } AcqCut;
@@ -45,15 +47,32 @@ static inline int acq_cut_drops(const AcqCut *cut, const AVCodecParameters *par,
                                                 pkt->pts < av_rescale_q(cut->start, AV_TIME_BASE_Q, pkt->time_base));
 }
 
-/** The trim filter counts the duration from the first frame, which may come a little after the start. */
+/** The trim filter counts the duration from the first frame, which may come after the start. */
 static inline int acq_cut_is_trimmed(const AcqCut *cut, const AVPacket *pkt, int64_t end)
 {
-    const int64_t start = av_rescale_q(av_sat_sub64(end, cut->duration), AV_TIME_BASE_Q, pkt->time_base);
-    int64_t elapsed     = av_sat_sub64(pkt->pts, start);
+    const int64_t start = av_sat_add64(av_sat_sub64(end, cut->duration), cut->late_start);
+    int64_t elapsed     = av_sat_sub64(pkt->pts, av_rescale_q(start, AV_TIME_BASE_Q, pkt->time_base));
 
+    if (cut->decodes_video && !cut->has_key_frame)
+        return 0;
     if (pkt->duration > 0)
         elapsed -= elapsed % pkt->duration;
     return elapsed >= av_rescale_q(cut->duration, AV_TIME_BASE_Q, pkt->time_base);
+}
+
+static inline void acq_cut_follow_video(AcqCut *cut, const AVPacket *pkt, int64_t dts, int64_t end)
+{
+    const int64_t start = av_sat_sub64(end, cut->duration);
+    const int64_t pts   = pkt->pts == AV_NOPTS_VALUE ? dts : av_rescale_q(pkt->pts, pkt->time_base, AV_TIME_BASE_Q);
+
+    /* A seek in a transport stream ends between key frames, and the decoder waits for the next. */
+    if (!cut->has_key_frame && pkt->flags & AV_PKT_FLAG_KEY) {
+        cut->has_key_frame = 1;
+        cut->late_start    = dts > start ? av_sat_sub64(pts, start) : 0;
+    }
+    cut->video_has_ended |= dts >= end;
+    if (!cut->video_has_ended)
+        cut->video_end = FFMAX(cut->video_end, pts);
 }
 
 /**
@@ -63,11 +82,8 @@ static inline int acq_cut_is_trimmed(const AcqCut *cut, const AVPacket *pkt, int
  */
 static inline int acq_cut_ends(AcqCut *cut, const AVCodecParameters *par, const AVPacket *pkt, int64_t dts, int64_t end)
 {
-    if (par->codec_type == AVMEDIA_TYPE_VIDEO && pkt->pts != AV_NOPTS_VALUE && !cut->video_has_ended) {
-        cut->video_has_ended = dts >= end;
-        if (!cut->video_has_ended)
-            cut->video_end = FFMAX(cut->video_end, av_rescale_q(pkt->pts, pkt->time_base, AV_TIME_BASE_Q));
-    }
+    if (par->codec_type == AVMEDIA_TYPE_VIDEO)
+        acq_cut_follow_video(cut, pkt, dts, end);
     if (!ff_acq_codec_kinds(par->codec_id) || pkt->pts == AV_NOPTS_VALUE)
         return dts >= end;
 

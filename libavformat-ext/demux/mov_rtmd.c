@@ -125,35 +125,36 @@ static int read_clip_xml(const FFAcqReader *r, AVStream *st)
 }
 
 /**
- * Empty the samples that are too large or lie outside the file, before the
- * demuxer reads them: it would end there, and picture and sound with it.
+ * Empty the samples that are too large, and shorten those that pass the end of the
+ * file, before the demuxer reads them: it would end there, and picture and sound with it.
  */
-static int check_samples(AVFormatContext *s, AVStream *st)
+static int check_samples(AVFormatContext *s, AcqTrack *track)
 {
-    const int64_t file_size = s->pb->seekable & AVIO_SEEKABLE_NORMAL ? avio_size(s->pb) : -1;
-    FFStream *sti           = ffstream(st);
-    const char *last_cause  = NULL;
-    int64_t last_position   = 0;
+    const int64_t known_size = s->pb->seekable & AVIO_SEEKABLE_NORMAL ? avio_size(s->pb) : -1;
+    const int64_t file_size  = known_size > 0 ? known_size : INT64_MAX;
+    FFStream *sti            = ffstream(track->st);
+    int64_t last_position    = 0;
+    int was_cut              = 0;
 
     for (int i = 0, frame = 0; i < sti->nb_index_entries; i++) {
         AVIndexEntry *sample = &sti->index_entries[i];
-        const char *cause    = NULL;
+        const int too_large  = sample->size > ACQ_MAX_FRAME_SIZE;
+        const int cut        = !too_large && (sample->pos < 0 || sample->pos > file_size - sample->size);
+        const char *cause    = too_large ? ACQ_TOO_LARGE : "rtmd samples lie beyond the end of the file";
         int ret;
 
-        if (sample->size > ACQ_MAX_FRAME_SIZE)
-            cause = ACQ_TOO_LARGE;
-        else if (file_size > 0 && (sample->pos < 0 || sample->pos >= file_size))
-            cause = "rtmd samples from here on lie beyond the end of the file";
-
-        if (cause && cause != last_cause &&
+        if ((too_large || (cut && !was_cut)) &&
             (ret = ff_acq_report_fault(s, s->error_recognition, frame, sample->pos, cause)) < 0)
             return ret;
-        if (cause) {
+        if (cut && sample->pos >= 0 && sample->pos < file_size) {
+            sample->size        = file_size - sample->pos;
+            track->cut_position = sample->pos;
+        } else if (cut || too_large) {
             sample->pos  = last_position;
             sample->size = 0;
         }
         last_position = sample->pos;
-        last_cause    = sample->size || !cause || strcmp(cause, ACQ_TOO_LARGE) ? cause : NULL;
+        was_cut       = cut;
         frame += !(sample->flags & AVINDEX_DISCARD_FRAME);
     }
     return 0;
@@ -228,7 +229,7 @@ static int open_track(const FFAcqReader *r, AVStream *st)
     int ret;
 
     r->streams[st->index]->track->announced = 1;
-    if ((ret = check_samples(s, st)) < 0 || (video && (ret = follow_edits(video, st)) < 0))
+    if ((ret = check_samples(s, r->streams[st->index]->track)) < 0 || (video && (ret = follow_edits(video, st)) < 0))
         return ret;
     if (!(s->pb->seekable & AVIO_SEEKABLE_NORMAL))
         return 0;

@@ -281,8 +281,11 @@ int ff_acq_mxf_packet(AVFormatContext *s, AVPacket *pkt)
     const FFAcqReader *r = acq_reader(s);
     uint8_t *unit;
 
-    if (!r || !r->has_tracks || pkt->pts != AV_NOPTS_VALUE || s->streams[pkt->stream_index] != r->mxf->lead ||
-        !acq_is_video(r->mxf->lead))
+    if (!r || !r->has_tracks || s->streams[pkt->stream_index] != r->mxf->lead || !acq_is_video(r->mxf->lead))
+        return 0;
+    /* FFmpeg's muxer indexes H.264 as if no picture were reordered. */
+    if (pkt->pts != AV_NOPTS_VALUE && !(r->mxf->lead->codecpar->codec_id == AV_CODEC_ID_H264 &&
+                                        pkt->dts == r->mxf->unit - 1 && pkt->pts == pkt->dts))
         return 0;
     if (!(unit = av_packet_new_side_data(pkt, ACQ_PKT_DATA_EDIT_UNIT, sizeof(int64_t))))
         return AVERROR(ENOMEM);

@@ -58,7 +58,9 @@ static int is_cp_pack(const uint8_t *key)
 
 static int seek_to(AVIOContext *pb, int64_t position)
 {
-    return FFMIN(avio_seek(pb, position, SEEK_SET), 0);
+    const int64_t reached = avio_seek(pb, position, SEEK_SET);
+
+    return FFMIN(reached, 0);
 }
 
 int ff_acq_mxf_read_klv(AVIOContext *pb, KLVPacket *klv)
@@ -254,7 +256,8 @@ static int read_element(AcqSystemItem *item, AVIOContext *pb, KLVPacket *klv)
     av_fast_malloc(&item->value, &item->value_capacity, klv->length);
     if (!item->value)
         return AVERROR(ENOMEM);
-    size = FFMAX(0, ret = avio_read(pb, item->value, klv->length));
+    size = avio_read(pb, item->value, klv->length);
+    size = FFMAX(size, 0);
     if (size < (int)klv->length)
         set_fault(item, klv->offset, "the file ends within the system item");
     item->scheme = klv->key[KEY_ITEM];

@@ -72,7 +72,8 @@ int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *w)
         return enter_untimed(r, w, stored_unit);
     }
     w->span.start = ff_acq_time(w->stream, pkt->pts);
-    w->decoded    = ff_acq_time(w->stream, pkt->dts == AV_NOPTS_VALUE ? pkt->pts : pkt->dts);
+    if (w->decoded == AV_NOPTS_VALUE && !w->span.preroll)
+        w->decoded = w->span.start;
     return 0;
 }
 

@@ -23,7 +23,7 @@ AcqWaiting *ff_acq_queue_append(FFAcqReader *r, AcqStream *stream, AVPacket *pkt
     }
     av_packet_move_ref(w->pkt, pkt);
     w->stream     = stream;
-    w->span.start = AV_NOPTS_VALUE;
+    w->span.start = w->decoded = AV_NOPTS_VALUE;
 
     if (r->last)
         r->last->next = w;
@@ -116,6 +116,26 @@ int ff_acq_read_demuxer(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
     return ret;
 }
 
+/** Move the last packet ahead of the picture and sound of its time, for callers that stop reading at some time. */
+static void bring_forward(FFAcqReader *r, AcqWaiting *before_last, int64_t time)
+{
+    AcqWaiting *last  = r->last;
+    AcqWaiting **link = NULL;
+
+    for (AcqWaiting **at = &r->first; *at != last; at = &(*at)->next) {
+        if ((*at)->stream == last->stream)
+            link = NULL;
+        else if (!link && (*at)->decoded >= time)
+            link = at;
+    }
+    if (!link)
+        return;
+    before_last->next = NULL;
+    r->last           = before_last;
+    last->next        = *link;
+    *link             = last;
+}
+
 static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
 {
     AcqTrack *track    = stream->track;
@@ -124,18 +144,25 @@ static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
         .duration = FFMAX(ff_acq_time(stream, pkt->duration), 0),
         .preroll  = !!(pkt->flags & AV_PKT_FLAG_DISCARD),
     };
+    AcqWaiting *previous = r->last;
     int ret;
 
     /* What an edit list hides is of use only beside the hidden pictures that precede the clip. */
     if (span.preroll && (!stream->program->reads_video || pkt->pts >= stream->st->start_time))
         return 0;
+    if (track->cut_position && pkt->pos == track->cut_position)
+        pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED;
     if (span.start != AV_NOPTS_VALUE)
         track->complete_until = span.start + span.duration;
     if ((ret = ff_acq_track_frame(r, track, pkt, span)) < 0)
         return ret;
     if (stream->st->discard >= AVDISCARD_ALL || (!pkt->size && track->codec_id == AV_CODEC_ID_RTMD))
         return 0;
-    return ff_acq_queue_append(r, stream, pkt) ? 0 : AVERROR(ENOMEM);
+    if (!ff_acq_queue_append(r, stream, pkt))
+        return AVERROR(ENOMEM);
+    if (r->container == ACQ_CONTAINER_MOV && span.start != AV_NOPTS_VALUE)
+        bring_forward(r, previous, span.start);
+    return 0;
 }
 
 static int enqueue(FFAcqReader *r, AVPacket *pkt)
@@ -149,13 +176,13 @@ static int enqueue(FFAcqReader *r, AVPacket *pkt)
     if (stream->borrowed)
         return 0;
 
-    if ((video || stream->st->codecpar->codec_type == AVMEDIA_TYPE_AUDIO) && pkt->dts != AV_NOPTS_VALUE &&
-        !(pkt->flags & AV_PKT_FLAG_DISCARD)) {
-        ff_acq_follow_clock(r, stream, pkt->dts);
-        stream->program->now = ff_acq_time(stream, pkt->dts);
-    }
     if (!(w = ff_acq_queue_append(r, stream, pkt)))
         return AVERROR(ENOMEM);
+    if ((video || stream->st->codecpar->codec_type == AVMEDIA_TYPE_AUDIO) && w->pkt->dts != AV_NOPTS_VALUE &&
+        !(w->pkt->flags & AV_PKT_FLAG_DISCARD)) {
+        ff_acq_follow_clock(r, stream, w->pkt->dts);
+        stream->program->now = w->decoded = ff_acq_time(stream, w->pkt->dts);
+    }
     return video ? ff_acq_picture_enter(r, w) : 0;
 }
 

@@ -39,7 +39,7 @@ typedef struct AcqWaiting {
     AVPacket *pkt;
     struct AcqStream *stream;
     AcqSpan span;    ///< start is AV_NOPTS_VALUE if the packet has no place in time
-    int64_t decoded; ///< a picture's decoding time
+    int64_t decoded; ///< the decoding time of picture or sound
     int counted_size;
     int is_picture;
     int refused; ///< a frame of a transport stream that is not returned
@@ -78,6 +78,8 @@ typedef struct AcqTrack {
     int probed;    ///< avformat_find_stream_info() has seen a packet
     int announced; ///< the track was known to hold metadata before the first packet was returned
     int described; ///< the stream has its tags
+
+    int64_t cut_position; ///< of an rtmd sample that the file's end cuts off, which has been reported
 
     /* MPEG-TS */
     AcqWaiting *open_frame; ///< more PES packets may belong to it

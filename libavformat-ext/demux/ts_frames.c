@@ -105,7 +105,8 @@ static int read_metadata_before(FFAcqReader *r, int64_t end, const int64_t *reac
     AVPacket *pkt = av_packet_alloc();
     int ret       = pkt ? 0 : AVERROR(ENOMEM);
 
-    while (ret >= 0 && avio_tell(r->s->pb) < end && ff_acq_read_demuxer(r, pkt, read) >= 0) {
+    /* The demuxer drops its unfinished packets only if the position changes, so stop beyond the end, not at it. */
+    while (ret >= 0 && avio_tell(r->s->pb) <= end && ff_acq_read_demuxer(r, pkt, read) >= 0) {
         const int index = pkt->stream_index;
 
         if (index < count && r->streams[index]->track && pkt->pos < end && pkt->pts != AV_NOPTS_VALUE &&

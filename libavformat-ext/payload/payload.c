@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "libavcodec/defs.h"
 #include "libavcodec/ext/bsf/anc_codec.h"
-#include "libavutil/avstring.h"
 #include "libavutil/error.h"
 #include "libavutil/log.h"
 #include "libavutil/mem.h"
@@ -105,15 +105,6 @@ static void read_poses(FFAcqPayload *p, const AVPacket *pkt, Cause *cause)
                  acq_strerror(ret));
 }
 
-static void describe_anc_faults(const AcqAncFaults *faults, Cause *cause)
-{
-    snprintf(cause->text, sizeof(cause->text), "ANC packet %d", faults->packet);
-    if (faults->line != ACQ_ST291_UNPLACED)
-        av_strlcatf(cause->text, sizeof(cause->text), " on line %d", faults->line);
-    av_strlcatf(cause->text, sizeof(cause->text), ": %s (faults: %d parity, %d checksum, %d sequence, %d other)",
-                acq_strerror(faults->error), faults->parity, faults->checksum, faults->sequence, faults->other);
-}
-
 static int read_anc(FFAcqPayload *p, enum AcqFraming framing, const AVPacket *pkt, Cause *cause)
 {
     AcqAncFaults faults = { 0 }, pose_faults = { 0 };
@@ -138,7 +129,7 @@ static int read_anc(FFAcqPayload *p, enum AcqFraming framing, const AVPacket *pk
         p->unreadable = 1;
     }
     if (faults.error)
-        describe_anc_faults(&faults, cause);
+        ff_anc_describe_faults(&faults, cause->text, sizeof(cause->text));
 
     p->st315      = p->buffer + pkt->size;
     p->st315_size = poses_size;

@@ -11,10 +11,8 @@
 #include <stdint.h>
 
 #include "libavcodec/codec_id.h"
+#include "libavcodec/ext/bsf/reported.h"
 #include "libavcodec/packet.h"
-
-/** In AVPacket.flags: the packet's faults have been logged, so later readers keep quiet. */
-#define FF_ACQ_PKT_FLAG_REPORTED 0x100000
 
 /**
  * The value of a KLV fill item that announces an RDD 18 stream whose first
