@@ -18,7 +18,15 @@
 #include "lib/pictures.h"
 #include "lib/timing.h"
 
-enum { STOCK, OURS, OURS_AVX2, STOCK_C, OURS_C, LIBDV, NB_CONTENDERS };
+enum {
+    STOCK,
+    OURS,
+    OURS_AVX2,
+    STOCK_C,
+    OURS_C,
+    LIBDV,
+    NB_CONTENDERS
+};
 
 /* Long enough that filling and draining the threads' pipeline counts for little. */
 #define THREADED_FRAMES 200
@@ -38,8 +46,9 @@ static void run_libavcodec(void *opaque)
     int received = 0;
 
     for (int i = 0; i <= run->frames; i++) {
-        must_succeed(avcodec_send_packet(run->decoder, i < run->frames ? run->clip->packets[i % run->clip->count] : NULL),
-                     "decoding");
+        must_succeed(
+            avcodec_send_packet(run->decoder, i < run->frames ? run->clip->packets[i % run->clip->count] : NULL),
+            "decoding");
         while (avcodec_receive_frame(run->decoder, run->frame) >= 0)
             received++;
     }
@@ -134,8 +143,8 @@ int main(int argc, char **argv)
     static const enum AVPixelFormat formats[] = { AV_PIX_FMT_YUV411P, AV_PIX_FMT_YUV422P };
     static const char *const encoders[]       = { "dvvideo", "dv314" };
     static const char *const files[]          = {
-        "dv/sony_good_quality.dv", "dv/sony_perfect.dv",          "dv/sony_head_clog.dv",
-        "dv/pal420_stype1.dv",     "dv/qt_dv-pal-progressive.mov", "dv/qt_dvcpro-pal-interlaced.mov",
+                 "dv/sony_good_quality.dv", "dv/sony_perfect.dv",           "dv/sony_head_clog.dv",
+                 "dv/pal420_stype1.dv",     "dv/qt_dv-pal-progressive.mov", "dv/qt_dvcpro-pal-interlaced.mov",
     };
     Clip clips[4] = { 0 };
     char titles[4][64];
@@ -147,8 +156,8 @@ int main(int argc, char **argv)
            av_get_cpu_flags() & AV_CPU_FLAG_AVX512ICL ? "AVX-512"
            : av_get_cpu_flags() & AV_CPU_FLAG_AVX2    ? "AVX2 but no AVX-512"
                                                       : "neither AVX2 nor AVX-512");
-    printf("%-34s %6s %6s %8s %8s %8s %8s\n", "One thread, frames a second", "stock", "dv314", "stock", "AVX2", "both C",
-           "libdv");
+    printf("%-34s %6s %6s %8s %8s %8s %8s\n", "One thread, frames a second", "stock", "dv314", "stock", "AVX2",
+           "both C", "libdv");
     for (int i = 2; i < argc; i++)
         from_file(argv[i]);
     if (argc > 2)

@@ -6,6 +6,7 @@
 #include "libavutil/common.h"
 #include "tests/checkasm/checkasm.h"
 
+#include "../harness/guard.h"
 #include "tests.h"
 
 #define NB_LEVELS ((1 + DV314_LANES) * 64)
@@ -111,11 +112,43 @@ static void check_idct(const DV314DecDSP *dsp, int mode)
     bench_new(blocks[1], levels, &ff_dv314_dequant[mode], DV314_LANES);
 }
 
+/* The most and the longest codes, and the last blocks, in buffers that touch a guard page. */
+static void check_bounds(const DV314DecDSP *dsp, enum GuardSide side)
+{
+    DV314Lanes *lanes     = guarded_alloc(sizeof(*lanes), side);
+    DV314Backlog *backlog = guarded_alloc(sizeof(*backlog), side);
+    int16_t *levels       = guarded_alloc(NB_LEVELS * sizeof(*levels), side);
+    DV314Block *blocks    = guarded_alloc(3 * sizeof(*blocks), side);
+    uint8_t *pixels       = guarded_alloc(64, side);
+
+    for (int round = 0; round < 6; round++) {
+        fill_lanes(lanes, DV314_LANES, 1);
+        if (round < 4)
+            memset(lanes->bits, round & 2 ? 0xff : 0, sizeof(lanes->bits));
+        for (int lane = 0; lane < DV314_LANES; lane++)
+            lanes->left[lane] = DV314_LANE_BITS;
+        dsp->parse(lanes, levels, backlog, DV314_LANES);
+    }
+    for (int i = 0; i < 3; i++)
+        blocks[i] = (DV314Block){ pixels, 8, NB_LEVELS - 64, 63 };
+    for (int mode = 0; mode < 2; mode++)
+        for (int count = 1; count <= 3; count++)
+            dsp->idct[mode](blocks + 3 - count, levels, &ff_dv314_dequant[mode], count);
+
+    guarded_free(lanes, sizeof(*lanes));
+    guarded_free(backlog, sizeof(*backlog));
+    guarded_free(levels, NB_LEVELS * sizeof(*levels));
+    guarded_free(blocks, 3 * sizeof(*blocks));
+    guarded_free(pixels, 64);
+}
+
 void checkasm_check_dv314dec(void)
 {
     DV314DecDSP dsp;
 
     ff_dv314dec_dsp_init(&dsp);
+    check_bounds(&dsp, GUARD_START);
+    check_bounds(&dsp, GUARD_END);
     check_parse(&dsp);
     report("parse");
     check_idct(&dsp, 0);

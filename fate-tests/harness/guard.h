@@ -11,7 +11,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum GuardSide { GUARD_START, GUARD_END };
+enum GuardSide {
+    GUARD_START,
+    GUARD_END
+};
 
 /** Zeroed memory whose given side touches a guard page. */
 static inline void *guarded_alloc(size_t size, enum GuardSide side)

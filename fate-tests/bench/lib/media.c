@@ -83,11 +83,12 @@ AVCodecContext *open_encoder(const char *name, const char *options, int cpu_flag
 {
     AVCodecContext *context = new_context(avcodec_find_encoder_by_name(name), name);
 
-    context->width     = model->width;
-    context->height    = model->height;
-    context->pix_fmt   = model->format;
-    context->framerate = model->height == 480 ? (AVRational){ 30000, 1001 } : (AVRational){ 25, 1 };
-    context->time_base = av_inv_q(context->framerate);
+    context->width                  = model->width;
+    context->height                 = model->height;
+    context->pix_fmt                = model->format;
+    context->framerate              = model->height == 480 ? (AVRational){ 30000, 1001 } : (AVRational){ 25, 1 };
+    context->chroma_sample_location = AVCHROMA_LOC_TOPLEFT;
+    context->time_base              = av_inv_q(context->framerate);
     return open_codec(context, options, cpu_flags);
 }
 

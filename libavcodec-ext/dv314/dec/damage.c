@@ -12,8 +12,8 @@
 #include "damage.h"
 
 /* Sets of STA values, a bit for each. */
-#define STA_CONCEALED (1 << 2 | 1 << 4 | 1 << 6 | 1 << 10 | 1 << 12 | 1 << 14)
-#define STA_ERROR     (1 << 7 | 1 << 15)
+#define STA_CONCEALED      (1 << 2 | 1 << 4 | 1 << 6 | 1 << 10 | 1 << 12 | 1 << 14)
+#define STA_ERROR          (1 << 7 | 1 << 15)
 #define STA_UNKNOWN_SOURCE (1 << 14) ///< concealed from anywhere, with no continuity
 
 #define VIDEO_SECTION 4
@@ -74,9 +74,9 @@ int ff_dv314_count_lost(const DV314SegmentDamage *damage, int segments)
 static void copy_macroblock(const AVFrame *frame, const AVFrame *previous, DV314Position at)
 {
     const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(frame->format);
-    int wide   = frame->format == AV_PIX_FMT_YUV411P && at.x != DV314_411_EDGE_X;
-    int width  = wide ? 32 : 16;
-    int height = wide || frame->format == AV_PIX_FMT_YUV422P ? 8 : 16;
+    int wide                         = frame->format == AV_PIX_FMT_YUV411P && at.x != DV314_411_EDGE_X;
+    int width                        = wide ? 32 : 16;
+    int height                       = wide || frame->format == AV_PIX_FMT_YUV422P ? 8 : 16;
 
     for (int plane = 0; plane < 3; plane++) {
         int shift_x = plane ? format->log2_chroma_w : 0, shift_y = plane ? format->log2_chroma_h : 0;
@@ -125,8 +125,8 @@ int ff_dv314_report_damage(void *log, AVFrame *frame, const DV314Layout *layout,
     av_log(log, flagged || broken ? AV_LOG_ERROR : AV_LOG_WARNING,
            "Damaged frame (pts %s, time code %s) from byte %d on: %d macro blocks concealed by the deck, "
            "%d flagged as errors, %d replaced; %d broken segments\n",
-           av_ts2str(frame->pts), timecode ? timecode->value : "unknown", dv314_segment_offset(first), concealed, flagged,
-           replaced, broken);
+           av_ts2str(frame->pts), timecode ? timecode->value : "unknown", dv314_segment_offset(first), concealed,
+           flagged, replaced, broken);
 
     if ((ret = av_dict_set_int(&frame->metadata, "dv.concealed_macroblocks", concealed, 0)) < 0 ||
         (ret = av_dict_set_int(&frame->metadata, "dv.error_macroblocks", flagged, 0)) < 0)

@@ -18,7 +18,10 @@
 #include "damage.h"
 #include "stock.h"
 
-enum Conceal { CONCEAL_NONE, CONCEAL_PREVIOUS };
+enum Conceal {
+    CONCEAL_NONE,
+    CONCEAL_PREVIOUS
+};
 
 typedef struct DV314DecContext {
     const AVClass *class;
@@ -126,9 +129,11 @@ static int set_stream_properties(AVCodecContext *avctx, const DIFInfo *info)
     avctx->pix_fmt   = profile->pix_fmt;
     avctx->framerate = av_inv_q(profile->time_base);
     avctx->bit_rate  = av_rescale(8LL * profile->frame_size, avctx->framerate.num, avctx->framerate.den);
-    if (ret >= 0 && info->picture_origin != DIF_ABSENT)
-        ret = ff_set_sar(avctx, profile->sar[info->picture.wide]);
-    return ret;
+    if (ret < 0 || info->picture_origin == DIF_ABSENT)
+        return ret;
+    if (avctx->field_order == AV_FIELD_UNKNOWN)
+        avctx->field_order = dif_field_order(&info->picture);
+    return ff_set_sar(avctx, profile->sar[info->picture.wide]);
 }
 
 static int get_buffer(AVCodecContext *avctx, AVFrame *frame, int keep)
@@ -153,13 +158,17 @@ static int dv314_decode_frame(AVCodecContext *avctx, AVFrame *frame, int *got_fr
     int by_stock, replaced = 0, ret;
 
     if ((ret = ff_dif_read_info(&s->info, packet->data, packet->size, avctx)) < 0) {
-        av_log(avctx, AV_LOG_ERROR, "The packet of %d bytes at byte %" PRId64 " is not a whole DV frame of a known format\n",
-               packet->size, packet->pos);
+        av_log(avctx, AV_LOG_ERROR,
+               "The packet of %d bytes at byte %" PRId64 " is not a whole DV frame of a known format\n", packet->size,
+               packet->pos);
         return ret;
     }
     by_stock = s->info.format == DIF_FORMAT_DV100 || ff_dv314_stock_is_wanted(avctx);
-    if ((ret = set_stream_properties(avctx, &s->info)) < 0 ||
-        (ret = get_buffer(avctx, frame, s->conceal == CONCEAL_PREVIOUS && !by_stock)) < 0)
+    if ((ret = set_stream_properties(avctx, &s->info)) < 0)
+        return ret;
+    if (avctx->skip_frame >= AVDISCARD_ALL)
+        return s->info.profile->frame_size;
+    if ((ret = get_buffer(avctx, frame, s->conceal == CONCEAL_PREVIOUS && !by_stock)) < 0)
         return ret;
     ff_thread_finish_setup(avctx);
 
@@ -238,7 +247,7 @@ const FFCodec ff_dv314_decoder = {
     .p.max_lowres   = 3,
     .p.priv_class   = &dv314_decoder_class,
     .priv_data_size = sizeof(DV314DecContext),
-    .caps_internal  = FF_CODEC_CAP_USES_PROGRESSFRAMES,
+    .caps_internal  = FF_CODEC_CAP_USES_PROGRESSFRAMES | FF_CODEC_CAP_SKIP_FRAME_FILL_PARAM,
     .init           = dv314_decode_init,
     FF_CODEC_DECODE_CB(dv314_decode_frame),
     UPDATE_THREAD_CONTEXT(dv314_update_thread_context),

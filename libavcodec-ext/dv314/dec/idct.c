@@ -17,9 +17,21 @@
 #include "dsp.h"
 
 /* Close to 2^14 sqrt(2) cos(k pi / 16) */
-enum { COS1 = 22725, COS2 = 21407, COS3 = 19266, COS4 = 16383, COS5 = 12873, COS6 = 8867, COS7 = 4520 };
+enum {
+    COS1 = 22725,
+    COS2 = 21407,
+    COS3 = 19266,
+    COS4 = 16383,
+    COS5 = 12873,
+    COS6 = 8867,
+    COS7 = 4520
+};
 /* The same for the four-point transform, scaled by 2^11 */
-enum { COS2_248 = 2676, COS4_248 = 2048, COS6_248 = 1108 };
+enum {
+    COS2_248 = 2676,
+    COS4_248 = 2048,
+    COS6_248 = 1108
+};
 
 /*
  * Each loop below does eight transforms side by side, without branches, so that
@@ -61,10 +73,10 @@ static av_always_inline void transform8(int sums[restrict 8][8], const Matrix *r
         unsigned outer = dot(x2, COS2, x6, COS6), inner = dot(x2, COS6, x6, -COS2);
         unsigned even[4] = { sum + outer, difference + inner, difference - inner, sum - outer };
         unsigned odd[4]  = {
-            dot(x1, COS1, x3, COS3) + dot(x5, COS5, x7, COS7),
-            dot(x1, COS3, x3, -COS7) + dot(x5, -COS1, x7, -COS5),
-            dot(x1, COS5, x3, -COS1) + dot(x5, COS7, x7, COS3),
-            dot(x1, COS7, x3, -COS5) + dot(x5, COS3, x7, -COS1),
+             dot(x1, COS1, x3, COS3) + dot(x5, COS5, x7, COS7),
+             dot(x1, COS3, x3, -COS7) + dot(x5, -COS1, x7, -COS5),
+             dot(x1, COS5, x3, -COS1) + dot(x5, COS7, x7, COS3),
+             dot(x1, COS7, x3, -COS5) + dot(x5, COS3, x7, -COS1),
         };
 
         for (int k = 0; k < 4; k++) {

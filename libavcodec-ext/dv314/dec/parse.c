@@ -47,8 +47,8 @@ av_cold void ff_dv314_parse_init_c(void)
     for (const DV314Code *code = ff_dv314_codes; code < ff_dv314_codes + DV314_NB_CODES; code++) {
         int advance = code->run == DV314_EOB_RUN ? DV314_EOB_ADVANCE : code->run + 1;
 
-        window = code->amp ? add_pair(window, code->length, advance, code->amp)
-                           : add_code(window, code->length, advance, 0);
+        window =
+            code->amp ? add_pair(window, code->length, advance, code->amp) : add_code(window, code->length, advance, 0);
     }
     /* Escapes that the standard leaves unused are taken at face value, as stock FFmpeg takes them. */
     for (int run = 0; run < 64; run++)

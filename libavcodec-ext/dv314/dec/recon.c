@@ -10,9 +10,15 @@
 #include "../tables.h"
 #include "batch.h"
 
-enum { AREA_CR = 4, AREA_CB };
+enum {
+    AREA_CR = 4,
+    AREA_CB
+};
 
-enum { LIST_FLAT = DV314_DCT_248 + 1, NB_LISTS };
+enum {
+    LIST_FLAT = DV314_DCT_248 + 1,
+    NB_LISTS
+};
 
 /**
  * One member of every segment, sorted by what reconstructs its blocks, which
@@ -32,7 +38,7 @@ typedef struct Macroblock {
 static av_always_inline void add_block(Lists *lists, const Macroblock *mb, int area, uint8_t *dst, int stride)
 {
     unsigned header = mb->dif[dv314_area_offset(area) + 1] >> 4, mode = header >> 2 & 1;
-    unsigned list   = mode + LIST_FLAT * ((mb->pos[area * DV314_LANES] | mode) == DV314_EOB_ADVANCE);
+    unsigned list = mode + LIST_FLAT * ((mb->pos[area * DV314_LANES] | mode) == DV314_EOB_ADVANCE);
 
     lists->blocks[list][(uint8_t)(lists->sizes >> 8 * list)] =
         (DV314Block){ dst, stride, mb->levels + area * DV314_LANES * 64, 4 * mb->qno + (header & 3) };
@@ -82,9 +88,10 @@ static av_always_inline void reconstruct_member(const DV314Batch *batch,
     for (int lane = 0; lane < batch->count; lane++) {
         DV314Position at   = positions[lane][member];
         const uint8_t *dif = dv314_dif_block(batch, member, lane);
-        Macroblock mb = { dif, batch->progress.pos + group * DV314_LANES + lane, dv314_levels_index(group, lane), dif[3] & 15 };
-        int edge      = format == AV_PIX_FMT_YUV411P && at.x == DV314_411_EDGE_X;
-        uint8_t *luma = frame->data[0] + at.y * stride + at.x;
+        Macroblock mb      = { dif, batch->progress.pos + group * DV314_LANES + lane, dv314_levels_index(group, lane),
+                               dif[3] & 15 };
+        int edge           = format == AV_PIX_FMT_YUV411P && at.x == DV314_411_EDGE_X;
+        uint8_t *luma      = frame->data[0] + at.y * stride + at.x;
 
         add_block(&lists, &mb, 0, luma, stride);
         if (format == AV_PIX_FMT_YUV422P) {

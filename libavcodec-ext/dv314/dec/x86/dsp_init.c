@@ -27,8 +27,8 @@ typedef struct DV314X86Tables {
     uint8_t advance_chain[96]; ///< for pshufb, and without the run escapes
     uint8_t symbol_base[32];
     uint8_t slot_chain[64];
-    uint8_t gather_248[4][8][32]; ///< pshufb masks for DV314Dequant.source, by target vector and source row
-    uint8_t compress[256][16]; ///< pshufb masks that keep the words whose bit is set, and pad with zeros
+    uint8_t gather_248[4][8][32];    ///< pshufb masks for DV314Dequant.source, by target vector and source row
+    uint8_t compress[256][16];       ///< pshufb masks that keep the words whose bit is set, and pad with zeros
     int16_t level[1 << ESCAPE_REST]; ///< by code word
 } DV314X86Tables;
 
@@ -39,7 +39,7 @@ static_assert(offsetof(DV314Lanes, ended) == 704 && sizeof(DV314Block) == 16 && 
 DV314X86Tables ff_dv314dec_x86_tables;
 
 #define DECLARE_KERNELS(isa)                                                                                   \
-    void ff_dv314_parse_##isa(DV314Lanes *lanes, int16_t *levels, DV314Backlog *backlog, int count);                                \
+    void ff_dv314_parse_##isa(DV314Lanes *lanes, int16_t *levels, DV314Backlog *backlog, int count);           \
     void ff_dv314_idct_88_##isa(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant,  \
                                 int count);                                                                    \
     void ff_dv314_idct_248_##isa(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, \
@@ -64,7 +64,7 @@ static av_cold void init_symbols(DV314X86Tables *t)
         int length = code->length + !!code->amp, word = window >> (16 - length);
 
         t->symbol_base[length] = symbol - word;
-        t->amps[symbol / 2]     = code->amp;
+        t->amps[symbol / 2]    = code->amp;
         if (code->amp) {
             t->level[word]     = code->amp;
             t->level[word + 1] = -code->amp;
