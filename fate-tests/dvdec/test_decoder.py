@@ -1,10 +1,10 @@
 """dv314 from the command line, beside stock dvvideo."""
 
+import re
+
 import harness
 
 CPU_PATHS = ([], ["-cpuflags", "0"])
-PROPERTIES = "frame=width,height,pix_fmt,sample_aspect_ratio,interlaced_frame,top_field_first,key_frame," \
-    "pict_type,color_range,chroma_location,pts,duration"
 SAMPLES = ["pal420_stype1.dv", "qt_dv-pal-progressive.mov", "qt_dvcpro-pal-interlaced.mov", "sony_drop_frame.dv",
            "sony_good_quality.dv", "sony_head_clog.dv", "sony_perfect.dv", "sony_subcode_errors.dv"]
 # Their first copy of the control pack is lost, which stock takes to mean progressive.
@@ -18,6 +18,13 @@ class Decoder(harness.Case):
         hashes = [line.split()[-1] for line in result.text.splitlines() if not line.startswith("#")]
         self.assertTrue(hashes)
         return hashes
+
+    def frames(self, path, *options):
+        """Each frame's time, format, aspect, field order, type, colour properties and checksum."""
+        log = self.ffmpeg("-v", "info", *options, "-i", path, "-an", "-vf", "showinfo", "-f", "null", "-").log
+        frames = re.findall(r" (pts:.*?) (fmt:.*? checksum:\w+).*?(color_range:[^\n]*)", log, re.DOTALL)
+        self.assertTrue(frames)
+        return frames
 
     def make(self, name, size, rate, pix_fmt):
         self.ffmpeg("-f", "lavfi", "-i", f"testsrc2=s={size}:r={rate}", "-frames", 2, "-pix_fmt", pix_fmt,
@@ -39,9 +46,12 @@ class Decoder(harness.Case):
     def test_frame_properties_equal_stocks(self):
         for name in sorted(set(SAMPLES) - MISREAD_BY_STOCK):
             path = harness.sample(f"dv/{name}")
-            ours, stock = (self.probe("-c:v", codec, "-select_streams", "v", "-show_entries", PROPERTIES, path)
-                           for codec in ("dv314", "dvvideo"))
-            self.assertEqual(ours, stock, name)
+            self.assertEqual(self.frames(path, "-c:v", "dv314"), self.frames(path, "-c:v", "dvvideo"), name)
+
+    def test_a_whitelist_written_for_stock_lets_it_in(self):
+        path = self.make("a.dv", "720x576", 25, "yuv420p")
+        self.assertEqual(self.hashes(path, "-codec_whitelist", "dvvideo"), self.hashes(path))
+        self.ffmpeg("-codec_whitelist", "h264", "-i", path, "-f", "null", "-", fails=True)
 
     def test_is_the_first_choice(self):
         path = self.make("a.dv", "720x576", 25, "yuv420p")
@@ -61,19 +71,15 @@ class Decoder(harness.Case):
             ("720x576", 25, "yuv420p"), ("720x480", "30000/1001", "yuv422p"), ("1440x1080", 25, "yuv422p"),
             ("720x576", 25, "yuv411p"), ("720x480", "30000/1001", "yuv411p")])]
         (self.dir / "all.dv").write_bytes(b"".join(part.read_bytes() for part in parts))
-        want = [(frame["height"], frame["pix_fmt"]) for part in parts
-                for frame in self.probe("-c:v", "dvvideo", "-show_frames", part)["frames"]]
 
-        def checksums(path, *options):
-            log = self.ffmpeg("-v", "info", *options, "-i", path, "-vf", "showinfo", "-f", "null", "-").log
-            return [word for word in log.split() if word.startswith("checksum:")]
+        def pictures(path, *options):
+            # ffmpeg gives every frame the stream's first aspect.
+            return [re.sub(r"sar:\S+", "", frame[1]) for frame in self.frames(path, *options)]
 
-        got = self.probe("-show_frames", "-select_streams", "v", "all.dv")["frames"]
-        self.assertEqual([(frame["height"], frame["pix_fmt"]) for frame in got], want)
-        pixels = [checksum for part in parts for checksum in checksums(part, "-c:v", "dvvideo")]
-        self.assertEqual(len(pixels), 10)
+        want = [picture for part in parts for picture in pictures(part, "-c:v", "dvvideo")]
+        self.assertEqual(len(want), 10)
         for options in (["-threads", 1], ["-threads", 3, "-conceal", "previous"]):
-            self.assertEqual(checksums("all.dv", *options), pixels)
+            self.assertEqual(pictures("all.dv", *options), want)
 
     def test_damage_of_real_tapes_is_counted(self):
         self.assertEqual(self.damage(harness.sample("dv/sony_head_clog.dv")), [("810", "0", "270")])

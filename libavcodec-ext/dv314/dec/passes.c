@@ -263,7 +263,7 @@ static int drain(DV314Batch *batch, Queue *queue, uint32_t overrun[DV314_MBS_PER
         memcpy(active, chains, sizeof(active));
         size -= count;
         if (size)
-            memmove(chains, chains + count, size * sizeof(*chains));
+            memmove(chains, chains + count, size * sizeof(DV314Chain *));
 
         clear_lanes(lanes);
         for (unsigned lane = 0; lane < count; lane++)
