@@ -6,39 +6,14 @@ import random
 import unittest
 import zlib
 
+from anc.formats import FormatCase, freed, lens, sdi_frames
 from anc.model import encode, packet, position, rdd18_packets, rdd18_set
-from anc.test_samples import sdi_frames
-from harness import Case, sample
+from harness import sample
 
-MARK = packet(0x80, 0, b"FRAME")
 EXAMPLE = {1: 1, 2: 1.5, 3: 3, 4: 30, 5: 10, 6: 5}
 EXAMPLE_FREED = bytes.fromhex("D1 01 F10000 FB0000 028000 FF0600 02EE00 017700 000000 000000 0000 93")
 PARSER_VECTORS = bytes.fromhex("D1 00 DF78AA 0047EF 000000 000000 000000 000000 004000 001501 D1FF 12"
                                "D1 00 2198D8 FFEB94 000000 000000 000000 000000 0028C6 0013B9 D1FF D6")
-
-
-def lens(number, size=0):
-    return rdd18_set(1, (0x8000, b"\xc0\x00"), (0x8006, number.to_bytes(2, "big")), (0x8200, bytes(size)))
-
-
-def freed(camera, pan):
-    message = bytes([0xd1, camera]) + (-pan * 32768).to_bytes(3, "big", signed=True) + bytes(23)
-    return message + bytes([(0x40 - sum(message)) % 256])
-
-
-class FormatCase(Case):
-    def write(self, name, data):
-        (self.dir / name).write_bytes(data)
-        return name
-
-    def words_file(self, frames, name="in.st291"):
-        return self.write(name, b"".join(encode("words", [MARK, *frame]) for frame in frames))
-
-    def table(self, *args):
-        return [[float(cell) for cell in line.split()] for line in self.ffmpeg(*args, "-f", "chan", "-").text.splitlines()]
-
-    def samples(self, *args):
-        return [json.loads(line) for line in self.ffmpeg(*args, "-f", "opentrackio", "-").text.splitlines()]
 
 
 class St291(FormatCase):
@@ -219,6 +194,12 @@ class Tracking(FormatCase):
         name = self.words_file([[position(1, {2: 2, 10: 40})], [], [position(1, {4: 5})]])
         self.assertEqual(self.table("-i", name, "-start_number", 1001),
                          [[1001, 0, 2, 0, 0, 0, 0, 40], [1003, 0, 2, 0, 0, 5, 0, 40]])
+
+    def test_a_time_address_decides_the_line(self):
+        """The tracker is two frames late, and then its clock jumps."""
+        name = self.words_file([[position(1, {4: i, 14: bytes([i, 0, 0, 0x10 + (i == 5)])})] for i in range(6)])
+        self.assertEqual([(row[0], row[5]) for row in self.table("-i", name, "-timecode", "10:00:00:02")],
+                         [(1, 2), (2, 3), (3, 4), (6, 5)])
 
     def test_no_position_is_an_error(self):
         name = self.words_file([rdd18_packets(lens(1))])

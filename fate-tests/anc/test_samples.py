@@ -1,10 +1,10 @@
 """Packets from real equipment."""
 
 import collections
-import itertools
 import struct
 
-from anc.model import CODECS, apply, decode, encode, identifier, packet, user_data
+from anc.formats import sdi_frames
+from anc.model import CODECS, apply, decode, encode, identifier, user_data
 from harness import Case, sample
 
 
@@ -32,12 +32,6 @@ def st2038_frames():
             frames[stream[at + 9:at + 14]] += stream[at + 9 + stream[at + 8]:end]
         at = end
     return list(frames.values())
-
-
-def sdi_frames(path):
-    rows = [line.split() for line in path.read_text().splitlines()]
-    return [[packet(int(did, 16), int(sdid, 16), bytes.fromhex(data), line=int(line)) for _, did, sdid, line, data in rows]
-            for _, rows in itertools.groupby(rows, lambda row: row[0])]
 
 
 class Samples(Case):

@@ -139,11 +139,11 @@ void ff_gather_uninit(FFGather *g)
     av_freep(&g->packets);
 }
 
-int ff_gather_gap(AVFormatContext *s, const FFGather *g, int64_t next_frame)
+int ff_gather_gap(AVFormatContext *s, int64_t next_frame, int64_t frame)
 {
-    if (g->frame - next_frame <= MAX_GAP)
-        return (int)(g->frame - next_frame);
+    if (frame - next_frame <= MAX_GAP)
+        return (int)(frame - next_frame);
     av_log(s, AV_LOG_WARNING, "Time jumps from frame %" PRId64 " to %" PRId64 ". The gap is not filled.\n", next_frame,
-           g->frame);
+           frame);
     return 0;
 }

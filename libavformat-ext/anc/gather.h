@@ -37,8 +37,8 @@ void ff_gather_uninit(FFGather *g);
 
 /**
  * For formats without timestamps, which must put something in the place of every frame.
- * @return how many frames to fill in before the current one: 0, with a warning, for a jump in time
+ * @return how many frames to fill in from next_frame up to frame: 0, with a warning, for a jump in time
  */
-int ff_gather_gap(AVFormatContext *s, const FFGather *g, int64_t next_frame);
+int ff_gather_gap(AVFormatContext *s, int64_t next_frame, int64_t frame);
 
 #endif /* AVFORMAT_EXT_ANC_GATHER_H */

@@ -27,7 +27,7 @@ static void write_line(AVFormatContext *s, const AcqSt315Pose *pose)
 {
     ChanMuxer *m = s->priv_data;
 
-    avio_printf(s->pb, "%" PRId64, m->start_number + m->track.gather.frame);
+    avio_printf(s->pb, "%" PRId64, m->start_number + m->track.frame);
     for (int i = 0; i < 3; i++)
         write_number(s->pb, axis_value(pose, chan_axes.position[i]));
     for (int i = 0; i < 3; i++)

@@ -53,8 +53,7 @@ static int put_position(AVFormatContext *s, uint8_t *out, const AcqSt315Pose *po
 
         if (units > MAX_24_BITS || units < -MAX_24_BITS - 1) {
             av_log(s, AV_LOG_ERROR, "Frame %" PRId64 ", camera %g: %s is %g, out of FreeD's range of 131 m each way.\n",
-                   m->track.gather.frame, pose->value[ACQ_ST315_CAMERA_ID], acq_st315_name(axis.id),
-                   pose->value[axis.id]);
+                   m->track.frame, pose->value[ACQ_ST315_CAMERA_ID], acq_st315_name(axis.id), pose->value[axis.id]);
             return AVERROR(ERANGE);
         }
         AV_WB24(out + 3 * i, (uint32_t)(int32_t)units);
@@ -73,7 +72,7 @@ static uint32_t get_extra(AVFormatContext *s, const AcqSt315Pose *pose, int inde
         return (uint32_t)pose->value[id];
     if (!m->warned_of_extras)
         av_log(s, AV_LOG_WARNING, "Frame %" PRId64 ": %s is %g, which is no encoder count, so 0 is written.\n",
-               m->track.gather.frame, acq_st315_name(id), pose->value[id]);
+               m->track.frame, acq_st315_name(id), pose->value[id]);
     m->warned_of_extras = 1;
     return 0;
 }
@@ -100,7 +99,7 @@ static int put_message(AVFormatContext *s, uint8_t *out, const AcqSt315Pose *pos
 static void fill_gap(AVFormatContext *s, const uint8_t *messages, int size)
 {
     FreedMuxer *m = s->priv_data;
-    int gap       = ff_gather_gap(s, &m->track.gather, m->next_frame);
+    int gap       = ff_gather_gap(s, m->next_frame, m->track.frame);
 
     if (gap && !m->warned_of_gap) {
         av_log(s, AV_LOG_WARNING, "Frame %" PRId64 " has no position: such frames repeat a neighbour's.\n",
@@ -135,7 +134,7 @@ static int write_frame(AVFormatContext *s)
     avio_write(s->pb, messages, size);
     memcpy(m->last, messages, size);
     m->last_size  = size;
-    m->next_frame = m->track.gather.frame + 1;
+    m->next_frame = m->track.frame + 1;
     m->track.frames_written++;
     return 0;
 }

@@ -89,7 +89,7 @@ static void put_ratio(Sample *sample, const char *key, int64_t num, int64_t den)
 
 static int get_item(const Sample *sample, const char *name, enum AcqRdd18Kind kind, AcqRdd18Value *value)
 {
-    const TrackBytes *sets = &sample->track->sets;
+    const TrackBytes *sets = &sample->track->now->sets;
 
     return sets->size && acq_rdd18_get(sets->data, sets->size, name, value) >= 0 && value->kind == kind;
 }
@@ -150,27 +150,17 @@ static void put_static(Sample *sample)
 }
 
 /* The time address, or else the time code of the source's frame. */
-static int get_timecode(const AVFormatContext *s, const Sample *sample, AcqSt315Time *time)
+static int get_timecode(const Sample *sample, AcqSt315Time *time)
 {
-    const AVDictionaryEntry *tag = av_dict_get(s->metadata, "timecode", NULL, 0);
-    const FFGather *gather       = &sample->track->gather;
+    const Track *t = sample->track;
     char text[AV_TIMECODE_STR_SIZE], separator;
-    AVTimecode tc;
 
-    if (sample->pose->present[ACQ_ST315_TIMECODE]) {
-        acq_st315_split_time(sample->pose->value[ACQ_ST315_TIMECODE], time);
-        if (av_q2d(gather->rate) > 30.5) {
-            time->frames       = 2 * time->frames + time->second_field;
-            time->second_field = 0;
-        }
+    if (ff_track_time_address(t, sample->pose, time))
         return 1;
-    }
-    for (unsigned i = 0; !tag && i < s->nb_streams; i++)
-        tag = av_dict_get(s->streams[i]->metadata, "timecode", NULL, 0);
-    if (!tag || ff_acq_timecode_parse(&tc, gather->rate, tag->value) < 0 || tc.fps > MAX_TIMECODE_FPS)
+    if (!t->has_timecode || t->timecode.fps > MAX_TIMECODE_FPS)
         return 0;
-    *time = (AcqSt315Time){ .drop_frame = !!ff_acq_timecode_dropped(&tc), .second_field = sample->sub_frame };
-    return av_sscanf(ff_acq_timecode_string(&tc, gather->frame, text), "%d:%d:%d%c%d", &time->hours, &time->minutes,
+    *time = (AcqSt315Time){ .drop_frame = !!ff_acq_timecode_dropped(&t->timecode), .second_field = sample->sub_frame };
+    return av_sscanf(ff_acq_timecode_string(&t->timecode, t->frame, text), "%d:%d:%d%c%d", &time->hours, &time->minutes,
                      &time->seconds, &separator, &time->frames) == 5;
 }
 
@@ -182,8 +172,8 @@ static void put_timing(AVFormatContext *s, Sample *sample)
     AcqSt315Time time;
 
     put_ratio(sample, "sampleRate", (int64_t)rate.num << m->both_fields, rate.den);
-    put_number(sample, "sequenceNumber", (uint32_t)((m->track.gather.frame << m->both_fields) + sample->sub_frame));
-    if (get_timecode(s, sample, &time)) {
+    put_number(sample, "sequenceNumber", (uint32_t)((m->track.frame << m->both_fields) + sample->sub_frame));
+    if (get_timecode(sample, &time)) {
         unsigned timecode = open_object(sample, "timecode");
 
         av_bprintf(&sample->json, "\"hours\":%d,\"minutes\":%d,\"seconds\":%d,\"frames\":%d", time.hours, time.minutes,
@@ -306,7 +296,7 @@ static int write_frame(AVFormatContext *s)
     for (; ret >= 0 && ff_track_next_pose(&m->track, &offset, &pose); count++)
         if (count <= m->both_fields)
             ret = write_sample(s, &pose, count);
-    return count || !m->track.sets.size ? ret : write_sample(s, &no_pose, 0);
+    return count || !m->track.now->sets.size ? ret : write_sample(s, &no_pose, 0);
 }
 
 static int opentrackio_init(AVFormatContext *s)

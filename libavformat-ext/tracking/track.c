@@ -2,9 +2,11 @@
 
 #include <string.h>
 
+#include "libavcodec/ext/bsf/anc_codec.h"
 #include "libavutil/bprint.h"
 #include "libavutil/mem.h"
 
+#include "../text/clock.h"
 #include "track.h"
 
 static int insert_bytes(TrackBytes *bytes, int at, const uint8_t *data, int size)
@@ -22,23 +24,112 @@ static int insert_bytes(TrackBytes *bytes, int at, const uint8_t *data, int size
     return 0;
 }
 
+static TrackFrame *slot_of(Track *t, int64_t frame)
+{
+    return &t->window[frame % FF_ARRAY_ELEMS(t->window)];
+}
+
+static int write_until(AVFormatContext *s, int64_t end)
+{
+    Track *t     = s->priv_data;
+    int64_t last = FFMIN(end, t->frame + (int64_t)FF_ARRAY_ELEMS(t->window));
+
+    for (; t->frame < last; t->frame++) {
+        int ret;
+
+        t->now = slot_of(t, t->frame);
+        if ((t->now->sets.size || t->now->poses.size) && (ret = t->write_frame(s)) < 0)
+            return ret;
+        t->now->sets.size = t->now->poses.size = 0;
+    }
+    t->frame = FFMAX(t->frame, end);
+    return 0;
+}
+
+int ff_track_time_address(const Track *t, const AcqSt315Pose *pose, AcqSt315Time *time)
+{
+    if (!pose->present[ACQ_ST315_TIMECODE] || acq_st315_split_time(pose->value[ACQ_ST315_TIMECODE], time) < 0)
+        return 0;
+    if (t->timecode.fps > 30) {
+        time->frames       = 2 * time->frames + time->second_field;
+        time->second_field = 0;
+    }
+    return 1;
+}
+
+/* The frame that a pose describes. */
+static int64_t frame_of(const Track *t, const AcqSt315Pose *pose)
+{
+    char text[AV_TIMECODE_STR_SIZE * 2];
+    AcqSt315Time time;
+    AVTimecode address;
+    double distance;
+
+    if (!t->has_timecode || !ff_track_time_address(t, pose, &time))
+        return t->gather.frame;
+    snprintf(text, sizeof(text), "%d:%d:%d%c%d", time.hours, time.minutes, time.seconds,
+             ff_acq_timecode_dropped(&t->timecode) ? ';' : ':', time.frames);
+    if (ff_acq_timecode_parse(&address, t->gather.rate, text) < 0)
+        return t->gather.frame;
+    distance = remainder((double)(address.start - t->timecode.start - t->gather.frame), ff_acq_frames_a_day(&address));
+    return t->gather.frame + (fabs(distance) <= FFMIN(address.fps, TRACK_MAX_REACH) ? lrint(distance) : 0);
+}
+
+/* The packets of a st315 stream have the times of their poses already. */
+static int place_poses(Track *t, enum AVCodecID codec_id)
+{
+    const uint8_t *data = t->payload.st315;
+    AcqSt315Pose pose;
+    int size, ret = 0;
+
+    for (int left = t->payload.st315_size; ret >= 0 && (size = acq_st315_read_pose(data, left, &pose)) > 0;
+         left -= size) {
+        int64_t frame = codec_id == AV_CODEC_ID_ST315 ? t->gather.frame : frame_of(t, &pose);
+
+        if (frame >= 0)
+            ret = insert_bytes(&slot_of(t, frame)->poses, slot_of(t, frame)->poses.size, data, size);
+        data += size;
+    }
+    return ret;
+}
+
+static void find_timecode(AVFormatContext *s)
+{
+    const AVDictionaryEntry *tag = av_dict_get(s->metadata, "timecode", NULL, 0);
+    Track *t                     = s->priv_data;
+
+    for (unsigned i = 0; !tag && i < s->nb_streams; i++)
+        tag = av_dict_get(s->streams[i]->metadata, "timecode", NULL, 0);
+    ff_acq_timecode_init(&t->timecode, t->gather.rate);
+    t->has_timecode = tag && ff_acq_timecode_parse(&t->timecode, t->gather.rate, tag->value) >= 0;
+    if (tag && !t->has_timecode)
+        av_log(s, AV_LOG_WARNING, "'%s' is no time code at %g frames a second, and is ignored.\n", tag->value,
+               av_q2d(t->gather.rate));
+}
+
 static int collect_frame(AVFormatContext *s)
 {
-    Track *t = s->priv_data;
+    Track *t         = s->priv_data;
+    TrackBytes *sets = &slot_of(t, t->gather.frame)->sets;
     int ret;
 
-    t->sets.size = t->poses.size = 0;
-    for (int i = 0; i < t->gather.nb_packets; i++) {
-        AVPacket *pkt = t->gather.packets[i].pkt;
+    if (!t->timecode.fps)
+        find_timecode(s);
+    ret = write_until(s, t->gather.frame - TRACK_MAX_REACH);
+    for (int i = 0; ret >= 0 && i < t->gather.nb_packets; i++) {
+        AVPacket *pkt           = t->gather.packets[i].pkt;
+        enum AVCodecID codec_id = s->streams[pkt->stream_index]->codecpar->codec_id;
 
-        ret = ff_acq_payload_read(&t->payload, s->streams[pkt->stream_index]->codecpar->codec_id, pkt, t->gather.frame);
-        if (ret < 0 || (ret = insert_bytes(&t->sets, 0, t->payload.rdd18, t->payload.rdd18_size)) < 0 ||
-            (ret = insert_bytes(&t->poses, t->poses.size, t->payload.st315, t->payload.st315_size)) < 0)
-            return ret;
+        ret = ff_acq_payload_read(&t->payload, codec_id, pkt, t->gather.frame);
+        if (ret >= 0 && t->kinds & FF_ACQ_RDD18)
+            ret = insert_bytes(sets, 0, t->payload.rdd18, t->payload.rdd18_size);
+        if (ret >= 0)
+            ret = place_poses(t, codec_id);
         /* It may serve the next frame too. */
         pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED;
     }
-    return t->write_frame(s);
+    /* With no time address to come, a live receiver need not wait. */
+    return ret < 0 || t->takes_anc ? ret : write_until(s, t->gather.frame + 1);
 }
 
 int ff_track_init(AVFormatContext *s, int kinds, int (*write_frame)(AVFormatContext *s))
@@ -50,6 +141,8 @@ int ff_track_init(AVFormatContext *s, int kinds, int (*write_frame)(AVFormatCont
     t->payload.log               = s;
     t->payload.error_recognition = s->error_recognition;
     t->payload.float_order       = t->float_order;
+    for (unsigned i = 0; i < s->nb_streams; i++)
+        t->takes_anc |= ff_anc_framing(s->streams[i]->codecpar->codec_id) >= 0;
     return ff_gather_init(s, &t->gather, kinds, collect_frame);
 }
 
@@ -74,7 +167,7 @@ int ff_track_write_trailer(AVFormatContext *s)
     int ret  = ff_gather_finish(s, &t->gather);
     AVBPrint cameras;
 
-    if (ret < 0)
+    if (ret < 0 || (ret = write_until(s, t->gather.frame)) < 0)
         return ret;
     list_cameras(t, &cameras);
     if (cameras.len && t->camera >= 0 && !t->camera_seen[t->camera]) {
@@ -98,8 +191,10 @@ void ff_track_deinit(AVFormatContext *s)
 
     ff_gather_uninit(&t->gather);
     ff_acq_payload_uninit(&t->payload);
-    av_freep(&t->sets.data);
-    av_freep(&t->poses.data);
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(t->window); i++) {
+        av_freep(&t->window[i].sets.data);
+        av_freep(&t->window[i].poses.data);
+    }
 }
 
 int ff_track_query_st315(enum AVCodecID id, av_unused int std_compliance)
@@ -113,10 +208,10 @@ void ff_track_choose_camera(AVFormatContext *s)
     AcqSt315Pose pose;
     int size;
 
-    for (int offset = 0; offset < t->poses.size; offset += size) {
+    for (int offset = 0; offset < t->now->poses.size; offset += size) {
         int camera;
 
-        if ((size = acq_st315_read_pose(t->poses.data + offset, t->poses.size - offset, &pose)) <= 0)
+        if ((size = acq_st315_read_pose(t->now->poses.data + offset, t->now->poses.size - offset, &pose)) <= 0)
             break;
         camera                 = (int)pose.value[ACQ_ST315_CAMERA_ID];
         t->camera_seen[camera] = 1;
@@ -141,8 +236,8 @@ static void keep_values(TrackCamera *camera, AcqSt315Pose *pose)
 
 int ff_track_next_pose(Track *t, int *offset, AcqSt315Pose *pose)
 {
-    while (*offset < t->poses.size) {
-        int camera, size = acq_st315_read_pose(t->poses.data + *offset, t->poses.size - *offset, pose);
+    while (*offset < t->now->poses.size) {
+        int camera, size = acq_st315_read_pose(t->now->poses.data + *offset, t->now->poses.size - *offset, pose);
 
         if (size <= 0)
             break;

@@ -7,12 +7,16 @@
 
 #include "acq/st315.h"
 #include "libavutil/opt.h"
+#include "libavutil/timecode.h"
 
 #include "../anc/gather.h"
 #include "../payload/payload.h"
 
 /** All but objects and user parameters. */
 #define TRACK_CAMERA_VALUES (ACQ_ST315_F_NUMBER + 1)
+
+/** A time address reaches one second, or this many frames. */
+#define TRACK_MAX_REACH 60
 
 typedef struct TrackCamera {
     uint8_t present[TRACK_CAMERA_VALUES];
@@ -25,6 +29,11 @@ typedef struct TrackBytes {
     int size;
 } TrackBytes;
 
+typedef struct TrackFrame {
+    TrackBytes sets; ///< RDD 18, with the later streams first
+    TrackBytes poses;
+} TrackFrame;
+
 /** The start of the muxer's private data. */
 typedef struct Track {
     const AVClass *class;
@@ -36,8 +45,15 @@ typedef struct Track {
     FFGather gather;
     FFAcqPayload payload;
 
-    TrackBytes sets;  ///< the frame's RDD 18, with the later streams first
-    TrackBytes poses; ///< the frame's ST 315
+    int takes_anc;
+    int has_timecode;
+    AVTimecode timecode; ///< of frame 0
+
+    /* A time address may put a pose on another frame, so frames wait here, by their number modulo the size. */
+    TrackFrame window[2 * TRACK_MAX_REACH + 1];
+    int64_t frame; ///< the one to write
+    TrackFrame *now;
+
     TrackCamera cameras[256];
     int64_t frames_written; ///< counted by write_frame
     int chose_camera;
@@ -62,6 +78,9 @@ void ff_track_choose_camera(AVFormatContext *s);
  * @return 1, or 0 if there are no more
  */
 int ff_track_next_pose(Track *t, int *offset, AcqSt315Pose *pose);
+
+/** Take a pose's time address apart, with frames counted at the full rate. @return whether it has one */
+int ff_track_time_address(const Track *t, const AcqSt315Pose *pose, AcqSt315Time *time);
 
 /** @return whether the camera has ever had a position or an angle */
 int ff_track_is_placed(const AcqSt315Pose *pose);
