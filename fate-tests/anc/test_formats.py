@@ -201,6 +201,14 @@ class Tracking(FormatCase):
         self.assertEqual([(row[0], row[5]) for row in self.table("-i", name, "-timecode", "10:00:00:02")],
                          [(1, 2), (2, 3), (3, 4), (6, 5)])
 
+    def test_streams_at_other_rates(self):
+        self.words_file([rdd18_packets(lens(1))] * 12)
+        self.write("in.freed", b"".join(freed(1, i) for i in range(5)))
+        samples = self.samples("-framerate", 60, "-i", "in.st291", "-i", "in.freed")
+        self.assertEqual([s["transforms"][0]["rotation"]["pan"] for s in samples], [0, 0, 1, 1, 2, 2, 2, 3, 3, 4, 4, 4])
+        self.write("in.csv", b"time_s,campos_y_m\n0,1\n0.07,2\n0.2,3\n")
+        self.assertEqual([row[2] for row in self.table("-i", "in.csv")], [1, 1, 2, 2, 2, 3])
+
     def test_no_position_is_an_error(self):
         name = self.words_file([rdd18_packets(lens(1))])
         self.assertIn("no frame has a camera position", self.ffmpeg("-i", name, "out.chan", fails=True).log)

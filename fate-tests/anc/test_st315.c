@@ -65,13 +65,20 @@ static void test_text(void)
 static void test_ranges(void)
 {
     static const char *const limits[][3] = {
-        { "x_m", "-99999999", "-100000000" },     { "pan_deg", "360", "360.001" },
-        { "tilt_deg", "-360", "-360.001" },       { "longitude_deg", "-180", "-180.01" },
-        { "latitude_deg", "90", "90.01" },        { "vertical_fov_deg", "0", "-0.1" },
-        { "focus_distance_m", "0", "-1" },        { "f_number", "99999999", "1e8" },
-        { "object16_z_m", "99999999", "1e999" },  { "camera_id", "255", "256" },
-        { "camera_id", "0", "0.5" },              { "timecode", "23:59:59:29", "24:00:00:00" },
-        { "timecode", "0:0:0:0", "00:00:00:30" }, { "user_255", "3.4028235e38", "3.5e38" },
+        { "x_m", "-99999999", "-100000000" },
+        { "pan_deg", "360", "360.001" },
+        { "tilt_deg", "-360", "-360.001" },
+        { "longitude_deg", "-180", "-180.01" },
+        { "latitude_deg", "90", "90.01" },
+        { "vertical_fov_deg", "0", "-0.1" },
+        { "focus_distance_m", "0", "-1" },
+        { "f_number", "99999999", "1e8" },
+        { "object16_z_m", "99999999", "1e999" },
+        { "camera_id", "255", "256" },
+        { "camera_id", "0", "0.5" },
+        { "timecode", "23:59:59:29", "24:00:00:00" },
+        { "timecode", "0:0:0:0", "00:00:00:30" },
+        { "user_255", "3.4028235e38", "3.5e38" },
     };
     double value;
 

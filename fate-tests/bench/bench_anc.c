@@ -103,8 +103,8 @@ static void measure(const char *title, enum AVCodecID codec, const AVPacket *fra
 
         c[0] = start_job(job, codec, frame, "klv_to_anc=framing=", framings[i]);
         c[1] = start_job(job + 1, job->bsf->par_out->codec_id, job->out, extract, "");
-        c[2] = start_job(job + 2, job->bsf->par_out->codec_id, job->out, "anc_convert=framing=",
-                         framings[(i + 1) % FRAMINGS]);
+        c[2] = start_job(job + 2, job->bsf->par_out->codec_id, job->out,
+                         "anc_convert=framing=", framings[(i + 1) % FRAMINGS]);
         require(job[1].out->size == frame->size && !memcmp(job[1].out->data, frame->data, frame->size), "round trip");
     }
     contenders[count - 1] = start_job(&jobs[count - 1], codec, frame, "null", "");

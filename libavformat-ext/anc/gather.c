@@ -30,7 +30,7 @@ int ff_gather_init(AVFormatContext *s, FFGather *g, int kinds, int (*write_frame
             continue;
         }
         usable++;
-        if (ff_acq_is_rate(st->avg_frame_rate) && (!g->rate.num || av_cmp_q(st->avg_frame_rate, g->rate) > 0))
+        if (!g->rate.num && ff_acq_is_rate(st->avg_frame_rate))
             g->rate = st->avg_frame_rate;
     }
     if (usable)
@@ -98,10 +98,17 @@ static AVRational guess_rate(const AVPacket *pkt, AVRational time_base)
     return ff_acq_is_rate(rate) ? rate : default_rate;
 }
 
+static int64_t frame_at(const FFGather *g, const AVStream *st, double ticks)
+{
+    /* Microseconds come from tables, whose times lie between frames and mean the nearest. */
+    double nudge = av_cmp_q(st->time_base, AV_TIME_BASE_Q) ? 0 : (7.0 / 16 + 1e-6) / av_q2d(g->rate);
+
+    return ff_acq_frame_at(ticks * av_q2d(st->time_base) + nudge, g->rate);
+}
+
 int ff_gather_packet(AVFormatContext *s, FFGather *g, const AVPacket *pkt)
 {
     const AVStream *st = s->streams[pkt->stream_index];
-    double tick        = av_q2d(st->time_base);
     int64_t start, end;
     int ret;
 
@@ -109,8 +116,9 @@ int ff_gather_packet(AVFormatContext *s, FFGather *g, const AVPacket *pkt)
         return 0;
     if (!g->rate.num)
         g->rate = guess_rate(pkt, st->time_base);
-    start = pkt->pts == AV_NOPTS_VALUE ? g->end : ff_acq_frame_at(pkt->pts * tick, g->rate);
-    end   = start + FFMAX(ff_acq_frame_at(pkt->duration * tick, g->rate), 1);
+    start = pkt->pts == AV_NOPTS_VALUE ? g->end : frame_at(g, st, (double)pkt->pts);
+    end   = pkt->pts == AV_NOPTS_VALUE ? 0 : frame_at(g, st, (double)pkt->pts + (double)pkt->duration);
+    end   = FFMAX(end, start + 1);
     if (end > 0 && end <= g->frame && !g->warned_of_lateness) {
         av_log(s, AV_LOG_WARNING, "Stream %d's frame %" PRId64 " comes after later ones, and is left out.\n",
                pkt->stream_index, start);
@@ -139,7 +147,7 @@ void ff_gather_uninit(FFGather *g)
     av_freep(&g->packets);
 }
 
-int ff_gather_gap(AVFormatContext *s, int64_t next_frame, int64_t frame)
+int ff_gather_gap_until(AVFormatContext *s, int64_t next_frame, int64_t frame)
 {
     if (frame - next_frame <= MAX_GAP)
         return (int)(frame - next_frame);

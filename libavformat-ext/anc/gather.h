@@ -20,7 +20,7 @@ typedef struct FFGather {
     /** Called in rising order for each frame from 0 on that has packets. */
     int (*write_frame)(AVFormatContext *s);
 
-    AVRational rate;
+    AVRational rate; ///< that of the first stream that has one
     int64_t frame;
     FFGathered *packets; ///< in the order of their streams
     int nb_packets;
@@ -39,6 +39,12 @@ void ff_gather_uninit(FFGather *g);
  * For formats without timestamps, which must put something in the place of every frame.
  * @return how many frames to fill in from next_frame up to frame: 0, with a warning, for a jump in time
  */
-int ff_gather_gap(AVFormatContext *s, int64_t next_frame, int64_t frame);
+int ff_gather_gap_until(AVFormatContext *s, int64_t next_frame, int64_t frame);
+
+/** The same up to the current frame. */
+static inline int ff_gather_gap(AVFormatContext *s, const FFGather *g, int64_t next_frame)
+{
+    return ff_gather_gap_until(s, next_frame, g->frame);
+}
 
 #endif /* AVFORMAT_EXT_ANC_GATHER_H */

@@ -130,7 +130,7 @@ static int write_frame(AVFormatContext *s)
 {
     St291Muxer *m = s->priv_data;
     int size      = join_streams(s);
-    int gap       = m->marks == MARKS_NEVER ? 0 : ff_gather_gap(s, m->next_frame, m->gather.frame);
+    int gap       = m->marks == MARKS_NEVER ? 0 : ff_gather_gap(s, &m->gather, m->next_frame);
 
     if (size < 0)
         return size;

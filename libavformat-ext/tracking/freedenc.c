@@ -99,7 +99,7 @@ static int put_message(AVFormatContext *s, uint8_t *out, const AcqSt315Pose *pos
 static void fill_gap(AVFormatContext *s, const uint8_t *messages, int size)
 {
     FreedMuxer *m = s->priv_data;
-    int gap       = ff_gather_gap(s, m->next_frame, m->track.frame);
+    int gap       = ff_gather_gap_until(s, m->next_frame, m->track.frame);
 
     if (gap && !m->warned_of_gap) {
         av_log(s, AV_LOG_WARNING, "Frame %" PRId64 " has no position: such frames repeat a neighbour's.\n",
