@@ -12,7 +12,7 @@ FRAME = (lens(item(0x8005, "H", 0xffff), item(0x8200, b"dark"))
          + camera(item(0x810b, "H", 800), item(0x8114, b"ILME-FX3 " + SERIAL + b" Version3.00\0\0")) + gps() + EXTRA)
 XML = b"""<?xml version="1.0" encoding="UTF-8"?>
 <NonRealTimeMeta><TargetMaterial umidRef="060A2B34FFFE"/><Device manufacturer="Sony" serialNo="5012345"/>
-<AcquisitionRecord><Group name="CameraUnitMetadataSet"><Item name="CameraAttributes" value="FX3 5012345"/>
+<Lens modelName="Z5012345"/><AcquisitionRecord><Group name="CameraUnitMetadataSet"><Item name="CameraAttributes" value="FX3 5012345"/>
 <Item name="Look" value="gps>.cube"/></Group>
 <Group name="ExifGPS"><Item name="Latitude" value="33:51:35.9"/></Group></AcquisitionRecord></NonRealTimeMeta>"""
 
@@ -41,8 +41,8 @@ class Filter(ClipCase):
     def test_mistakes_are_named(self):
         for options, message in {"iso=70000": "iso to '70000'.*0 to 65535", "remove=focal_length": "focal_length_mm",
                                  "set=iso": "not NAME=VALUE", "macro=maybe": "on or off", "strip=gsp": "gsp"}.items():
-            log = self.ffmpeg("-i", self.write("in", FRAME), "-bsf:d", f"acq_metadata={options}", "o.klv", fails=True).log
-            self.assertRegex(log, message)
+            run = self.ffmpeg("-i", self.write("in", FRAME), "-bsf:d", f"acq_metadata={options}", "o.klv", fails=True)
+            self.assertRegex(run.log, message)
 
     def test_strip(self):
         self.assertEqual(self.filtered("strip=gps"), FRAME.replace(gps(), b""))
@@ -80,13 +80,15 @@ class Filter(ClipCase):
     def test_other_ancillary_packets_stay(self):
         before, after = anc_packet(0x61, 1, b"captions"), anc_packet(0x60, 0x60, bytes(16))
         data = before + anc_packet(0x43, 5, b"\1" + iso(1)) + after
-        self.assertEqual(self.filtered("iso=2", data, "-f", "st291"), before + anc_packet(0x43, 5, b"\1" + iso(2)) + after)
+        self.assertEqual(self.filtered("iso=2", data, "-f", "st291"),
+                         before + anc_packet(0x43, 5, b"\1" + iso(2)) + after)
         self.assertEqual(self.filtered("remove=iso", data, "-f", "st291"), before + after)
 
     def test_st315_loses_its_place_on_earth(self):
         self.write("pose.csv", b"campos_pan_deg,campos_latitude_deg,campos_longitude_deg\n10,33.5,151.5\n")
         for chain in "acq_metadata=strip=gps,klv_to_anc", "klv_to_anc,acq_metadata=strip=gps":
-            self.ffmpeg("-i", "pose.csv", "-map", "0", "-bsf:d", chain + ",anc_to_klv=payload=st315", "-f", "data", "out")
+            self.ffmpeg("-i", "pose.csv", "-map", "0", "-bsf:d", chain + ",anc_to_klv=payload=st315",
+                        "-f", "data", "out")
             self.assertIn(struct.pack("<f", 10), self.read("out"))
             self.assertNotIn(struct.pack("<f", 33.5), self.read("out"))
             self.assertNotIn(struct.pack("<f", 151.5), self.read("out"))

@@ -38,7 +38,8 @@ class Frames(ClipCase):
             for writer, line in {"default": "\ngain_db=-3\n", "compact": ":gain_db=-3", "flat": '.gain_db="-3"',
                                  "ini": "\ngain_db=-3\n", "json": '"gain_db": "-3"'}.items():
                 self.assertIn(line, show(writer))
-            self.assertIn(want, [datum.get("value") for datum in ElementTree.fromstring(show("xml")).iter("side_datum")])
+            data = ElementTree.fromstring(show("xml")).iter("side_datum")
+            self.assertIn(want, [datum.get("value") for datum in data])
             self.assertIn(want, next(csv.reader(show("csv").splitlines())))
         packet = self.probe("-select_streams", "v", "-show_packets", "in.mxf")["packets"][0]
         self.assertIn({"side_data_type": NAME, "lens": want, "gain_db": "-3"}, packet["side_data_list"])

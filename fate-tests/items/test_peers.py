@@ -29,8 +29,8 @@ class Peers(ClipCase):
                                        gps_longitude_deg=151.2125, gps_time="02:03:04", gps_datum="WGS-84"))
         got = self.exiftool(self.clip("out.mp4", [frame]))
         self.assertAlmostEqual(got["FNumber"], 2.8, places=3)
-        self.assertEqual([got[tag] for tag in ("ISO", "ExposureTime", "GPSLatitudeRef", "GPSLongitude", "GPSTimeStamp")],
-                         [12800, 0.004, "S", 151.2125, "02:03:04"])
+        tags = "ISO", "ExposureTime", "GPSLatitudeRef", "GPSLongitude", "GPSTimeStamp"
+        self.assertEqual([got[tag] for tag in tags], [12800, 0.004, "S", 151.2125, "02:03:04"])
         self.assertAlmostEqual(abs(got["GPSLatitude"]), 33.85)
 
     def test_mediainfo_reads_what_we_write(self):
@@ -39,9 +39,19 @@ class Peers(ClipCase):
             exposure_mode="iris_priority", focus_area="center", cc_filter="4300k", nd_filter=16, sensor_width_um=23600,
             readout_mode="progressive", shutter_angle_deg=172.8, shutter_time_s="1/48", gain_db=6, iso=1600,
             exposure_index=800, white_balance_mode="hold", white_balance_k=5600, black_level_pct=3, knee_point_pct=85,
-            gamma="s_log2", cdl_gamma="s_log"))
+            gamma="bt709", cdl_gamma="s_log"))
         report = self.execute(peer("mediainfo"), "--Output=JSON", "--ParseSpeed=1",
                               self.clip("out.mxf", [frame] * 3, "-acq_carriage", "anc")).text
         got = {name.removesuffix("_FirstFrame"): text for track in json.loads(report)["media"]["track"]
                for name, text in track.get("extra", {}).items() if name.endswith("_FirstFrame")}
-        self.assertEqual(got, {})
+        self.assertAlmostEqual(float(got.pop("IrisFNumber")), 2.8, places=3)
+        self.assertEqual(got, {
+            "IrisTNumber": "4.000000", "FocusPositionFromImagePlane": "1.250", "LensZoomActualFocalLength": "35.000",
+            "IrisRingPosition": "25.0000", "MacroSetting": "On", "AutoExposureMode": "Iris Priority Auto",
+            "AutoFocusSensingAreaSetting": "Center Sensitive Auto",
+            "ColorCorrectionFilterWheelSetting": "Color Compensation 4300 K",
+            "NeutralDensityFilterWheelSetting": "1/16", "ImageSensorDimensionEffectiveWidth": "23.600",
+            "ImageSensorReadoutMode": "Progressive frame", "ShutterSpeed_Angle": "172.8", "ShutterSpeed_Time": "1/48",
+            "CameraMasterGainAdjustment": "6.00", "ISOSensitivity": "1600", "ExposureIndexofPhotoMeter": "800",
+            "AutoWhiteBalanceMode": "Hold", "WhiteBalance": "5600", "CameraMasterBlackLevel": "3.0",
+            "CameraKneePoint": "85.0", "CaptureGammaEquation": "BT.709", "GammaForCDL": "S-Log"})

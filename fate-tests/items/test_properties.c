@@ -44,8 +44,21 @@ static const char *text_of(const AcqRdd18Value *value, char *text)
 static void make_full_frame(Frame *frame)
 {
     static const char *const texts[] = {
-        "3", "0.1", "on", "bt709", "manual", "1 2", "1 2 3", "1 2 3 4", "1 2 3 4 5 6 7 8 9", "1 1 1 0 0 0 1 1 1 1.5",
-        "Yxz", "0x11", "0x0901", "10:20:30", "2024-02-03T04:05:06-03:30",
+        "3",
+        "0.1",
+        "on",
+        "bt709",
+        "manual",
+        "1 2",
+        "1 2 3",
+        "1 2 3 4",
+        "1 2 3 4 5 6 7 8 9",
+        "1 1 1 0 0 0 1 1 1 1.5",
+        "Yxz",
+        "0x11",
+        "0x0901",
+        "10:20:30",
+        "2024-02-03T04:05:06-03:30",
     };
     const AcqRdd18Item *item;
 
@@ -197,16 +210,21 @@ static void test_damage(const Frame *full)
 static void test_capacity(void)
 {
     static const char *const cases[][2] = {
-        { "iso", "1" }, { "gps_latitude_deg", "-1" }, { "cooke_zoom", "1" }, { "gyro_dps", "1 2 3" },
-        { "color_matrix", "1 0 0 0 1 0 0 0 1" }, { "look_id", "0x966908004678031c2050000af0c01181" },
+        { "iso", "1" },
+        { "gps_latitude_deg", "-1" },
+        { "cooke_zoom", "1" },
+        { "gyro_dps", "1 2 3" },
+        { "color_matrix", "1 0 0 0 1 0 0 0 1" },
+        { "look_id", "0x966908004678031c2050000af0c01181" },
     };
 
     for (size_t i = 0; i < sizeof(cases) / sizeof(*cases); i++) {
         uint8_t data[512] = { 0 }, zeros[512] = { 0 };
-        size_t capacity   = 0;
+        size_t capacity = 0;
         int ret;
 
-        while ((ret = acq_rdd18_set(data, 0, capacity, cases[i][0], cases[i][1])) == ACQ_ERR_NO_SPACE && capacity++ < 500)
+        while ((ret = acq_rdd18_set(data, 0, capacity, cases[i][0], cases[i][1])) == ACQ_ERR_NO_SPACE &&
+               capacity++ < 500)
             CHECK_MEM(data, zeros, sizeof(data));
         CHECK(ret > 0 && (size_t)ret <= capacity && capacity <= 4 * strlen(cases[i][1]) + 256);
         CHECK_MEM(data + capacity, zeros, sizeof(data) - capacity);

@@ -22,7 +22,7 @@ static inline uint32_t be_read(const uint8_t *p, size_t size)
 
 static inline int32_t be_read_signed(const uint8_t *p, size_t size)
 {
-    int64_t sign = INT64_C(1) << (8 * size - 1);
+    int64_t sign = (INT64_C(1) << 8 * size) / 2;
 
     return (int32_t)((be_read(p, size) ^ sign) - sign);
 }

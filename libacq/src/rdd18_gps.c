@@ -23,7 +23,7 @@ static const char *sign_bytes(unsigned tag)
 /* 1 or -1, or 0 if item is no sign for the row. A letter may have Exif's NUL after it. */
 static int sign_of(const Rdd18Row *row, const AcqKlvItem *item)
 {
-    const char *bytes = sign_bytes(row->item.tag);
+    const uint8_t *bytes = (const uint8_t *)sign_bytes(row->item.tag);
 
     if (item->length != 1 && (item->length != 2 || item->value[1]))
         return 0;

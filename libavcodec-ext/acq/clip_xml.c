@@ -4,6 +4,7 @@
 
 #include "acq/rdd18.h"
 #include "libavutil/avstring.h"
+#include "libavutil/macros.h"
 
 #include "clip_xml.h"
 
@@ -86,6 +87,20 @@ static int is_unwanted_element(const Cleaner *c, const char *end)
     return c->strip & ACQ_RDD18_STRIP_SERIALS && (is_named(c->in, end, "serial") || is_named(c->in, end, "attributes"));
 }
 
+/* Some lenses report their serial number for a name. libacq judges the text, as it does in the sets. */
+static int holds_serial(const char *text, size_t length)
+{
+    uint8_t set[128], clean[sizeof(set)];
+    char name[64];
+    int size;
+
+    av_strlcpy(name, text, FFMIN(length + 1, sizeof(name)));
+    if ((size = acq_rdd18_set(set, 0, sizeof(set), "lens", name)) < 0)
+        return 1;
+    memcpy(clean, set, size);
+    return acq_rdd18_strip(clean, size, ACQ_RDD18_STRIP_SERIALS) != size || memcmp(clean, set, size) != 0;
+}
+
 /* Copies a tag, with the values of serial numbers and UMIDs, which hold the camera's address, left empty. */
 static void keep_tag(Cleaner *c, const char *end)
 {
@@ -93,7 +108,8 @@ static void keep_tag(Cleaner *c, const char *end)
 
     while (c->strip & ACQ_RDD18_STRIP_SERIALS && (quote = c->in + strcspn(c->in, "\"'>")) < end - 1) {
         const char *close = strchr(quote + 1, *quote);
-        int unwanted      = mentions(c->in, quote, "serial") || mentions(c->in, quote, "umid");
+        int unwanted      = mentions(c->in, quote, "serial") || mentions(c->in, quote, "umid") ||
+                       (mentions(c->in, quote, "modelName") && holds_serial(quote + 1, close - quote - 1));
 
         keep(c, quote + 1);
         if (unwanted)

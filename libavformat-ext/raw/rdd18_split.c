@@ -10,7 +10,11 @@
 #define KIND_BYTE 12
 #define TAG_ID    0xe000
 
-enum { KIND_LENS = 1, KIND_CAMERA, KIND_OTHER };
+enum {
+    KIND_LENS = 1,
+    KIND_CAMERA,
+    KIND_OTHER
+};
 
 static const uint8_t mark_start[FF_RDD18_MARK_SIZE - 4] = {
     0x06, 0x0e, 0x2b, 0x34, 0x01, 0x01, 0x01, 0x02, 0x03, 0x01, 0x02, 0x10, 0x01,

@@ -240,7 +240,7 @@ static int rdd18_read_packet(AVFormatContext *s, AVPacket *pkt)
 }
 
 /* Frames differ in size, so a seek reads on from the last place that is known. */
-static int rdd18_read_seek(AVFormatContext *s, int stream_index, int64_t timestamp, int flags)
+static int rdd18_read_seek(AVFormatContext *s, av_unused int stream_index, int64_t timestamp, av_unused int flags)
 {
     Rdd18DemuxContext *c      = s->priv_data;
     int64_t target            = FFMAX(timestamp, 0);
@@ -311,12 +311,13 @@ static av_cold int rdd18_read_header(AVFormatContext *s)
     st->codecpar->codec_id   = is_sample(c->data, c->size) ? AV_CODEC_ID_RTMD : AV_CODEC_ID_RDD18;
     if (st->codecpar->codec_id == AV_CODEC_ID_RTMD && (ret = read_rtmd_clock(s, st)) < 0)
         return ret;
-    if (c->framerate && (av_parse_video_rate(&st->avg_frame_rate, c->framerate) < 0 || !ff_acq_is_rate(st->avg_frame_rate))) {
+    if (c->framerate &&
+        (av_parse_video_rate(&st->avg_frame_rate, c->framerate) < 0 || !ff_acq_is_rate(st->avg_frame_rate))) {
         av_log(s, AV_LOG_ERROR, "'%s' is not a frame rate up to %d.\n", c->framerate, FF_ACQ_MAX_RATE);
         return AVERROR(EINVAL);
     }
 
-    st->start_time     = 0;
+    st->start_time = 0;
     avpriv_set_pts_info(st, 64, st->avg_frame_rate.den, st->avg_frame_rate.num);
     c->payload = (FFAcqPayload){ .log = s, .error_recognition = s->error_recognition };
     return 0;

@@ -24,7 +24,7 @@ typedef struct Rdd18MuxContext {
     int has_sets, warned_of_loss;
 } Rdd18MuxContext;
 
-static int rdd18_query_codec(enum AVCodecID codec_id, int std_compliance)
+static int rdd18_query_codec(enum AVCodecID codec_id, av_unused int std_compliance)
 {
     return !!(ff_acq_codec_kinds(codec_id) & FF_ACQ_RDD18);
 }
@@ -99,8 +99,9 @@ static int write_frame(AVFormatContext *s)
             (ret = ff_acq_merge_add(&c->merge, payload->rdd18, payload->rdd18_size)) < 0)
             return ret;
         if (ret)
-            av_log(s, AV_LOG_WARNING, "Frame %" PRId64 ": the streams cannot be merged; stream %d replaces those before it.\n",
-                   g->frame, pkt->stream_index);
+            av_log(s, AV_LOG_WARNING,
+                   "Frame %" PRId64 ": the streams cannot be merged; stream %d replaces those before it.\n", g->frame,
+                   pkt->stream_index);
         if (payload->rdd18_size)
             taken = pkt->stream_index;
         pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED; /* it may hold for more frames */
