@@ -149,6 +149,9 @@ static int get_buffer(AVCodecContext *avctx, AVFrame *frame, int keep)
         return ret;
     if ((ret = av_frame_ref(frame, s->current.f)) < 0)
         ff_progress_frame_unref(&s->current);
+    /* The reference has replaced what libavcodec had set for an intra-only codec. */
+    frame->pict_type = AV_PICTURE_TYPE_I;
+    frame->flags |= AV_FRAME_FLAG_KEY;
     return ret;
 }
 
