@@ -97,14 +97,16 @@ class Formats(TableCase):
                          [("1", "B", "1"), ("1", "B", "1"), ("1", "B", "2"), ("2", "B", "2")])
 
     def test_several_cameras(self):
-        both = ["-i", self.save("campos_camera_id,campos_x_m\n2,20\n"),
-                "-i", self.save("campos_camera_id,campos_x_m\n1,10\n", "b.csv")]
+        both = ["-i", self.save("campos_camera_id,campos_x_m\n1,10\n"),
+                "-i", self.save("campos_camera_id,campos_x_m\n2,20\n", "b.csv")]
         self.assertIn("several cameras", self.ffmpeg(*both, "out.csv").log)
         rows = self.export(*both, "-camera", "2", "-raw", "1")
         self.assertEqual(rows[0]["campos_x_m"], "20")
         rows[0]["campos_x_m"] = "21"
         self.save_rows(rows)
         self.assertEqual([self.export("-i", "in.csv", "-camera", n)[0]["campos_x_m"] for n in (1, 2)], ["10", "21"])
+        self.attach(self.video("plain.mxf", 1), "in.csv", "two.mxf")
+        self.assertEqual(column(self.export("-acq_camera", "2", "-i", "two.mxf"), "campos_x_m"), ["21"])
 
     def test_failures(self):
         video = self.video("plain.mxf", 2)
@@ -141,7 +143,8 @@ class Carriers(TableCase):
     def test_a_cut_between_frames_keeps_time_codes_with_their_frames(self):
         for name in self.clip("a.mxf", 20, "25", "10:00:00:00"), self.clip("a.mp4", 20, "25", "10:00:00:00"):
             for start in "0.09", "0.1", "0.11":
-                for args in ["-ss", start, "-i", name], ["-i", name, "-ss", start], ["-copyts", "-ss", start, "-i", name]:
+                seek = ["-ss", start, "-i", name]
+                for args in seek, ["-i", name, "-ss", start], ["-copyts", *seek]:
                     rows = self.export(*args)
                     self.assertEqual([int(row["timecode"][-2:]) + 100 for row in rows],
                                      [int(row["iso"]) for row in rows], args)

@@ -119,7 +119,8 @@ class Refusals(TableCase):
 
     def test_cells(self):
         for name, cell, cause in (
-                ("iso", "70000", "out of range"), ("f_number", "0.1", "out of range"), ("iso", "fast", "cannot be read"),
+                ("iso", "70000", "out of range"), ("f_number", "0.1", "out of range"),
+                ("iso", "fast", "cannot be read"),
                 ("focus_distance_m", "10 ft", "cannot be read"), ("focal_length_mm", "5 cm", "cannot be read"),
                 ("f_number", "T2.8", "cannot be read"), ("f_number", "2.8.1", "cannot be read"),
                 ("iso", "1.6", "not a whole number"), ("nd_filter", "0.6", "not a whole number"),
@@ -134,6 +135,8 @@ class Refusals(TableCase):
         self.assert_refused('frame,lens\n0,"open\n1,b\n', "Row 2, column 2", "never closed")
         self.assert_refused('frame,lens\n0,"a"b\n', "Row 2, column 2", "closing quote")
         self.assert_refused("frame,lens\n0,é\n".encode() + b"1,\xe9\n", "Row 3, column 2", "-encoding")
+        self.assert_refused("lens\nГелиос\n".encode("cp1251"), "Row 2, column 1", "UTF-8")
+        self.assert_refused(b"lens\na\0b\n", "Row 2, column 1", "NUL")
         self.assert_refused(b"PK\3\4" + bytes(100), "workbook", options=("-f", "acq_csv"))
 
     def test_ambiguous_numbers(self):

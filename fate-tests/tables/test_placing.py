@@ -22,6 +22,10 @@ class Alone(TableCase):
             table = f"{name},iso\n" + "".join(f"{cell},{n + 1}\n" for n, cell in enumerate(cells.split()))
             self.assertEqual(changes(self.imported(table)), ([0, 3, 30], 31), table)
 
+    def test_times_between_frames_go_to_the_nearest(self):
+        self.assertEqual(changes(self.imported("time_s,iso\n0,1\n0.07,2\n0.11,3\n0.21,4\n0.5,5\n")),
+                         ([0, 2, 3, 5, 13], 14))
+
     def test_framerate(self):
         self.assertEqual(changes(self.imported("time_s,iso\n0,1\n1,2\n", "-framerate", "50")), ([0, 50], 51))
         self.assertEqual(self.rate_of("frame,iso\n0,1\n1,2\n"), "25/1")

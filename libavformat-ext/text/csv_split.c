@@ -125,8 +125,8 @@ static int read_cell(CsvSplitter *s)
         return AVERROR(ENOMEM);
 
     if (!ff_text_is_utf8((const uint8_t *)s->text.str + offset, s->text.len - 1 - offset))
-        set_fault(s, "the text is not in the encoding of the rest of the file. Save the table as UTF-8, or use "
-                     "-encoding");
+        set_fault(s,
+                  "the text has a NUL, or its encoding is mixed or unknown. Save the table as UTF-8, or use -encoding");
     start = s->text.str + plain;
     end   = s->text.str + s->text.len - 1;
     ff_csv_trim(&start, &end);

@@ -11,6 +11,7 @@
 #include "spool.h"
 
 #define NOT_A_CHARACTER 0xff
+#define FOREIGN_RUN     4
 
 /* Where Windows-1252 differs from Latin-1: 80h to 9Fh. */
 static const uint16_t cp1252[32] = {
@@ -131,10 +132,13 @@ static int copy_to_spool(TextDecoder *d)
     return ff_text_decoder_rewind(d);
 }
 
-/* With no mark, bytes above 7Fh are UTF-8 if all of them are valid as such, and Windows-1252 if none is. */
+/*
+ * With no mark, bytes above 7Fh are Windows-1252 if none is valid UTF-8 and they do not make up whole words, as they
+ * do in Cyrillic, Greek or Asian code pages. Else the file counts as UTF-8, and any cell that is not will be refused.
+ */
 static int choose_8bit_encoding(TextDecoder *d)
 {
-    int valid = 0, invalid = 0, c;
+    int valid = 0, invalid = 0, run = 0, longest_run = 0, c;
 
     d->encoding = TEXT_UTF8;
     while ((c = ff_text_decoder_peek(d)) != EOF) {
@@ -142,17 +146,21 @@ static int choose_8bit_encoding(TextDecoder *d)
         int size = 0, expected = c >= 0xf0 ? 4 : c >= 0xe0 ? 3 : 2;
 
         d->next++;
-        if (c < 0x80)
+        if (c < 0x80) {
+            run = 0;
             continue;
+        }
         sequence[size++] = c;
         while (size < expected && (c = ff_text_decoder_peek(d)) >= 0x80 && c < 0xc0)
             sequence[size++] = *d->next++;
+        run         = FFMIN(run + size, FOREIGN_RUN);
+        longest_run = FFMAX(longest_run, run);
         if (ff_text_is_utf8(sequence, size))
             valid = 1;
         else
             invalid = 1;
     }
-    if (invalid && !valid) {
+    if (invalid && !valid && longest_run < FOREIGN_RUN) {
         d->encoding = TEXT_CP1252;
         if (d->log)
             av_log(d->log, AV_LOG_INFO, "The table is not UTF-8, so it is read as Windows-1252.\n");

@@ -111,6 +111,35 @@ static inline int acq_describe_source(const OutputFile *of, OutputStream *ost)
     return av_dict_set(&st->metadata, "timecode", text, 0);
 }
 
+/** ANC reaches the muxer as it was recorded, so it has to read it as the demuxer was told to. */
+static inline int acq_pass_option(AVFormatContext *ic, const char *name, AVFormatContext *oc, const char *output_name)
+{
+    const int flags = AV_OPT_SEARCH_CHILDREN;
+    int64_t value;
+
+    if (!av_opt_find(oc, output_name, NULL, 0, flags) || av_opt_get_int(ic, name, flags, &value) < 0 ||
+        av_opt_is_set_to_default_by_name(ic, name, flags))
+        return 0;
+    return av_opt_set_int(oc, output_name, value, flags);
+}
+
+static inline int acq_prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream *ost)
+{
+    AVRational time_base = ost->ist->st->time_base;
+    int ret;
+
+    /* Start where trimmed video would, or the packet that is moved to time 0 would be dropped. */
+    if (!ost->index && of->start_time != AV_NOPTS_VALUE)
+        of->start_time =
+            av_rescale_q(av_rescale_q(of->start_time, AV_TIME_BASE_Q, time_base), time_base, AV_TIME_BASE_Q);
+    /* The file's own tag is left to -timecode. */
+    av_dict_set(&oc->metadata, "timecode", NULL, 0);
+    if ((ret = acq_pass_option(ost->ist->file->ctx, "float_order", oc, "float_order")) < 0 ||
+        (ret = acq_pass_option(ost->ist->file->ctx, "acq_camera", oc, "camera")) < 0)
+        return ret;
+    return acq_describe_source(of, ost);
+}
+
 /** Move a table whose rows are placed by time code to where the video has those time codes. */
 static inline int acq_align_table(const InputStream *table, const InputStream *video)
 {
@@ -173,7 +202,7 @@ static inline int acq_fit_table(const OutputFile *of, const InputStream *table)
 }
 
 /** Call between copying the inputs' tags and adding the user's. */
-static inline int acq_prepare_output(const OutputFile *of, AVFormatContext *oc)
+static inline int acq_prepare_output(OutputFile *of, AVFormatContext *oc)
 {
     const InputFile *fitted = NULL;
     int ret                 = 0;
@@ -189,11 +218,8 @@ static inline int acq_prepare_output(const OutputFile *of, AVFormatContext *oc)
             fitted = ost->ist->file;
             av_dict_set(&ost->st->metadata, "placed_by", NULL, 0);
         }
-        if (ret >= 0 && acq_muxer_wants(oc->oformat, ost->ist)) {
-            /* The file's own tag is left to -timecode. */
-            av_dict_set(&oc->metadata, "timecode", NULL, 0);
-            ret = acq_describe_source(of, ost);
-        }
+        if (ret >= 0 && acq_muxer_wants(oc->oformat, ost->ist))
+            ret = acq_prepare_data_output(of, oc, ost);
     }
     return ret;
 }

@@ -4,47 +4,15 @@
 
 #include "acq/rtmd.h"
 
-#include "../payload/payload.h"
 #include "clock.h"
-#include "hold.h"
 #include "rows.h"
-
-/* A longer gap is a jump in the timestamps rather than frames with no metadata. */
-#define MAX_GAP_SECONDS 3600
-
-/* What one stream says about the frames from start to before end. */
-typedef struct TableSource {
-    FFAcqPayload payload;
-    int started;
-    double phase; ///< how far, in frames, its timestamps lie after the table's
-    int64_t start, end;
-    TableBytes rdd18, st315;
-    int has_timecode;
-    AcqRtmdTimecode timecode;
-} TableSource;
 
 int ff_table_query_codec(enum AVCodecID codec_id, int std_compliance)
 {
     return !!ff_acq_codec_kinds(codec_id);
 }
 
-static int check_streams(AVFormatContext *s)
-{
-    int found = 0;
-
-    for (unsigned i = 0; i < s->nb_streams; i++) {
-        const AVCodecParameters *par = s->streams[i]->codecpar;
-
-        if (par->codec_type != AVMEDIA_TYPE_DATA) {
-            av_log(s, AV_LOG_ERROR, "Stream %u is not metadata. Use -map 0:d, or no -map at all.\n", i);
-            return AVERROR(EINVAL);
-        }
-        found |= ff_acq_codec_kinds(par->codec_id);
-    }
-    if (!found)
-        av_log(s, AV_LOG_ERROR, "None of the streams can hold RDD 18 or ST 315 metadata.\n");
-    return found ? 0 : AVERROR(EINVAL);
-}
+static int write_frame(AVFormatContext *s);
 
 /* The first stream with a rate sets the table's rate and time code. */
 static int init_clock(AVFormatContext *s)
@@ -58,32 +26,38 @@ static int init_clock(AVFormatContext *s)
             st = s->streams[i];
     if (!st)
         av_log(s, AV_LOG_WARNING, "The frame rate is not known; 25 is assumed. -r gives another.\n");
-    c->rate           = st ? st->avg_frame_rate : (AVRational){ 25, 1 };
+    c->gather.rate    = st ? st->avg_frame_rate : (AVRational){ 25, 1 };
     c->frame          = st && !st->start_time ? 0 : -1;
-    c->last_frame     = -1;
     c->timecode_given = !!tag;
     if (!tag && st)
         tag = av_dict_get(st->metadata, "timecode", NULL, 0);
-    if (ff_acq_timecode_parse(&c->timecode, c->rate, tag ? tag->value : "0:0:0:0") >= 0 || !tag)
+    if (ff_acq_timecode_parse(&c->timecode, c->gather.rate, tag ? tag->value : "0:0:0:0") >= 0 || !tag)
         return 0;
-    av_log(s, AV_LOG_ERROR, "%s is not a time code at %.5g frames a second.\n", tag->value, av_q2d(c->rate));
+    av_log(s, AV_LOG_ERROR, "%s is not a time code at %.5g frames a second.\n", tag->value, av_q2d(c->gather.rate));
     return AVERROR(EINVAL);
 }
 
-int ff_table_init(AVFormatContext *s, const char *default_fields, int (*write_row)(AVFormatContext *s))
+int ff_table_init(AVFormatContext *s, const char *default_fields, int (*print_row)(AVFormatContext *s))
 {
     TableMuxContext *c = s->priv_data;
     int ret;
 
     av_bprint_init(&c->line, 0, AV_BPRINT_SIZE_UNLIMITED);
-    c->write_row = write_row;
-    if ((ret = check_streams(s)) < 0 || (ret = init_clock(s)) < 0)
-        return ret;
-    if (!(c->sources = av_calloc(s->nb_streams, sizeof(*c->sources))))
+    av_bprint_init(&c->poses, 0, AV_BPRINT_SIZE_UNLIMITED);
+    c->print_row = print_row;
+    if (!(c->payloads = av_calloc(s->nb_streams, sizeof(*c->payloads))))
         return AVERROR(ENOMEM);
-    for (unsigned i = 0; i < s->nb_streams; i++)
-        c->sources[i].payload =
+    for (unsigned i = 0; i < s->nb_streams; i++) {
+        c->payloads[i] =
             (FFAcqPayload){ .log = s, .error_recognition = s->error_recognition, .float_order = c->float_order };
+        if (s->streams[i]->codecpar->codec_type != AVMEDIA_TYPE_DATA) {
+            av_log(s, AV_LOG_ERROR, "Stream %u is not metadata. Use -map 0:d, or no -map at all.\n", i);
+            return AVERROR(EINVAL);
+        }
+    }
+    if ((ret = ff_gather_init(s, &c->gather, FF_ACQ_RDD18 | FF_ACQ_ST315, write_frame)) < 0 ||
+        (ret = init_clock(s)) < 0)
+        return ret;
     return ff_table_cells_init(&c->cells, s, c->fields ? c->fields : default_fields, c->raw);
 }
 
@@ -91,14 +65,13 @@ void ff_table_deinit(AVFormatContext *s)
 {
     TableMuxContext *c = s->priv_data;
 
-    for (unsigned i = 0; c->sources && i < s->nb_streams; i++) {
-        ff_acq_payload_uninit(&c->sources[i].payload);
-        av_free(c->sources[i].rdd18.data);
-        av_free(c->sources[i].st315.data);
-    }
-    av_freep(&c->sources);
-    av_freep(&c->joined.data);
+    for (unsigned i = 0; c->payloads && i < s->nb_streams; i++)
+        ff_acq_payload_uninit(&c->payloads[i]);
+    av_freep(&c->payloads);
+    ff_gather_uninit(&c->gather);
+    ff_acq_merge_uninit(&c->sets);
     ff_table_cells_free(&c->cells);
+    av_bprint_finalize(&c->poses, NULL);
     av_bprint_finalize(&c->line, NULL);
 }
 
@@ -113,25 +86,23 @@ int ff_table_write_line(AVFormatContext *s)
     return s->pb->error;
 }
 
-static int is_in_force(const TableMuxContext *c, const TableSource *source)
-{
-    return source->start <= c->frame && c->frame < source->end;
-}
-
 /* rtmd has a time code for each frame, but not the drop-frame flag, which comes from the start time code. */
 static void print_timecode(const AVFormatContext *s, char text[AV_TIMECODE_STR_SIZE])
 {
     const TableMuxContext *c = s->priv_data;
 
-    for (unsigned i = 0; i < s->nb_streams && !c->timecode_given; i++) {
-        const AcqRtmdTimecode *own = &c->sources[i].timecode;
+    for (int i = 0; i < c->gather.nb_packets && !c->timecode_given; i++) {
+        const AVPacket *pkt = c->gather.packets[i].pkt;
+        AcqRtmdTimecode own;
         AVTimecode tc;
 
-        if (!c->sources[i].has_timecode || c->sources[i].start != c->frame)
+        if (c->gather.packets[i].start != c->frame ||
+            s->streams[pkt->stream_index]->codecpar->codec_id != AV_CODEC_ID_RTMD ||
+            acq_rtmd_timecode(pkt->data, pkt->size, &own) < 0)
             continue;
-        snprintf(text, AV_TIMECODE_STR_SIZE, "%d:%d:%d%c%d", own->hours, own->minutes, own->seconds,
-                 own->drop || c->timecode.flags ? ';' : ':', own->frames);
-        if (ff_acq_timecode_parse(&tc, c->rate, text) >= 0) {
+        snprintf(text, AV_TIMECODE_STR_SIZE, "%d:%d:%d%c%d", own.hours, own.minutes, own.seconds,
+                 own.drop || c->timecode.flags ? ';' : ':', own.frames);
+        if (ff_acq_timecode_parse(&tc, c->gather.rate, text) >= 0) {
             ff_acq_timecode_string(&tc, 0, text);
             return;
         }
@@ -142,7 +113,7 @@ static void print_timecode(const AVFormatContext *s, char text[AV_TIMECODE_STR_S
 static void put_time(AVFormatContext *s)
 {
     TableMuxContext *c   = s->priv_data;
-    int64_t microseconds = av_rescale_q(c->frame, av_inv_q(c->rate), AV_TIME_BASE_Q);
+    int64_t microseconds = av_rescale_q(c->frame, av_inv_q(c->gather.rate), AV_TIME_BASE_Q);
     char text[32];
     int size;
 
@@ -159,51 +130,15 @@ static void put_time(AVFormatContext *s)
     ff_table_put_text(&c->cells, COLUMN_TIMECODE, ACQ_RDD18_WORD, text);
 }
 
-static int append(TableBytes *bytes, const uint8_t *data, int size)
+static void warn_of_other_cameras(AVFormatContext *s, int shown)
 {
-    uint8_t *grown = av_fast_realloc(bytes->data, &bytes->capacity, bytes->size + size + 1);
-
-    if (!grown)
-        return AVERROR(ENOMEM);
-    if (size)
-        memcpy(grown + bytes->size, data, size);
-    bytes->data = grown;
-    bytes->size += size;
-    return 0;
-}
-
-static int overlay(TableBytes *frame, const TableBytes *later)
-{
-    frame->size = 0;
-    return append(frame, later->data, later->size);
-}
-
-static int put_rdd18(AVFormatContext *s)
-{
-    TableMuxContext *c = s->priv_data;
-    TableBytes *frame  = &c->joined;
-    int ret            = 0;
-
-    frame->size = 0;
-    for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++) {
-        const TableBytes *bytes = &c->sources[i].rdd18;
-
-        if (is_in_force(c, &c->sources[i]) && bytes->size)
-            ret = frame->size ? overlay(frame, bytes) : append(frame, bytes->data, bytes->size);
-    }
-    if (ret >= 0 && c->kinds_seen & FF_ACQ_RDD18)
-        ff_table_put_bytes(&c->cells, COLUMN_RAW, frame->data, frame->size);
-    return ret < 0 || !frame->size ? ret : ff_table_put_rdd18(&c->cells, frame->data, frame->size);
-}
-
-static void warn_of_other_cameras(AVFormatContext *s, const TableBytes *frame, int shown)
-{
-    TableMuxContext *c = s->priv_data;
+    TableMuxContext *c  = s->priv_data;
+    const uint8_t *data = (const uint8_t *)c->poses.str, *end = data + c->poses.len;
     AcqSt315Pose pose;
 
-    for (int offset = 0, size; !c->warned_of_cameras && !c->raw && c->camera == ACQ_ST315_ANY_CAMERA &&
-                               (size = acq_st315_read_pose(frame->data + offset, frame->size - offset, &pose)) > 0;
-         offset += size)
+    if (c->raw || c->camera != ACQ_ST315_ANY_CAMERA)
+        return;
+    for (int size; !c->warned_of_cameras && (size = acq_st315_read_pose(data, end - data, &pose)) > 0; data += size)
         if ((c->warned_of_cameras = pose.value[ACQ_ST315_CAMERA_ID] != shown))
             av_log(s, AV_LOG_WARNING,
                    "Frame %" PRId64 " has several cameras, and the table shows camera %d. -camera picks another, and "
@@ -211,132 +146,88 @@ static void warn_of_other_cameras(AVFormatContext *s, const TableBytes *frame, i
                    c->frame, shown);
 }
 
-static int put_st315(AVFormatContext *s)
+/* Writes the row of sets and poses. */
+static int write_row(AVFormatContext *s)
 {
-    TableMuxContext *c = s->priv_data;
-    TableBytes *frame  = &c->joined;
+    TableMuxContext *c   = s->priv_data;
+    const uint8_t *poses = (const uint8_t *)c->poses.str;
     AcqSt315Pose pose;
-    int ret = 0;
+    int ret;
 
-    frame->size = 0;
-    for (unsigned i = s->nb_streams; i-- && ret >= 0;)
-        if (is_in_force(c, &c->sources[i]))
-            ret = append(frame, c->sources[i].st315.data, c->sources[i].st315.size);
-    if (ret < 0 || !(c->kinds_seen & FF_ACQ_ST315))
+    ff_table_cells_clear(&c->cells);
+    put_time(s);
+    if (c->sets.size && (ret = ff_table_put_rdd18(&c->cells, c->sets.sets, c->sets.size)) < 0)
         return ret;
-    ff_table_put_bytes(&c->cells, COLUMN_CAMPOS_RAW, frame->data, frame->size);
-    if (frame->size && acq_st315_find_pose(frame->data, frame->size, c->camera, &pose) >= 0) {
+    if (c->poses.len && acq_st315_find_pose(poses, c->poses.len, c->camera, &pose) >= 0) {
         ff_table_put_pose(&c->cells, &pose);
-        warn_of_other_cameras(s, frame, pose.value[ACQ_ST315_CAMERA_ID]);
+        warn_of_other_cameras(s, pose.value[ACQ_ST315_CAMERA_ID]);
     }
-    return 0;
+    if (c->kinds_seen & FF_ACQ_RDD18)
+        ff_table_put_bytes(&c->cells, COLUMN_RAW, c->sets.sets, c->sets.size);
+    if (c->kinds_seen & FF_ACQ_ST315)
+        ff_table_put_bytes(&c->cells, COLUMN_CAMPOS_RAW, poses, c->poses.len);
+    return av_bprint_is_complete(&c->cells.text) ? c->print_row(s) : AVERROR(ENOMEM);
 }
 
-static int write_rows_before(AVFormatContext *s, int64_t end)
+/* Of a stream's packets for one frame, the first that has sets counts, and the poses of all. */
+static int read_packets(AVFormatContext *s)
 {
     TableMuxContext *c = s->priv_data;
 
-    while (c->frame < end) {
-        int ret;
+    for (int i = 0, taken = -1; i < c->gather.nb_packets; i++) {
+        AVPacket *pkt         = c->gather.packets[i].pkt;
+        FFAcqPayload *payload = &c->payloads[pkt->stream_index];
+        int ret = ff_acq_payload_read(payload, s->streams[pkt->stream_index]->codecpar->codec_id, pkt, c->frame);
 
-        ff_table_cells_clear(&c->cells);
-        put_time(s);
-        if ((ret = put_rdd18(s)) < 0 || (ret = put_st315(s)) < 0)
-            return ret;
-        if (!av_bprint_is_complete(&c->cells.text))
-            return AVERROR(ENOMEM);
-        if ((ret = c->write_row(s)) < 0)
-            return ret;
-        if (end - ++c->frame > MAX_GAP_SECONDS * av_q2d(c->rate)) {
-            av_log(s, AV_LOG_WARNING,
-                   "The timestamps jump from frame %" PRId64 " to %" PRId64 "; no rows are written between them.\n",
-                   c->frame - 1, end);
-            c->frame = end;
+        if (ret >= 0 && payload->rdd18_size && pkt->stream_index != taken) {
+            taken = pkt->stream_index;
+            ret   = ff_acq_merge_add(&c->sets, payload->rdd18, payload->rdd18_size);
         }
+        if (ret < 0)
+            return ret;
+        if (ret)
+            av_log_once(s, AV_LOG_WARNING, AV_LOG_VERBOSE, &c->warned_of_merge,
+                        "Frame %" PRId64 ": stream %d cannot be merged with those before it, and replaces them.\n",
+                        c->frame, taken);
+        if (payload->st315_size)
+            av_bprint_append_data(&c->poses, (const char *)payload->st315, payload->st315_size);
+        c->kinds_seen |= payload->seen;
+        pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED; /* it may hold for more frames */
     }
-    return 0;
+    return av_bprint_is_complete(&c->poses) ? 0 : AVERROR(ENOMEM);
 }
 
-/* Finds the frames that a packet describes. */
-static void place_packet(const TableMuxContext *c, TableSource *source, const AVStream *st, const AVPacket *pkt,
-                         int64_t *start, int64_t *end)
+static int write_frame(AVFormatContext *s)
 {
-    double rate    = av_q2d(c->rate);
-    double seconds = (pkt->pts != AV_NOPTS_VALUE ? pkt->pts : pkt->dts) * av_q2d(st->time_base);
-    double length  = FFMIN(pkt->duration * av_q2d(st->time_base) * rate, MAX_GAP_SECONDS * rate);
-    double speed   = ff_acq_is_rate(st->avg_frame_rate) ? av_q2d(st->avg_frame_rate) / rate : 1;
+    TableMuxContext *c = s->priv_data;
+    int ret            = 0;
 
-    if (pkt->pts == AV_NOPTS_VALUE && pkt->dts == AV_NOPTS_VALUE)
-        seconds = source->started ? (source->start + 1) / rate : 0;
-    /* A cut between two frames leaves all timestamps late by the same part of a frame. */
-    if (!source->started && speed == 1 && (!length || fabs(length - 1) < 1.0 / 16))
-        source->phase = seconds * rate - ff_acq_frame_at(seconds, c->rate);
-    seconds += (speed > 1 ? 0 : 7.0 / 16 + 1e-6 - source->phase) / rate;
-
-    *start = ff_acq_frame_at(seconds, c->rate);
-    *end   = FFMAX(*start + 1, speed < 1 ? ff_acq_frame_at(seconds + length / rate, c->rate) : 0);
-    if (pkt->flags & FF_ACQ_PKT_FLAG_HOLD)
-        *end = INT64_MAX;
-}
-
-/* Of several packets for one frame, the first has its RDD 18 sets, and all have its poses. */
-static int store(TableSource *source, enum AVCodecID codec_id, const AVPacket *pkt, int64_t start)
-{
-    const FFAcqPayload *payload = &source->payload;
-    int ret                     = 0;
-
-    if (!source->started || source->start != start) {
-        source->rdd18.size = source->st315.size = 0;
-        source->has_timecode =
-            codec_id == AV_CODEC_ID_RTMD && acq_rtmd_timecode(pkt->data, pkt->size, &source->timecode) >= 0;
-    }
-    source->started = 1;
-    source->start   = start;
-    if (!source->rdd18.size)
-        ret = append(&source->rdd18, payload->rdd18, payload->rdd18_size);
-    if (ret >= 0 && source->st315.size + payload->st315_size <= ACQ_ST315_MAX_SIZE)
-        ret = append(&source->st315, payload->st315, payload->st315_size);
+    c->sets.size = 0;
+    av_bprint_clear(&c->poses);
+    c->frame = c->gather.frame - (c->frame < 0 ? 0 : ff_gather_gap(s, &c->gather, c->frame));
+    for (; c->frame < c->gather.frame && ret >= 0; c->frame++)
+        ret = write_row(s);
+    if (ret >= 0 && (ret = read_packets(s)) >= 0)
+        ret = write_row(s);
+    c->frame++;
     return ret;
 }
 
 int ff_table_write_packet(AVFormatContext *s, AVPacket *pkt)
 {
-    TableMuxContext *c      = s->priv_data;
-    TableSource *source     = &c->sources[pkt->stream_index];
-    const AVStream *st      = s->streams[pkt->stream_index];
-    enum AVCodecID codec_id = st->codecpar->codec_id;
-    int64_t start, end;
-    int ret;
+    TableMuxContext *c = s->priv_data;
 
-    if (!ff_acq_codec_kinds(codec_id) || pkt->flags & AV_PKT_FLAG_DISCARD)
-        return 0;
-    place_packet(c, source, st, pkt, &start, &end);
-    if (end <= 0) /* before the cut */
-        return 0;
-    start = FFMAX(start, 0);
-    if (c->frame < 0)
-        c->frame = start;
-    if (end <= c->frame) {
-        av_log_once(s, AV_LOG_WARNING, AV_LOG_VERBOSE, &c->warned_of_order,
-                    "Frame %" PRId64 " comes after frame %" PRId64 " and is left out.\n", start, c->frame);
-        return 0;
-    }
-    if ((ret = write_rows_before(s, start)) < 0 ||
-        (ret = ff_acq_payload_read(&source->payload, codec_id, pkt, start)) < 0)
-        return ret;
-    c->kinds_seen |= source->payload.seen;
-    c->last_frame = c->frame;
-    source->end   = end;
-    return store(source, codec_id, pkt, start);
+    return ff_gather_packet(s, &c->gather, pkt);
 }
 
 int ff_table_write_trailer(AVFormatContext *s)
 {
     TableMuxContext *c = s->priv_data;
+    int ret            = ff_gather_finish(s, &c->gather);
 
-    if (!c->kinds_seen)
+    if (ret >= 0 && !c->kinds_seen)
         av_log(s, AV_LOG_WARNING, "No frame has RDD 18 or ST 315 metadata.\n");
-    return c->last_frame < 0 ? 0 : write_rows_before(s, c->last_frame + 1);
+    return ret;
 }
 
 #define OFFSET(x) offsetof(TableMuxContext, x)

@@ -13,13 +13,10 @@
 
 #include "libavformat/avformat.h"
 
+#include "../anc/gather.h"
+#include "../mux/merge.h"
+#include "../payload/payload.h"
 #include "cells.h"
-
-typedef struct TableBytes {
-    uint8_t *data;
-    unsigned capacity;
-    int size;
-} TableBytes;
 
 /** The start of each of these muxers' private data. */
 typedef struct TableMuxContext {
@@ -30,27 +27,25 @@ typedef struct TableMuxContext {
     int float_order;
 
     /** Write the row in cells. line is empty, and for its use. */
-    int (*write_row)(AVFormatContext *s);
+    int (*print_row)(AVFormatContext *s);
     TableCells cells;
     AVBPrint line;
-    AVRational rate;
-    int64_t frame; ///< of the row that is written next; -1 before it is known
+    FFGather gather;
+    int64_t frame; ///< of the row that is being written; -1 if the table starts at its first packet
 
-    struct TableSource *sources; ///< by stream
-    int64_t last_frame;          ///< on which a packet has started
+    FFAcqPayload *payloads; ///< by stream
+    AcqMerge sets;
+    AVBPrint poses;
     AVTimecode timecode;
     int timecode_given;
-    TableBytes joined; ///< a frame's bytes from all streams
     int kinds_seen;
-    int warned_of_cameras, warned_of_order;
+    int warned_of_cameras, warned_of_merge;
 } TableMuxContext;
 
 extern const AVClass ff_table_muxer_class;
 
-#define TABLE_MUXER_FLAGS (AVFMT_TS_NEGATIVE | AVFMT_TS_NONSTRICT)
-
 /** @param default_fields the columns if the user chose none, or NULL for all */
-int ff_table_init(AVFormatContext *s, const char *default_fields, int (*write_row)(AVFormatContext *s));
+int ff_table_init(AVFormatContext *s, const char *default_fields, int (*print_row)(AVFormatContext *s));
 int ff_table_write_packet(AVFormatContext *s, AVPacket *pkt);
 /** Write the last row. */
 int ff_table_write_trailer(AVFormatContext *s);

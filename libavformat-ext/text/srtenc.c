@@ -55,9 +55,9 @@ static int write_row(AVFormatContext *s)
     int printed        = 0;
 
     av_bprintf(&t->line, "%" PRId64 "\n", c->nb_cues + 1);
-    print_time(&t->line, t->frame, t->rate);
+    print_time(&t->line, t->frame, t->gather.rate);
     av_bprintf(&t->line, " --> ");
-    print_time(&t->line, t->frame + 1, t->rate);
+    print_time(&t->line, t->frame + 1, t->gather.rate);
     for (int i = 0; i < t->cells.nb_wanted; i++) {
         const TableCell *cell = &t->cells.cells[t->cells.order[i]];
 
@@ -85,7 +85,7 @@ static int srt_init(AVFormatContext *s)
 const FFOutputFormat ff_acq_srt_muxer = {
     .p.name         = "acq_srt",
     .p.long_name    = NULL_IF_CONFIG_SMALL("Acquisition metadata as SubRip subtitles"),
-    .p.flags        = TABLE_MUXER_FLAGS,
+    .p.flags        = FF_GATHER_FORMAT_FLAGS,
     .p.priv_class   = &ff_table_muxer_class,
     .priv_data_size = sizeof(SrtMuxContext),
     .init           = srt_init,

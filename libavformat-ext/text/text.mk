@@ -1,4 +1,4 @@
-TABLE_MUXER_OBJS = $(addprefix ext/text/,cells.o names.o rows.o)
+TABLE_MUXER_OBJS = $(addprefix ext/text/,cells.o names.o rows.o) ext/anc/gather.o
 
 OBJS-$(CONFIG_ACQ_CSV_DEMUXER) += $(addprefix ext/text/,csvdec.o csv_frame.o csv_split.o csv_table.o csv_timing.o \
                                                         csv_value.o decode.o names.o spool.o)
