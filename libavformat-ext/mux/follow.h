@@ -13,6 +13,7 @@
 #define AVFORMAT_EXT_MUX_FOLLOW_H
 
 #include "fftools/ffmpeg_mux.h"
+#include "fftools/sync_queue.h"
 
 #include "../payload/payload.h"
 #include "stamp.h"
@@ -43,7 +44,7 @@ static inline void acq_hint_at_map(Muxer *mux, const InputFile *file)
     }
 }
 
-/** @return the input that a filter graph's video comes from, if there is no doubt */
+/** @return the video's input. That of a complex filter graph is not bound yet: it is the only moving picture. */
 static inline const InputStream *acq_video_input(const OutputStream *video)
 {
     const InputStream *found = NULL;
@@ -51,13 +52,30 @@ static inline const InputStream *acq_video_input(const OutputStream *video)
     if (video->ist)
         return video->ist;
     for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
-        if (ist->par->codec_type != AVMEDIA_TYPE_VIDEO || !ist->nb_filters)
+        const char *format = ist->file->ctx->iformat->name;
+
+        if (!ff_acq_is_picture_stream(ist->st) || !strcmp(format, "image2") || strstr(format, "_pipe"))
             continue;
         if (found)
             return NULL;
         found = ist;
     }
     return found;
+}
+
+/** With -map 0, -bsf:d also names the time code track that we write beside an rtmd track. It is not meant. */
+static inline void acq_spare_timecode_tracks(Muxer *mux)
+{
+    int has_metadata = 0;
+
+    for (int i = 0; i < mux->of.nb_streams; i++)
+        has_metadata |= ff_acq_codec_kinds(mux->of.streams[i]->par_in->codec_id);
+    for (int i = 0; i < mux->of.nb_streams && has_metadata; i++) {
+        MuxStream *ms = ms_from_ost(mux->of.streams[i]);
+
+        if (ms->ost.ist && ff_acq_is_timecode_track(ms->ost.ist->st))
+            av_bsf_free(&ms->bsf_ctx);
+    }
 }
 
 static inline const char *acq_start_tag(const AVFormatContext *s, const AVStream *video)
@@ -90,7 +108,8 @@ static inline void acq_follow_init(Muxer *mux)
     int has_metadata = 0, has_followers = 0;
     const InputStream *input;
 
-    if (!video || !av_match_name(format, ACQ_MUX_MXF "," ACQ_MUX_MOV "," ACQ_MUX_MPEGTS))
+    acq_spare_timecode_tracks(mux);
+    if (!video || !av_match_name(format, ACQ_MUX_MXF "," ACQ_MUX_MOV "," ACQ_MUX_MPEGTS "," ACQ_MUX_RELAY))
         return;
     input = acq_video_input(mux->of.streams[video->index]);
     for (int i = 0; i < mux->of.nb_streams; i++)
@@ -103,7 +122,8 @@ static inline void acq_follow_init(Muxer *mux)
         if (!ist || !ff_acq_codec_kinds(ist->par->codec_id))
             continue;
         /* FFmpeg copies this as it is, and so do we. */
-        if (!has_metadata && ist->par->codec_id == AV_CODEC_ID_SMPTE_2038 && !strcmp(format, ACQ_MUX_MPEGTS))
+        if (!has_metadata && ist->par->codec_id == AV_CODEC_ID_SMPTE_2038 &&
+            av_match_name(format, ACQ_MUX_MPEGTS "," ACQ_MUX_RELAY))
             continue;
         ms->acq_follows = has_followers = 1;
         mux->acq_lead.is_own_file |= input && input->file == ist->file;
@@ -119,6 +139,19 @@ static inline void acq_follow_init(Muxer *mux)
     mux->acq_lead.timecode_time = AV_NOPTS_VALUE;
     if (input)
         acq_describe_lead(mux, input);
+}
+
+/** A stream that follows keeps its number in the sync queue, but passes it by. */
+static inline void acq_follow_leave_queue(Muxer *mux)
+{
+    for (int i = 0; i < mux->of.nb_streams; i++) {
+        MuxStream *ms = ms_from_ost(mux->of.streams[i]);
+
+        if (ms->acq_follows && ms->max_frames == INT64_MAX) {
+            sq_send(mux->sq_mux, ms->sq_idx_mux, SQPKT(NULL));
+            ms->sq_idx_mux = -1;
+        }
+    }
 }
 
 static inline int64_t acq_input_time(const Muxer *mux, int64_t ts, AVRational time_base)
@@ -138,25 +171,30 @@ static inline int acq_follow_copy(const Muxer *mux, AVPacket *pkt)
     return 0;
 }
 
-/** @return the time whose metadata describes an encoded picture */
-static inline int64_t acq_encoded_time(const Muxer *mux, const AVPacket *pkt)
+static inline void acq_stamp_encoded(const Muxer *mux, const AVPacket *pkt, AcqStamp *stamp)
 {
     const AcqLead *lead = &mux->acq_lead;
     const FrameData *fd = pkt->opaque_ref ? (const FrameData *)pkt->opaque_ref->data : NULL;
-    int64_t output_time = av_rescale_q(pkt->pts, pkt->time_base, AV_TIME_BASE_Q), input_time;
     double input_rate = av_q2d(lead->input_rate), output_rate = av_q2d(lead->ost->enc_ctx->framerate);
+    int64_t input_time;
 
+    stamp->time = stamp->own_time = av_rescale_q(pkt->pts, pkt->time_base, AV_TIME_BASE_Q);
     if (!fd || !fd->dec.tb.num || fd->dec.best_pts == AV_NOPTS_VALUE || !(input_rate > 0))
-        return output_time;
+        return;
     if (!(output_rate > 0))
         output_rate = input_rate;
     input_time = acq_input_time(mux, fd->dec.best_pts, fd->dec.tb);
 
-    /* A filter has moved the picture. Metadata from another file is taken to describe the result. */
-    if (fabs((double)input_time - (double)output_time) > 2.0 * AV_TIME_BASE / FFMIN(input_rate, output_rate))
-        return lead->is_own_file ? input_time : output_time;
-    /* At another rate, a picture gets the values in force at its time. */
-    return fabs(output_rate / input_rate - 1) < 0.005 ? input_time : output_time;
+    if (fabs((double)input_time - (double)stamp->time) > 2.5 * AV_TIME_BASE / FFMIN(input_rate, output_rate)) {
+        /* A filter has moved the picture. Metadata from another file is taken to describe the result. */
+        if (lead->is_own_file)
+            stamp->time = stamp->own_time = input_time;
+        return;
+    }
+    stamp->own_time = input_time;
+    /* At another rate, a picture gets the values in force at its new time. */
+    if (fabs(output_rate / input_rate - 1) < 0.005)
+        stamp->time = input_time;
 }
 
 static inline int acq_add_stamp(AVPacket *pkt, const AcqStamp *stamp)
@@ -183,11 +221,11 @@ static inline int acq_follow_stamp(Muxer *mux, const MuxStream *ms, AVPacket *pk
         return acq_add_stamp(pkt, &stamp);
     }
     if (ms->ost.enc && pkt->pts != AV_NOPTS_VALUE) {
-        stamp.time = acq_encoded_time(mux, pkt);
+        acq_stamp_encoded(mux, pkt, &stamp);
     } else {
         /* A copied packet was moved by the start as rounded to its time base. */
         ts         = av_sat_add64(ts, av_rescale_q(acq_output_start(mux), AV_TIME_BASE_Q, pkt->time_base));
-        stamp.time = acq_input_time(mux, ts, pkt->time_base);
+        stamp.time = stamp.own_time = acq_input_time(mux, ts, pkt->time_base);
     }
     if (lead->timecode_time != AV_NOPTS_VALUE)
         stamp.elapsed = av_clip64(av_sat_sub64(stamp.time, lead->timecode_time), 0, 86400LL * AV_TIME_BASE);

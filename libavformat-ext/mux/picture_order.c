@@ -40,9 +40,11 @@ int ff_acq_order_add(AcqOrder *order, const AVStream *st, const AVPacket *pkt, c
     else if (pkt->pts != AV_NOPTS_VALUE)
         order->last_dts = av_sat_sub64(pkt->pts, av_rescale(slot.duration, st->codecpar->video_delay, 1));
 
-    slot.span    = to_time(st, slot.duration);
-    slot.time    = stamp ? stamp->time : pkt->pts != AV_NOPTS_VALUE ? to_time(st, pkt->pts) : AV_NOPTS_VALUE;
-    slot.elapsed = stamp ? stamp->elapsed : 0;
+    slot.dts      = order->last_dts;
+    slot.span     = to_time(st, slot.duration);
+    slot.time     = stamp ? stamp->time : pkt->pts != AV_NOPTS_VALUE ? to_time(st, pkt->pts) : AV_NOPTS_VALUE;
+    slot.own_time = stamp ? stamp->own_time : slot.time;
+    slot.elapsed  = stamp ? stamp->elapsed : 0;
 
     /* AV_NOPTS_VALUE is the least of all, so pictures without a pts gather at the front. */
     for (; place && slots[place - 1].pts > slot.pts; place--)
@@ -68,8 +70,9 @@ static int peek_among_unstamped(const AcqOrder *order, const AVStream *st, int f
     if (stamped < order->nb_slots && order->slots[stamped].pts <= av_sat_add64(pts, slot->duration / 2)) {
         *slot = order->slots[stamped];
     } else {
-        slot->pts  = pts;
-        slot->time = order->nb_shown ? av_sat_add64(order->last.time, order->last.span) : to_time(st, pts);
+        slot->pts      = pts;
+        slot->time     = order->nb_shown ? av_sat_add64(order->last.time, order->last.span) : to_time(st, pts);
+        slot->own_time = slot->time;
     }
     return 1;
 }
@@ -86,6 +89,8 @@ int ff_acq_order_peek(const AcqOrder *order, const AVStream *st, int flush, AcqS
         return 0;
     }
     slot->number = order->nb_shown;
+    for (int i = 0; i < order->nb_slots; i++)
+        slot->dts = FFMIN(slot->dts, order->slots[i].dts);
     return 1;
 }
 
@@ -95,6 +100,12 @@ void ff_acq_order_take(AcqOrder *order, const AcqSlot *slot)
 
     while (order->slots[place].stored != slot->stored)
         place++;
+    for (int i = 0; i < order->nb_slots; i++) {
+        if (order->slots[i].dts == slot->dts) {
+            order->slots[i].dts = order->slots[place].dts;
+            break;
+        }
+    }
     order->nb_slots--;
     memmove(order->slots + place, order->slots + place + 1, (order->nb_slots - place) * sizeof(*order->slots));
     order->last = *slot;

@@ -15,7 +15,9 @@
 /** One displayed picture. */
 typedef struct AcqSlot {
     int64_t pts, duration; ///< in the stream's time base
+    int64_t dts;           ///< once taken, that of the picture stored in its place
     int64_t time, span;    ///< the stretch of metadata that describes it, in AV_TIME_BASE units
+    int64_t own_time;      ///< see AcqStamp
     int64_t elapsed;       ///< see AcqStamp
     int64_t stored;        ///< its place in coding order
     int64_t number;        ///< its place in display order

@@ -16,9 +16,7 @@
 #include "stage.h"
 
 /* Muxers that take any stream, or hand it on to another muxer. */
-#define TRANSPARENT_MUXERS                                                                                   \
-    "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,tee,fifo,segment,stream_segment,ssegment,hls," \
-    "rtp_mpegts"
+#define TRANSPARENT_MUXERS "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,fifo,rtp_mpegts"
 
 /* Muxers that take any stream that has a codec tag. */
 #define TAGGED_MUXERS "avi,nut"
@@ -75,6 +73,8 @@ static const AcqTarget *find_target(const AVFormatContext *s)
     if (av_match_name(format->name, ACQ_MUX_MPEGTS))
         return &ff_acq_target_mpegts;
 #endif
+    if (av_match_name(format->name, ACQ_MUX_RELAY))
+        return ff_acq_only_video(s) ? &ff_acq_target_relay : NULL;
     if ((!format->video_codec && !format->audio_codec) || av_match_name(format->name, TRANSPARENT_MUXERS) ||
         ffofmt(format)->write_uncoded_frame)
         return NULL;
@@ -124,11 +124,6 @@ int ff_acq_mux_convert(AcqMux *mux, AcqRoute *route, AcqGroup *group)
     route->group = group;
     ff_acq_source_init(&route->source, mux->s, route->st, route->codec_id);
     return av_dynarray_add_nofree(&group->sources, &group->nb_sources, &route->source);
-}
-
-int ff_acq_is_timecode_track(const AVStream *st)
-{
-    return st->codecpar->codec_type == AVMEDIA_TYPE_DATA && st->codecpar->codec_tag == MKTAG('t', 'm', 'c', 'd');
 }
 
 int ff_acq_mux_inherit_timecode(AcqMux *mux)

@@ -27,6 +27,11 @@ void ff_acq_mux_set_times(AcqGroup *group, const AVStream *st, const AcqSlot *sl
     pkt->flags      = AV_PKT_FLAG_KEY;
 }
 
+void ff_acq_mux_use_picture_dts(const AcqGroup *group, const AVStream *st, const AcqSlot *slot, AVPacket *pkt)
+{
+    pkt->dts = FFMIN(pkt->pts, av_rescale_q(slot->dts, group->clock->time_base, st->time_base));
+}
+
 static int is_ready(const AcqMux *mux, const AcqGroup *group, const AcqSlot *slot)
 {
     int64_t patience = mux->s->max_interleave_delta;

@@ -155,6 +155,19 @@ int ff_acq_source_is_ready(const AcqSource *source, const AcqSlot *slot)
     return source->ended || (source->tail && is_for_later(source->tail, slot));
 }
 
+/** A new frame rate can put the first and last pictures just outside the time of the clip that they come from. */
+static const AcqEntry *find_in_force(const AcqSource *source, const AcqEntry *latest, const AcqSlot *slot)
+{
+    AcqSlot before = *slot;
+
+    if (latest && !has_expired(latest, slot))
+        return latest;
+    before.time = slot->own_time;
+    if (latest)
+        return latest == source->tail && !has_expired(latest, &before) ? latest : NULL;
+    return source->head && source->dropped_until == INT64_MIN && has_begun(source->head, &before) ? source->head : NULL;
+}
+
 int ff_acq_source_select(AcqSource *source, const AcqSlot *slot)
 {
     const AcqEntry *latest = NULL;
@@ -170,7 +183,7 @@ int ff_acq_source_select(AcqSource *source, const AcqSlot *slot)
     if (!latest && source->dropped_until > av_sat_add64(slot->time, slot->span / 2))
         warn_of_order(source, "they come in another order, or long after it");
 
-    source->now = latest && !has_expired(latest, slot) ? latest : NULL;
+    source->now = find_in_force(source, latest, slot);
     for (AcqEntry *entry = source->head; entry && !is_for_later(entry, slot); entry = entry->next)
         if (entry->due < 0 && (entry->time > slot->time || !has_expired(entry, slot)))
             entry->due = slot->number;

@@ -59,9 +59,9 @@ int ff_acq_mux_write_frame(AVFormatContext *s, AVPacket *pkt, int interleaved)
     AcqMux *mux = change_sides(s);
     int ret;
 
-    /* Pictures that are held back need the muxer's own interleaving. */
-    mux->is_interleaved = interleaved || mux->target->write_picture;
     if (pkt) {
+        /* Pictures that are held back need the muxer's own interleaving. */
+        mux->is_interleaved = interleaved || mux->target->write_picture;
         if ((ret = av_packet_ref(mux->in, pkt)) >= 0)
             ret = ff_acq_mux_route(mux, mux->in);
         av_packet_unref(mux->in);

@@ -21,7 +21,7 @@ typedef struct AcqGroup {
     const AVStream *clock; ///< the video, or else the only source
     AcqOrder order;
     AVStream *sets_out; ///< the stream for RDD 18 sets, if any
-    AVStream *anc_out;  ///< the stream for ancillary data, if any
+    AVStream *anc_out;  ///< the stream for ancillary data or for a relayed source, if any
     int is_direct;      ///< its packets go to anc_out as they come, until one has a stamp
 
     AcqMerge merged;      ///< the present picture's RDD 18 sets
@@ -76,7 +76,7 @@ typedef struct AcqTarget {
     void (*uninit)(AcqMux *mux);
 } AcqTarget;
 
-extern const AcqTarget ff_acq_target_mxf, ff_acq_target_mov, ff_acq_target_mpegts;
+extern const AcqTarget ff_acq_target_mxf, ff_acq_target_mov, ff_acq_target_mpegts, ff_acq_target_relay;
 
 /* plan.c */
 
@@ -89,9 +89,6 @@ void ff_acq_mux_leave_out(AcqMux *mux, const AcqRoute *route, const char *reason
 
 /** Make a stream a source of a group. @param group NULL for a new one */
 int ff_acq_mux_convert(AcqMux *mux, AcqRoute *route, AcqGroup *group);
-
-/** @return whether a stream is a MOV time code track, which the muxers make from the video's tag */
-int ff_acq_is_timecode_track(const AVStream *st);
 
 /** Give the video the start time code of a data stream, if neither it nor the file has one. */
 int ff_acq_mux_inherit_timecode(AcqMux *mux);
@@ -109,6 +106,9 @@ int ff_acq_mux_send(AcqMux *mux, const AVStream *st, AVPacket *pkt);
 
 /** Give a packet for st the times of a picture. */
 void ff_acq_mux_set_times(AcqGroup *group, const AVStream *st, const AcqSlot *slot, AVPacket *pkt);
+
+/** Then move its dts to that of the picture which is stored in that one's place. */
+void ff_acq_mux_use_picture_dts(const AcqGroup *group, const AVStream *st, const AcqSlot *slot, AVPacket *pkt);
 
 /* sets.c */
 

@@ -25,7 +25,7 @@ typedef struct MovTarget {
 
 /** What it takes to write a sample for a picture that has no sets. */
 typedef struct EmptyFrame {
-    int64_t pts, duration, number;
+    int64_t pts, dts, duration, number;
 } EmptyFrame;
 
 static const char *timecode_tag(const AVDictionary *tags)
@@ -203,15 +203,20 @@ static int reuse_sample(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot,
 
 static int send_sample(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
 {
+    const MOVMuxContext *muxer = mux->s->priv_data;
+
     av_packet_free_side_data(mux->out);
     ff_acq_mux_set_times(group, group->sets_out, slot, mux->out);
+    /* With no edit list, only a composition offset like the video's makes the track start when it does. */
+    if (!muxer->use_editlist)
+        ff_acq_mux_use_picture_dts(group, group->sets_out, slot, mux->out);
     return ff_acq_mux_send(mux, group->sets_out, mux->out);
 }
 
 /** Ancillary data may never bring RDD 18, and a track without samples is not written. */
 static int postpone(AcqGroup *group, const AcqSlot *slot)
 {
-    EmptyFrame frame = { slot->pts, slot->duration, slot->number };
+    EmptyFrame frame = { slot->pts, slot->dts, slot->duration, slot->number };
 
     if (!group->unwritten) {
         if (!(group->unwritten = av_fifo_alloc2(64, sizeof(frame), AV_FIFO_FLAG_AUTO_GROW)))
@@ -228,7 +233,7 @@ static int catch_up(AcqMux *mux, AcqGroup *group)
 
     group->has_started = 1;
     while (ret >= 0 && group->unwritten && av_fifo_read(group->unwritten, &frame, 1) >= 0) {
-        AcqSlot slot = { .pts = frame.pts, .duration = frame.duration, .number = frame.number };
+        AcqSlot slot = { .pts = frame.pts, .dts = frame.dts, .duration = frame.duration, .number = frame.number };
 
         if ((ret = build_sample(mux, group, &slot, 0)) >= 0)
             ret = send_sample(mux, group, &slot);
