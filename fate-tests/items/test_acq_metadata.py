@@ -12,7 +12,8 @@ FRAME = (lens(item(0x8005, "H", 0xffff), item(0x8200, b"dark"))
          + camera(item(0x810b, "H", 800), item(0x8114, b"ILME-FX3 " + SERIAL + b" Version3.00\0\0")) + gps() + EXTRA)
 XML = b"""<?xml version="1.0" encoding="UTF-8"?>
 <NonRealTimeMeta><TargetMaterial umidRef="060A2B34FFFE"/><Device manufacturer="Sony" serialNo="5012345"/>
-<Lens modelName="Z5012345"/><AcquisitionRecord><Group name="CameraUnitMetadataSet"><Item name="CameraAttributes" value="FX3 5012345"/>
+<Lens modelName="Z5012345"/>
+<AcquisitionRecord><Group name="CameraUnitMetadataSet"><Item name="CameraAttributes" value="FX3 5012345"/>
 <Item name="Look" value="gps>.cube"/></Group>
 <Group name="ExifGPS"><Item name="Latitude" value="33:51:35.9"/></Group></AcquisitionRecord></NonRealTimeMeta>"""
 
