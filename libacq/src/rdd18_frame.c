@@ -13,7 +13,8 @@ const uint8_t rdd18_key_prefix[RDD18_KIND_BYTE] = {
 
 int acq_rdd18_is_set(const uint8_t *data, size_t size)
 {
-    return size >= ACQ_KLV_KEY_SIZE && acq_klv_key_matches(data, rdd18_key_prefix, sizeof(rdd18_key_prefix));
+    /* All but the version, in pieces that compile to a few comparisons: every reader asks this often. */
+    return size >= ACQ_KLV_KEY_SIZE && !memcmp(data, rdd18_key_prefix, 7) && !memcmp(data + 8, rdd18_key_prefix + 8, 4);
 }
 
 size_t rdd18_find_key(const uint8_t *frame, size_t size, size_t from)
