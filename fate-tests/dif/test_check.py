@@ -37,7 +37,8 @@ DEPARTURES = [
     ("subcode_pack", 1, [(f.subcode(0, 0), "1300000000")]),
     ("timecode", 1, [(f.subcode(2, 3), "130a000000")]),
     ("timecode", 30, all_timecodes("1340000100")),
-    ("timecode_flags", 1, all_timecodes("13008080c0") + [(f.subcode(s, i), f.BLANK) for s in range(5) for i in (4, 10)]),
+    ("timecode_flags", 1,
+     all_timecodes("13008080c0") + [(f.subcode(s, i), f.BLANK) for s in range(5) for i in (4, 10)]),
     ("vaux_pack", 1, [(f.vaux(0, 9), "60ffffc07f")]),
     ("vaux_missing", 10, f.everywhere(f.vsc, f.BLANK)),
     ("vs", 10, f.everywhere(f.vs, "00", skip=3)),
@@ -111,7 +112,8 @@ class Check(f.DVCase):
                          {(3, "departure", "audio_sequence"): 1, (3, "note", "timecode_jump"): 1})
         long = f.changed(frames[5], *f.everywhere(f.audio_source, "56", skip=1))
         self.assertEqual(self.findings(self.write(frames[:5] + [long])), {(5, "departure", "audio_sequence"): 1})
-        self.assertEqual(self.findings(self.write(frames[:1] + f.clip("625", 2)[:1])), {(1, "note", "format_change"): 1})
+        self.assertEqual(self.findings(self.write(frames[:1] + f.clip("625", 2)[:1])),
+                         {(1, "note", "format_change"): 1})
         self.assertIn((1, "dropout", "cut_off"), self.findings(self.write([frames[0], frames[1][:-800]])))
         self.assertEqual(self.findings(self.write(f.clip("720", 2, "-timecode", "10:20:30:12")[:1])),
                          {(0, "departure", "format"): 1})

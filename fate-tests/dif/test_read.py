@@ -110,6 +110,11 @@ class Framing(f.DVCase):
         frames = [f.changed(frame, *f.everywhere(lambda s: s * 12000 + 3, "3f", 12)) for frame in f.clip("420", 2)]
         self.assert_reads(frames, frames)
 
+    def test_only_the_first_sequence_has_its_ids(self):
+        ids = [(12000 * s + 80 * block, "ffffff") for s in range(1, 10) for block in range(150)]
+        frames = [f.changed(frame, *ids) for frame in f.clip("525")[:2]]
+        self.assert_reads(frames, frames)
+
     def test_no_dv(self):
         self.assertIn("no DV frame", self.ffprobe("-f", "dv", self.write([bytes(300000)]), fails=True).log)
 

@@ -114,12 +114,13 @@ class Sound(f.DVCase):
         self.assertEqual(len(got), 6 * 1280)
         self.assertLessEqual(max(abs(a - b) for a, b in zip(got, self.reference(*source)[3::4])), 16)
 
-    def test_625_is_converted_to_48_khz(self):
-        self.assertIn("converting", self.mux("625", *f.sound_input("625", 6, 44100)).log)
-        self.assertEqual(self.findings("out.dv").keys() - self.findings("picture.dv").keys(), set())
-        got = self.sound("out.dv")[::2]
-        ideal = [16384 * math.sin(1000 * (t / 48000 - 16 / 44100)) for t in range(6 * 1920)]
-        self.assertLess(max(abs(a - b) for a, b in zip(got[64:], ideal[64:])), 8)
+    def test_other_rates_are_converted_to_48_khz(self):
+        for name, rate in (("625", 44100), ("525", 44100), ("525", 32000)):
+            self.mux(name, *f.sound_input(name, 6, rate))
+            self.assertEqual(self.findings("out.dv").keys() - self.findings("picture.dv").keys(), set())
+            got = self.sound("out.dv")[::2]
+            ideal = [16384 * math.sin(1000 * (t / 48000 - 16 / rate)) for t in range(6 * 1600)]
+            self.assertLess(max(abs(a - b) for a, b in zip(got[64:], ideal[64:])), 8)
 
     def test_short_sound_is_filled_up(self):
         self.assertIn("silence", self.mux("525", *f.sound_input("525", 2), count=70).log)
@@ -131,8 +132,7 @@ class Sound(f.DVCase):
         self.assertEqual(next(t for t, value in enumerate(self.sound("out.dv")[::2]) if value), 4801)
 
     def test_refusals_name_the_cure(self):
-        for source, cure in ((f.sound_input("525", 6, 44100), "-ar 48000"),
-                             (f.sound_input("525", 6, 96000), "-ar 48000"),
+        for source, cure in ((f.sound_input("525", 6, 96000), "-ar 48000"),
                              (f.sound_input("525", 6, channels=1), "-ac 2"),
                              (f.sound_input("525", 6, channels=4), "DV50 holds 4")):
             self.assertIn(cure, self.mux("525", *source, fails=True).log)

@@ -239,7 +239,8 @@ static int dv_metadata_filter(AVBSFContext *ctx, AVPacket *pkt)
 
 /* clang-format off */
 static const AVOption options[] = {
-    { "aspect", "display aspect ratio, 4/3 or 16/9", OFFSET(aspect), AV_OPT_TYPE_RATIONAL, { .dbl = 0 }, 0, 100, FLAGS },
+    { "aspect", "display aspect ratio, 4/3 or 16/9", OFFSET(aspect), AV_OPT_TYPE_RATIONAL,
+      .max = 100, .flags = FLAGS },
     { "field_order", "field order", OFFSET(field_order), AV_OPT_TYPE_INT, { .i64 = AV_FIELD_UNKNOWN },
       AV_FIELD_UNKNOWN, AV_FIELD_BB, FLAGS, .unit = "order" },
     ORDER("progressive", "not interlaced",     AV_FIELD_PROGRESSIVE),
@@ -248,11 +249,11 @@ static const AVOption options[] = {
     ORDER("tt",          "as tff",             AV_FIELD_TT),
     ORDER("bb",          "as bff",             AV_FIELD_BB),
     { "timecode", "time code of the first frame: hh-mm-ss-ff, or hh-mm-ss.ff for drop frame", OFFSET(timecode),
-      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, FLAGS },
+      AV_OPT_TYPE_STRING, .flags = FLAGS },
     { "binary_groups", "the time code's user bits: 8 hexadecimal digits, group 8 first", OFFSET(binary_groups),
-      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, FLAGS },
+      AV_OPT_TYPE_STRING, .flags = FLAGS },
     { "date", "recording date: YYYY-MM-DDThh-mm-ss of the first frame, YYYY-MM-DD to keep the time, or none",
-      OFFSET(date), AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, FLAGS },
+      OFFSET(date), AV_OPT_TYPE_STRING, .flags = FLAGS },
     { NULL },
 };
 /* clang-format on */

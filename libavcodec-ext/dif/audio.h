@@ -30,22 +30,16 @@
 #define DIF_AS_QU(value)      ((value) >> 0 & 7)
 #define DIF_AUDIO_MODE_UNUSED 15
 
-/** @return SMP for a sample rate, or -1 */
+/** SMP for 48, 44.1 or 32 kHz. */
 static inline int dif_audio_smp(int sample_rate)
 {
-    return sample_rate == 48000 ? 0 : sample_rate == 44100 ? 1 : sample_rate == 32000 ? 2 : -1;
+    return sample_rate == 44100 ? 1 : sample_rate == 32000 ? 2 : 0;
 }
 
 /** How many pairs the frame has room for. */
 static inline int dif_audio_room(const AVDVProfile *profile, int nonlinear)
 {
     return profile->n_difchan << nonlinear;
-}
-
-/** Whether the AS packs mark both channels of a pair as holding no sound. */
-static inline int dif_pair_is_unused(const DIFAudio *audio, int pair)
-{
-    return audio->nonlinear ? audio->unused_halves >> pair & 1 : (audio->unused_halves >> 2 * pair & 3) == 3;
 }
 
 /** The audio part of ff_dif_read_packs(). */

@@ -156,7 +156,7 @@ static int dv_read_packet(AVFormatContext *s, AVPacket *pkt)
     return map_frame(r, pkt);
 }
 
-static int dv_read_seek(AVFormatContext *s, int stream_index, int64_t timestamp, int flags)
+static int dv_read_seek(AVFormatContext *s, int stream_index, int64_t timestamp, av_unused int flags)
 {
     DVReader *r      = s->priv_data;
     const DVRun *run = r->runs, *last = &r->runs[r->nb_runs - 1];

@@ -169,8 +169,8 @@ static int skip_junk(DVFramer *f)
         return size;
     /* Where a frame is due, its first sequence is proof enough. */
     if (ff_dv_is_frame_start(f->window + f->start, size) ||
-        (!f->has_jumped && size >= DV_PROFILE_BYTES && ff_dv_is_sequence(f->window + f->start, 0) &&
-         !dif_id_fsc(f->window + f->start) && dif_id_fsp(f->window + f->start)))
+        (size >= DV_PROFILE_BYTES && ff_dv_is_sequence(f->window + f->start, 0) && !dif_id_fsc(f->window + f->start) &&
+         dif_id_fsp(f->window + f->start)))
         return 0;
 
     /* If the frame before lacked a few bytes, it has swallowed the start of this one. */

@@ -24,7 +24,7 @@ typedef struct DVWriter {
     DVAudioWriter audio;
     DIFInfo info; ///< of the last frame, as it came
     int64_t frames;
-    int has_failed;
+    int error; ///< that has ended the writing
 
     PacketList waiting; ///< for their sound
     int nb_waiting;
@@ -122,23 +122,17 @@ static int finish_frame(AVFormatContext *s, AVPacket *pkt)
 static int write_waiting(AVFormatContext *s, int may_wait)
 {
     DVWriter *w = s->priv_data;
-    int ret     = 0;
 
-    while (ret >= 0 && w->nb_waiting && (w->nb_waiting > may_wait || ff_dv_audio_is_ready(&w->audio))) {
+    while (!w->error && w->nb_waiting && (w->nb_waiting > may_wait || ff_dv_audio_is_ready(&w->audio))) {
         avpriv_packet_list_get(&w->waiting, w->frame);
         w->nb_waiting--;
-        if ((ret = finish_frame(s, w->frame)) >= 0)
+        w->error = finish_frame(s, w->frame);
+        if (!w->error)
             avio_write(s->pb, w->frame->data, w->frame->size);
         av_packet_unref(w->frame);
         w->frames++;
     }
-    /* The trailer is not to repeat the error for every frame that waits. */
-    if (ret < 0) {
-        avpriv_packet_list_free(&w->waiting);
-        w->nb_waiting = 0;
-        w->has_failed = 1;
-    }
-    return ret;
+    return w->error;
 }
 
 static int dv_write_packet(AVFormatContext *s, AVPacket *pkt)
@@ -147,8 +141,8 @@ static int dv_write_packet(AVFormatContext *s, AVPacket *pkt)
     int ret;
 
     /* AVI fills the gaps in its frame rate with empty packets. */
-    if (!pkt->size)
-        return 0;
+    if (!pkt->size || w->error)
+        return w->error;
     if (pkt->stream_index == w->packs.video->index) {
         ret = avpriv_packet_list_put(&w->waiting, pkt, av_packet_ref, 0);
         w->nb_waiting += ret >= 0;
@@ -163,7 +157,7 @@ static int dv_write_trailer(AVFormatContext *s)
     DVWriter *w = s->priv_data;
     int ret     = write_waiting(s, 0);
 
-    if (!w->has_failed)
+    if (ret >= 0)
         ff_dv_audio_finish(&w->audio);
     return ret;
 }
@@ -180,7 +174,7 @@ static void dv_deinit(AVFormatContext *s)
 /* clang-format off */
 static const AVOption options[] = {
     { "rewrite_packs", "write the header, subcode and auxiliary data afresh; auto spares frames that bring their own",
-      offsetof(DVWriter, packs.rewrite), AV_OPT_TYPE_BOOL, { .i64 = -1 }, -1, 1, AV_OPT_FLAG_ENCODING_PARAM },
+      offsetof(DVWriter, packs.rewrite), AV_OPT_TYPE_BOOL, { .i64 = -1 }, -1, 1, .flags = AV_OPT_FLAG_ENCODING_PARAM },
     { NULL },
 };
 /* clang-format on */

@@ -33,7 +33,7 @@ static int check_stream(const DVAudioWriter *w, const AVStream *st)
     else if (w->nb_pairs + channels / 2 > DIF_MAX_PAIRS)
         av_log(w->s, AV_LOG_ERROR, "With stream %d there are more than the %d audio channels that any DV holds.\n",
                st->index, 2 * DIF_MAX_PAIRS);
-    else if (dif_audio_smp(par->sample_rate) < 0)
+    else if (par->sample_rate != 48000 && !dif_audio_smp(par->sample_rate))
         av_log(w->s, AV_LOG_ERROR, "Stream %d is %d Hz, which DV lacks; use -ar 48000.\n", st->index, par->sample_rate);
     else
         return 0;
@@ -246,22 +246,6 @@ static int choose_format(const DVAudioWriter *w, const DIFInfo *info, DIFAudio *
                2 * w->nb_pairs, 2 * room);
         return AVERROR(EINVAL);
     }
-    for (int i = 0; i < w->nb_pairs; i++) {
-        const DVInputPair *pair = &w->pairs[i];
-
-        if (sample_rate(pair) == audio->sample_rate)
-            continue;
-        /* Only in 625/50 is a frame a whole number of samples at every rate. */
-        av_log(w->s,
-               !profile->dsf ? AV_LOG_ERROR
-               : w->pictures ? AV_LOG_TRACE
-                             : AV_LOG_WARNING,
-               "Stream %d is %d Hz, but the sound must be %d Hz here; %s -ar %d.\n", pair->stream->index,
-               sample_rate(pair), audio->sample_rate, profile->dsf ? "converting it, for want of" : "use",
-               audio->sample_rate);
-        if (!profile->dsf)
-            return AVERROR(EINVAL);
-    }
     audio->samples = ff_dif_locked_samples(profile, audio->sample_rate, w->pictures >> (profile->height == 720));
     return 0;
 }
@@ -278,6 +262,18 @@ static void take(DVInputPair *pair, int16_t *pcm, int samples)
     pair->padded += samples - lead - count;
 }
 
+static void take_converted(const DVAudioWriter *w, DVInputPair *pair, int16_t *pcm, const DIFAudio *audio)
+{
+    int16_t given[2 * DV_MAX_SAMPLES];
+
+    if (!pair->converted && !pair->first_channel)
+        av_log(w->s, AV_LOG_INFO, "Converting stream %d from %d Hz to the %d Hz that this DV format needs.\n",
+               pair->stream->index, sample_rate(pair), audio->sample_rate);
+    take(pair, given, dv_convert_needs(pair->converted, audio->samples, audio->sample_rate, sample_rate(pair)));
+    ff_dv_convert(&pair->resampler, pcm, pair->converted, audio->samples, audio->sample_rate, given, sample_rate(pair));
+    pair->converted += audio->samples;
+}
+
 int ff_dv_audio_write(DVAudioWriter *w, uint8_t *frame, DIFInfo *info)
 {
     DIFAudio audio = { .unused_halves = ~0u };
@@ -286,18 +282,17 @@ int ff_dv_audio_write(DVAudioWriter *w, uint8_t *frame, DIFInfo *info)
     if (ret < 0)
         return ret;
     for (int i = 0; i < w->nb_pairs; i++) {
-        int16_t given[2 * DV_MAX_SAMPLES], converted[2 * DV_MAX_SAMPLES];
+        int16_t pcm[2 * DV_MAX_SAMPLES];
         DVInputPair *pair = &w->pairs[i];
         int place         = dv_sound_place(info, i);
-        int samples       = (int)av_rescale(audio.samples, sample_rate(pair), audio.sample_rate);
 
         if (place < 0)
             continue;
-        take(pair, given, samples);
-        if (samples != audio.samples)
-            ff_dv_resample(&pair->resampler, converted, audio.samples, audio.sample_rate, given, samples,
-                           sample_rate(pair));
-        ff_dif_pack_audio(frame, info->profile, &audio, place, samples != audio.samples ? converted : given);
+        if (sample_rate(pair) == audio.sample_rate)
+            take(pair, pcm, audio.samples);
+        else
+            take_converted(w, pair, pcm, &audio);
+        ff_dif_pack_audio(frame, info->profile, &audio, place, pcm);
         audio.unused_halves &= ~(audio.nonlinear ? 1u << place : 3u << 2 * place);
     }
     info->audio = audio;

@@ -26,6 +26,7 @@ typedef struct DVInputPair {
     int64_t late; ///< samples by which the stream has yet to begin
     int64_t padded;
     DVResampler resampler;
+    int64_t converted; ///< samples that have come out of it
 } DVInputPair;
 
 typedef struct DVAudioWriter {

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "libavutil/avassert.h"
 #include "libavutil/common.h"
 #include "libavutil/mathematics.h"
 
@@ -54,15 +55,16 @@ static void interpolate(const DVResampler *r, int16_t *out, const float *in, uin
     out[1] = av_clip_int16((int)(sum[1] + sum[3] + 65536.5f) - 65536);
 }
 
-void ff_dv_resample(DVResampler *r, int16_t *out, int out_samples, int out_rate, const int16_t *in, int in_samples,
-                    int in_rate)
+/** The position of the first output sample and the step are in input samples, with 32 bits of fraction. */
+static void resample(DVResampler *r, int16_t *out, int out_samples, const int16_t *in, int in_samples, float ratio,
+                     uint64_t position, uint64_t step)
 {
-    float padded[2 * (TAPS + DV_MAX_SAMPLES + HALF)];
+    float padded[2 * (TAPS + DV_MAX_SAMPLES + HALF)] = { 0 };
     float *start = padded + 2 * TAPS, *last = start + 2 * (in_samples - 1);
-    float cutoff  = out_rate == in_rate ? 1 : 0.92f * (float)FFMIN(out_rate, in_rate) / (float)in_rate;
-    int delay     = out_rate == in_rate ? 0 : HALF;
-    uint64_t step = ((uint64_t)in_samples << 32) / out_samples;
+    float cutoff = ratio == 1 ? 1 : 0.92f * FFMIN(ratio, 1);
+    int delay    = ratio == 1 ? 0 : HALF;
 
+    av_assert0(in_samples > TAPS && in_samples <= DV_MAX_SAMPLES);
     if (r->cutoff != cutoff)
         make_filter(r, cutoff);
 
@@ -76,10 +78,22 @@ void ff_dv_resample(DVResampler *r, int16_t *out, int out_samples, int out_rate,
             last[c + 2 * i] = 2 * last[c] - last[c - 2 * i];
     }
 
-    for (int i = 0; i < out_samples; i++) {
-        uint64_t position = i * step;
-
+    for (int i = 0; i < out_samples; i++, position += step)
         interpolate(r, out + 2 * i, start + 2 * ((int)(position >> 32) - delay - HALF + 1), (uint32_t)position);
-    }
     memcpy(r->history, in + 2 * (in_samples - TAPS), sizeof(r->history));
+}
+
+void ff_dv_resample(DVResampler *r, int16_t *out, int out_samples, int out_rate, const int16_t *in, int in_samples,
+                    int in_rate)
+{
+    resample(r, out, out_samples, in, in_samples, (float)out_rate / (float)in_rate, 0,
+             ((uint64_t)in_samples << 32) / out_samples);
+}
+
+void ff_dv_convert(DVResampler *r, int16_t *out, int64_t done, int out_samples, int out_rate, const int16_t *in,
+                   int in_rate)
+{
+    resample(r, out, out_samples, in, dv_convert_needs(done, out_samples, out_rate, in_rate),
+             (float)out_rate / (float)in_rate, ((uint64_t)(done * in_rate % out_rate) << 32) / out_rate,
+             ((uint64_t)in_rate << 32) / out_rate);
 }

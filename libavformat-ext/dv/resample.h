@@ -34,4 +34,14 @@ typedef struct DVResampler {
 void ff_dv_resample(DVResampler *r, int16_t *out, int out_samples, int out_rate, const int16_t *in, int in_samples,
                     int in_rate);
 
+/** How many input samples an exact conversion takes for out_samples, after it has given done samples. */
+static inline int dv_convert_needs(int64_t done, int out_samples, int out_rate, int in_rate)
+{
+    return (int)((done + out_samples) * in_rate / out_rate - done * in_rate / out_rate);
+}
+
+/** Convert at the exact ratio of two different rates, from the samples that dv_convert_needs() asks for. */
+void ff_dv_convert(DVResampler *r, int16_t *out, int64_t done, int out_samples, int out_rate, const int16_t *in,
+                   int in_rate);
+
 #endif /* AVFORMAT_EXT_DV_RESAMPLE_H */

@@ -147,8 +147,10 @@ static void queue_sound(DVDemuxContext *c, int index, const uint8_t *frame)
     int samples           = ff_dv_sound_advance(&pair->sound, c->info.profile, audio, c->sync);
     int16_t recorded[2 * DIF_MAX_SAMPLES];
 
-    if (pair->stream->discard == AVDISCARD_ALL)
+    if (pair->stream->discard == AVDISCARD_ALL) {
+        pair->backlog.sample_rate = 0;
         return;
+    }
     pair->samples = samples;
     if (!audio) {
         memset(pair->pcm, 0, sizeof(pair->pcm));
