@@ -33,6 +33,15 @@ class Matrix(CountingCase):
                 self.assertEqual(out.has_anc_track, source in ANCILLARY)
                 self.assertEqual(self.counted("out.mxf", "system"), [None] * 4 if out.has_anc_track else [0, 1, 2, 3])
 
+    def test_every_framing_as_a_source(self):
+        source = self.clip("mp4", 3)
+        for framing in ("words", "st436", "st436_10", "st2038", "rfc8331"):
+            outputs = {"anc": "out.mxf", "st2038": "out.ts", "mp4": "out.mp4"}
+            self.ffmpeg("-i", source, *(word for name in outputs.values() for word in
+                                        ("-map", "0", "-c", "copy", "-bsf:d", f"klv_to_anc=framing={framing}", name)))
+            for target, name in outputs.items():
+                self.assertEqual(self.counted(name, target), [0, 1, 2], (framing, target))
+
     def test_any_stream_order(self):
         source = self.clip("mp4", 8)
         for target in ("system", "anc", "mov", "klv"):
@@ -187,6 +196,14 @@ class TransportStream(CountingCase):
         self.assertEqual([bool(pes.length and model.decode("st2038", pes.payload)) for pes in packets], [True] * 3)
         self.assertEqual(self.carried("in-st2038.ts", "st2038"), frames)
 
+    def test_st2038_without_our_metadata_keeps_its_own_times(self):
+        frames = [[caption(n)] for n in range(8)]
+        self.ffmpeg(*self.pictures(4), *self.words(frames, "50"), "-map", "0", "-map", "0", "-map", "1", *MPEG2, "in.ts")
+        self.ffmpeg("-i", "in.ts", "-map", "0:v:0", "-map", "0:d", "-c", "copy", "out.ts")
+        before, after = (ts_file.streams(self.read(name))[-1].packets for name in ("in.ts", "out.ts"))
+        self.assertEqual([pes.pts - before[0].pts for pes in before], list(range(0, 8 * 1800, 1800)))
+        self.assertEqual(before, after)
+
     def test_streams_stay_in_their_programs(self):
         source = self.clip("mp4", 3)
         self.ffmpeg("-i", source, "-map", "0:d", "-map", "0:v", "-map", "0:v", "-c", "copy", "-streamid", "0:500",
@@ -197,6 +214,12 @@ class TransportStream(CountingCase):
 
 
 class MainJob(CountingCase):
+    def test_the_cut_off_camera_file_can_be_copied(self):
+        self.ffmpeg("-i", sample("rdd18/sony_xavc_anc.mxf"), "-map", "0:v", "-map", "0:d", "-c", "copy", "out.mxf")
+        out = mxf_file.Mxf(self.read("out.mxf"))
+        self.assertEqual([len(model.decode("st436", unit.anc)) for unit in out.units], [2] * 6 + [0])
+        self.assertEqual(out.temporal_offsets, [1, 1, -2, 1, 1, -2, 0])
+
     def test_camera_mxf_becomes_dv50_with_its_own_sets(self):
         source = sample("rdd18/sony_xavc_anc.mxf")
         self.ffmpeg("-i", source, "-map", "0:v", "-map", "0:d", "-vf", "scale=720:576:interl=1,format=yuv422p",

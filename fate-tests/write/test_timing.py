@@ -40,6 +40,11 @@ class Timing(CountingCase):
             for cut in (("-ss", "0.3", "-t", "0.58"), ("-t", "0.16"), ("-frames:v", "5")):
                 self.assert_follows_pictures(inputs, *cut, *COPY, targets=("system", "klv"))
 
+    def test_a_copy_that_ends_inside_a_gop_keeps_a_sound_index(self):
+        ((name, numbers),) = self.convert(("-i", self.clip("mp4", 12)), "-t", "0.14", *COPY, targets=["system"])
+        self.assertEqual((numbers, self.log), ([0, 1, 2, 3, 6], ""))
+        self.assertEqual(Mxf(self.read(name)).temporal_offsets, [0, 1, 1, -2, 0])
+
     def test_filters_that_move_pictures(self):
         inputs = "-i", self.clip("mp4", 30)
         for graph in ("trim=start_frame=11,setpts=PTS-STARTPTS", "select=not(mod(n\\,3)),setpts=N/25/TB",
@@ -91,6 +96,12 @@ class Timing(CountingCase):
         inputs = *self.pictures(900), *self.table([sets(n) for n in range(900)])
         for _, numbers in self.convert(inputs, "-map", "0", "-map", "1", "-ss", "20", *MPEG2):
             self.assertEqual(numbers, list(range(500, 900)))
+        self.ffmpeg(*self.pictures(900), *SOUND, "-t", "36", "-g", "1", "-c:a", "pcm_s16le", "-ar", "8000", "-c:v",
+                    "mpeg2video", "long.mov")
+        for _, numbers in self.convert(("-i", "long.mov", "-i", "sets.csv"), "-map", "0", "-map", "1", "-ss", "20", *COPY,
+                                       "-c:a", "pcm_s16be", targets=["mp4"]):
+            # A copy starts by dts, which is a frame ahead in MPEG-2.
+            self.assertEqual(numbers, list(range(501, 900)))
 
     def test_shortest_sound_keeps_the_last_frames_metadata(self):
         inputs = "-i", self.clip("system", 30), "-t", "0.6", *SOUND

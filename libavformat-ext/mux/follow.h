@@ -127,13 +127,17 @@ static inline void acq_follow_init(Muxer *mux)
             continue;
         ms->acq_follows = has_followers = 1;
         mux->acq_lead.is_own_file |= input && input->file == ist->file;
-        sch_mux_stream_start(mux->sch, mux->sch_idx, ms->sch_idx, acq_output_start(mux));
     }
     if (!has_followers) {
         if (input)
             acq_hint_at_map(mux, input->file);
         return;
     }
+    /* Otherwise the scheduler takes copied streams to be ahead by -ss, and holds back their inputs. */
+    for (int i = 0; i < mux->of.nb_streams; i++)
+        if (mux->of.streams[i]->ist && !mux->of.streams[i]->enc)
+            sch_mux_stream_start(mux->sch, mux->sch_idx, ms_from_ost(mux->of.streams[i])->sch_idx,
+                                 acq_output_start(mux));
     mux->acq_lead.ost           = mux->of.streams[video->index];
     mux->acq_lead.reached       = INT64_MIN;
     mux->acq_lead.timecode_time = AV_NOPTS_VALUE;

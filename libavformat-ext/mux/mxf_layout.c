@@ -56,8 +56,6 @@ int ff_acq_mxf_start_unit(AcqMxf *acq, AVFormatContext *s, const AVPacket *pkt, 
         return 0;
     system_extra         = ff_acq_mxf_system_extra(size - sizeof(*unit));
     acq->temporal_offset = unit->temporal_offset;
-    acq->is_reordered |=
-        unit->temporal_offset && acq->is_active && s->streams[0]->codecpar->codec_id != AV_CODEC_ID_MPEG2VIDEO;
     if (!is_constant) {
         acq->system_extra = system_extra;
         return 0;

@@ -42,7 +42,7 @@ typedef struct AcqMxf {
     int system_extra;
     int anc_extra;
 
-    int is_reordered;    ///< the index takes its temporal offsets from here: the muxer finds only MPEG-2's
+    int is_reordered;    ///< the index takes its temporal offsets from the units
     int temporal_offset; ///< of the present edit unit
 
     /* A constant index's segments, if there is more than one. */

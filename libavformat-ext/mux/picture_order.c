@@ -52,6 +52,7 @@ int ff_acq_order_add(AcqOrder *order, const AVStream *st, const AVPacket *pkt, c
     slots[place] = slot;
     order->nb_slots++;
     order->nb_stored++;
+    order->lacks_pts |= pkt->pts == AV_NOPTS_VALUE;
     return 0;
 }
 

@@ -30,7 +30,8 @@ typedef struct AcqOrder {
     int64_t nb_stored;
     int64_t nb_shown;
     int64_t last_dts;
-    AcqSlot last; ///< the one taken last
+    int lacks_pts; ///< some picture had none, so the order is partly a guess
+    AcqSlot last;  ///< the one taken last
 } AcqOrder;
 
 /** @param stamp may be NULL */

@@ -139,6 +139,18 @@ int ff_acq_mux_inherit_timecode(AcqMux *mux)
     return 0;
 }
 
+/** The rate that FFmpeg estimates for a cut-off MXF is wrong, but its metadata and its time base tell the true one. */
+static void mend_frame_rate(const AcqMux *mux)
+{
+    AVStream *video = mux->video;
+
+    if (!video || av_cmp_q(video->r_frame_rate, av_inv_q(video->time_base)))
+        return;
+    for (const AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes; route++)
+        if (route->codec_id && !av_cmp_q(route->st->avg_frame_rate, video->r_frame_rate))
+            video->avg_frame_rate = video->r_frame_rate;
+}
+
 /** The plan depends on the muxer's options, which mux.c has not applied yet. */
 static int apply_own_options(AVFormatContext *s, const AVDictionary *options)
 {
@@ -182,6 +194,7 @@ int ff_acq_mux_plan(AcqMux *mux, AVFormatContext *s, const AVDictionary *options
         if (st->codecpar->codec_type == AVMEDIA_TYPE_DATA && !st->time_base.num)
             avpriv_set_pts_info(st, 33, 1, 90000);
     }
+    mend_frame_rate(mux);
     if ((ret = apply_own_options(s, options)) < 0 || (ret = ff_acq_view_init(&mux->view, s)) < 0)
         return ret;
     return mux->target->plan(mux);

@@ -49,7 +49,7 @@ static int is_ready(const AcqMux *mux, const AcqGroup *group, const AcqSlot *slo
 static int write_ready_frames(AcqMux *mux, AcqGroup *group, int flush)
 {
     AcqSlot slot;
-    int ret = 0;
+    int ret = mux->error;
 
     while (ret >= 0 && ff_acq_order_peek(&group->order, group->clock, flush, &slot) &&
            (flush || is_ready(mux, group, &slot))) {
@@ -59,7 +59,7 @@ static int write_ready_frames(AcqMux *mux, AcqGroup *group, int flush)
         if (ret >= 0 && (ret = ff_acq_gather_sets(mux, group, &slot)) >= 0)
             ret = mux->target->write_frame(mux, group, &slot);
     }
-    return ret;
+    return mux->error = FFMIN(ret, 0);
 }
 
 static int write_data(AcqMux *mux, AcqRoute *route, AVPacket *pkt, const AcqStamp *stamp)

@@ -39,6 +39,7 @@ typedef struct MxfTarget {
     PacketList pictures; ///< those that wait for their metadata
     PacketList units;    ///< pictures and ANC elements that wait for the end of the lookahead
     int is_settled;
+    int is_reordered;
 
     /* What the lookahead has seen. */
     int system_size, anc_size;
@@ -212,6 +213,8 @@ static int attach_unit(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot, 
     memcpy(side, &unit, sizeof(unit));
     if (size)
         memcpy(side + sizeof(unit), sets, size);
+    /* The muxer finds the order of MPEG-2 alone, and only in whole GOPs. */
+    mxf->is_reordered |= unit.temporal_offset && !group->order.lacks_pts;
     mxf->system_size = FFMAX(mxf->system_size, size);
     mxf->anc_size    = FFMAX(mxf->anc_size, unit.anc_size);
     return 0;
@@ -256,6 +259,7 @@ static int flush(AcqMux *mux)
 
     if (!mxf->is_settled && mxf->units.head)
         settle(mux, group);
+    mxf->layout->is_reordered = mxf->layout->is_active && mxf->is_reordered;
     while (ret >= 0 && avpriv_packet_list_get(&mxf->units, mux->out) >= 0) {
         const AVStream *st = mux->out->stream_index ? group->anc_out : mux->video;
 
