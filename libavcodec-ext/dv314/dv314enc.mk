@@ -1,5 +1,6 @@
 OBJS-$(CONFIG_DV314_ENCODER) += $(addprefix ext/dv314/enc/, \
-    batch.o budget.o choose.o dsp.o dv314enc.o enctables.o gather.o pack.o quantize.o transform.o trellis.o write.o)
+    allocate.o batch.o choose.o dsp.o dv314enc.o enctables.o fit.o gather.o pack.o \
+    quantize.o survey.o transform.o trellis.o write.o)
 
 ifdef ARCH_X86_64
 X86ASM-OBJS-$(CONFIG_DV314_ENCODER) += $(addprefix ext/dv314/enc/x86/, \

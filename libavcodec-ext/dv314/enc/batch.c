@@ -25,7 +25,7 @@ av_cold void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, en
     }
 }
 
-static void survey_likely_mode(const DV314EncSetup *setup, DV314Batch *batch)
+static void transform_in_likely_mode(const DV314EncSetup *setup, DV314Batch *batch)
 {
     const DV314EncDSPContext *dsp = &setup->dsp;
 
@@ -36,20 +36,15 @@ static void survey_likely_mode(const DV314EncSetup *setup, DV314Batch *batch)
         dsp->guess_mode(spectra);
         dsp->merge_modes(spectra);
         dsp->weigh(spectra);
-        dsp->survey(batch->surveys[block], spectra);
     }
 }
 
-static void survey_both_modes(const DV314EncSetup *setup, DV314Batch *batch)
+static void transform_in_both_modes(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    const DV314EncDSPContext *dsp = &setup->dsp;
-
     for (int block = 0; block < setup->nb_blocks; block++) {
-        dsp->fdct(batch->spectra[block], &batch->samples[block]);
-        for (int mode = 0; mode < 2; mode++) {
-            dsp->weigh(&batch->spectra[block][mode]);
-            dsp->survey(&batch->surveys[block][mode], &batch->spectra[block][mode]);
-        }
+        setup->dsp.fdct(batch->spectra[block], &batch->samples[block]);
+        setup->dsp.weigh(&batch->spectra[block][0]);
+        setup->dsp.weigh(&batch->spectra[block][1]);
     }
 }
 
@@ -69,8 +64,9 @@ static void quantize_as_surveyed(const DV314EncSetup *setup, DV314Batch *batch)
 
 static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    survey_likely_mode(setup, batch);
-    if (ff_dv314enc_allocate(setup, batch, 1, setup->budget))
+    transform_in_likely_mode(setup, batch);
+    ff_dv314enc_survey(setup, batch, setup->budget * T(9, 70) / 100);
+    if (ff_dv314enc_allocate(setup, batch, 1, 0))
         quantize_as_surveyed(setup, batch);
     else
         ff_dv314enc_fit(setup, batch, 3);
@@ -78,20 +74,21 @@ static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
 
 static void search_medium(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    survey_both_modes(setup, batch);
-    ff_dv314enc_allocate(setup, batch, 2, setup->budget + T(0, 20));
-    merge_chosen_modes(setup, batch);
+    transform_in_likely_mode(setup, batch);
+    ff_dv314enc_survey(setup, batch, setup->budget * T(9, 55) / 100);
+    ff_dv314enc_allocate(setup, batch, 1, 1);
     ff_dv314enc_fit(setup, batch, T(1, 3));
 }
 
 static void search_slow(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    survey_both_modes(setup, batch);
-    ff_dv314enc_allocate(setup, batch, 2, setup->budget + T(0, 20));
-    for (int i = 0; i < T(2, 1); i++) {
+    transform_in_likely_mode(setup, batch);
+    ff_dv314enc_survey(setup, batch, setup->budget * T(9, 50) / 100);
+    ff_dv314enc_allocate(setup, batch, 1, 1);
+
+    transform_in_both_modes(setup, batch);
     ff_dv314enc_survey_by_trellis(setup, batch);
-    ff_dv314enc_allocate(setup, batch, 2, setup->budget + T(3, 0));
-    }
+    ff_dv314enc_allocate(setup, batch, 2, 0);
     merge_chosen_modes(setup, batch);
     ff_dv314enc_fit(setup, batch, T(4, 6));
 }

@@ -18,6 +18,7 @@
 
 #define DV314_BATCH_SEGMENTS (DV314_LANES / DV314_MBS_PER_SEGMENT)
 #define DV314_MAX_BLOCKS     6 ///< in a macro block
+#define DV314_NB_STEPS 6
 #define DV314_MAX_ATTEMPTS   10
 
 #ifndef T
@@ -49,17 +50,26 @@ typedef struct DV314Attempt {
 typedef struct DV314Batch {
     DECLARE_ALIGNED(64, DV314Samples, samples)[DV314_MAX_BLOCKS];
     DV314Spectrum spectra[DV314_MAX_BLOCKS][2]; ///< by DCT mode until the modes are merged into [0]
+    DV314AreaCost areas[DV314_MAX_BLOCKS][4][DV314_NB_STEPS]; ///< by log2 of the step
     DV314Survey surveys[DV314_MAX_BLOCKS][2];
     DV314MacroblockChoice macroblocks;
     DV314BlockChoice blocks[DV314_MAX_BLOCKS];
     DV314Attempt attempts[DV314_MAX_ATTEMPTS]; ///< the first ends up with the levels to write
     DV314Strings strings[DV314_MAX_BLOCKS];
 
-    int lambda[DV314_BATCH_SEGMENTS]; ///< 16 * (log2(lambda) + 4)
+    int lambda[DV314_BATCH_SEGMENTS]; ///< see lambda.h
+    int nb_surveyed; ///< of the patterns, from the finest
     int first_segment, nb_segments;
 } DV314Batch;
 
 void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset);
+
+/** The sum over a segment's macro blocks. */
+static inline int dv314_segment_sum(const uint16_t *lanes, int segment)
+{
+    lanes += DV314_MBS_PER_SEGMENT * segment;
+    return lanes[0] + lanes[1] + lanes[2] + lanes[3] + lanes[4];
+}
 
 /** Write the compressed macro blocks of up to DV314_BATCH_SEGMENTS segments into the DV frame dst. */
 void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uint8_t *dst, const AVFrame *picture,
@@ -71,10 +81,17 @@ void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uin
 void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVFrame *picture);
 
 /**
- * From the surveys, fill lambda, macroblocks and blocks so that each segment comes as near to budget as it can.
+ * Fill the first survey of each block, and nb_surveyed. Patterns too coarse to be of use are marked as costing the most.
+ * @param enough stop at a pattern with which no segment takes more bits than this
+ */
+void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int enough);
+
+/**
+ * From the surveys, fill lambda, macroblocks and blocks so that each segment comes as near to its budget as it can.
+ * @param trellis_follows count on the trellis to save some of the surveyed bits
  * @return whether all segments are within it
  */
-int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_modes, int budget);
+int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_modes, int trellis_follows);
 
 /** Replace the surveys of both modes with what the trellis gives at each segment's lambda. */
 void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch);

@@ -52,6 +52,15 @@ typedef struct DV314Strings {
     uint16_t bits[DV314_LANES];
 } DV314Strings;
 
+/** What one quantiser area costs with one step. */
+typedef struct DV314AreaCost {
+    uint32_t error[DV314_LANES];      ///< squared and summed, in 1/16
+    uint16_t bits[DV314_LANES];       ///< without what its run, which may begin in an earlier area, adds to the first code
+    uint8_t first_group[DV314_LANES]; ///< of the first level's amplitude; 0 if there is no level
+    uint8_t leading[DV314_LANES];     ///< zeros before the first level; if there is none, one less than all
+    uint8_t trailing[DV314_LANES];    ///< zeros after the last level, up to 15; if there is none, all
+} DV314AreaCost;
+
 /** What each pattern of steps would cost. */
 typedef struct DV314Survey {
     uint32_t error[DV314_NB_PATTERNS][DV314_LANES]; ///< squared and summed, in 1/16, up to DV314_MAX_ERROR
@@ -94,8 +103,14 @@ typedef struct DV314EncDSPContext {
 
     void (*weigh)(DV314Spectrum *spectrum);
 
-    /** Find the error and the bits that quantize() would give with every pattern. */
-    void (*survey)(DV314Survey *dst, const DV314Spectrum *src);
+    /**
+     * Find the bits and, nearly, the error that quantize() would give in one area.
+     * @return whether any lane has a level
+     */
+    int (*survey_area)(DV314AreaCost *dst, const DV314Spectrum *src, int area, int pattern);
+
+    /** Add up the four areas into one pattern's rows. */
+    void (*join_areas)(DV314Survey *dst, const DV314AreaCost *const areas[4], int pattern);
 
     /**
      * Give each macro block the QNO that costs least if each block then takes its cheapest class and mode.
@@ -108,7 +123,7 @@ typedef struct DV314EncDSPContext {
     void (*choose_class)(DV314BlockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
                          const uint32_t *qno, int nb_modes);
 
-    /** Round with a dead zone. */
+    /** Round, with a bias towards zero. */
     void (*quantize)(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern);
 
     /** Find the levels with the least error + lambda * bits. */

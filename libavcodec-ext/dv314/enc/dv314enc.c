@@ -35,6 +35,7 @@ typedef struct DV314EncContext {
 typedef struct FrameJob {
     const AVFrame *picture;
     uint8_t *dst;
+    int nb_batches;
 } FrameJob;
 
 /* dvvideo runs on the caller's own context, so that threads, buffers and output are just as they are without us. */
@@ -161,12 +162,19 @@ static DIFPicture describe_picture(const AVCodecContext *avctx, const AVFrame *f
     };
 }
 
-static int encode_batch(AVCodecContext *avctx, void *arg, int index, int thread)
+/* The job after the batches writes the rest of the frame, while other threads finish. */
+static int run_job(AVCodecContext *avctx, void *arg, int index, int thread)
 {
     DV314EncContext *s  = avctx->priv_data;
     const FrameJob *job = arg;
 
-    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, job->picture, index * DV314_BATCH_SEGMENTS);
+    if (index < job->nb_batches) {
+        ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, job->picture, index * DV314_BATCH_SEGMENTS);
+    } else {
+        DIFPicture picture = describe_picture(avctx, job->picture);
+
+        ff_dif_write_frame(job->dst, s->format, &picture);
+    }
     return 0;
 }
 
@@ -174,7 +182,7 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
 {
     DV314EncContext *s        = avctx->priv_data;
     const DV314Layout *layout = s->setup.layout;
-    DIFPicture picture        = describe_picture(avctx, frame);
+    FrameJob job = { .picture = frame };
     int ret;
 
     if (s->dv100)
@@ -189,9 +197,9 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
     if ((ret = ff_get_encode_buffer(avctx, pkt, layout->frame_size, 0)) < 0)
         return ret;
 
-    ff_dif_write_frame(pkt->data, s->format, &picture);
-    avctx->execute2(avctx, encode_batch, &(FrameJob){ frame, pkt->data }, NULL,
-                    (layout->segments + DV314_BATCH_SEGMENTS - 1) / DV314_BATCH_SEGMENTS);
+    job.dst        = pkt->data;
+    job.nb_batches = (layout->segments + DV314_BATCH_SEGMENTS - 1) / DV314_BATCH_SEGMENTS;
+    avctx->execute2(avctx, run_job, &job, NULL, job.nb_batches + 1);
     *got_packet = 1;
     return 0;
 }

@@ -26,17 +26,13 @@ static const uint8_t pattern_steps[DV314_NB_PATTERNS][4] = {
  * the finest is used in the last area only when they are plentiful.
  */
 static const uint8_t rounding[4][6] = {
-    { 30, 29, 28, 28, 28, 28 },
-    { 31, 29, 28, 28, 28, 28 },
-    { 31, 30, 29, 28, 28, 28 },
-    { 32, 30, 29, 28, 28, 28 },
+    { 29, 25, 25, 25, 25, 25 },
+    { 29, 24, 25, 25, 25, 25 },
+    { 29, 25, 26, 26, 26, 26 },
+    { 32, 25, 26, 26, 26, 26 },
 };
-static const uint8_t dead_zone[4][6] = {
-    { 38, 40, 40, 40, 40, 40 },
-    { 37, 40, 40, 40, 40, 40 },
-    { 36, 40, 41, 41, 41, 41 },
-    { 32, 40, 42, 42, 42, 42 },
-};
+
+static const uint8_t area_energy[4] = { 70, 86, 112, 160 };
 
 static const uint8_t lower_saves[16] = { 0, 0, 11, 10, 3, 9, 1, 8, 0, 8, 0, 0, 8, 0, 0, 0 };
 
@@ -52,7 +48,7 @@ static av_cold void init_patterns(DV314EncTables *t)
             t->step[area][pattern]         = 1 << step_log2;
             t->inverse_step[area][pattern] = 128 >> step_log2;
             t->rounding[area][pattern]     = rounding[area][step_log2];
-            t->dead_zone[area][pattern]    = dead_zone[area][step_log2];
+            t->area_energy[area][pattern]  = area_energy[area];
         }
     }
     memset(t->class_for, DV314_NO_CLASS, sizeof(t->class_for));

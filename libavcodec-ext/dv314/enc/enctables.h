@@ -26,11 +26,11 @@ typedef struct DV314ByMode {
 
 /** x86/common.asm repeats the layout of the members up to code_bits. */
 typedef struct DV314EncTables {
-    /* By area and pattern. Magnitudes are in 1/64 step. */
+    /* By area and pattern. */
     uint8_t step[4][16];
     uint8_t inverse_step[4][16]; ///< 128 / step
-    uint8_t rounding[4][16];
-    uint8_t dead_zone[4][16];
+    uint8_t rounding[4][16];     ///< in 1/64 step
+    uint8_t area_energy[4][16];  ///< the usual square of the weights' reciprocal, in 1/16
 
     /* Amplitudes whose codes have the same length after every run form a group. */
     uint8_t amp_group[64];   ///< by amplitude, up to 23
@@ -60,6 +60,8 @@ typedef struct DV314EncTables {
 } DV314EncTables;
 
 extern attribute_visibility_hidden DV314EncTables ff_dv314enc_tables;
+
+static const uint8_t dv314_area_start[5] = { 1, 6, 21, 43, 64 };
 
 void ff_dv314enc_tables_init(void);
 

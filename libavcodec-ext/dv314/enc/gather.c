@@ -60,9 +60,12 @@ static void gather_macroblock(DV314Samples *dst, int lane, const AVFrame *pictur
     }
 }
 
-/* Spare lanes keep whatever they held. Nothing that is computed from them is used. */
 void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVFrame *picture)
 {
+    /* Spare lanes must be black, or what this thread did before could decide which surveys are skipped. */
+    if (batch->nb_segments < DV314_BATCH_SEGMENTS)
+        memset(batch->samples, 0, sizeof(batch->samples));
+
     for (int segment = 0; segment < batch->nb_segments; segment++)
         for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
             gather_macroblock(batch->samples, DV314_MBS_PER_SEGMENT * segment + member, picture, setup->layout->pix_fmt,

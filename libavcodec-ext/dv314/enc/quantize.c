@@ -5,31 +5,19 @@
  * Reference kernels that round coefficients and count the cost.
  */
 
-#include <string.h>
-
 #include "libavutil/common.h"
-#include "libavutil/intmath.h"
 
 #include "../tables.h"
 #include "dsp.h"
 #include "enctables.h"
 
-static const uint8_t area_start[5] = { 1, 6, 21, 43, 64 };
-
-/* One area of one block, coded with one step. */
-typedef struct AreaCost {
-    uint32_t error;      ///< in 1/256
-    int bits;            ///< of all codes but the first, whose run begins in an earlier area
-    int first_amp;       ///< 0 if the area has no level
-    int first_position, last_position;
-} AreaCost;
-
-static av_always_inline int rounded_amp(unsigned coef, int area, int pattern)
+/* In 1/65536 step. */
+static av_always_inline uint32_t rounded_steps(unsigned coef, int area, int pattern)
 {
     const DV314EncTables *t = &ff_dv314enc_tables;
-    int steps               = coef * t->inverse_step[area][pattern] >> 8;
+    unsigned biased         = coef + 2 * t->rounding[area][pattern] * t->step[area][pattern];
 
-    return steps < t->dead_zone[area][pattern] ? 0 : (steps + t->rounding[area][pattern]) >> 6;
+    return FFMIN(biased, UINT16_MAX) * 4 * t->inverse_step[area][pattern];
 }
 
 static av_always_inline uint32_t squared_error(const DV314Spectrum *src, int position, int lane, int decoded)
@@ -40,66 +28,56 @@ static av_always_inline uint32_t squared_error(const DV314Spectrum *src, int pos
     return error * error;
 }
 
-static AreaCost survey_area(const DV314Spectrum *src, int lane, int area, int pattern)
+/* One weight serves the whole area: it is the same for every step, so it hardly changes which is best. */
+static int survey_area_c(DV314AreaCost *dst, const DV314Spectrum *src, int area, int pattern)
 {
     const DV314EncTables *t = &ff_dv314enc_tables;
-    AreaCost cost           = { 0 };
+    int step = t->step[area][pattern], any_level = 0;
 
-    for (int position = area_start[area]; position < area_start[area + 1]; position++) {
-        int amp = rounded_amp(src->coef[position][lane], area, pattern);
+    for (int lane = 0; lane < DV314_LANES; lane++) {
+        int bits = 0, run = 0, first = 0, leading = 0;
+        uint32_t squares = 0; // in 1/8192 of the step's
 
-        cost.error += squared_error(src, position, lane, amp * t->step[area][pattern]);
-        if (!amp)
-            continue;
-        amp = FFMIN(amp, 255);
-        if (cost.first_amp) {
-            cost.bits += dv314_code_bits(amp, position - cost.last_position - 1);
-        } else {
-            cost.first_amp      = amp;
-            cost.first_position = position;
+        for (int position = dv314_area_start[area]; position < dv314_area_start[area + 1]; position++) {
+            uint32_t steps = rounded_steps(src->coef[position][lane], area, pattern);
+            int error      = (steps >> 2 & 0x3fff) - 256 * t->rounding[area][pattern];
+            int amp        = FFMIN(steps >> 16, 255);
+
+            squares += dv314_mul_q15(error, error);
+            bits += amp ? dv314_code_bits(amp, first ? run : 0) : 0;
+            if (!first) {
+                first   = amp;
+                leading = run;
+            }
+            run = amp ? 0 : run + 1;
         }
-        cost.last_position = position;
+        dst->error[lane]       = (uint64_t)FFMIN(squares, UINT16_MAX) * t->area_energy[area][pattern] * step * step >> 13;
+        dst->bits[lane]        = bits;
+        dst->first_group[lane] = t->amp_group[FFMIN(first, 23)];
+        dst->leading[lane]     = leading;
+        dst->trailing[lane]    = first ? FFMIN(run, 15) : run;
+        any_level |= first;
     }
-    return cost;
+    return !!any_level;
 }
 
-/*
- * Patterns share the work for an area in which they have the same step.
- * Keep this inline: GCC 12 takes it for a function without effects, and drops calls to it.
- */
-static av_always_inline void survey_lane(DV314Survey *dst, const DV314Spectrum *src, int lane)
+static void join_areas_c(DV314Survey *dst, const DV314AreaCost *const areas[4], int pattern)
 {
-    const DV314EncTables *t = &ff_dv314enc_tables;
-    unsigned steps_done[4]  = { 0 };
-    AreaCost costs[4][6];
-
-    for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
-        int bits = DV314_EOB_BITS, previous = 0;
+    for (int lane = 0; lane < DV314_LANES; lane++) {
+        int bits = DV314_EOB_BITS, run = 0;
         uint32_t error = 0;
 
         for (int area = 0; area < 4; area++) {
-            int step       = t->step[area][pattern];
-            AreaCost *cost = &costs[area][ff_ctz(step)];
+            const DV314AreaCost *cost = areas[area];
+            int group                 = cost->first_group[lane];
 
-            if (!(steps_done[area] & step))
-                *cost = survey_area(src, lane, area, pattern);
-            steps_done[area] |= step;
-            error += cost->error;
-            if (cost->first_amp) {
-                bits += dv314_code_bits(cost->first_amp, cost->first_position - previous - 1) + cost->bits;
-                previous = cost->last_position;
-            }
+            error += cost->error[lane];
+            bits += cost->bits[lane] + ff_dv314enc_tables.run_cost[FFMIN(run + cost->leading[lane], 15)][group] / 8;
+            run = (group ? 0 : run) + cost->trailing[lane];
         }
-        dst->error[pattern][lane] = FFMIN(error >> 4, DV314_MAX_ERROR);
+        dst->error[pattern][lane] = error;
         dst->bits[pattern][lane]  = bits;
     }
-}
-
-static void survey_c(DV314Survey *dst, const DV314Spectrum *src)
-{
-    for (int lane = 0; lane < DV314_LANES; lane++)
-        survey_lane(dst, src, lane);
-    memcpy(dst->needs_class_3, src->needs_class_3, sizeof(dst->needs_class_3));
 }
 
 static void quantize_c(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern)
@@ -108,7 +86,7 @@ static void quantize_c(DV314Levels *dst, const DV314Spectrum *src, const uint8_t
         int area = dv314_quant_area(position);
 
         for (int lane = 0; lane < DV314_LANES; lane++)
-            dst->amp[position][lane] = av_clip_uint8(rounded_amp(src->coef[position][lane], area, pattern[lane]));
+            dst->amp[position][lane] = FFMIN(rounded_steps(src->coef[position][lane], area, pattern[lane]) >> 16, 255);
     }
 }
 
@@ -143,7 +121,8 @@ static void measure_error_c(uint32_t *error, const DV314Spectrum *src, const uin
 
 av_cold void ff_dv314enc_quantize_init(DV314EncDSPContext *dsp)
 {
-    dsp->survey        = survey_c;
+    dsp->survey_area   = survey_area_c;
+    dsp->join_areas    = join_areas_c;
     dsp->quantize      = quantize_c;
     dsp->count_bits    = count_bits_c;
     dsp->measure_error = measure_error_c;

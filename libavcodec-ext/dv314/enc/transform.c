@@ -29,7 +29,7 @@ enum {
 #define CLASS_3_MAGNITUDE (248 * 64 + 31)
 
 /* How much cheaper 2-4-8 must look. Without it, noise would decide between equals. */
-#define MODE_BIAS 16
+#define MODE_BIAS 24
 
 static av_always_inline int dot4(const int *x, int a, int b, int c, int d)
 {
@@ -99,12 +99,16 @@ static void fdct_c(DV314Spectrum dst[2], const DV314Samples *src)
     }
 }
 
-/* Roughly the logarithm of a magnitude, and nothing for what rounding the samples could cause. */
+/*
+ * Roughly the logarithm of a magnitude, and nothing for what rounding the samples
+ * could cause. The steep start rewards the exact zeros of a block that has been
+ * coded before, so that it keeps its mode and loses nothing more.
+ */
 static av_always_inline int apparent_cost(int16_t coef)
 {
-    int size = FFMAX(FFABS(coef) - 24, 0) >> 2;
+    int size = FFMAX(FFABS(coef) - 12, 0);
 
-    return FFMIN3(size, 48 + (size >> 2), 144 + (size >> 4));
+    return FFMIN(size, 20) + FFMIN(size >> 2, 48 + (size >> 4));
 }
 
 static void guess_mode_c(DV314Spectrum both[2])

@@ -37,7 +37,7 @@ struc Tables
     .step:         resb 4 * 16
     .inverse_step: resb 4 * 16
     .rounding:     resb 4 * 16
-    .dead_zone:    resb 4 * 16
+    .area_energy:  resb 4 * 16
     .amp_group:    resb 64
     .group_bits:   resb 16
     .run_start:    resb 16
@@ -80,14 +80,11 @@ VECTOR bytes_0x70, db, 0x70
 VECTOR bytes_minus_16, db, -16
 VECTOR words_eob, dw, EOB_BITS
 VECTOR low_words, dd, 0xffff
-VECTOR max_error, dd, 0xffffff
 VECTOR words_0x8000, dw, 0x8000
 lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
-interleave_low:  dq 0, 1, 8, 9, 2, 3, 10, 11
-interleave_high: dq 4, 5, 12, 13, 6, 7, 14, 15
 
 ; The number of vector registers to declare for a kernel that uses LOAD_LENGTHS.
-%define LENGTH_REGS (16 + 5 * (mmsize / 64))
+%define LENGTH_REGS (16 + 6 * (mmsize / 64))
 
 ; Everything below expects the address of the tables in tablesq.
 
@@ -130,6 +127,7 @@ interleave_high: dq 4, 5, 12, 13, 6, 7, 14, 15
     vbroadcasti128 m18, [tablesq + Tables.run_start]
     vbroadcasti128 m19, [tablesq + Tables.run_groups]
     vbroadcasti128 m20, [tablesq + Tables.group_bits]
+    mova           m21, [bytes_0x70]
 %endif
 %endmacro
 
@@ -169,65 +167,36 @@ interleave_high: dq 4, 5, 12, 13, 6, 7, 14, 15
 %endif
 %endmacro
 
-; The length of the code at one position, or 0. Runs count from 0x70, so that signed saturation stops them at 15.
-%macro CODE_BITS 5 ; dst, runs (updated), groups, tmp, tmp
-    RUN_BITS        %1, %2, %3, %4, %5
-    paddsb          %2, [bytes_1]
+; Adds the length of the code at one position, if there is one, to two sums.
+; Runs count from 0x70, so that signed saturation stops them at 15.
+%macro ADD_CODE_BITS 7 ; sum of group_bits, sum of what runs add, runs (updated), groups, tmp, tmp, tmp
+    RUN_BITS        %5, %3, %4, %6, %7
+    paddsb          %3, [bytes_1]
 %if mmsize == 64
-    vptestmb        k1, %3, %3
-    pshufb          %4, m20, %3
-    vpaddb   %1{k1}{z}, %1, %4
-    vmovdqu8    %2{k1}, [bytes_0x70]
+    vptestmb        k1, %4, %4
+    pshufb          %6, m20, %4
+    vpaddb      %2{k1}, %2, %5
+    vmovdqu8    %3{k1}, m21
 %else
-    LOOKUP          %4, Tables.group_bits, %3
-    pcmpgtb         %5, %3, [zeros]
-    paddb           %1, %4
-    pand            %1, %5
-    vpblendvb       %2, %2, [bytes_0x70], %5
+    LOOKUP          %6, Tables.group_bits, %4
+    pcmpgtb         %7, %4, [zeros]
+    pand            %5, %7
+    paddb           %2, %5
+    vpblendvb       %3, %3, [bytes_0x70], %7
 %endif
+    paddb           %1, %6
 %endmacro
 
-%macro ADD_BYTES_TO_WORDS 4 ; low half, high half, bytes (destroyed), tmp
-    punpcklbw       %4, %3, [zeros]
-    punpckhbw       %3, [zeros]
-    paddw           %1, %4
-    paddw           %2, %3
-%endmacro
-
-; Squares are summed in dwords: once for pairs of lanes, and once for the even lane of each pair.
-%macro ADD_SQUARES 4 ; pair sums, even sums, words (destroyed), tmp
-    pand            %4, %3, [low_words]
+%macro WIDEN 3 ; low half, high half, register number of the bytes
 %if mmsize == 64
-    vpdpwssd        %1, %3, %3
-    vpdpwssd        %2, %4, %4
+    vextracti32x8 ym%2, m%3, 1
+    pmovzxbw      m%1, ym%3
+    pmovzxbw      m%2, ym%2
 %else
-    pmaddwd         %3, %3
-    pmaddwd         %4, %4
-    paddd           %1, %3
-    paddd           %2, %4
+    vextracti128  xm%2, m%3, 1
+    pmovzxbw      m%1, xm%3
+    pmovzxbw      m%2, xm%2
 %endif
-%endmacro
-
-%macro STORE_ERRORS 4 ; address, pair sums, even sums, tmp (all destroyed)
-    psubd           %2, %3
-    psrld           %2, 4
-    psrld           %3, 4
-    pminud          %2, [max_error]
-    pminud          %3, [max_error]
-    punpckhdq       %4, %3, %2
-    punpckldq       %3, %2
-%if mmsize == 64
-    mova            %2, [interleave_low]
-    vpermi2q        %2, %3, %4
-    mova          [%1], %2
-    mova            %2, [interleave_high]
-    vpermi2q        %2, %3, %4
-%else
-    vperm2i128      %2, %3, %4, 0x20
-    mova          [%1], %2
-    vperm2i128      %2, %3, %4, 0x31
-%endif
-    mova [%1 + mmsize], %2
 %endmacro
 
 ; Begins a loop over the areas and, within it, their positions: put the set-up for an area between this and .position.

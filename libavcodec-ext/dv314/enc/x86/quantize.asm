@@ -2,39 +2,35 @@
 
 %include "libavcodec/ext/dv314/enc/x86/common.asm"
 
+VECTOR max_error, dd, 0xffffff
+interleave_low:  dq 0, 1, 8, 9, 2, 3, 10, 11
+interleave_high: dq 4, 5, 12, 13, 6, 7, 14, 15
+
 SECTION .text
 
-%macro ROUND 5 ; dst, address, inverse step, rounding, dead zone
-    pmulhuw        %1, %3, [%2]
-%if mmsize == 64
-    vpcmpw         k1, %5, %1, 2            ; <=
-    vpaddw  %1{k1}{z}, %1, %4
-%else
-    pcmpgtw        m2, %5, %1
-    paddw          %1, %4
-    pandn          %1, m2, %1
-%endif
-    psrlw          %1, 6
+%macro PREPARE_ROUNDING 3 ; bias, reciprocal of the step, half
+    BY_PATTERN     %1, rounding, patternq + %3 * mmsize / 2, m0
+    BY_PATTERN     %2, inverse_step, patternq + %3 * mmsize / 2, m0
+    BY_PATTERN     m1, step, patternq + %3 * mmsize / 2, m0
+    paddw          m1, m1
+    pmullw         %1, m1
+    psllw          %2, 2
 %endmacro
 
 %macro QUANTIZE 0
-cglobal dv314enc_quantize, 3, 9, 10, dst, src, pattern, tables, lanes, offset, area, sizes, count
+cglobal dv314enc_quantize, 3, 9, 6, dst, src, pattern, tables, lanes, offset, area, sizes, count
     lea       tablesq, [dv314enc_tables]
     mov        lanesd, LANES
 .lanes:
     mov       offsetd, LANES
     FOR_AREAS
-    BY_PATTERN     m4, inverse_step, patternq, m0
-    BY_PATTERN     m5, rounding, patternq, m0
-    BY_PATTERN     m6, dead_zone, patternq, m0
-    BY_PATTERN     m7, inverse_step, patternq + mmsize / 2, m0
-    BY_PATTERN     m8, rounding, patternq + mmsize / 2, m0
-    BY_PATTERN     m9, dead_zone, patternq + mmsize / 2, m0
-    psllw          m4, 8
-    psllw          m7, 8
+    PREPARE_ROUNDING m2, m3, 0
+    PREPARE_ROUNDING m4, m5, 1
 .position:
-    ROUND          m0, srcq + 2 * offsetq, m4, m5, m6
-    ROUND          m1, srcq + 2 * offsetq + mmsize, m7, m8, m9
+    paddusw        m0, m2, [srcq + 2 * offsetq]
+    paddusw        m1, m4, [srcq + 2 * offsetq + mmsize]
+    pmulhuw        m0, m3
+    pmulhuw        m1, m5
     packuswb       m0, m1
     TO_LANE_ORDER  m0, m1
     mova [dstq + offsetq], m0
@@ -65,19 +61,10 @@ cglobal dv314enc_count_bits, 2, 5, LENGTH_REGS, bits, levels, tables, lanes, off
 %rep 7
     mova           m0, [levelsq + offsetq + i * LANES]
     AMP_GROUP      m1, m0, m2
-    CODE_BITS      m0, m4, m1, m2, m3
-    paddb          m5, m0
+    ADD_CODE_BITS  m5, m5, m4, m1, m0, m2, m3
 %assign i i + 1
 %endrep
-%if mmsize == 64
-    vextracti32x8 ym1, m5, 1
-    pmovzxbw       m0, ym5
-    pmovzxbw       m1, ym1
-%else
-    vextracti128  xm1, m5, 1
-    pmovzxbw       m0, xm5
-    pmovzxbw       m1, xm1
-%endif
+    WIDEN           0, 1, 5
     paddw          m6, m0
     paddw          m7, m1
     add       offsetd, 7 * LANES
@@ -90,6 +77,42 @@ cglobal dv314enc_count_bits, 2, 5, LENGTH_REGS, bits, levels, tables, lanes, off
     sub        lanesd, mmsize
     jg .lanes
     RET
+%endmacro
+
+; Squares are summed in dwords: once for pairs of lanes, and once for the even lane of each pair.
+%macro ADD_SQUARES 4 ; pair sums, even sums, words (destroyed), tmp
+    pand            %4, %3, [low_words]
+%if mmsize == 64
+    vpdpwssd        %1, %3, %3
+    vpdpwssd        %2, %4, %4
+%else
+    pmaddwd         %3, %3
+    pmaddwd         %4, %4
+    paddd           %1, %3
+    paddd           %2, %4
+%endif
+%endmacro
+
+%macro STORE_ERRORS 4 ; address, pair sums, even sums, tmp (all destroyed)
+    psubd           %2, %3
+    psrld           %2, 4
+    psrld           %3, 4
+    pminud          %2, [max_error]
+    pminud          %3, [max_error]
+    punpckhdq       %4, %3, %2
+    punpckldq       %3, %2
+%if mmsize == 64
+    mova            %2, [interleave_low]
+    vpermi2q        %2, %3, %4
+    mova          [%1], %2
+    mova            %2, [interleave_high]
+    vpermi2q        %2, %3, %4
+%else
+    vperm2i128      %2, %3, %4, 0x20
+    mova          [%1], %2
+    vperm2i128      %2, %3, %4, 0x31
+%endif
+    mova [%1 + mmsize], %2
 %endmacro
 
 %macro MEASURE_ERROR 0

@@ -18,10 +18,10 @@ VECTOR even_times_32, dw, 32
 VECTOR odd_times_32,  dw, 32 << 8
 VECTOR two_greys,     dw, 2 * 128 * 32
 
-VECTOR noise_floor, dw, 24
-VECTOR first_knee,  dw, 48
-VECTOR second_knee, dw, 144
-VECTOR mode_bias,   dw, 16
+VECTOR noise_floor, dw, 12
+VECTOR first_knee,  dw, 20
+VECTOR second_knee, dw, 48
+VECTOR mode_bias,   dw, 24
 
 VECTOR words_4,           dw, 4
 VECTOR class_3_magnitude, dw, 248 * 64 + 31
@@ -191,13 +191,12 @@ cglobal dv314enc_fdct, 2, 8, 16, 96 * mmsize, dst, src, lanes, count, row, pairs
 %macro ADD_APPARENT_COST 2 ; paddw or psubw, address
     pabsw          m1, [%2]
     psubusw        m1, m4
-    psrlw          m2, m1, 4
-    psrlw          m3, m1, 6
-    psrlw          m1, 2
-    paddw          m2, m5
+    psrlw          m2, m1, 2
+    psrlw          m3, m1, 4
+    pminsw         m1, m5
     paddw          m3, m6
-    pminsw         m1, m2
-    pminsw         m1, m3
+    pminsw         m2, m3
+    paddw          m1, m2
     %1             m0, m1
 %endmacro
 

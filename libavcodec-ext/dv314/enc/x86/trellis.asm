@@ -61,8 +61,8 @@ SECTION .text
     pmulhuw        %2, m7
 %if mmsize == 64
     vpcmpgtw       k1, m6, [rsp + (ALWAYS_KEEP + %4) * mmsize]
-    pminuw         %2, m21
-    vmovdqu16  %2{k1}, m21
+    pminuw         %2, m22
+    vmovdqu16  %2{k1}, m22
 %else
     pcmpgtw        m6, [rsp + (ALWAYS_KEEP + %4) * mmsize]
     por            %2, m6
@@ -81,7 +81,7 @@ SECTION .text
     LOOKUP         m4, Tables.lower_saves, m3
 %if mmsize == 64
     vpcmpub        k1, m2, m4, 1            ; <
-    vpsubb     m0{k1}, m0, m22
+    vpsubb     m0{k1}, m0, m23
     vpsubusb   m1{k1}, m1, m2
 %else
     psubusb        m4, m2
@@ -109,13 +109,13 @@ SECTION .text
 
 %macro TRELLIS 0
 ; m12-m14 are how far behind the paths with runs of 0 to 2 are, and m15 is the best path's run.
-cglobal dv314enc_trellis, 4, 12, 16 + 7 * (mmsize / 64), mmsize * STACK_SIZE, \
+cglobal dv314enc_trellis, 4, 12, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
                           dst, src, pattern, lambda, tables, lanes, offset, area, sizes, count, weights, path
     lea       tablesq, [dv314enc_tables]
     LOAD_LENGTHS
 %if mmsize == 64
-    mova          m21, [words_255]
-    mova          m22, [bytes_1]
+    mova          m22, [words_255]
+    mova          m23, [bytes_1]
 %endif
     mov        lanesd, LANES
 .lanes:
@@ -154,7 +154,7 @@ cglobal dv314enc_trellis, 4, 12, 16 + 7 * (mmsize / 64), mmsize * STACK_SIZE, \
     psubusb       m12, m3, m1
 %if mmsize == 64
     vpcmpub        k1, m1, m3, 2            ; <=
-    vpaddb m15{k1}{z}, m15, m22
+    vpaddb m15{k1}{z}, m15, m23
 %else
     pcmpeqb        m5, [zeros]
     psubb         m15, m5
@@ -171,7 +171,7 @@ cglobal dv314enc_trellis, 4, 12, 16 + 7 * (mmsize / 64), mmsize * STACK_SIZE, \
     sub         pathq, 2 * mmsize
 %if mmsize == 64
     vptestnmb      k1, m15, m15
-    psubb         m15, m22
+    psubb         m15, m23
     vmovdqu8 m0{k1}{z}, [pathq]
     vmovdqu8  m15{k1}, [pathq + mmsize]
 %else

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Lambda: the squared error that one bit is worth.
+ *
+ * Every choice in a segment minimises error + lambda * bits, and the search is
+ * for the least lambda with which the segment fits. It is held as the integer
+ * 16 * (log2(lambda) + 4).
+ */
+
+#ifndef AVCODEC_EXT_DV314_ENC_LAMBDA_H
+#define AVCODEC_EXT_DV314_ENC_LAMBDA_H
+
+#include "libavutil/common.h"
+
+#include "../layout.h"
+#include "dsp.h"
+
+#define DV314_MAX_EXCHANGE_LAMBDA 255
+#define DV314_MAX_TRELLIS_LAMBDA  400
+
+/** 32768 * 2^(-n / 32) */
+static inline int dv314_halving(int n)
+{
+    static const uint16_t fraction[32] = { 32768, 32066, 31379, 30706, 30048, 29405, 28774, 28158, 27554, 26964, 26386,
+                                           25821, 25268, 24726, 24196, 23678, 23170, 22674, 22188, 21713, 21247, 20792,
+                                           20347, 19911, 19484, 19066, 18658, 18258, 17867, 17484, 17109, 16743 };
+
+    return fraction[n & 31] >> (n >> 5);
+}
+
+static inline void dv314_set_exchange(DV314Exchange *exchange, int first_lane, int nb_lanes, int lambda)
+{
+    int scale = (dv314_halving(2 * (lambda & 15)) - 1) >> 7;
+
+    for (int lane = first_lane; lane < first_lane + nb_lanes; lane++) {
+        exchange->scale[lane] = scale;
+        exchange->shift[lane] = 5 + (lambda >> 4);
+    }
+}
+
+static inline void dv314_set_trellis_lambda(DV314TrellisLambda *dst, int first_lane, int nb_lanes, int lambda)
+{
+    int inverse_root = FFMIN(2 * dv314_halving(lambda), UINT16_MAX);
+    /* Zeroing a weighted magnitude m adds an error of 4 m^2 or more: 36 bits' worth at m = 3 sqrt(lambda). */
+    int always_keep = FFMIN(3 * 128 * 16384 / inverse_root, UINT16_MAX);
+
+    for (int lane = first_lane; lane < first_lane + nb_lanes; lane++) {
+        dst->inverse_root[lane] = inverse_root;
+        dst->always_keep[lane]  = always_keep;
+    }
+}
+
+#endif /* AVCODEC_EXT_DV314_ENC_LAMBDA_H */
