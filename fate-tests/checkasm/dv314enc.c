@@ -1,60 +1,386 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/* Each kernel gets what the stages before it make of hard blocks, in buffers that touch guard pages. */
+
 #include <string.h>
 
-#include "libavutil/mem.h"
-#include "libavutil/mem_internal.h"
-
 #include "libavcodec/ext/dv314/enc/dsp.h"
-#include "libavcodec/ext/dv314/enc/enctables.h"
+#include "libavcodec/ext/dv314/enc/lambda.h"
 #include "tests/checkasm/checkasm.h"
 
+#include "../harness/guard.h"
+#include "dv314enc.h"
 #include "tests.h"
 
-#define ROUNDS 24
+#define ROUNDS      16
+#define NB_BLOCKS   6
+#define MAX_BUFFERS 24
 
-/* Blocks from flat to full-range noise, and the patterns that drive one coefficient to its limit. */
-static void make_samples(DV314Samples *samples)
+typedef struct Scene {
+    const DV314EncDSPContext *dsp;
+    enum GuardSide side;
+    void *buffers[MAX_BUFFERS];
+    size_t sizes[MAX_BUFFERS];
+    int nb_buffers;
+} Scene;
+
+static void *take(Scene *scene, size_t size)
+{
+    if (scene->nb_buffers == MAX_BUFFERS)
+        abort();
+    scene->sizes[scene->nb_buffers] = size;
+    return scene->buffers[scene->nb_buffers++] = guarded_alloc(size, scene->side);
+}
+
+#define TAKE(type, count) ((type *)take(scene, sizeof(type) * (count)))
+
+static void *duplicate(Scene *scene, const void *src, size_t size)
+{
+    return memcpy(take(scene, size), src, size);
+}
+
+static void expect_same(const void *a, const void *b, size_t size)
+{
+    if (memcmp(a, b, size))
+        fail();
+}
+
+void dv314enc_make_samples(DV314Samples *samples)
 {
     for (int lane = 0; lane < DV314_LANES; lane++) {
-        int kind = rnd() % 12, base = rnd() & 255, x_mask = rnd() & 7, y_mask = rnd() & 7, flip = rnd() & 1;
+        int kind = rnd() % 12, base = rnd() & 255, signs = rnd() & 63, flip = rnd() & 1;
 
-        for (int y = 0; y < 8; y++) {
-            for (int x = 0; x < 8; x++) {
-                int value = kind < 9    ? base + (int)(rnd() % (1 << kind)) - (1 << kind) / 2
-                            : kind == 9 ? 255 * (rnd() & 1)
-                                        : 255 * (flip ^ av_parity((x & x_mask) << 3 | (y & y_mask)));
+        for (int i = 0; i < 64; i++) {
+            int value = kind < 9    ? base + (int)(rnd() % (1 << kind)) - (1 << kind) / 2
+                        : kind == 9 ? 255 * (rnd() & 1)
+                                    : 255 * (flip ^ av_parity(i & signs));
 
-                samples->rows[lane % 8][y / 2][lane / 8][8 * (y % 2) + x] = av_clip_uint8(value);
-            }
+            *dv314enc_sample(samples, lane, i % 8, i / 8) = av_clip_uint8(value);
         }
     }
 }
 
-static void check_fdct(const DV314EncDSPContext *dsp)
+static DV314Samples *samples(Scene *scene)
 {
-    static DECLARE_ALIGNED(64, DV314Samples, samples);
-    static DECLARE_ALIGNED(64, DV314Spectrum, out)[2][2];
+    DV314Samples *samples = TAKE(DV314Samples, 1);
+
+    dv314enc_make_samples(samples);
+    return samples;
+}
+
+static DV314Spectrum *both_modes(Scene *scene)
+{
+    DV314Spectrum *both = TAKE(DV314Spectrum, 2);
+
+    scene->dsp->fdct(both, samples(scene));
+    for (int lane = 0; lane < DV314_LANES; lane++)
+        both->is_248[lane] = -(rnd() & 1);
+    return both;
+}
+
+static DV314Spectrum *mixed_modes(Scene *scene)
+{
+    DV314Spectrum *both = both_modes(scene);
+
+    scene->dsp->merge_modes(both);
+    return duplicate(scene, both, sizeof(*both));
+}
+
+static DV314Spectrum *weighted(Scene *scene)
+{
+    DV314Spectrum *spectrum = mixed_modes(scene);
+
+    scene->dsp->weigh(spectrum);
+    return spectrum;
+}
+
+static uint8_t *bytes_below(Scene *scene, int limit)
+{
+    uint8_t *bytes = TAKE(uint8_t, DV314_LANES);
+
+    for (int lane = 0; lane < DV314_LANES; lane++)
+        bytes[lane] = rnd() % limit;
+    return bytes;
+}
+
+/* From empty to full, with every length of run and every size of amplitude. */
+static DV314Levels *any_levels(Scene *scene)
+{
+    DV314Levels *levels = TAKE(DV314Levels, 1);
+
+    for (int lane = 0; lane < DV314_LANES; lane++) {
+        int spacing = 1 << rnd() % 7, largest = (2 << rnd() % 8) - 1;
+
+        for (int position = 1; position < 64; position++)
+            levels->amp[position][lane] = rnd() % spacing ? 0 : 1 + rnd() % largest;
+    }
+    return levels;
+}
+
+/* Some lanes have few different values, so that options tie. */
+static DV314Survey *any_surveys(Scene *scene, int count)
+{
+    DV314Survey *surveys = TAKE(DV314Survey, count);
+
+    for (int i = 0; i < count; i++) {
+        for (int lane = 0; lane < DV314_LANES; lane++) {
+            for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
+                surveys[i].error[pattern][lane] = (rnd() & DV314_MAX_ERROR) >> lane % 24;
+                surveys[i].bits[pattern][lane]  = (rnd() & 1023) >> lane % 10;
+            }
+            surveys[i].needs_class_3[lane] = -!(rnd() & 3);
+        }
+    }
+    return surveys;
+}
+
+static DV314Exchange *any_exchange(Scene *scene)
+{
+    DV314Exchange *exchange = TAKE(DV314Exchange, 1);
+
+    for (int lane = 0; lane < DV314_LANES; lane++)
+        dv314_set_exchange(exchange, lane, 1, rnd() % (DV314_MAX_EXCHANGE_LAMBDA + 1));
+    return exchange;
+}
+
+/* Runs both versions on copies of the first argument, and compares the copies. */
+#define COMPARE(first, size, ...)                                                                                      \
+    do {                                                                                                               \
+        void *want = duplicate(scene, first, size), *got = duplicate(scene, first, size);                              \
+        call_ref(want, __VA_ARGS__);                                                                                   \
+        call_new(got, __VA_ARGS__);                                                                                    \
+        expect_same(want, got, size);                                                                                  \
+        bench_new(got, __VA_ARGS__);                                                                                   \
+    } while (0)
+
+#define COMPARE_OUTPUT(type, count, ...)                                                                               \
+    do {                                                                                                               \
+        const void *blank = TAKE(type, count);                                                                         \
+        COMPARE(blank, sizeof(type) * (count), __VA_ARGS__);                                                           \
+    } while (0)
+
+static void compare_in_place(Scene *scene, DV314Spectrum *want, int count)
+{
+    DV314Spectrum *got = duplicate(scene, want, count * sizeof(*want));
+
+    declare_func(void, DV314Spectrum *);
+
+    call_ref(want);
+    call_new(got);
+    expect_same(want, got, count * sizeof(*want));
+}
+
+static void check_fdct(Scene *scene)
+{
+    const DV314Samples *src = samples(scene);
 
     declare_func(void, DV314Spectrum *, const DV314Samples *);
 
-    if (!check_func(dsp->fdct, "dv314enc_fdct"))
-        return;
-    for (int round = 0; round < ROUNDS; round++) {
-        make_samples(&samples);
-        call_ref(out[0], &samples);
-        call_new(out[1], &samples);
-        if (memcmp(out[0], out[1], sizeof(out[0])))
-            fail();
-    }
-    bench_new(out[1], &samples);
+    COMPARE_OUTPUT(DV314Spectrum, 2, src);
 }
+
+static void check_modes(Scene *scene)
+{
+    compare_in_place(scene, both_modes(scene), 2);
+}
+
+static void check_weigh(Scene *scene)
+{
+    compare_in_place(scene, mixed_modes(scene), 1);
+}
+
+static void check_survey_area(Scene *scene)
+{
+    DV314AreaCost *want = TAKE(DV314AreaCost, 1), *got = TAKE(DV314AreaCost, 1);
+    DV314Spectrum *src = weighted(scene);
+    int loud_lane      = rnd() % DV314_LANES;
+
+    declare_func(int, DV314AreaCost *, const DV314Spectrum *, int, int);
+
+    /* The second time round, whether there is any level depends on one lane. */
+    for (int i = 0; i < 2 * 4 * DV314_NB_PATTERNS; i++) {
+        int area = i % 4, pattern = i / 4 % DV314_NB_PATTERNS, any_level[2];
+
+        for (int j = DV314_LANES; i == 4 * DV314_NB_PATTERNS && j < 64 * DV314_LANES; j++)
+            src->coef[j / DV314_LANES][j % DV314_LANES] &= j % DV314_LANES == loud_lane ? 511 : 31;
+        any_level[0] = call_ref(want, src, area, pattern);
+        any_level[1] = call_new(got, src, area, pattern);
+        if (any_level[0] != any_level[1])
+            fail();
+        expect_same(want, got, sizeof(*want));
+    }
+    bench_new(got, src, 2, 0);
+}
+
+static void check_join_areas(Scene *scene)
+{
+    const DV314Spectrum *src = weighted(scene);
+    int pattern              = rnd() % DV314_NB_PATTERNS;
+    const DV314AreaCost *areas[4];
+
+    declare_func(void, DV314Survey *, const DV314AreaCost *const *, int);
+
+    for (int area = 0; area < 4; area++) {
+        DV314AreaCost *cost = TAKE(DV314AreaCost, 1);
+
+        scene->dsp->survey_area(cost, src, area, pattern);
+        areas[area] = cost;
+    }
+    COMPARE_OUTPUT(DV314Survey, 1, areas, pattern);
+}
+
+static void check_choose_qno(Scene *scene)
+{
+    int nb_blocks = rnd() & 1 ? 4 : NB_BLOCKS, nb_modes = 1 + (rnd() & 1);
+    const DV314Survey *surveys    = any_surveys(scene, 2 * (nb_blocks - 1) + nb_modes);
+    const DV314Exchange *exchange = any_exchange(scene);
+
+    declare_func(void, DV314MacroblockChoice *, const DV314Survey *, const DV314Exchange *, int, int);
+
+    COMPARE_OUTPUT(DV314MacroblockChoice, 1, surveys, exchange, nb_blocks, nb_modes);
+}
+
+static void check_choose_class(Scene *scene)
+{
+    int nb_modes                  = 1 + (rnd() & 1);
+    const DV314Survey *surveys    = any_surveys(scene, nb_modes);
+    const DV314Exchange *exchange = any_exchange(scene);
+    uint32_t *qno                 = TAKE(uint32_t, DV314_LANES);
+
+    declare_func(void, DV314BlockChoice *, const DV314Survey *, const DV314Exchange *, const uint32_t *, int);
+
+    for (int lane = 0; lane < DV314_LANES; lane++)
+        qno[lane] = rnd() & 15;
+    COMPARE_OUTPUT(DV314BlockChoice, 1, surveys, exchange, qno, nb_modes);
+}
+
+static void check_quantize(Scene *scene)
+{
+    const DV314Spectrum *src = weighted(scene);
+    const uint8_t *pattern   = bytes_below(scene, DV314_NB_PATTERNS);
+
+    declare_func(void, DV314Levels *, const DV314Spectrum *, const uint8_t *);
+
+    COMPARE_OUTPUT(DV314Levels, 1, src, pattern);
+}
+
+static void check_trellis(Scene *scene)
+{
+    const DV314Spectrum *src   = weighted(scene);
+    const uint8_t *pattern     = bytes_below(scene, DV314_NB_PATTERNS);
+    DV314TrellisLambda *lambda = TAKE(DV314TrellisLambda, 1);
+
+    declare_func(void, DV314Levels *, const DV314Spectrum *, const uint8_t *, const DV314TrellisLambda *);
+
+    for (int lane = 0; lane < DV314_LANES; lane++)
+        dv314_set_trellis_lambda(lambda, lane, 1, rnd() % (DV314_MAX_TRELLIS_LAMBDA + 1) >> (lane & 1));
+    COMPARE_OUTPUT(DV314Levels, 1, src, pattern, lambda);
+}
+
+static void check_polish(Scene *scene)
+{
+    const DV314Spectrum *src = mixed_modes(scene);
+    const uint8_t *pattern   = bytes_below(scene, DV314_NB_PATTERNS);
+    DV314Spectrum *weighed   = duplicate(scene, src, sizeof(*src));
+    DV314Levels *levels      = TAKE(DV314Levels, 1);
+    int16_t *lambda          = TAKE(int16_t, DV314_LANES);
+
+    declare_func(void, DV314Levels *, const DV314Spectrum *, const uint8_t *, const int16_t *);
+
+    scene->dsp->weigh(weighed);
+    scene->dsp->quantize(levels, weighed, pattern);
+    memset(levels->amp[1 + rnd() % 63], 0, DV314_LANES);
+    for (int lane = 0; lane < DV314_LANES; lane++)
+        lambda[lane] = dv314_linear_lambda(rnd() % 220);
+    COMPARE(levels, sizeof(*levels), src, pattern, lambda);
+}
+
+static void check_count_bits(Scene *scene)
+{
+    const DV314Levels *levels = any_levels(scene);
+
+    declare_func(void, uint16_t *, const DV314Levels *);
+
+    COMPARE_OUTPUT(uint16_t, DV314_LANES, levels);
+}
+
+static void check_measure_error(Scene *scene)
+{
+    const DV314Spectrum *src = weighted(scene);
+    const uint8_t *pattern   = bytes_below(scene, DV314_NB_PATTERNS);
+    DV314Levels *levels      = TAKE(DV314Levels, 1);
+
+    declare_func(void, uint32_t *, const DV314Spectrum *, const uint8_t *, const DV314Levels *);
+
+    scene->dsp->quantize(levels, src, pattern);
+    memset(levels->amp[1 + rnd() % 63], 0, DV314_LANES);
+    COMPARE_OUTPUT(uint32_t, DV314_LANES, src, pattern, levels);
+}
+
+static void check_merge_levels(Scene *scene)
+{
+    const DV314Levels *dst = any_levels(scene), *src = any_levels(scene);
+    const uint8_t *source = bytes_below(scene, 4);
+    int index             = rnd() & 3;
+
+    declare_func(void, DV314Levels *, const DV314Levels *, const uint8_t *, int);
+
+    COMPARE(dst, sizeof(*dst), src, source, index);
+}
+
+static void check_write_blocks(Scene *scene)
+{
+    DV314Strings *want = TAKE(DV314Strings, 1), *got = TAKE(DV314Strings, 1);
+    const DV314Levels *levels   = any_levels(scene);
+    const DV314Spectrum *src    = weighted(scene);
+    const uint8_t *class_number = bytes_below(scene, 4);
+
+    declare_func(void, DV314Strings *, const DV314Levels *, const DV314Spectrum *, const uint8_t *);
+
+    memset(got, 0xff, sizeof(*got));
+    call_ref(want, levels, src, class_number);
+    call_new(got, levels, src, class_number);
+    expect_same(want->bits, got->bits, sizeof(want->bits));
+    for (int lane = 0; lane < DV314_LANES; lane++)
+        expect_same(want->data[lane], got->data[lane], FFMAX((want->bits[lane] + 7) / 8, 16));
+    bench_new(got, levels, src, class_number);
+}
+
+static void repeat(const DV314EncDSPContext *dsp, void (*check)(Scene *scene))
+{
+    for (int round = 0; round < ROUNDS; round++) {
+        Scene scene = { .dsp = dsp, .side = round & 1 ? GUARD_END : GUARD_START };
+
+        check(&scene);
+        while (scene.nb_buffers--)
+            guarded_free(scene.buffers[scene.nb_buffers], scene.sizes[scene.nb_buffers]);
+    }
+}
+
+#define CHECK_KERNEL(name, check)                                                                                      \
+    if (check_func(dsp.name, "dv314enc_" #name))                                                                       \
+        repeat(&dsp, check);                                                                                           \
+    report(#name)
 
 void checkasm_check_dv314enc(void)
 {
     DV314EncDSPContext dsp;
 
     ff_dv314enc_dsp_init(&dsp);
-    check_fdct(&dsp);
-    report("fdct");
+    CHECK_KERNEL(fdct, check_fdct);
+    CHECK_KERNEL(guess_mode, check_modes);
+    CHECK_KERNEL(merge_modes, check_modes);
+    CHECK_KERNEL(weigh, check_weigh);
+    CHECK_KERNEL(survey_area, check_survey_area);
+    CHECK_KERNEL(join_areas, check_join_areas);
+    CHECK_KERNEL(choose_qno, check_choose_qno);
+    CHECK_KERNEL(choose_class, check_choose_class);
+    CHECK_KERNEL(quantize, check_quantize);
+    CHECK_KERNEL(trellis, check_trellis);
+    CHECK_KERNEL(polish, check_polish);
+    CHECK_KERNEL(count_bits, check_count_bits);
+    CHECK_KERNEL(measure_error, check_measure_error);
+    CHECK_KERNEL(merge_levels, check_merge_levels);
+    CHECK_KERNEL(write_blocks, check_write_blocks);
+    dv314enc_check_accuracy(&dsp);
 }

@@ -10,7 +10,7 @@
 #include "batch.h"
 #include "lambda.h"
 
-#define NB_TRIALS T(16, 7)
+#define NB_TRIALS 7
 
 /* One step of the bisection. */
 typedef struct Trial {
@@ -29,7 +29,7 @@ static int segment_bits(const DV314MacroblockChoice *choice, int segment)
 /* What the trellis will save on the levels that the survey rounded. With a small lambda it changes few of them. */
 static int expected_saving(int lambda)
 {
-    return av_clip((lambda - T(17, 32)) * T(18, 8) / 4, 0, T(0, 160));
+    return av_clip(2 * (lambda - 32), 0, 160);
 }
 
 /* Leaves in batch->lambda the least value tried with which each segment fits, or the greatest there is. */
@@ -98,7 +98,7 @@ static void spend_the_rest(DV314Exchange *exchange, const Trial *trials, int seg
 int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_modes, int trellis_follows)
 {
     DECLARE_ALIGNED(64, DV314Exchange, exchange) = { 0 };
-    Trial trials[8];
+    Trial trials[NB_TRIALS];
     int all_fit = 1;
 
     bisect(setup, batch, trials, nb_modes, trellis_follows);

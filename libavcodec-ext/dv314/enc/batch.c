@@ -11,6 +11,13 @@
 
 #include "batch.h"
 
+typedef struct Choices {
+    DV314MacroblockChoice macroblocks;
+    DV314BlockChoice blocks[DV314_MAX_BLOCKS];
+    int lambda[DV314_BATCH_SEGMENTS];
+    int error[DV314_BATCH_SEGMENTS];
+} Choices;
+
 av_cold void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset)
 {
     *setup = (DV314EncSetup){ .layout = dv314_layout(format), .preset = preset };
@@ -23,6 +30,8 @@ av_cold void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, en
         setup->nb_blocks += !is_extra;
         setup->budget += DV314_MBS_PER_SEGMENT * (room - DV314_BLOCK_HEADER_BITS - is_extra * DV314_EOB_BITS);
     }
+    for (int i = 0; i < setup->layout->segments * DV314_MBS_PER_SEGMENT; i++)
+        setup->positions[i] = dv314_mb_position(setup->layout, i / DV314_MBS_PER_SEGMENT, i % DV314_MBS_PER_SEGMENT);
 }
 
 static void transform_in_likely_mode(const DV314EncSetup *setup, DV314Batch *batch)
@@ -62,11 +71,67 @@ static void quantize_as_surveyed(const DV314EncSetup *setup, DV314Batch *batch)
         setup->dsp.quantize(&batch->attempts[0].levels[block], batch->spectra[block], batch->blocks[block].pattern);
 }
 
-static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
+/* A pattern that takes no more than this share of the budget, in percent, is the coarsest worth a look. */
+static int choose_steps(const DV314EncSetup *setup, DV314Batch *batch, int share, int trellis_follows)
 {
     transform_in_likely_mode(setup, batch);
-    ff_dv314enc_survey(setup, batch, setup->budget * T(9, 70) / 100);
-    if (ff_dv314enc_allocate(setup, batch, 1, 0))
+    ff_dv314enc_survey(setup, batch, setup->budget * share / 100);
+    return ff_dv314enc_allocate(setup, batch, 1, trellis_follows);
+}
+
+static void note_choices(const DV314EncSetup *setup, const DV314Batch *batch, Choices *dst, int nb_modes)
+{
+    *dst = (Choices){ .macroblocks = batch->macroblocks };
+    memcpy(dst->blocks, batch->blocks, sizeof(dst->blocks));
+    memcpy(dst->lambda, batch->lambda, sizeof(dst->lambda));
+
+    for (int block = 0; block < setup->nb_blocks; block++) {
+        DV314BlockChoice *choice = &dst->blocks[block];
+
+        for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++)
+            dst->error[lane / DV314_MBS_PER_SEGMENT] +=
+                batch->surveys[block][choice->is_248[lane] & 1].error[choice->pattern[lane]][lane];
+        if (nb_modes == 1)
+            memcpy(choice->is_248, batch->spectra[block]->is_248, sizeof(choice->is_248));
+    }
+}
+
+static void restore_segment(const DV314EncSetup *setup, DV314Batch *batch, const Choices *src, int segment)
+{
+    batch->lambda[segment] = src->lambda[segment];
+    for (int lane = DV314_MBS_PER_SEGMENT * segment; lane < DV314_MBS_PER_SEGMENT * (segment + 1); lane++) {
+        batch->macroblocks.qno[lane] = src->macroblocks.qno[lane];
+        for (int block = 0; block < setup->nb_blocks; block++) {
+            batch->blocks[block].is_248[lane]       = src->blocks[block].is_248[lane];
+            batch->blocks[block].class_number[lane] = src->blocks[block].class_number[lane];
+            batch->blocks[block].pattern[lane]      = src->blocks[block].pattern[lane];
+        }
+    }
+}
+
+/*
+ * Chooses steps and modes again, by what the trellis makes of each. That holds for the
+ * first choice's lambda only: in noise, where it can be far off, the first choice stays.
+ */
+static void choose_again_by_trellis(const DV314EncSetup *setup, DV314Batch *batch)
+{
+    Choices first, second;
+
+    note_choices(setup, batch, &first, 1);
+    transform_in_both_modes(setup, batch);
+    ff_dv314enc_survey_by_trellis(setup, batch);
+    ff_dv314enc_allocate(setup, batch, 2, 0);
+    note_choices(setup, batch, &second, 2);
+
+    for (int segment = 0; segment < batch->nb_segments; segment++)
+        if (second.error[segment] > first.error[segment] + first.error[segment] / 16)
+            restore_segment(setup, batch, &first, segment);
+    merge_chosen_modes(setup, batch);
+}
+
+static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
+{
+    if (choose_steps(setup, batch, 70, 0))
         quantize_as_surveyed(setup, batch);
     else
         ff_dv314enc_fit(setup, batch, 3);
@@ -74,23 +139,16 @@ static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
 
 static void search_medium(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    transform_in_likely_mode(setup, batch);
-    ff_dv314enc_survey(setup, batch, setup->budget * T(9, 55) / 100);
-    ff_dv314enc_allocate(setup, batch, 1, 1);
-    ff_dv314enc_fit(setup, batch, T(1, 3));
+    choose_steps(setup, batch, 55, 1);
+    ff_dv314enc_fit(setup, batch, 3);
 }
 
 static void search_slow(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    transform_in_likely_mode(setup, batch);
-    ff_dv314enc_survey(setup, batch, setup->budget * T(9, 50) / 100);
-    ff_dv314enc_allocate(setup, batch, 1, 1);
-
-    transform_in_both_modes(setup, batch);
-    ff_dv314enc_survey_by_trellis(setup, batch);
-    ff_dv314enc_allocate(setup, batch, 2, 0);
-    merge_chosen_modes(setup, batch);
-    ff_dv314enc_fit(setup, batch, T(4, 6));
+    choose_steps(setup, batch, 55, 1);
+    choose_again_by_trellis(setup, batch);
+    ff_dv314enc_fit(setup, batch, 5);
+    ff_dv314enc_polish(setup, batch);
 }
 
 void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uint8_t *dst, const AVFrame *picture,

@@ -21,10 +21,6 @@
 #define DV314_NB_STEPS 6
 #define DV314_MAX_ATTEMPTS   10
 
-#ifndef T
-#define T(i, value) value
-#endif
-
 enum DV314Preset {
     DV314_PRESET_FAST,
     DV314_PRESET_MEDIUM,
@@ -38,6 +34,7 @@ typedef struct DV314EncSetup {
     enum DV314Preset preset;
     int nb_blocks; ///< in a macro block
     int budget;    ///< a segment's bits for AC codes and EOBs
+    DV314Position positions[DV314_MAX_SEGMENTS * DV314_MBS_PER_SEGMENT];
 } DV314EncSetup;
 
 /** One quantisation of all the blocks. */
@@ -50,6 +47,7 @@ typedef struct DV314Attempt {
 typedef struct DV314Batch {
     DECLARE_ALIGNED(64, DV314Samples, samples)[DV314_MAX_BLOCKS];
     DV314Spectrum spectra[DV314_MAX_BLOCKS][2]; ///< by DCT mode until the modes are merged into [0]
+    DV314Spectrum unweighed[2];
     DV314AreaCost areas[DV314_MAX_BLOCKS][4][DV314_NB_STEPS]; ///< by log2 of the step
     DV314Survey surveys[DV314_MAX_BLOCKS][2];
     DV314MacroblockChoice macroblocks;
@@ -96,8 +94,11 @@ int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_m
 /** Replace the surveys of both modes with what the trellis gives at each segment's lambda. */
 void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch);
 
-/** Run the trellis until every segment fits, in nb_attempts or as few more as it takes. */
+/** Run the trellis until every segment fits, in nb_attempts or as few more as it takes. Update lambda. */
 void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attempts);
+
+/** Improve the levels that ff_dv314enc_fit() has left, within the budget, by the error of the decoded samples. */
+void ff_dv314enc_polish(const DV314EncSetup *setup, DV314Batch *batch);
 
 /** Spread the strings over the segments in the three passes. */
 void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, uint8_t *dst);

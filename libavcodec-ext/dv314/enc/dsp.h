@@ -130,6 +130,13 @@ typedef struct DV314EncDSPContext {
     void (*trellis)(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern,
                     const DV314TrellisLambda *lambda);
 
+    /**
+     * Move each level by one towards its coefficient if that lowers the error of the decoded samples + lambda * bits.
+     * @param src    not weighed
+     * @param lambda in 1/64
+     */
+    void (*polish)(DV314Levels *levels, const DV314Spectrum *src, const uint8_t *pattern, const int16_t *lambda);
+
     /** Count as in DV314Survey.bits. */
     void (*count_bits)(uint16_t *bits, const DV314Levels *levels);
 
@@ -150,6 +157,7 @@ void ff_dv314enc_transform_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_quantize_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_trellis_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_choose_init(DV314EncDSPContext *dsp);
+void ff_dv314enc_polish_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_write_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_dsp_init_x86(DV314EncDSPContext *dsp);
 

@@ -150,16 +150,29 @@ static av_cold int dv314_encode_close(AVCodecContext *avctx)
     return 0;
 }
 
+/* The picture's width over its height, in tenths; 0 if unknown. */
+static int64_t shape_in_tenths(const AVCodecContext *avctx, AVRational sar)
+{
+    return sar.num > 0 && sar.den > 0 ? 10LL * sar.num * avctx->width / ((int64_t)sar.den * avctx->height) : 0;
+}
+
+/* A frame that is 4:3 or 16:9 speaks for itself. Any other shape, such as square samples, leaves it to the stream. */
+static int is_wide(const AVCodecContext *avctx, const AVFrame *frame)
+{
+    int64_t of_frame  = shape_in_tenths(avctx, frame->sample_aspect_ratio);
+    int64_t of_stream = shape_in_tenths(avctx, avctx->sample_aspect_ratio);
+
+    return of_frame >= 17 || (of_frame != 13 && of_stream >= 17);
+}
+
 static DIFPicture describe_picture(const AVCodecContext *avctx, const AVFrame *frame)
 {
-    AVRational sar = frame->sample_aspect_ratio.num > 0 ? frame->sample_aspect_ratio : avctx->sample_aspect_ratio;
-    int interlaced = !!(frame->flags & AV_FRAME_FLAG_INTERLACED);
+    /* ffmpeg's -top 1 sets the order of frames and stream, but does not mark the frames as interlaced. */
+    int top_first  = frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST;
+    int interlaced = frame->flags & AV_FRAME_FLAG_INTERLACED ||
+                     (top_first && (avctx->field_order == AV_FIELD_TT || avctx->field_order == AV_FIELD_TB));
 
-    return (DIFPicture){
-        .wide            = sar.num > 0 && 10LL * sar.num * avctx->width >= 17LL * sar.den * avctx->height,
-        .interlaced      = interlaced,
-        .top_field_first = interlaced && frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST,
-    };
+    return (DIFPicture){ .wide = is_wide(avctx, frame), .interlaced = interlaced, .top_field_first = interlaced && top_first };
 }
 
 /* The job after the batches writes the rest of the frame, while other threads finish. */
@@ -207,16 +220,23 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
 #define OFFSET(member) offsetof(DV314EncContext, member)
 #define FLAGS          (AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_ENCODING_PARAM)
 
+#define PRESET(name, value, help) { name, help, 0, AV_OPT_TYPE_CONST, { .i64 = DV314_PRESET_##value }, 0, 0, FLAGS, .unit = "preset" }
+
 /* clang-format off */
 static const AVOption options[] = {
     { "preset", "How hard to search for the best picture", OFFSET(preset), AV_OPT_TYPE_INT,
       { .i64 = DV314_PRESET_MEDIUM }, DV314_PRESET_FAST, DV314_PRESET_SLOW, FLAGS, .unit = "preset" },
-    { "fast",   "Estimate the DCT mode and round levels",     0, AV_OPT_TYPE_CONST,
-      { .i64 = DV314_PRESET_FAST },   0, 0, FLAGS, .unit = "preset" },
-    { "medium", "Try both DCT modes, then run the trellis",   0, AV_OPT_TYPE_CONST,
-      { .i64 = DV314_PRESET_MEDIUM }, 0, 0, FLAGS, .unit = "preset" },
-    { "slow",   "Run the trellis for every mode and quantiser", 0, AV_OPT_TYPE_CONST,
-      { .i64 = DV314_PRESET_SLOW },   0, 0, FLAGS, .unit = "preset" },
+    PRESET("fast",      FAST,   "Choose the quantisers by cost"),
+    PRESET("medium",    MEDIUM, "Choose the levels by trellis as well"),
+    PRESET("slow",      SLOW,   "Run the trellis for every DCT mode and quantiser"),
+    /* dvvideo ignores -preset, so command lines with x264's names have always worked. */
+    PRESET("ultrafast", FAST,   "Same as fast"),
+    PRESET("superfast", FAST,   "Same as fast"),
+    PRESET("veryfast",  FAST,   "Same as fast"),
+    PRESET("faster",    FAST,   "Same as fast"),
+    PRESET("slower",    SLOW,   "Same as slow"),
+    PRESET("veryslow",  SLOW,   "Same as slow"),
+    PRESET("placebo",   SLOW,   "Same as slow"),
     { "quant_deadzone", "Passed to dvvideo for DV100; no effect on DV25 and DV50", OFFSET(quant_deadzone),
       AV_OPT_TYPE_INT, { .i64 = 7 }, 0, 1024, FLAGS, .unit = NULL },
     { NULL },

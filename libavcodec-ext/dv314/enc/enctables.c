@@ -90,9 +90,9 @@ static av_cold void init_codes(DV314EncTables *t)
 
     for (int i = 0; i < DV314_NB_CODES; i++) {
         const DV314Code *code = &ff_dv314_codes[i];
+        int run = code->run == DV314_EOB_RUN ? DV314_EOB_TOKEN / 2 : code->run;
 
-        if (code->run != DV314_EOB_RUN)
-            set_code(t, code->amp, code->run, next >> (32 - code->length), code->length);
+        set_code(t, code->amp, run, next >> (32 - code->length), code->length);
         next += 1U << (32 - code->length);
     }
 
@@ -168,12 +168,37 @@ static av_cold void init_weights(DV314EncTables *t)
     }
 }
 
+/* c(k) cos(k angle pi / 16), from a list so that every machine has the same. */
+static av_cold double dct_factor(int k, int angle)
+{
+    static const double cosine[9] = { 1.0,          0.9807852804, 0.9238795325, 0.8314696123, 0.7071067812,
+                                      0.5555702330, 0.3826834324, 0.1950903220, 0.0 };
+    int turn = FFABS((k * angle + 16) % 32 - 16);
+
+    return (!k ? cosine[4] : turn <= 8 ? cosine[turn] : -cosine[16 - turn]) / 2;
+}
+
+static av_cold void init_basis(DV314EncTables *t)
+{
+    for (int mode = DV314_DCT_88; mode <= DV314_DCT_248; mode++) {
+        for (int i = 0; i < 64 * 64; i++) {
+            int h = i / 64 % 8, v = i / 64 / 8, x = i % 8, y = i / 8 % 8;
+            double vertical = mode == DV314_DCT_88 ? dct_factor(v, 2 * y + 1)
+                                                   : dct_factor(v % 4, 2 * (y | 1)) * (v >= 4 && y % 2 ? -1 : 1);
+
+            set_by_mode(&t->basis[ff_dv314_scan_position[mode][i / 64]][i % 64], mode,
+                        65536 * dct_factor(h, 2 * x + 1) * vertical);
+        }
+    }
+}
+
 static av_cold void init_tables(void)
 {
     init_patterns(&ff_dv314enc_tables);
     init_codes(&ff_dv314enc_tables);
     init_lengths(&ff_dv314enc_tables);
     init_weights(&ff_dv314enc_tables);
+    init_basis(&ff_dv314enc_tables);
 }
 
 av_cold void ff_dv314enc_tables_init(void)

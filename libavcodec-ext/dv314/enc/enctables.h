@@ -11,11 +11,13 @@
 #include <stdint.h>
 
 #include "libavutil/attributes_internal.h"
+#include "libavutil/macros.h"
 
 #include "dsp.h"
 
 #define DV314_NB_AMP_GROUPS 14
 #define DV314_NB_TOKENS     (256 * 132)
+#define DV314_EOB_TOKEN     (2 * 64) ///< token 2 * 65 has no bits; x86/write.asm uses both
 #define DV314_NO_CLASS      0x80
 
 /** A value for each DCT mode. Each stands twice, since x86 broadcasts 32 bits from memory at no cost. */
@@ -52,6 +54,8 @@ typedef struct DV314EncTables {
         DV314ByMode energy;  ///< the reciprocal's square, in 1/4096
     } weights[64];
 
+    DV314ByMode basis[64][64]; ///< by position and sample: the inverse DCT, in 1/65536, signed
+
     /* By token. */
     uint32_t code[DV314_NB_TOKENS];
     uint8_t code_bits[DV314_NB_TOKENS];
@@ -80,6 +84,12 @@ static inline int dv314_code_bits(int amp, int run)
 static inline int dv314_by_mode(const DV314ByMode *entry, unsigned is_248)
 {
     return entry->value_88[0] ^ (entry->xor_248[0] & is_248);
+}
+
+/** -256 is the error code. */
+static inline int dv314_coded_dc(int16_t coef)
+{
+    return FFMAX((coef + 64) >> 7, -255);
 }
 
 /** The product of a number and a fraction in 1/32768, rounded. */

@@ -46,31 +46,50 @@ static void advance_search(Search *search, int attempt, int bits, int budget)
         lambda = search->over.lambda + ROUNDED_DIV((search->under.lambda - search->over.lambda) * (search->over.bits - budget), span);
     } else {
         /* Aim past the budget, and further each time, to get an attempt on its other side. */
-        int stride = (T(6, 3) + FFABS(bits - budget) * T(7, 12) / 64) << attempt;
+        int stride = (2 + FFMIN(FFABS(bits - budget) / 6, 24)) << attempt;
 
         lambda = search->lambda + (bits <= budget ? -stride : stride);
     }
     search->lambda = av_clip(lambda, 0, DV314_MAX_TRELLIS_LAMBDA);
 }
 
-/* Starts from the attempt that fits and takes every block of the one that does not for which there is room. */
-static void mix_attempts(const DV314EncSetup *setup, const DV314Batch *batch, int segment, const Search *search,
+/* Noise can make the bits fall steeply with lambda. A mix of attempts that are far apart leaves some blocks bare. */
+static int is_settled(const Search *search, int attempt)
+{
+    if (search->under.attempt < 0)
+        return 0;
+    return search->over.attempt < 0 || search->over.bits - search->under.bits < 400 || attempt >= DV314_MAX_ATTEMPTS - 2;
+}
+
+/* Starts from an attempt that fits, and takes every block of another for which there is room. */
+static void mix_attempts(const DV314EncSetup *setup, const DV314Batch *batch, int segment, int fitting, int better,
                          uint8_t sources[][DV314_LANES])
 {
-    int under = search->under.attempt;
-    int over  = search->over.attempt < 0 ? under : search->over.attempt;
-    int spare = setup->budget - search->under.bits;
+    const DV314Attempt *from = &batch->attempts[fitting], *to = &batch->attempts[better];
+    int first_lane = DV314_MBS_PER_SEGMENT * segment, spare = setup->budget;
+
+    /* Blocks that become shorter make room for the others. */
+    for (int block = 0; block < setup->nb_blocks; block++)
+        for (int lane = first_lane; lane < first_lane + DV314_MBS_PER_SEGMENT; lane++)
+            spare -= FFMIN(from->bits[block][lane], to->bits[block][lane]);
 
     for (int block = 0; block < setup->nb_blocks; block++) {
-        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
-            int lane  = DV314_MBS_PER_SEGMENT * segment + member;
-            int extra = batch->attempts[over].bits[block][lane] - batch->attempts[under].bits[block][lane];
-            int take  = extra <= spare;
+        for (int lane = first_lane; lane < first_lane + DV314_MBS_PER_SEGMENT; lane++) {
+            int extra = FFMAX(to->bits[block][lane] - from->bits[block][lane], 0);
+            int take  = -(extra <= spare);
 
-            sources[block][lane] = take ? over : under;
-            spare -= take ? extra : 0;
+            sources[block][lane] = fitting + ((better - fitting) & take);
+            spare -= extra & take;
         }
     }
+}
+
+static void merge_attempts(const DV314EncSetup *setup, DV314Batch *batch, int count, uint8_t sources[][DV314_LANES])
+{
+    for (int block = 0; block < setup->nb_blocks; block++)
+        for (int attempt = 1; attempt < count; attempt++)
+            setup->dsp.merge_levels(&batch->attempts[0].levels[block], &batch->attempts[attempt].levels[block],
+                                    sources[block], attempt);
 }
 
 static void make_attempt(const DV314EncSetup *setup, DV314Batch *batch, int index, const Search *searches)
@@ -97,26 +116,54 @@ void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attem
 {
     Search searches[DV314_BATCH_SEGMENTS];
     DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
-    int all_fit = 0, attempt;
+    int all_settled = 0, attempt;
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        searches[segment] = (Search){ .under.attempt = -1, .over.attempt = -1, .lambda = FFMAX(batch->lambda[segment] + T(8, 0), 0) };
+        searches[segment] = (Search){ .under.attempt = -1, .over.attempt = -1, .lambda = batch->lambda[segment] };
 
-    for (attempt = 0; attempt < nb_attempts || !all_fit; attempt++) {
+    for (attempt = 0; attempt < nb_attempts || !all_settled; attempt++) {
         make_attempt(setup, batch, attempt, searches);
-        all_fit = 1;
+        all_settled = 1;
         for (int segment = 0; segment < batch->nb_segments; segment++) {
             int bits = attempt_bits(&batch->attempts[attempt], setup->nb_blocks, segment);
 
             advance_search(&searches[segment], attempt, bits, setup->budget);
-            all_fit &= searches[segment].under.attempt >= 0;
+            all_settled &= is_settled(&searches[segment], attempt);
         }
     }
 
+    for (int segment = 0; segment < batch->nb_segments; segment++) {
+        const Bracket *under = &searches[segment].under;
+        const Bracket *over  = searches[segment].over.attempt < 0 ? under : &searches[segment].over;
+
+        mix_attempts(setup, batch, segment, under->attempt, over->attempt, sources);
+        batch->lambda[segment] = (under->lambda + over->lambda) / 2;
+    }
+    merge_attempts(setup, batch, attempt, sources);
+}
+
+void ff_dv314enc_polish(const DV314EncSetup *setup, DV314Batch *batch)
+{
+    DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
+    DECLARE_ALIGNED(64, int16_t, lambda)[DV314_LANES]                    = { 0 };
+    DV314Attempt *before = &batch->attempts[0], *after = &batch->attempts[1];
+    const DV314EncDSPContext *dsp = &setup->dsp;
+
+    for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++)
+        lambda[lane] = dv314_linear_lambda(batch->lambda[lane / DV314_MBS_PER_SEGMENT]);
+
+    for (int block = 0; block < setup->nb_blocks; block++) {
+        dsp->fdct(batch->unweighed, &batch->samples[block]);
+        memcpy(batch->unweighed->is_248, batch->spectra[block]->is_248, sizeof(batch->unweighed->is_248));
+        dsp->merge_modes(batch->unweighed);
+
+        after->levels[block] = before->levels[block];
+        dsp->polish(&after->levels[block], batch->unweighed, batch->blocks[block].pattern, lambda);
+        dsp->count_bits(before->bits[block], &before->levels[block]);
+        dsp->count_bits(after->bits[block], &after->levels[block]);
+    }
+
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        mix_attempts(setup, batch, segment, &searches[segment], sources);
-    while (--attempt)
-        for (int block = 0; block < setup->nb_blocks; block++)
-            setup->dsp.merge_levels(&batch->attempts[0].levels[block], &batch->attempts[attempt].levels[block],
-                                    sources[block], attempt);
+        mix_attempts(setup, batch, segment, 0, 1, sources);
+    merge_attempts(setup, batch, 2, sources);
 }

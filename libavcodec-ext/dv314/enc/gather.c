@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+#include "libavutil/intreadwrite.h"
+
 #include "batch.h"
 
 static av_always_inline uint8_t *row_of(DV314Samples *samples, unsigned lane, unsigned y)
@@ -21,9 +23,13 @@ static av_always_inline void copy_blocks(DV314Samples *dst, int count, int lane,
     ptrdiff_t stride   = picture->linesize[plane];
     const uint8_t *src = picture->data[plane] + y * stride + x;
 
-    for (int row = 0; row < 8; row++)
-        for (int i = 0; i < count; i++)
-            memcpy(row_of(dst + i, lane, row), src + row * stride + 8 * i, 8);
+    for (int i = 0; i < count; i++) {
+        for (int row = 0; row < 8; row += 2) {
+            uint64_t pair[2] = { AV_RN64(src + row * stride + 8 * i), AV_RN64(src + (row + 1) * stride + 8 * i) };
+
+            memcpy(row_of(dst + i, lane, row), pair, sizeof(pair));
+        }
+    }
 }
 
 /* At the right edge of 4:1:1, chroma is 4 wide and 16 high, and its lower half becomes the block's right half. */
@@ -62,12 +68,12 @@ static void gather_macroblock(DV314Samples *dst, int lane, const AVFrame *pictur
 
 void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVFrame *picture)
 {
+    const DV314Position *positions = setup->positions + DV314_MBS_PER_SEGMENT * batch->first_segment;
+
     /* Spare lanes must be black, or what this thread did before could decide which surveys are skipped. */
     if (batch->nb_segments < DV314_BATCH_SEGMENTS)
         memset(batch->samples, 0, sizeof(batch->samples));
 
-    for (int segment = 0; segment < batch->nb_segments; segment++)
-        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-            gather_macroblock(batch->samples, DV314_MBS_PER_SEGMENT * segment + member, picture, setup->layout->pix_fmt,
-                              dv314_mb_position(setup->layout, batch->first_segment + segment, member));
+    for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++)
+        gather_macroblock(batch->samples, lane, picture, setup->layout->pix_fmt, positions[lane]);
 }

@@ -30,6 +30,12 @@ static inline int dv314_halving(int n)
     return fraction[n & 31] >> (n >> 5);
 }
 
+/** In 1/64, for polish(). */
+static inline int dv314_linear_lambda(int lambda)
+{
+    return lambda >= 13 * 16 ? INT16_MAX : dv314_halving(2 * (13 * 16 - lambda));
+}
+
 static inline void dv314_set_exchange(DV314Exchange *exchange, int first_lane, int nb_lanes, int lambda)
 {
     int scale = (dv314_halving(2 * (lambda & 15)) - 1) >> 7;

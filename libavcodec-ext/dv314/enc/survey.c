@@ -90,9 +90,10 @@ void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch
     DECLARE_ALIGNED(64, uint8_t, patterns)[DV314_LANES];
     DV314Levels *levels = batch->attempts[0].levels;
 
+    /* The better choices to come will leave room for a slightly smaller lambda. */
     for (int segment = 0; segment < batch->nb_segments; segment++)
         dv314_set_trellis_lambda(&lambda, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT,
-                                 FFMAX(batch->lambda[segment] + T(5, -3), 0));
+                                 FFMAX(batch->lambda[segment] - 3, 0));
 
     for (int block = 0; block < setup->nb_blocks; block++) {
         for (int mode = 0; mode < 2; mode++) {

@@ -23,8 +23,8 @@ enum {
 };
 
 /*
- * No step rounds a magnitude up to this one to more than 248. So classes 0 to 2
- * never stand for more than 255, and a block can keep its class when it is coded again.
+ * Magnitudes above 255 need class 3. Steps up to 8 round none below this limit
+ * to one above it, so a block can keep its class when it is coded again.
  */
 #define CLASS_3_MAGNITUDE (248 * 64 + 31)
 

@@ -14,8 +14,6 @@
 #include "dsp.h"
 #include "enctables.h"
 
-#define EOB_CODE 6
-
 typedef struct Writer {
     uint8_t *dst;
     uint64_t recent; ///< the last bits written
@@ -43,8 +41,7 @@ static void write_blocks_c(DV314Strings *dst, const DV314Levels *levels, const D
     const DV314EncTables *t = &ff_dv314enc_tables;
 
     for (int lane = 0; lane < DV314_LANES; lane++) {
-        /* -256 is the error code. */
-        int dc        = FFMAX(((int16_t)spectrum->coef[0][lane] + 64) >> 7, -255);
+        int dc        = dv314_coded_dc(spectrum->coef[0][lane]);
         Writer writer = { .dst = dst->data[lane] };
         int run       = 0;
 
@@ -59,7 +56,7 @@ static void write_blocks_c(DV314Strings *dst, const DV314Levels *levels, const D
                 run = 0;
             }
         }
-        put_code(&writer, EOB_CODE, DV314_EOB_BITS);
+        put_code(&writer, t->code[DV314_EOB_TOKEN], DV314_EOB_BITS);
         dst->bits[lane] = writer.written;
     }
 }

@@ -49,6 +49,7 @@ struc Tables
     .group_cost:   resb 16
     .class_for:    resb NB_PATTERNS * 2 * 16
     .weights:      resb 64 * Weights_size
+    .basis:        resd 64 * 64 * 2
     .code:         resd NB_TOKENS
     .code_bits:    resb NB_TOKENS
 endstruc

@@ -23,6 +23,8 @@
     X(isa, void, quantize,      (DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern))                 \
     X(isa, void, trellis,       (DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern,                  \
                            const DV314TrellisLambda *lambda))                                                         \
+    X(isa, void, polish,        (DV314Levels *levels, const DV314Spectrum *src, const uint8_t *pattern, \
+                           const int16_t *lambda)) \
     X(isa, void, count_bits,    (uint16_t *bits, const DV314Levels *levels))                                          \
     X(isa, void, measure_error, (uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern,                   \
                            const DV314Levels *levels))                                                                \

@@ -4,7 +4,7 @@
 
 %define STRING_SIZE 144
 %define HEADER_BITS 12
-%define EOB_CODE    6
+%define LONGEST     29
 
 struc Strings
     .data: resb LANES * STRING_SIZE
@@ -15,6 +15,8 @@ VECTOR words_1,      dw, 1
 VECTOR words_2,      dw, 2
 VECTOR words_4,      dw, 4
 VECTOR token_stride, dw, 132
+VECTOR eob_token,    dw, 2 * 64
+VECTOR empty_token,  dw, 2 * 65
 VECTOR to_dc,        dw, 32768 >> 7
 VECTOR least_dc,     dw, -255
 
@@ -52,9 +54,11 @@ cglobal dv314enc_merge_levels, 4, 6, 3, dst, src, source, index, lanes, offset
 
 ; The stack of write_blocks. Vectors turn a vector's worth of lanes into tokens, with
 ; the header in place of position 0, and into maps of the positions that have a level.
-; Scalar code then visits only those.
+; Scalar code then visits only those, two at a time. Position 64 holds EOB, and 65 a
+; code of no bits, which is where an exhausted map leads.
 %define TOKENS 0
-%define MAPS   (64 * mmsize)
+%define MAPS   (66 * mmsize)
+%define LEFT   (70 * mmsize) ; lanes
 
 ; Leaves the flags of sixteen positions in a register. m6 is twice the run.
 %macro TOKENISE 2 ; register, first position
@@ -95,29 +99,41 @@ cglobal dv314enc_merge_levels, 4, 6, 3, dst, src, source, index, lanes, offset
 %endmacro
 
 ; recentq holds the last bits written, and writtenq their number since the string began.
-; Each store rewrites the byte in which the code begins.
-%macro PUT_CODE 0 ; codeq, of bitsq bits
+%macro NEXT_CODE 0
+    tzcnt       bitsq, mapq
+    shl         bitsd, 5 + mmsize / 64
+    movzx       bitsd, word [tokensq + bitsq + mmsize]
+    mov         coded, [tablesq + Tables.code + 4 * bitsq]
+    movzx       bitsd, byte [tablesq + Tables.code_bits + bitsq]
     shlx      recentq, recentq, bitsq
     or        recentq, codeq
-    mov         coded, writtend
-    shr         coded, 3
     add      writtend, bitsd
-    lea         bitsd, [8 * codeq]
+%endmacro
+
+; Stores from the first byte that is not yet complete.
+%macro FLUSH 0
+    lea         bitsd, [8 * completeq]
     sub         bitsd, writtend
     shlx        bitsq, recentq, bitsq
-    movbe [dstq + codeq], bitsq
+    movbe [dstq + completeq], bitsq
+    mov     completed, writtend
+    shr     completed, 3
 %endmacro
 
 %macro WRITE_BLOCKS 0
-cglobal dv314enc_write_blocks, 4, 14, 11, mmsize * 68, \
-                               dst, levels, spectrum, class, tables, lengths, lanes, lane, tokens, map, recent, written, \
-                               code, bits
+cglobal dv314enc_write_blocks, 4, 14, 11, mmsize * 71, \
+                               dst, levels, spectrum, class, tables, lengths, lane, tokens, map, recent, written, \
+                               complete, code, bits
     lea       tablesq, [dv314enc_tables]
     lea      lengthsq, [dstq + Strings.bits]
     mova           m7, [words_1]
     mova           m8, [words_2]
     mova           m9, [token_stride]
-    mov        lanesd, LANES
+    mova           m0, [eob_token]
+    mova           m1, [empty_token]
+    mova [rsp + TOKENS + 64 * mmsize], m0
+    mova [rsp + TOKENS + 65 * mmsize], m1
+    mov dword [rsp + LEFT], LANES
 .lanes:
     mova           m0, [spectrumq]
     mova           m1, [spectrumq + Spectrum.is_248]
@@ -154,22 +170,20 @@ cglobal dv314enc_write_blocks, 4, 14, 11, mmsize * 68, \
     mov      writtend, HEADER_BITS
     rorx        coded, recentd, 4
     mov        [dstq], codeb
-    test         mapq, mapq
-    jz .end_of_block
+    mov     completed, 1
+    or           mapq, 1
+    ror          mapq, 1
 ALIGN 32
-.code:
-    tzcnt       bitsq, mapq
-    shl         bitsd, 5 + mmsize / 64
-    movzx       bitsd, word [tokensq + bitsq]
-    mov         coded, [tablesq + Tables.code + 4 * bitsq]
-    movzx       bitsd, byte [tablesq + Tables.code_bits + bitsq]
-    PUT_CODE
+.pair:
+    NEXT_CODE
+    cmp         bitsd, LONGEST
+    je .longest
+.second:
     blsr         mapq, mapq
-    jnz .code
-.end_of_block:
-    mov         coded, EOB_CODE
-    mov         bitsd, EOB_BITS
-    PUT_CODE
+    NEXT_CODE
+    FLUSH
+    blsr         mapq, mapq
+    jnz .pair
     mov [lengthsq + 2 * laneq], writtenw
     add          dstq, STRING_SIZE
     inc         laned
@@ -180,9 +194,14 @@ ALIGN 32
     add     spectrumq, mmsize
     add        classq, mmsize / 2
     add      lengthsq, mmsize
-    sub        lanesd, mmsize / 2
+    sub dword [rsp + LEFT], mmsize / 2
     jg .lanes
     RET
+
+    ; Two of the longest codes and seven bits before them would not fit in recentq.
+.longest:
+    FLUSH
+    jmp .second
 %endmacro
 
 FOR_EACH_ISA MERGE_LEVELS

@@ -1,0 +1,91 @@
+"""The dv314 encoder as ffmpeg's users meet it."""
+
+import re
+
+from harness import Case
+
+NTSC = "testsrc2=s=720x480:r=30000/1001,format=yuv411p"
+PAL_422 = "testsrc2=s=720x576:r=25,format=yuv422p"
+
+
+class Encoder(Case):
+    def encode(self, source, *options, frames=1, **keywords):
+        return self.ffmpeg("-f", "lavfi", "-i", source, "-frames:v", frames, *options, **keywords)
+
+    def raw(self, source, *options, frames=1):
+        return self.encode(source, *options, "-f", "rawvideo", "-", frames=frames).data
+
+    def pictures(self, source, *options):
+        return self.described(self.raw(source, "-c:v", "dv314", *options))
+
+    def described(self, data):
+        """(is wide, is interlaced, is top field first) of each frame, from its VSC pack."""
+        packs = [data[start + 453:start + 458] for start in range(0, len(data), 120000)]
+        self.assertEqual({pack[0] for pack in packs}, {0x61})
+        return [(pack[2] & 7 == 2, bool(pack[3] & 0x10), not pack[3] & 0x40) for pack in packs]
+
+    def test_is_the_first_choice(self):
+        for options in (["a.dv"], ["-c:v", "dv314", "a.mov"], ["-c:v", "dv314", "a.avi"], ["-c:v", "dv314", "a.mxf"]):
+            with self.subTest(options[-1]):
+                self.assertIn("dvvideo (dv314)", self.encode(PAL_422, "-v", "info", *options).log)
+                self.assertEqual(self.stock_ffmpeg("-v", "error", "-i", options[-1], "-f", "null", "-").log, "")
+
+    def test_stock_decodes_noise_without_complaint(self):
+        noise = "color=gray:s=720x576:r=25,format={},noise=alls=100:allf=t+u,noise=alls=100"
+        for pixels in ("yuv411p", "yuv420p", "yuv422p"):
+            with self.subTest(pixels):
+                self.assertEqual(self.encode(noise.format(pixels), "a.dv").log, "")
+                decoded = self.stock_ffmpeg("-v", "error", "-err_detect", "+explode", "-i", "a.dv", "-f", "null", "-")
+                self.assertEqual(decoded.log, "")
+
+    def test_presets_differ_and_medium_is_the_default(self):
+        outputs = {preset: self.raw(NTSC, "-c:v", "dv314", "-preset", preset)
+                   for preset in ("fast", "medium", "slow", "veryfast")}
+        self.assertEqual(len(set(outputs.values())), 3)
+        self.assertEqual(outputs["veryfast"], outputs["fast"])
+        self.assertEqual(self.raw(NTSC, "-c:v", "dv314"), outputs["medium"])
+
+    def test_stock_options_are_accepted(self):
+        result = self.encode(NTSC, "-flags", "+ildct", "-quant_deadzone", "0", "a.dv")
+        self.assertEqual(result.log, "")
+
+    def test_dv100_is_stock(self):
+        for source in ("s=960x720:r=50", "s=1440x1080:r=25"):
+            options = ("-pix_fmt", "yuv422p", "-threads", "1", "-flags", "+ildct")
+            with self.subTest(source):
+                self.assertEqual(self.raw("testsrc2=" + source, "-c:v", "dv314", *options, frames=2),
+                                 self.raw("testsrc2=" + source, "-c:v", "dvvideo", *options, frames=2))
+
+    def test_field_order_comes_from_the_frames(self):
+        self.assertEqual(self.pictures(NTSC), [(False, False, False)])
+        self.assertEqual(self.pictures(NTSC + ",setfield=bff"), [(False, True, False)])
+        self.assertEqual(self.pictures(NTSC + ",setfield=tff"), [(False, True, True)])
+        self.assertEqual(self.pictures(NTSC, "-top", "1"), [(False, True, True)])
+
+    def test_changes_within_a_stream(self):
+        for name, filters in (("a.dv", ",setdar=4/3,setfield=bff"), ("b.dv", ",setdar=16/9,setfield=prog")):
+            self.encode(NTSC + filters, name)
+        for threads in (1, 2):
+            self.ffmpeg("-i", "concat:a.dv|b.dv|a.dv", "-an", "-threads", threads, "c.dv")
+            self.assertEqual(self.described((self.dir / "c.dv").read_bytes()),
+                             [(False, True, False), (True, False, False), (False, True, False)])
+
+    def test_aspect_option_wins(self):
+        for frames, option, is_wide in (("", "16:9", True), (",setdar=4/3", "16:9", True),
+                                        (",setdar=16/9", "4:3", False)):
+            with self.subTest(frames=frames, option=option):
+                self.assertEqual(self.pictures(NTSC + frames, "-aspect", option)[0][0], is_wide)
+
+    def test_the_advice_for_a_wrong_format_works(self):
+        for source, height in (("s=640x360:r=50", 576), ("s=320x240:r=24", 480), ("s=720x480:r=30000/1001", 480),
+                               ("s=960x720:r=50", 720)):
+            with self.subTest(source):
+                log = self.encode("testsrc2=" + source, "a.dv", fails=True).log
+                filters = re.search(r"DV has no .* Use -vf (\S+)", log).group(1)
+                self.encode("testsrc2=" + source, "-vf", filters, "a.dv", frames=2)
+                self.assertEqual(self.probe("-show_streams", "a.dv")["streams"][0]["height"], height)
+
+    def test_another_rate_is_a_warning(self):
+        log = self.encode("testsrc2=s=720x576:r=24", "-c:v", "dv314", "a.mov").log
+        self.assertEqual(log.count("Use -vf fps=25/1"), 1)
+        self.assertEqual(self.probe("-show_streams", "a.mov")["streams"][0]["r_frame_rate"], "24/1")
