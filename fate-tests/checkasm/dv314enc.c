@@ -28,7 +28,7 @@ static void *take(Scene *scene, size_t size)
 {
     if (scene->nb_buffers == MAX_BUFFERS)
         abort();
-    scene->sizes[scene->nb_buffers] = size;
+    scene->sizes[scene->nb_buffers]            = size;
     return scene->buffers[scene->nb_buffers++] = guarded_alloc(size, scene->side);
 }
 
@@ -144,19 +144,19 @@ static DV314Exchange *any_exchange(Scene *scene)
 }
 
 /* Runs both versions on copies of the first argument, and compares the copies. */
-#define COMPARE(first, size, ...)                                                                                      \
-    do {                                                                                                               \
-        void *want = duplicate(scene, first, size), *got = duplicate(scene, first, size);                              \
-        call_ref(want, __VA_ARGS__);                                                                                   \
-        call_new(got, __VA_ARGS__);                                                                                    \
-        expect_same(want, got, size);                                                                                  \
-        bench_new(got, __VA_ARGS__);                                                                                   \
+#define COMPARE(first, size, ...)                                                         \
+    do {                                                                                  \
+        void *want = duplicate(scene, first, size), *got = duplicate(scene, first, size); \
+        call_ref(want, __VA_ARGS__);                                                      \
+        call_new(got, __VA_ARGS__);                                                       \
+        expect_same(want, got, size);                                                     \
+        bench_new(got, __VA_ARGS__);                                                      \
     } while (0)
 
-#define COMPARE_OUTPUT(type, count, ...)                                                                               \
-    do {                                                                                                               \
-        const void *blank = TAKE(type, count);                                                                         \
-        COMPARE(blank, sizeof(type) * (count), __VA_ARGS__);                                                           \
+#define COMPARE_OUTPUT(type, count, ...)                     \
+    do {                                                     \
+        const void *blank = TAKE(type, count);               \
+        COMPARE(blank, sizeof(type) * (count), __VA_ARGS__); \
     } while (0)
 
 static void compare_in_place(Scene *scene, DV314Spectrum *want, int count)
@@ -357,9 +357,9 @@ static void repeat(const DV314EncDSPContext *dsp, void (*check)(Scene *scene))
     }
 }
 
-#define CHECK_KERNEL(name, check)                                                                                      \
-    if (check_func(dsp.name, "dv314enc_" #name))                                                                       \
-        repeat(&dsp, check);                                                                                           \
+#define CHECK_KERNEL(name, check)                \
+    if (check_func(dsp.name, "dv314enc_" #name)) \
+        repeat(&dsp, check);                     \
     report(#name)
 
 void checkasm_check_dv314enc(void)

@@ -109,7 +109,8 @@ void dv314enc_check_accuracy(const DV314EncDSPContext *dsp)
 
         if (errors.above_1 > MAX_SHARE_ABOVE_1 * errors.count || errors.squares > MAX_MEAN_SQUARE * errors.count ||
             errors.worst_block > MAX_BLOCK_SQUARE || errors.ac_of_flat_blocks) {
-            fprintf(stderr, "%d of %d errors above 1, mean square %.3f, %.3f in the worst block, %d AC in flat blocks\n",
+            fprintf(stderr,
+                    "%d of %d errors above 1, mean square %.3f, %.3f in the worst block, %d AC in flat blocks\n",
                     errors.above_1, errors.count, errors.squares / errors.count, errors.worst_block,
                     errors.ac_of_flat_blocks);
             fail();

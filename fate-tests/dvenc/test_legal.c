@@ -43,7 +43,9 @@ static void take_level(Block *block, int run, int amp, Tally *tally)
 {
     block->position += run + 1;
     tally->too_long += block->position > 63;
-    tally->too_large += block->class_number < 3 && amp << ff_dv314_step_log2(block->qno, block->class_number, dv314_quant_area(block->position)) > 255;
+    tally->too_large +=
+        block->class_number < 3 &&
+        amp << ff_dv314_step_log2(block->qno, block->class_number, dv314_quant_area(block->position)) > 255;
     block->code = block->length = 0;
 }
 

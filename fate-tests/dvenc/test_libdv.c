@@ -18,7 +18,8 @@ static double mean_luma_difference(const AVFrame *planar, const uint8_t *yuy2)
 
     /* libdv clamps luma to 16..235. */
     for (ptrdiff_t i = 0; i < 720L * planar->height; i++)
-        sum += abs(av_clip(planar->data[0][i / 720 * planar->linesize[0] + i % 720], 16, 235) - av_clip(yuy2[2 * i], 16, 235));
+        sum += abs(av_clip(planar->data[0][i / 720 * planar->linesize[0] + i % 720], 16, 235) -
+                   av_clip(yuy2[2 * i], 16, 235));
     return sum / (720 * planar->height);
 }
 

@@ -11,7 +11,8 @@ typedef struct Quality {
     double ssim; ///< the mean over 8x8 windows, four samples apart
 } Quality;
 
-/** Encodes, with an encoder that has no delay, and decodes with stock dvvideo, as many times as there are generations. */
+/** Encodes, with an encoder that has no delay, and decodes with stock dvvideo, as many times as there are generations.
+ */
 Quality quality_after(AVCodecContext *encoder, const AVFrame *original, int generations);
 
 #endif /* FATE_TESTS_BENCH_LIB_QUALITY_H */

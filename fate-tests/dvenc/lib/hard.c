@@ -39,8 +39,8 @@ AVFrame *hard_picture(enum HardPicture kind, enum AVPixelFormat format, int heig
     frame->height = height;
     must_succeed(av_frame_get_buffer(frame, 0), "a picture");
     for (int plane = 0; plane < 3; plane++) {
-        int width = 720 >> (plane ? descriptor->log2_chroma_w : 0);
-        int rows  = height >> (plane ? descriptor->log2_chroma_h : 0);
+        int width        = 720 >> (plane ? descriptor->log2_chroma_w : 0);
+        int rows         = height >> (plane ? descriptor->log2_chroma_h : 0);
         ptrdiff_t stride = frame->linesize[plane];
 
         for (int y = 0; y < rows; y += 8)

@@ -45,7 +45,8 @@ static void bisect(const DV314EncSetup *setup, DV314Batch *batch, Trial *trials,
 
         for (int segment = 0; segment < batch->nb_segments; segment++) {
             trial->lambda[segment] = batch->lambda[segment] - ((DV314_MAX_EXCHANGE_LAMBDA + 1) / 2 >> i);
-            dv314_set_exchange(&exchange, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT, trial->lambda[segment]);
+            dv314_set_exchange(&exchange, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT,
+                               trial->lambda[segment]);
         }
         setup->dsp.choose_qno(&trial->choice, batch->surveys[0], &exchange, setup->nb_blocks, nb_modes);
         for (int segment = 0; segment < batch->nb_segments; segment++) {
@@ -107,7 +108,8 @@ int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_m
 
     setup->dsp.choose_qno(&batch->macroblocks, batch->surveys[0], &exchange, setup->nb_blocks, nb_modes);
     for (int block = 0; block < setup->nb_blocks; block++)
-        setup->dsp.choose_class(&batch->blocks[block], batch->surveys[block], &exchange, batch->macroblocks.qno, nb_modes);
+        setup->dsp.choose_class(&batch->blocks[block], batch->surveys[block], &exchange, batch->macroblocks.qno,
+                                nb_modes);
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
         all_fit &= segment_bits(&batch->macroblocks, segment) <= setup->budget;

@@ -18,7 +18,7 @@
 
 #define DV314_BATCH_SEGMENTS (DV314_LANES / DV314_MBS_PER_SEGMENT)
 #define DV314_MAX_BLOCKS     6 ///< in a macro block
-#define DV314_NB_STEPS 6
+#define DV314_NB_STEPS       6
 #define DV314_MAX_ATTEMPTS   10
 
 enum DV314Preset {
@@ -56,7 +56,7 @@ typedef struct DV314Batch {
     DV314Strings strings[DV314_MAX_BLOCKS];
 
     int lambda[DV314_BATCH_SEGMENTS]; ///< see lambda.h
-    int nb_surveyed; ///< of the patterns, from the finest
+    int nb_surveyed;                  ///< of the patterns, from the finest
     int first_segment, nb_segments;
 } DV314Batch;
 
@@ -79,7 +79,8 @@ void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uin
 void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVFrame *picture);
 
 /**
- * Fill the first survey of each block, and nb_surveyed. Patterns too coarse to be of use are marked as costing the most.
+ * Fill the first survey of each block, and nb_surveyed. Patterns too coarse to be of use are marked as costing the
+ * most.
  * @param enough stop at a pattern with which no segment takes more bits than this
  */
 void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int enough);

@@ -16,7 +16,8 @@
  * Error and bits together, in 1/8 bit. The bits alone follow in the low TAG_BITS,
  * where they are carried through comparisons and through sums over a macro block.
  */
-static av_always_inline uint32_t cost_of(const DV314Survey *survey, int pattern, int lane, const DV314Exchange *exchange)
+static av_always_inline uint32_t cost_of(const DV314Survey *survey, int pattern, int lane,
+                                         const DV314Exchange *exchange)
 {
     uint32_t error = survey->error[pattern][lane] * exchange->scale[lane] >> exchange->shift[lane];
 
@@ -25,7 +26,7 @@ static av_always_inline uint32_t cost_of(const DV314Survey *survey, int pattern,
 
 /* Adds the cost of a block's cheapest class and mode at each QNO. */
 static av_always_inline void add_block(uint32_t sums[16], const DV314Survey *surveys, int nb_modes, int lane,
-                      const DV314Exchange *exchange)
+                                       const DV314Exchange *exchange)
 {
     uint32_t costs[2][DV314_NB_PATTERNS]; // in classes 0 to 2, and in class 3
 
@@ -72,8 +73,9 @@ static void choose_class_c(DV314BlockChoice *dst, const DV314Survey *surveys, co
 
         for (int mode = 0; mode < nb_modes; mode++) {
             for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
-                int class_number = ff_dv314enc_tables.class_for[pattern][surveys[mode].needs_class_3[lane] & 1][qno[lane]];
-                uint32_t cost    = cost_of(&surveys[mode], pattern, lane, exchange);
+                int class_number =
+                    ff_dv314enc_tables.class_for[pattern][surveys[mode].needs_class_3[lane] & 1][qno[lane]];
+                uint32_t cost = cost_of(&surveys[mode], pattern, lane, exchange);
 
                 if (class_number != DV314_NO_CLASS && cost < best) {
                     best                    = cost;

@@ -54,8 +54,8 @@ typedef struct DV314Strings {
 
 /** What one quantiser area costs with one step. */
 typedef struct DV314AreaCost {
-    uint32_t error[DV314_LANES];      ///< squared and summed, in 1/16
-    uint16_t bits[DV314_LANES];       ///< without what its run, which may begin in an earlier area, adds to the first code
+    uint32_t error[DV314_LANES]; ///< squared and summed, in 1/16
+    uint16_t bits[DV314_LANES];  ///< without what its run, which may begin in an earlier area, adds to the first code
     uint8_t first_group[DV314_LANES]; ///< of the first level's amplitude; 0 if there is no level
     uint8_t leading[DV314_LANES];     ///< zeros before the first level; if there is none, one less than all
     uint8_t trailing[DV314_LANES];    ///< zeros after the last level, up to 15; if there is none, all

@@ -76,8 +76,8 @@ static AVRational frame_rate(const AVCodecContext *avctx)
 /* Names the filters that lead to the nearest DV format. */
 static av_cold int refuse_format(AVCodecContext *avctx)
 {
-    int is_50_hz       = !av_cmp_q(frame_rate(avctx), av_make_q(25, 1)) || !av_cmp_q(frame_rate(avctx), av_make_q(50, 1));
-    int is_625         = avctx->height == 576 || (avctx->height != 480 && is_50_hz);
+    int is_50_hz = !av_cmp_q(frame_rate(avctx), av_make_q(25, 1)) || !av_cmp_q(frame_rate(avctx), av_make_q(50, 1));
+    int is_625   = avctx->height == 576 || (avctx->height != 480 && is_50_hz);
     const char *format = av_get_pix_fmt_name(avctx->pix_fmt);
     AVRational rate    = is_625 ? (AVRational){ 25, 1 } : (AVRational){ 30000, 1001 };
     int height         = is_625 ? 576 : 480;
@@ -104,8 +104,9 @@ static av_cold int check_rate_and_siting(AVCodecContext *avctx, const AVDVProfil
     AVRational rate = frame_rate(avctx), wanted = av_inv_q(profile->time_base);
 
     if (rate.den && fabs(av_q2d(rate) - av_q2d(wanted)) > 0.001)
-        av_log(avctx, AV_LOG_WARNING, "DV of %d lines has %.4g frames a second, not %.4g. Use -vf fps=%d/%d to convert.\n",
-               avctx->height, av_q2d(wanted), av_q2d(rate), wanted.num, wanted.den);
+        av_log(avctx, AV_LOG_WARNING,
+               "DV of %d lines has %.4g frames a second, not %.4g. Use -vf fps=%d/%d to convert.\n", avctx->height,
+               av_q2d(wanted), av_q2d(rate), wanted.num, wanted.den);
 
     if (avctx->chroma_sample_location != AVCHROMA_LOC_TOPLEFT && avctx->strict_std_compliance > FF_COMPLIANCE_NORMAL) {
         av_log(avctx, AV_LOG_ERROR, "DV's chroma is sited top left. Use -vf scale=out_chroma_loc=topleft.\n");
@@ -172,7 +173,9 @@ static DIFPicture describe_picture(const AVCodecContext *avctx, const AVFrame *f
     int interlaced = frame->flags & AV_FRAME_FLAG_INTERLACED ||
                      (top_first && (avctx->field_order == AV_FIELD_TT || avctx->field_order == AV_FIELD_TB));
 
-    return (DIFPicture){ .wide = is_wide(avctx, frame), .interlaced = interlaced, .top_field_first = interlaced && top_first };
+    return (DIFPicture){ .wide            = is_wide(avctx, frame),
+                         .interlaced      = interlaced,
+                         .top_field_first = interlaced && top_first };
 }
 
 /* The job after the batches writes the rest of the frame, while other threads finish. */
@@ -195,7 +198,7 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
 {
     DV314EncContext *s        = avctx->priv_data;
     const DV314Layout *layout = s->setup.layout;
-    FrameJob job = { .picture = frame };
+    FrameJob job              = { .picture = frame };
     int ret;
 
     if (s->dv100)
@@ -220,7 +223,10 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
 #define OFFSET(member) offsetof(DV314EncContext, member)
 #define FLAGS          (AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_ENCODING_PARAM)
 
-#define PRESET(name, value, help) { name, help, 0, AV_OPT_TYPE_CONST, { .i64 = DV314_PRESET_##value }, 0, 0, FLAGS, .unit = "preset" }
+#define PRESET(name, value, help)                                                                        \
+    {                                                                                                    \
+        name, help, 0, AV_OPT_TYPE_CONST, { .i64 = DV314_PRESET_##value }, 0, 0, FLAGS, .unit = "preset" \
+    }
 
 /* clang-format off */
 static const AVOption options[] = {

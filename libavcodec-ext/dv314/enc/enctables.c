@@ -90,7 +90,7 @@ static av_cold void init_codes(DV314EncTables *t)
 
     for (int i = 0; i < DV314_NB_CODES; i++) {
         const DV314Code *code = &ff_dv314_codes[i];
-        int run = code->run == DV314_EOB_RUN ? DV314_EOB_TOKEN / 2 : code->run;
+        int run               = code->run == DV314_EOB_RUN ? DV314_EOB_TOKEN / 2 : code->run;
 
         set_code(t, code->amp, run, next >> (32 - code->length), code->length);
         next += 1U << (32 - code->length);
@@ -173,7 +173,7 @@ static av_cold double dct_factor(int k, int angle)
 {
     static const double cosine[9] = { 1.0,          0.9807852804, 0.9238795325, 0.8314696123, 0.7071067812,
                                       0.5555702330, 0.3826834324, 0.1950903220, 0.0 };
-    int turn = FFABS((k * angle + 16) % 32 - 16);
+    int turn                      = FFABS((k * angle + 16) % 32 - 16);
 
     return (!k ? cosine[4] : turn <= 8 ? cosine[turn] : -cosine[16 - turn]) / 2;
 }

@@ -35,12 +35,12 @@ typedef struct DV314EncTables {
     uint8_t area_energy[4][16];  ///< the usual square of the weights' reciprocal, in 1/16
 
     /* Amplitudes whose codes have the same length after every run form a group. */
-    uint8_t amp_group[64];   ///< by amplitude, up to 23
-    uint8_t group_bits[16];  ///< of the code after no zeros, with the sign
-    uint8_t run_start[16];   ///< by run, up to 15: where its row of run_bits starts
-    uint8_t run_groups[16];  ///< by run: the group from which the row's value stays the same
-    uint8_t lower_saves[16]; ///< by amplitude: the usual worth of coding one less, in 1/8 bit
-    uint8_t run_bits[64];    ///< what a run adds to group_bits
+    uint8_t amp_group[64];    ///< by amplitude, up to 23
+    uint8_t group_bits[16];   ///< of the code after no zeros, with the sign
+    uint8_t run_start[16];    ///< by run, up to 15: where its row of run_bits starts
+    uint8_t run_groups[16];   ///< by run: the group from which the row's value stays the same
+    uint8_t lower_saves[16];  ///< by amplitude: the usual worth of coding one less, in 1/8 bit
+    uint8_t run_bits[64];     ///< what a run adds to group_bits
     uint8_t run_bits_xor[64]; ///< run_bits, each sixteen exclusive-ored with the sixteen before
     uint8_t run_cost[16][16]; ///< run_bits by run and group, in 1/8 bit
     uint8_t group_cost[16];   ///< group_bits in 1/8 bit; 255 for an amplitude of 0

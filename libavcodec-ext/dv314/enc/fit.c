@@ -43,7 +43,8 @@ static void advance_search(Search *search, int attempt, int bits, int budget)
     if (search->under.attempt >= 0 && search->over.attempt >= 0) {
         int span = search->over.bits - search->under.bits;
 
-        lambda = search->over.lambda + ROUNDED_DIV((search->under.lambda - search->over.lambda) * (search->over.bits - budget), span);
+        lambda = search->over.lambda +
+                 ROUNDED_DIV((search->under.lambda - search->over.lambda) * (search->over.bits - budget), span);
     } else {
         /* Aim past the budget, and further each time, to get an attempt on its other side. */
         int stride = (2 + FFMIN(FFABS(bits - budget) / 6, 24)) << attempt;
@@ -58,7 +59,8 @@ static int is_settled(const Search *search, int attempt)
 {
     if (search->under.attempt < 0)
         return 0;
-    return search->over.attempt < 0 || search->over.bits - search->under.bits < 400 || attempt >= DV314_MAX_ATTEMPTS - 2;
+    return search->over.attempt < 0 || search->over.bits - search->under.bits < 400 ||
+           attempt >= DV314_MAX_ATTEMPTS - 2;
 }
 
 /* Starts from an attempt that fits, and takes every block of another for which there is room. */
@@ -98,7 +100,8 @@ static void make_attempt(const DV314EncSetup *setup, DV314Batch *batch, int inde
     DV314Attempt *attempt                           = &batch->attempts[index];
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        dv314_set_trellis_lambda(&lambda, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT, searches[segment].lambda);
+        dv314_set_trellis_lambda(&lambda, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT,
+                                 searches[segment].lambda);
 
     for (int block = 0; block < setup->nb_blocks; block++) {
         DV314Levels *levels = &attempt->levels[block];
@@ -116,7 +119,7 @@ void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attem
 {
     Search searches[DV314_BATCH_SEGMENTS];
     DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
-    int all_settled = 0, attempt;
+    int all_settled                                                      = 0, attempt;
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
         searches[segment] = (Search){ .under.attempt = -1, .over.attempt = -1, .lambda = batch->lambda[segment] };

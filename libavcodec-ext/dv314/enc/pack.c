@@ -13,8 +13,8 @@
 
 #include "batch.h"
 
-#define SEGMENT_SIZE    (DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE)
-#define SEGMENT_AREAS   (DV314_MBS_PER_SEGMENT * DV314_AREAS_PER_MB)
+#define SEGMENT_SIZE  (DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE)
+#define SEGMENT_AREAS (DV314_MBS_PER_SEGMENT * DV314_AREAS_PER_MB)
 
 /* A 4:2:2 area without a block holds an empty one. */
 static const uint8_t extra_area[16] = { 0x80, 0x06 };
@@ -69,7 +69,7 @@ static void pack_segment(const DV314EncSetup *setup, const DV314Batch *batch, in
         int lane = DV314_MBS_PER_SEGMENT * segment + member, block = 0;
 
         spaces[0].head = spaces[0].tail = overflows[0].head = overflows[0].tail = 0;
-        out[DV314_DIF_BLOCK_SIZE * member + 3] = batch->macroblocks.qno[lane];
+        out[DV314_DIF_BLOCK_SIZE * member + 3]                                  = batch->macroblocks.qno[lane];
         for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
             int offset = DV314_DIF_BLOCK_SIZE * member + dv314_area_offset(area);
             int room   = 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area));

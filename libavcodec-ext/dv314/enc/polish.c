@@ -70,14 +70,16 @@ static av_always_inline int bits_around(const DV314Levels *levels, int lane, int
     return bits;
 }
 
-static av_always_inline void polish_lane(DV314Levels *levels, const DV314Spectrum *src, int lane, int pattern, int lambda)
+static av_always_inline void polish_lane(DV314Levels *levels, const DV314Spectrum *src, int lane, int pattern,
+                                         int lambda)
 {
     Block block = { .is_248 = src->is_248[lane] };
     int run     = 0, error;
 
     apply_change(&block, 0, 128 * dv314_coded_dc(src->coef[0][lane]) - (int16_t)src->coef[0][lane]);
     for (int position = 1; position < 64; position++) {
-        int step = ff_dv314enc_tables.step[dv314_quant_area(position)][pattern], coef = (int16_t)src->coef[position][lane];
+        int step    = ff_dv314enc_tables.step[dv314_quant_area(position)][pattern],
+            coef    = (int16_t)src->coef[position][lane];
         int decoded = decoded_magnitude(&block, position, levels->amp[position][lane] * step);
 
         apply_change(&block, position, (coef < 0 ? -decoded : decoded) - coef);
@@ -85,7 +87,8 @@ static av_always_inline void polish_lane(DV314Levels *levels, const DV314Spectru
     error = error_after(&block, 0, 0);
 
     for (int position = 1; position < 64; position++) {
-        int step = ff_dv314enc_tables.step[dv314_quant_area(position)][pattern], coef = (int16_t)src->coef[position][lane];
+        int step    = ff_dv314enc_tables.step[dv314_quant_area(position)][pattern],
+            coef    = (int16_t)src->coef[position][lane];
         int amp     = levels->amp[position][lane];
         int decoded = decoded_magnitude(&block, position, amp * step);
         int other   = (int16_t)(FFABS(coef) - decoded) < 0 ? amp - 1 : amp + 1;
@@ -93,7 +96,8 @@ static av_always_inline void polish_lane(DV314Levels *levels, const DV314Spectru
         if (other * step <= MAX_POLISHED) {
             int change    = (decoded_magnitude(&block, position, other * step) - decoded) * (coef < 0 ? -1 : 1);
             int new_error = error_after(&block, position, change);
-            int more_bits = bits_around(levels, lane, position, run, other) - bits_around(levels, lane, position, run, amp);
+            int more_bits =
+                bits_around(levels, lane, position, run, other) - bits_around(levels, lane, position, run, amp);
 
             if ((int16_t)(new_error - error) + dv314_mul_q15(512 * more_bits, lambda) < 0) {
                 apply_change(&block, position, change);

@@ -51,8 +51,8 @@ static int survey_area_c(DV314AreaCost *dst, const DV314Spectrum *src, int area,
             }
             run = amp ? 0 : run + 1;
         }
-        dst->error[lane]       = (uint64_t)FFMIN(squares, UINT16_MAX) * t->area_energy[area][pattern] * step * step >> 13;
-        dst->bits[lane]        = bits;
+        dst->error[lane] = (uint64_t)FFMIN(squares, UINT16_MAX) * t->area_energy[area][pattern] * step * step >> 13;
+        dst->bits[lane]  = bits;
         dst->first_group[lane] = t->amp_group[FFMIN(first, 23)];
         dst->leading[lane]     = leading;
         dst->trailing[lane]    = first ? FFMIN(run, 15) : run;
@@ -105,7 +105,8 @@ static void count_bits_c(uint16_t *bits, const DV314Levels *levels)
     }
 }
 
-static void measure_error_c(uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern, const DV314Levels *levels)
+static void measure_error_c(uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern,
+                            const DV314Levels *levels)
 {
     for (int lane = 0; lane < DV314_LANES; lane++) {
         uint32_t sum = 0;

@@ -43,9 +43,11 @@ static av_always_inline void dct4(int *dst, int stride, const int *x)
     int inner = dv314_mul_q15(x[1], C4) + dv314_mul_q15(x[2], C4);
 
     dst[0 * stride] = av_clip_int16(outer + inner);
-    dst[1 * stride] = dv314_mul_q15(x[0], C2) - dv314_mul_q15(x[3], C2) + dv314_mul_q15(x[1], C6) - dv314_mul_q15(x[2], C6);
+    dst[1 * stride] =
+        dv314_mul_q15(x[0], C2) - dv314_mul_q15(x[3], C2) + dv314_mul_q15(x[1], C6) - dv314_mul_q15(x[2], C6);
     dst[2 * stride] = outer - inner;
-    dst[3 * stride] = dv314_mul_q15(x[0], C6) - dv314_mul_q15(x[3], C6) - dv314_mul_q15(x[1], C2) + dv314_mul_q15(x[2], C2);
+    dst[3 * stride] =
+        dv314_mul_q15(x[0], C6) - dv314_mul_q15(x[3], C6) - dv314_mul_q15(x[1], C2) + dv314_mul_q15(x[2], C2);
 }
 
 static av_always_inline void dct8(int *dst, int stride, const int *x)

@@ -56,7 +56,7 @@ static av_always_inline Candidate find_candidate(const DV314Spectrum *src, int p
 }
 
 static av_always_inline void trellis_lane(DV314Levels *dst, const DV314Spectrum *src, int lane, int pattern,
-                         const DV314TrellisLambda *lambda)
+                                          const DV314TrellisLambda *lambda)
 {
     const DV314EncTables *t = &ff_dv314enc_tables;
     uint8_t behind[WINDOW]; // by run: how much more than the best path the one that ends there costs
@@ -68,7 +68,7 @@ static av_always_inline void trellis_lane(DV314Levels *dst, const DV314Spectrum 
 
     for (int position = 1; position < 64; position++) {
         Candidate candidate = find_candidate(src, position, lane, pattern, lambda);
-        int cost = 255, lead;
+        int cost            = 255, lead;
 
         if (candidate.amp) {
             int group = t->amp_group[FFMIN(candidate.amp, 23)];
