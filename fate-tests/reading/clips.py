@@ -10,13 +10,16 @@ from reading import metadata, mp4, mxf, ts
 
 FRAMES = 40
 ALL = list(range(FRAMES))
+# The filter prints only frames that have some tag.
+LIST_TAGS = "metadata=add:key=-:value=-,metadata=print:file=tags"
 VIDEO = {
     "long_gop": "-c:v mpeg2video -g 12 -bf 2 -q:v 2 -sc_threshold 1000000000",
     "intra": "-c:v mpeg2video -g 1 -q:v 2",
     "h264": "-c:v libx264 -qp 10 -x264-params keyint=16:bframes=3:b-adapt=0:b-pyramid=normal:scenecut=0:threads=1",
     "dv": "-vf scale=720:576,format=yuv422p -c:v dvvideo",
-    "d10": "-vf scale=720:608,format=yuv422p,noise=c1s=60:c2s=60 -c:v mpeg2video -g 1 -flags +ildct+low_delay -intra_vlc 1 -ps 1 "
-           "-non_linear_quant 1 -qmax 12 -b:v 30M -minrate 30M -maxrate 30M -bufsize 1200000 -rc_init_occupancy 1200000",
+    "d10": "-vf scale=720:608,format=yuv422p,noise=c1s=60:c2s=60 -c:v mpeg2video -g 1 -flags +ildct+low_delay "
+           "-intra_vlc 1 -ps 1 -non_linear_quant 1 -qmax 12 -b:v 30M -minrate 30M -maxrate 30M "
+           "-bufsize 1200000 -rc_init_occupancy 1200000",
 }
 
 
@@ -33,7 +36,7 @@ def stock_clip(muxer, video="long_gop", frames=FRAMES, anc=False, rate=25, timec
         if anc:
             command += (" -f data -raw_packet_size 4 -i anc -map 0 -map 1 -map 2 -c:d copy -time_base:d 1/25"
                         f" -bsf:d setts=ts=N/{rate}/TB -metadata:s:d data_type=vbi_vanc_smpte_436M")
-        command += f" -timecode {timecode} -c:a pcm_s16le" if "mxf" in muxer else " -c:a mp2" if muxer == "mpegts" else " -c:a pcm_s16be"
+        command += {"mpegts": " -c:a mp2", "mov": " -c:a pcm_s16be"}.get(muxer, f" -timecode {timecode} -c:a pcm_s16le")
         result = run(peer("ffmpeg"), "-v", "error", *command.split(), *VIDEO[video].split(), "-threads", 1, "-f", muxer,
                      "-" if piped else "clip", cwd=folder)
         return result.data if piped else Path(folder, "clip").read_bytes()
@@ -70,6 +73,8 @@ def st2038_clip(sets=metadata.counting, video="long_gop", **options):
 
 
 CARRIERS = {"cp": cp_clip, "gc": gc_clip, "anc": anc_clip, "rtmd": rtmd_clip, "klv": klv_clip, "st2038": st2038_clip}
+# GC is read as CP is, and ST 2038 is timed as KLV is.
+TIMINGS = ("cp", "anc", "rtmd", "klv")
 
 
 def matching(frames, without=()):
@@ -81,14 +86,14 @@ class ReadingCase(Case):
         (self.dir / name).write_bytes(data)
         return name
 
-    def carriers(self, *args, **options):
+    def carriers(self, *args, only=CARRIERS, **options):
         """Each carrier's name and file."""
-        return [(name, self.save(make(*args, **options), name)) for name, make in CARRIERS.items()]
+        return [(name, self.save(CARRIERS[name](*args, **options), name)) for name in only]
 
     def decode(self, *input_args, tag="acq.iso", **options):
         """Each decoded picture's number with the text of a tag, or None. The log is left in self.log."""
         result = self.ffmpeg("-filter_threads", 1, "-threads", 1, *input_args, "-map", "0:v", "-fps_mode", "passthrough",
-                             "-vf", "metadata=add:key=-:value=-,metadata=print:file=tags,crop=2:2:0:0,format=yuv420p",
+                             "-vf", LIST_TAGS + ",crop=2:2:0:0,format=yuv420p",
                              "-threads", 1, "-f", "rawvideo", "-", **options)
         self.log = result.log
         pictures = [round((luma - 16) / 4) for luma in result.data[::6]]

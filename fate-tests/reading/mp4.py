@@ -64,7 +64,8 @@ def with_rtmd(data, samples, edits=None, xml=None, frames_a_sample=1, move=None)
     offsets = [(move or {}).get(n, offset) for n, offset in enumerate(offsets)]
     parts = [with_edits(part, edits) if edits and b"vmhd" in part else part for part in children(moov[8:])]
     track = rtmd_track([len(sample) for sample in samples], offsets, edits, frames_a_sample)
-    meta = full_box("meta", full_box("hdlr", bytes(4), b"nrtm", bytes(13)), full_box("xml ", xml, b"\0")) if xml else b""
+    handler = full_box("hdlr", bytes(4), b"nrtm", bytes(13))
+    meta = full_box("meta", handler, full_box("xml ", xml, b"\0")) if xml else b""
     return head + box("mdat", *samples) + box("moov", *parts, track) + meta
 
 

@@ -47,7 +47,7 @@ class EveryCarrier(ReadingCase):
                 self.assertEqual(self.described("-i", clip), sorted(set(ALL) - without))
 
     def test_acq_0_leaves_only_the_stream(self):
-        for name, clip in self.carriers():
+        for name, clip in self.carriers(only=clips.TIMINGS):
             with self.subTest(name):
                 self.assertEqual(self.pictures("-acq", 0, "-i", clip), matching(ALL, ALL))
                 self.assertNotIn("acq.", self.ffprobe("-acq", 0, "-show_streams", clip).text)
@@ -89,8 +89,9 @@ class Mxf(ReadingCase):
         self.assertEqual(self.pictures("-ss", 0.08, "-i", clip), matching([2, 3]))
 
     def test_both_schemes_give_the_sets_once(self):
-        clip = self.save(mxf.with_system_items(
-            clips.stock_clip("mxf"), lambda n: mxf.cp_set(metadata.counting(n)) + mxf.gc_elements(metadata.counting(n))))
+        def both(n):
+            return mxf.cp_set(metadata.counting(n)) + mxf.gc_elements(metadata.counting(n))
+        clip = self.save(mxf.with_system_items(clips.stock_clip("mxf"), both))
         self.assertEqual(self.described("-i", clip), ALL)
 
     def test_unknown_klv_is_kept_in_the_picture_set_only(self):
@@ -152,7 +153,9 @@ class Mp4(ReadingCase):
         self.assertEqual((tags["acq.camera"][:8], tags["acq.iso"], tags["acq.shutter_time_s"]),
                          ("ILME-FX3", "2500", "1/51"))
         self.described("-i", clip)
-        self.assertTrue((self.dir / "data").read_bytes().startswith(sample("rdd18/sony_fx3_rtmd_sample.bin").read_bytes()))
+        first = sample("rdd18/sony_fx3_rtmd_sample.bin").read_bytes()
+        self.assertEqual((self.dir / "data").read_bytes()[:len(first)], first)
+        self.assertEqual(len(self.faults()), 1)
 
 
 class TransportStream(ReadingCase):

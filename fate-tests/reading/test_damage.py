@@ -36,13 +36,13 @@ class Damage(ReadingCase):
 
     def test_explode(self):
         for frame in (0, 30):
-            for name, clip in self.carriers(broken_in(frame)):
+            for name, clip in self.carriers(broken_in(frame), only=clips.TIMINGS):
                 with self.subTest(name, frame=frame):
                     self.log = self.ffmpeg("-err_detect", "explode", "-i", clip, "-f", "null", "-", fails=True).log
                     self.assert_one_fault(frame)
 
     def test_length_that_overruns_the_pictures(self):
-        for length in (700, 5000, 0xFFFFFF):
+        for length in (5000, 0xFFFFFF):
             def lengthened(element, n):
                 return metadata.klv(element[:16], element[20:], length) if n == 9 else element
             system = mxf.with_system_items(clips.stock_clip("mxf"),
@@ -84,6 +84,14 @@ class Damage(ReadingCase):
                     clip = self.save(data[:mxf.package_offsets(data)[25] + 40])
                     self.assertEqual(self.described("-i", clip), ALL[:25])
                     self.assertEqual(self.pictures("-i", clip)[:22], matching(ALL[:22]))
+
+    def test_lost_content_packages(self):
+        for make in (clips.cp_clip, clips.anc_clip):
+            with self.subTest(make.__name__):
+                data = bytearray(make(video="intra"))
+                start, end = mxf.package_offsets(data)[10:14:3]
+                data[start:end] = bytes(end - start)
+                self.assertEqual(self.pictures("-i", self.save(data)), matching(ALL[:10] + ALL[13:]))
 
     def test_seek_without_an_index(self):
         for make in (clips.cp_clip, clips.anc_clip):

@@ -1,5 +1,7 @@
 """ST 315 in ancillary data becomes side data and campos tags."""
 
+import functools
+
 from reading import clips, metadata, ts
 from reading.clips import ALL, ReadingCase, matching
 from reading.metadata import pose
@@ -7,6 +9,11 @@ from reading.metadata import pose
 
 def address(frame, field=0):
     return (10, 0, frame // 25, frame % 25, field)
+
+
+def late(delay, n):
+    """What frame n carries if poses trail the picture."""
+    return [pose(1, n - delay, address(n - delay))] if n >= delay else []
 
 
 class Position(ReadingCase):
@@ -44,7 +51,7 @@ class Position(ReadingCase):
     def test_time_address_decides_the_frame(self):
         for delay in (3, 8, -4):
             with self.subTest(delay=delay):
-                clip = self.save(clips.packets_clip(lambda n: [pose(1, n - delay, address(n - delay))] if n >= delay else []))
+                clip = self.save(clips.packets_clip(functools.partial(late, delay)))
                 self.assertEqual(self.positions("-i", clip), matching(ALL, ALL[-delay:] if delay > 0 else ALL[:-delay]))
 
     def test_time_address_across_midnight(self):
@@ -54,12 +61,13 @@ class Position(ReadingCase):
         self.assertEqual(self.positions("-i", clip), matching(ALL, ALL[-2:]))
 
     def test_second_field_flag_is_the_odd_frame_at_50_hz(self):
-        clip = self.save(clips.packets_clip(lambda n: [pose(1, n - 1, address((n - 1) // 2, (n - 1) % 2))] if n else [], rate=50))
+        clip = self.save(clips.packets_clip(
+            lambda n: [pose(1, n - 1, address((n - 1) // 2, (n - 1) % 2))] if n else [], rate=50))
         self.assertEqual(self.positions("-i", clip), matching(ALL, ALL[-1:]))
 
     def test_transport_stream_goes_by_the_time_code_packet(self):
         clip = self.save(self.transport_stream(
-            lambda n: [metadata.timecode_packet(*address(n)[:4])] + ([pose(1, n - 2, address(n - 2))] if n >= 2 else [])))
+            lambda n: [metadata.timecode_packet(*address(n)[:4])] + late(2, n)))
         self.assertEqual(self.positions("-i", clip), matching(ALL, ALL[-2:]))
 
     def test_unrelated_time_address_stays_with_its_frame(self):

@@ -38,10 +38,20 @@ static inline void acq_cut_add_stream(AcqCut *cut, const AVCodecParameters *par,
     }
 }
 
-/** @return whether the packet describes a frame before the first one */
-static inline int acq_cut_drops(const AcqCut *cut, const AVCodecParameters *par, const AVPacket *pkt)
+/** Ancillary data with no camera metadata is cut as it always was. Demuxers give the others a frame rate. */
+static inline int acq_cut_applies(const AVStream *st)
 {
-    if (!ff_acq_codec_kinds(par->codec_id) || cut->copies_video)
+    const enum AVCodecID codec_id = st->codecpar->codec_id;
+
+    if (codec_id == AV_CODEC_ID_SMPTE_436M_ANC || codec_id == AV_CODEC_ID_SMPTE_2038)
+        return st->avg_frame_rate.num > 0;
+    return ff_acq_codec_kinds(codec_id);
+}
+
+/** @return whether the packet describes a frame before the first one */
+static inline int acq_cut_drops(const AcqCut *cut, const AVStream *st, const AVPacket *pkt)
+{
+    if (!acq_cut_applies(st) || cut->copies_video)
         return 0;
     return pkt->flags & AV_PKT_FLAG_DISCARD || (cut->start != AV_NOPTS_VALUE && pkt->pts != AV_NOPTS_VALUE &&
                                                 pkt->pts < av_rescale_q(cut->start, AV_TIME_BASE_Q, pkt->time_base));
@@ -80,11 +90,11 @@ static inline void acq_cut_follow_video(AcqCut *cut, const AVPacket *pkt, int64_
  * @param end the end of the input, in AV_TIME_BASE
  * @return whether stream copy ends before this packet
  */
-static inline int acq_cut_ends(AcqCut *cut, const AVCodecParameters *par, const AVPacket *pkt, int64_t dts, int64_t end)
+static inline int acq_cut_ends(AcqCut *cut, const AVStream *st, const AVPacket *pkt, int64_t dts, int64_t end)
 {
-    if (par->codec_type == AVMEDIA_TYPE_VIDEO)
+    if (st->codecpar->codec_type == AVMEDIA_TYPE_VIDEO)
         acq_cut_follow_video(cut, pkt, dts, end);
-    if (!ff_acq_codec_kinds(par->codec_id) || pkt->pts == AV_NOPTS_VALUE)
+    if (!acq_cut_applies(st) || pkt->pts == AV_NOPTS_VALUE)
         return dts >= end;
 
     if ((cut->decodes_video || !cut->copies_video) && !acq_cut_is_trimmed(cut, pkt, end))

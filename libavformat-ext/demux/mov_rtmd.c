@@ -130,11 +130,12 @@ static int read_clip_xml(const FFAcqReader *r, AVStream *st)
  */
 static int check_samples(AVFormatContext *s, AcqTrack *track)
 {
-    const int64_t known_size = s->pb->seekable & AVIO_SEEKABLE_NORMAL ? avio_size(s->pb) : -1;
-    const int64_t file_size  = known_size > 0 ? known_size : INT64_MAX;
-    FFStream *sti            = ffstream(track->st);
-    int64_t last_position    = 0;
-    int was_cut              = 0;
+    const MOVStreamContext *sc = track->st->priv_data;
+    const int64_t known_size   = sc->pb && sc->pb->seekable & AVIO_SEEKABLE_NORMAL ? avio_size(sc->pb) : -1;
+    const int64_t file_size    = known_size > 0 ? known_size : INT64_MAX;
+    FFStream *sti              = ffstream(track->st);
+    int64_t last_position      = 0;
+    int was_cut                = 0;
 
     for (int i = 0, frame = 0; i < sti->nb_index_entries; i++) {
         AVIndexEntry *sample = &sti->index_entries[i];

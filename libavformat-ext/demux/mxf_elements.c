@@ -18,9 +18,10 @@
 #include "mxf_system.h"
 #include "reader.h"
 
-#define SPOT_CHECKS  16
-#define MAX_SEEKBACK (64 << 20)
-#define ITEM_ROOM    (4 << 20) ///< for the last system item that the search reads
+#define SPOT_CHECKS    16
+#define MAX_SEEKBACK   (64 << 20)
+#define MAX_LOST_UNITS 100000
+#define ITEM_ROOM      (4 << 20) ///< for the last system item that the search reads
 
 typedef struct AcqMxf {
     AVStream *lead;   ///< the track whose elements count the content packages
@@ -28,6 +29,7 @@ typedef struct AcqMxf {
     int in_step;      ///< 0 from a seek, which may end anywhere, to the start of a content package
     AcqTrack *system; ///< NULL until system items are known to hold RDD 18
     AcqSystemItem item;
+    FFAcqUnitOffsetFunc *unit_offset;
 } AcqMxf;
 
 static AVStream *find_lead(const AVFormatContext *s)
@@ -70,12 +72,12 @@ static int search_start(AcqMxf *mxf, AVIOContext *pb, int64_t end, int64_t packa
 }
 
 /** Look at content packages throughout the file, the last one too, as far as they lie beyond searched. */
-static int search_spots(AVFormatContext *s, AcqMxf *mxf, FFAcqUnitOffsetFunc *unit_offset, int64_t searched)
+static int search_spots(AVFormatContext *s, AcqMxf *mxf, int64_t searched)
 {
     const int64_t size = avio_size(s->pb);
 
     for (int i = 1; i <= SPOT_CHECKS && size > searched && mxf->lead->duration > 0; i++) {
-        const int64_t offset = unit_offset(s, mxf->lead, av_rescale(mxf->lead->duration - 1, i, SPOT_CHECKS));
+        const int64_t offset = mxf->unit_offset(s, mxf->lead, av_rescale(mxf->lead->duration - 1, i, SPOT_CHECKS));
         int ret;
 
         if (offset < 0 || offset >= size)
@@ -88,7 +90,7 @@ static int search_spots(AVFormatContext *s, AcqMxf *mxf, FFAcqUnitOffsetFunc *un
 }
 
 /** @return whether system items hold RDD 18, or an error. The position stays. */
-static int search(AVFormatContext *s, AcqMxf *mxf, FFAcqUnitOffsetFunc *unit_offset)
+static int search(AVFormatContext *s, AcqMxf *mxf)
 {
     const int local     = ff_acq_is_local_file(s->pb);
     const int64_t start = avio_tell(s->pb);
@@ -98,19 +100,22 @@ static int search(AVFormatContext *s, AcqMxf *mxf, FFAcqUnitOffsetFunc *unit_off
     const int64_t packages = local || !acq_is_video(mxf->lead)
                                  ? INT64_MAX
                                  : FFMAX(av_rescale_q(time, AV_TIME_BASE_Q, mxf->lead->time_base), 1);
+    const int seekable     = s->pb->seekable;
     KLVPacket klv;
     int64_t position;
     int ret;
 
-    if ((ret = ffio_ensure_seekback(s->pb, reach + ITEM_ROOM)) < 0)
-        return ret;
-    if (ff_acq_mxf_read_klv(s->pb, &klv) && ff_acq_mxf_is_system_key(klv.key) &&
+    /* Over a network, read on and keep it all, as from a pipe. */
+    s->pb->seekable = local ? seekable : 0;
+    ret             = ffio_ensure_seekback(s->pb, reach + ITEM_ROOM);
+    if (ret >= 0 && ff_acq_mxf_read_klv(s->pb, &klv) && ff_acq_mxf_is_system_key(klv.key) &&
         avio_seek(s->pb, start, SEEK_SET) >= 0) {
         ret = search_start(mxf, s->pb, start + reach, packages);
         if (!ret && local)
-            ret = search_spots(s, mxf, unit_offset, start + reach);
+            ret = search_spots(s, mxf, start + reach);
     }
-    position = avio_seek(s->pb, start, SEEK_SET);
+    s->pb->seekable = seekable;
+    position        = avio_seek(s->pb, start, SEEK_SET);
     return position < 0 ? position : ret;
 }
 
@@ -150,10 +155,11 @@ int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqE
     r = acq_reader(s);
     if (!(r->mxf = av_mallocz(sizeof(*r->mxf))))
         return AVERROR(ENOMEM);
-    r->mxf->lead    = lead;
-    r->mxf->in_step = 1;
+    r->mxf->lead        = lead;
+    r->mxf->in_step     = 1;
+    r->mxf->unit_offset = unit_offset;
 
-    if ((ret = search(s, r->mxf, unit_offset)) <= 0)
+    if ((ret = search(s, r->mxf)) <= 0)
         return ret;
     return add_system_stream(r, edit_rate(lead));
 }
@@ -196,6 +202,18 @@ static int take_without_stream(FFAcqReader *r)
     return ff_acq_timeline_add(&lead->program->timeline, span, -1, FF_ACQ_RDD18, mxf->item.sets, mxf->item.size);
 }
 
+/** Where damage has taken whole content packages, the pictures go on by the index, and so must we. */
+static void follow_index(AVFormatContext *s, AcqMxf *mxf, int64_t offset)
+{
+    for (int lost = 0; lost < MAX_LOST_UNITS && mxf->unit + 1 < mxf->lead->duration; lost++) {
+        const int64_t next = mxf->unit_offset(s, mxf->lead, mxf->unit + 1);
+
+        if (next < 0 || next > offset)
+            break;
+        mxf->unit++;
+    }
+}
+
 int ff_acq_mxf_read_system_item(AVFormatContext *s, const KLVPacket *klv, AVPacket *pkt)
 {
     FFAcqReader *r = acq_reader(s);
@@ -215,6 +233,7 @@ int ff_acq_mxf_read_system_item(AVFormatContext *s, const KLVPacket *klv, AVPack
 
     if ((!mxf->system && !item->announces) || (st && st->discard >= AVDISCARD_ALL))
         return FFERROR_REDO;
+    follow_index(s, mxf, klv->offset);
     if (item->fault && (ret = report(r, mxf->unit, item->fault_offset, item->fault)) < 0)
         return ret;
     if (!item->size)
@@ -284,8 +303,8 @@ int ff_acq_mxf_packet(AVFormatContext *s, AVPacket *pkt)
     if (!r || !r->has_tracks || s->streams[pkt->stream_index] != r->mxf->lead || !acq_is_video(r->mxf->lead))
         return 0;
     /* FFmpeg's muxer indexes H.264 as if no picture were reordered. */
-    if (pkt->pts != AV_NOPTS_VALUE && !(r->mxf->lead->codecpar->codec_id == AV_CODEC_ID_H264 &&
-                                        pkt->dts == r->mxf->unit - 1 && pkt->pts == pkt->dts))
+    if (pkt->pts != AV_NOPTS_VALUE &&
+        !(r->mxf->lead->codecpar->codec_id == AV_CODEC_ID_H264 && pkt->dts == r->mxf->unit - 1 && pkt->pts == pkt->dts))
         return 0;
     if (!(unit = av_packet_new_side_data(pkt, ACQ_PKT_DATA_EDIT_UNIT, sizeof(int64_t))))
         return AVERROR(ENOMEM);

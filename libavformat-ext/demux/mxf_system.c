@@ -63,6 +63,20 @@ static int seek_to(AVIOContext *pb, int64_t position)
     return FFMIN(reached, 0);
 }
 
+/** Over a network, going back even a few bytes would cost a new request, so buffer as for a pipe. */
+static int keep_for_return(AVIOContext *pb, int64_t size)
+{
+    const int seekable = pb->seekable;
+    int ret;
+
+    if (size <= pb->buf_end - pb->buf_ptr || ff_acq_is_local_file(pb))
+        return 0;
+    pb->seekable = 0;
+    ret          = ffio_ensure_seekback(pb, size);
+    pb->seekable = seekable;
+    return ret;
+}
+
 int ff_acq_mxf_read_klv(AVIOContext *pb, KLVPacket *klv)
 {
     uint8_t ber[MAX_HEADER_SIZE - KEY_SIZE];
@@ -94,7 +108,7 @@ static int64_t find_element(AVIOContext *pb, int64_t end)
             continue;
         position = avio_tell(pb) - 4;
         AV_WB32(key, last);
-        if ((ret = ffio_ensure_seekback(pb, KEY_SIZE)) < 0)
+        if ((ret = keep_for_return(pb, KEY_SIZE)) < 0)
             return ret;
         if (avio_read(pb, key + 4, KEY_SIZE - 4) != KEY_SIZE - 4)
             break;
@@ -114,7 +128,7 @@ int ff_acq_mxf_skip_value(AVIOContext *pb)
         int64_t found;
         int ret;
 
-        if ((ret = ffio_ensure_seekback(pb, step + 2 * MAX_HEADER_SIZE)) < 0)
+        if ((ret = keep_for_return(pb, step + 2 * MAX_HEADER_SIZE)) < 0)
             return ret;
         if ((found = find_element(pb, end)) < 0)
             return found;
@@ -130,7 +144,7 @@ int ff_acq_mxf_mend_length(AVIOContext *pb, KLVPacket *klv)
 {
     const int64_t start = avio_tell(pb);
     int64_t end         = klv->next_klv;
-    int ret             = ffio_ensure_seekback(pb, klv->length + 2 * MAX_HEADER_SIZE);
+    int ret             = keep_for_return(pb, klv->length + 2 * MAX_HEADER_SIZE);
 
     if (ret < 0)
         return ret;
@@ -268,7 +282,7 @@ static int read_element(AcqSystemItem *item, AVIOContext *pb, KLVPacket *klv)
 static int next_element(AVIOContext *pb, KLVPacket *klv)
 {
     for (;;) {
-        int ret = ffio_ensure_seekback(pb, MAX_HEADER_SIZE);
+        int ret = keep_for_return(pb, MAX_HEADER_SIZE);
 
         if (ret < 0)
             return ret;

@@ -59,8 +59,9 @@ static int enter_untimed(FFAcqReader *r, AcqWaiting *w, int64_t unit)
 
 int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *w)
 {
-    AVPacket *pkt       = w->pkt;
-    const uint8_t *unit = av_packet_get_side_data(pkt, ACQ_PKT_DATA_EDIT_UNIT, NULL);
+    AVPacket *pkt                = w->pkt;
+    const AVCodecParameters *par = w->stream->st->codecpar;
+    const uint8_t *unit          = av_packet_get_side_data(pkt, ACQ_PKT_DATA_EDIT_UNIT, NULL);
 
     w->is_picture    = !!w->stream->program->tracks;
     w->span.duration = picture_duration(r, w);
@@ -69,7 +70,9 @@ int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *w)
         const int64_t stored_unit = AV_RN64(unit);
 
         av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_EDIT_UNIT);
-        return enter_untimed(r, w, stored_unit);
+        /* An H.264 index without reordering is right if the decoder needs no delay. */
+        if (par->codec_id != AV_CODEC_ID_H264 || par->video_delay || pkt->pts == AV_NOPTS_VALUE)
+            return enter_untimed(r, w, stored_unit);
     }
     w->span.start = ff_acq_time(w->stream, pkt->pts);
     if (w->decoded == AV_NOPTS_VALUE && !w->span.preroll)

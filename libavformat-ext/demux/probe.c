@@ -141,7 +141,7 @@ void ff_acq_probe_finish(AVFormatContext *s)
             ffstream(st)->need_context_update = 1;
             track->announced                  = 1;
         }
-        if (track->announced && ff_acq_frame_rate(r, track->program, st).num)
-            st->avg_frame_rate = ff_acq_frame_rate(r, track->program, st);
+        if (track->announced)
+            ff_acq_set_frame_rate(r, track);
     }
 }

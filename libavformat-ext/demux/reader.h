@@ -158,6 +158,9 @@ int ff_acq_is_local_file(AVIOContext *pb);
 
 /* track.c */
 
+/** Give the stream its video's frame rate, once it is known to hold metadata. */
+void ff_acq_set_frame_rate(const FFAcqReader *r, AcqTrack *track);
+
 /** Check a whole frame's packet and put its metadata on the timeline. */
 int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan span);
 

@@ -24,6 +24,14 @@ int64_t ff_acq_frame_number(const FFAcqReader *r, const AcqTrack *track, int64_t
     return av_rescale_q(pts, track->st->time_base, av_inv_q(rate));
 }
 
+void ff_acq_set_frame_rate(const FFAcqReader *r, AcqTrack *track)
+{
+    const AVRational rate = ff_acq_frame_rate(r, track->program, track->st);
+
+    if (rate.num)
+        track->st->avg_frame_rate = rate;
+}
+
 int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan span)
 {
     FFAcqPayload *payload = &track->payload;
@@ -39,14 +47,16 @@ int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan s
     track->nb_frames++;
     if (ret < 0)
         return ret;
+    if (payload->seen && !track->st->avg_frame_rate.num)
+        ff_acq_set_frame_rate(r, track);
     if (payload->damaged)
         pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED;
     if (!track->program->reads_video || span.start == AV_NOPTS_VALUE)
         return 0;
 
     if (payload->rdd18_size) {
-        ret = ff_acq_timeline_add(&track->program->timeline, span, track->st ? track->st->index : -1, FF_ACQ_RDD18,
-                                  payload->rdd18, payload->rdd18_size);
+        ret = ff_acq_timeline_add(&track->program->timeline, span, track->st->index, FF_ACQ_RDD18, payload->rdd18,
+                                  payload->rdd18_size);
         if (ret < 0)
             return ret;
     }
