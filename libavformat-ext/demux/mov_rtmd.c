@@ -141,7 +141,7 @@ static int check_samples(AVFormatContext *s, AcqTrack *track)
         AVIndexEntry *sample = &sti->index_entries[i];
         const int too_large  = sample->size > ACQ_MAX_FRAME_SIZE;
         const int cut        = !too_large && (sample->pos < 0 || sample->pos > file_size - sample->size);
-        const char *cause    = too_large ? ACQ_TOO_LARGE : "rtmd samples lie beyond the end of the file";
+        const char *cause = too_large ? ACQ_TOO_LARGE : "the first of the rtmd samples that pass the end of the file";
         int ret;
 
         if ((too_large || (cut && !was_cut)) &&
@@ -155,7 +155,7 @@ static int check_samples(AVFormatContext *s, AcqTrack *track)
             sample->size = 0;
         }
         last_position = sample->pos;
-        was_cut       = cut;
+        was_cut |= cut;
         frame += !(sample->flags & AVINDEX_DISCARD_FRAME);
     }
     return 0;
