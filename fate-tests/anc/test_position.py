@@ -73,6 +73,14 @@ class Position(unittest.TestCase):
         self.assertEqual([p.words[1] & 255 for frame in frames for p in decode("words", frame)],
                          [*range(1, 256), 1, 2, 3])
 
+    def test_block_numbers_are_followed(self):
+        for blocks, faulty in (((254, 255, 1, 2), None), ((0, 0, 0), None), ((7, 7, 7), None), ((1, 2, 1, 2), None),
+                               ((1, 2, 4, 5), 2), ((1, 2, 3, 3, 4), 3), ((1, 3, 2), 1)):
+            frames = [encode("words", [position(1, {1: 1}, block=block)]) for block in blocks]
+            for name in "anc_to_klv=payload=st315", "anc_convert":
+                log = apply("words", name, frames)[1]
+                self.assertRegex(log, f"frame {faulty}: ANC packet 0: packet missing" if faulty else "^$")
+
     def test_cameras_and_fields(self):
         a1, b1 = position(1, {1: 1}, field=1), position(2, {1: 2}, field=1)
         more = position(1, {16: 5}, field=1)

@@ -134,10 +134,12 @@ static int convert(AVBSFContext *ctx, AVPacket *pkt)
     for (int i = 0; (ret = acq_anc_read(&reader, &packet)); i++) {
         if (ret > 0 && !is_dropped(s, &packet))
             acq_anc_write(&writer, &packet);
-        if (ret < 0 || (ret = acq_st291_check(&packet)) < 0)
+        if (ret < 0 || (ret = acq_st291_check(&packet)) < 0) {
             last_count = -1;
-        else
-            ret = check_sequence(&packet, &last_count, &last_line);
+            ff_anc_filter_check_block(f, NULL);
+        } else if ((ret = check_sequence(&packet, &last_count, &last_line)) >= 0) {
+            ret = ff_anc_filter_check_block(f, &packet);
+        }
         if (ret < 0)
             acq_anc_add_fault(&faults, ret, packet.line, i);
     }

@@ -40,6 +40,7 @@ void ff_anc_filter_flush(AVBSFContext *ctx)
 
     f->frame         = -1;
     f->last_duration = 0;
+    f->block_number  = 0;
 }
 
 void ff_anc_filter_close(AVBSFContext *ctx)
@@ -58,6 +59,28 @@ int ff_anc_filter_reserve(AncFilter *f, size_t size)
 {
     av_fast_malloc(&f->out, &f->out_capacity, FFMAX(size, 1));
     return f->out ? 0 : AVERROR(ENOMEM);
+}
+
+/* Senders that never count, that start again at 1 or that count for each camera are not at fault. */
+int ff_anc_filter_check_block(AncFilter *f, const AcqSt291Packet *packet)
+{
+    const int last = f->block_number, last_checksum = f->block_checksum;
+
+    if (!packet)
+        f->block_number = 0;
+    if (!packet || !acq_st291_is_st315(packet))
+        return 0;
+    f->block_number   = packet->words[ACQ_ST291_SDID] & 0xff;
+    f->block_checksum = packet->words[ACQ_ST291_DATA + (packet->words[ACQ_ST291_DC] & 0xff)];
+    if (!last || f->block_number <= 1)
+        return 0;
+    if (f->block_number == last + 1) {
+        f->counts_blocks = 1;
+        return 0;
+    }
+    if (f->block_number == last)
+        return f->counts_blocks && f->block_checksum == last_checksum ? ACQ_ERR_SEQUENCE : 0;
+    return ACQ_ERR_SEQUENCE;
 }
 
 static int report(AVBSFContext *ctx, AVPacket *pkt, const char *cause)

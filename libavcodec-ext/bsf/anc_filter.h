@@ -22,6 +22,8 @@ typedef struct AncFilter {
 
     int64_t frame; ///< of the packet being filtered, from 0
     int64_t last_pts, last_duration;
+    int block_number, block_checksum; ///< of the last ST 315 packet; 0 if not known
+    int counts_blocks;
     int64_t damaged_frames, logged_frames;
     int64_t parity, checksum, sequence, other;
 
@@ -41,6 +43,13 @@ void ff_anc_filter_close(AVBSFContext *ctx);
 
 /** Make AncFilter.out hold size bytes. */
 int ff_anc_filter_reserve(AncFilter *f, size_t size);
+
+/**
+ * Follow ST 315's block numbers from packet to packet and frame to frame.
+ * @param packet an intact one, or NULL in the place of a damaged one
+ * @return 0 or ACQ_ERR_SEQUENCE
+ */
+int ff_anc_filter_check_block(AncFilter *f, const AcqSt291Packet *packet);
 
 /** Count and log a frame's faults, if it has any. @return 0, or AVERROR_INVALIDDATA under err_detect=explode */
 int ff_anc_filter_report(AVBSFContext *ctx, AVPacket *pkt, const AcqAncFaults *faults);

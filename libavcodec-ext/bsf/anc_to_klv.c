@@ -30,6 +30,19 @@ static void check_all_packets(enum AcqFraming framing, const AVPacket *pkt, AcqA
             acq_anc_add_fault(faults, ret, packet.line, i);
 }
 
+static void check_block_numbers(AncFilter *f, enum AcqFraming framing, const AVPacket *pkt, AcqAncFaults *faults)
+{
+    const int is_intact = !faults->error;
+    AcqAncReader reader;
+    AcqSt291Packet packet;
+    int ret;
+
+    acq_anc_reader_init(&reader, framing, pkt->data, pkt->size);
+    for (int i = 0; (ret = acq_anc_read(&reader, &packet)); i++)
+        if (ff_anc_filter_check_block(f, ret > 0 && (is_intact || acq_st291_check(&packet) >= 0) ? &packet : NULL) < 0)
+            acq_anc_add_fault(faults, ACQ_ERR_SEQUENCE, packet.line, i);
+}
+
 static int convert(AVBSFContext *ctx, AVPacket *pkt)
 {
     AncToKlv *s             = ctx->priv_data;
@@ -48,6 +61,8 @@ static int convert(AVBSFContext *ctx, AVPacket *pkt)
         return AVERROR_BUG;
     if (!size && !faults.error)
         check_all_packets(framing, pkt, &faults);
+    if (s->payload == PAYLOAD_ST315)
+        check_block_numbers(f, framing, pkt, &faults);
     s->found |= size > 0;
     ret = ff_anc_filter_report(ctx, pkt, &faults);
     return ret < 0 ? ret : size;
