@@ -11,7 +11,8 @@ MARK = packet(0x80, 0, b"FRAME")
 
 def sdi_frames(path):
     rows = [line.split() for line in path.read_text().splitlines()]
-    return [[packet(int(did, 16), int(sdid, 16), bytes.fromhex(data), line=int(line)) for _, did, sdid, line, data in rows]
+    return [[packet(int(did, 16), int(sdid, 16), bytes.fromhex(data), line=int(line))
+             for _, did, sdid, line, data in rows]
             for _, rows in itertools.groupby(rows, lambda row: row[0])]
 
 
@@ -33,7 +34,8 @@ class FormatCase(Case):
         return self.write(name, b"".join(encode("words", [MARK, *frame]) for frame in frames))
 
     def table(self, *args):
-        return [[float(cell) for cell in line.split()] for line in self.ffmpeg(*args, "-f", "chan", "-").text.splitlines()]
+        lines = self.ffmpeg(*args, "-f", "chan", "-").text.splitlines()
+        return [[float(cell) for cell in line.split()] for line in lines]
 
     def samples(self, *args):
         return [json.loads(line) for line in self.ffmpeg(*args, "-f", "opentrackio", "-").text.splitlines()]

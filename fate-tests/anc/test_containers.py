@@ -14,7 +14,8 @@ VIDEO = ("-f", "lavfi", "-i", f"testsrc=s=64x48:r=25:d={FRAMES / 25}")
 
 def studio_frame(i):
     return [packet(0x61, 1, b"caption %d" % i), packet(0x60, 0x60, bytes([i << 4]) + bytes(15)),
-            *rdd18_packets(lens(100 + i, 300)), position(1, {4: i}), position(2, {4: 10 + i}), position(1, {4: i + 0.5})]
+            *rdd18_packets(lens(100 + i, 300)),
+            position(1, {4: i}), position(2, {4: 10 + i}), position(1, {4: i + 0.5})]
 
 
 class Containers(FormatCase):

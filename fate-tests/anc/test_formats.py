@@ -138,7 +138,8 @@ class Tracking(FormatCase):
             units = [int.from_bytes(messages[at + i:at + i + 3], "big", signed=True) for i in range(2, 20, 3)]
             pan, tilt, roll = (unit / 32768 for unit in units[:3])
             self.assertTrue(abs(pan) <= 180 and abs(tilt) <= 90 and abs(roll) <= 180)
-            x, y, z = in_camera((-left, forward, up), [unit / 64000 for unit in units[3:]], zip("zxy", (-pan, tilt, roll)))
+            x, y, z = in_camera((-left, forward, up), [unit / 64000 for unit in units[3:]],
+                                zip("zxy", (-pan, tilt, roll)))
             self.assertLess(math.dist((x, z, y), want), 1e-3)
 
     def test_freed_from_another_parser(self):

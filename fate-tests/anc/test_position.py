@@ -1,6 +1,5 @@
 """ST 315 through the filters."""
 
-import struct
 import unittest
 
 from anc.model import CODECS, LABEL, apply, decode, encode, packet, position, user_data
@@ -62,14 +61,16 @@ class Position(unittest.TestCase):
         self.assertEqual([len(data) for data in text], [20 + 12 * count for count in (19, 19, 19, 3)])
         self.assertEqual({int(data[i:i + 3]): float(data[i + 3:i + 12]) for data in text
                           for i in range(20, len(data), 12)}, DEFINED)
-        self.assertEqual(rewrite([packet(0xf0, 0, data) for data in text], "form=binary"), list(map(user_data, packets)))
+        self.assertEqual(rewrite([packet(0xf0, 0, data) for data in text], "form=binary"),
+                         list(map(user_data, packets)))
 
     def test_every_packet_of_a_pose_has_its_time_address(self):
         text = rewrite([position(1, {14: TIME, **dict(list(DEFINED.items())[:46])})], "form=ascii")
         self.assertEqual([data.count(b"014010203.04") for data in text], [1, 1, 1])
 
     def test_block_numbers_count_on_and_skip_zero(self):
-        frames, _ = apply("st315", "klv_to_anc", [record(0, position(1, {1: 1})) + record(0, position(2, {1: 1}))] * 129)
+        poses = record(0, position(1, {1: 1})) + record(0, position(2, {1: 1}))
+        frames, _ = apply("st315", "klv_to_anc", [poses] * 129)
         self.assertEqual([p.words[1] & 255 for frame in frames for p in decode("words", frame)],
                          [*range(1, 256), 1, 2, 3])
 
@@ -100,7 +101,7 @@ class Position(unittest.TestCase):
     def test_values_out_of_range_are_refused(self):
         for key, value, name in (4, 360.5, "pan_deg is 360.5"), (8, -91, "latitude_deg is -91"), (11, -1, "focus_dis"):
             self.assertIn("Frame 0, camera 3: " + name, rewrite([position(3, {key: value})], "form=keep", fails=True))
-        self.assertIn("not a number", rewrite([position(3, {1: struct.pack("<f", float("nan"))})], "line=9", fails=True))
+        self.assertIn("not a number", rewrite([position(3, {1: float("nan")})], "form=keep", fails=True))
         self.assertIn("user_64 is 1000000000", rewrite([position(3, {64: 1e9})], "form=ascii", fails=True))
 
     def test_malformed_packets_are_reported(self):

@@ -24,7 +24,8 @@ def rtp_payloads(name):
 def st2038_frames():
     """The file has no tables, and its PES packets are not aligned to TS packets."""
     data = sample("anc/smpte2038-sample-pid-01e9.ts").read_bytes()
-    stream = b"".join(ts[5 + ts[4] if ts[3] & 0x20 else 4:] for ts in (data[i:i + 188] for i in range(0, len(data), 188)))
+    stream = b"".join(ts[5 + ts[4] if ts[3] & 0x20 else 4:]
+                      for ts in (data[i:i + 188] for i in range(0, len(data), 188)))
     frames, at = collections.defaultdict(bytes), 0
     while (at := stream.find(b"\0\0\1\xbd", at)) >= 0:
         end = at + 6 + int.from_bytes(stream[at + 4:at + 6], "big")
@@ -83,7 +84,8 @@ class Samples(Case):
     def test_a_camera_element_is_rebuilt_byte_for_byte(self):
         command = ("-i", sample("rdd18/sony_xavc_anc.mxf"), "-map", "0:d:0", "-c", "copy")
         theirs = self.stock_ffmpeg(*command, "-f", "data", "-").data
-        ours = self.ffmpeg(*command, "-bsf", "anc_to_klv,klv_to_anc=framing=st436:split=sets:line=11", "-f", "data", "-")
+        ours = self.ffmpeg(*command, "-bsf", "anc_to_klv,klv_to_anc=framing=st436:split=sets:line=11",
+                           "-f", "data", "-")
         self.assertEqual(len(theirs), 900)
         self.assertEqual(ours.data, theirs)
 

@@ -22,7 +22,7 @@ typedef struct FFUntimed {
 #define FF_UNTIMED_RATE_OPTION                                                                                 \
     {                                                                                                          \
         "framerate", "frames a second", offsetof(FFUntimed, rate), AV_OPT_TYPE_VIDEO_RATE, { .str = "25" }, 0, \
-            INT_MAX, AV_OPT_FLAG_DECODING_PARAM                                                                \
+            INT_MAX, .flags = AV_OPT_FLAG_DECODING_PARAM                                                       \
     }
 
 int ff_untimed_add_stream(AVFormatContext *s, enum AVCodecID codec_id);

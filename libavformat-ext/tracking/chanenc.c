@@ -59,7 +59,7 @@ static int chan_init(AVFormatContext *s)
 static const AVOption options[] = {
     TRACK_OPTIONS("the first"),
     { "start_number", "number of the first frame", offsetof(ChanMuxer, start_number),
-      AV_OPT_TYPE_INT, { .i64 = 1 }, INT_MIN, INT_MAX, TRACK_FLAGS },
+      AV_OPT_TYPE_INT, { .i64 = 1 }, INT_MIN, INT_MAX, .flags = TRACK_FLAGS },
     { NULL },
 };
 /* clang-format on */

@@ -28,10 +28,10 @@ enum {
 
 /* Encoder counts have no unit, so ST 315 can hold them only as user parameters. */
 #define FREED_NB_EXTRAS 3
-#define FREED_EXTRAS_OPTION(offset, flags)                                                                            \
+#define FREED_EXTRAS_OPTION(offset, direction)                                                                        \
     {                                                                                                                 \
         "lens_parameters", "first of the three ST 315 user parameters that hold zoom, focus and user bits (0: none)", \
-            offset, AV_OPT_TYPE_INT, { .i64 = 250 }, 0, 256 - FREED_NB_EXTRAS, flags                                  \
+            offset, AV_OPT_TYPE_INT, { .i64 = 250 }, 0, 256 - FREED_NB_EXTRAS, .flags = (direction)                   \
     }
 
 static inline int freed_check_extras_option(void *log, int first)

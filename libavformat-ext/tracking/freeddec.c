@@ -203,7 +203,7 @@ static int freed_read_seek(AVFormatContext *s, av_unused int stream_index, int64
 static const AVOption options[] = {
     FF_UNTIMED_RATE_OPTION,
     { "both_fields", "each camera has two messages a frame", offsetof(FreedDemuxer, both_fields),
-      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, AV_OPT_FLAG_DECODING_PARAM },
+      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, .flags = AV_OPT_FLAG_DECODING_PARAM },
     FREED_EXTRAS_OPTION(offsetof(FreedDemuxer, first_extra), AV_OPT_FLAG_DECODING_PARAM),
     { NULL },
 };

@@ -151,7 +151,7 @@ static int freed_init(AVFormatContext *s)
 static const AVOption options[] = {
     TRACK_OPTIONS("all"),
     { "both_fields", "write the second field's position too, where there is one", offsetof(FreedMuxer, both_fields),
-      AV_OPT_TYPE_BOOL, { .i64 = 1 }, 0, 1, TRACK_FLAGS },
+      AV_OPT_TYPE_BOOL, { .i64 = 1 }, 0, 1, .flags = TRACK_FLAGS },
     FREED_EXTRAS_OPTION(offsetof(FreedMuxer, first_extra), TRACK_FLAGS),
     { NULL },
 };

@@ -323,9 +323,9 @@ static int opentrackio_query_codec(enum AVCodecID id, av_unused int std_complian
 static const AVOption options[] = {
     TRACK_OPTIONS("the first"),
     { "both_fields", "write a sample for the second field's position too", offsetof(OpenTrackIOMuxer, both_fields),
-      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, TRACK_FLAGS },
+      AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, .flags = TRACK_FLAGS },
     { "source_id", "UUID to write as sourceId", offsetof(OpenTrackIOMuxer, source_id),
-      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, TRACK_FLAGS },
+      AV_OPT_TYPE_STRING, { .str = NULL }, 0, 0, .flags = TRACK_FLAGS },
     { NULL },
 };
 /* clang-format on */

@@ -89,7 +89,7 @@ int ff_track_is_placed(const AcqSt315Pose *pose);
 #define TRACK_FLAGS AV_OPT_FLAG_ENCODING_PARAM
 #define TRACK_OPTIONS(default_camera) \
     { "camera", "ID of the camera to write (-1: " default_camera ")", offsetof(Track, camera), \
-      AV_OPT_TYPE_INT, { .i64 = ACQ_ST315_ANY_CAMERA }, -1, 255, TRACK_FLAGS }, \
+      AV_OPT_TYPE_INT, { .i64 = ACQ_ST315_ANY_CAMERA }, -1, 255, .flags = TRACK_FLAGS }, \
     { "float_order", "byte order of ST 315's binary numbers in ancillary data", offsetof(Track, float_order), \
       AV_OPT_TYPE_INT, { .i64 = ACQ_FLOAT_LE }, ACQ_FLOAT_LE, ACQ_FLOAT_BE, TRACK_FLAGS, .unit = "order" }, \
     { "le", "least significant byte first", 0, AV_OPT_TYPE_CONST, { .i64 = ACQ_FLOAT_LE }, 0, 0, TRACK_FLAGS, "order" }, \
