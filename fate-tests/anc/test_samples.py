@@ -58,12 +58,11 @@ class Samples(Case):
         for name, counts in (("ST2110-40_ancillary_data.pcap", {"60/60": 500, "61/01": 250}),
                              ("2110-40_5994i.pcap", {"60/60": 45, "61/01": 15}),
                              ("anc_with_some_rtp_padding.pcap", {"60/60": 33}), ("empty_data_but_valid.pcap", {})):
-            with self.subTest(name):
-                payloads = list(rtp_payloads(name))
-                self.check_every_framing("rfc8331", payloads, counts)
-                for ours, theirs in zip(apply("rfc8331", "anc_convert", payloads)[0], payloads):
-                    self.assertEqual(ours[2:5] + ours[6:], theirs[2:5] + theirs[6:])
-                    self.assertTrue(ours[5] == theirs[5] or not ours[4])
+            payloads = list(rtp_payloads(name))
+            self.check_every_framing("rfc8331", payloads, counts)
+            for ours, theirs in zip(apply("rfc8331", "anc_convert", payloads)[0], payloads):
+                self.assertEqual(ours[2:5] + ours[6:], theirs[2:5] + theirs[6:])
+                self.assertTrue(ours[5] == theirs[5] or not ours[4])
         self.assertEqual(len(payloads), 50)
 
     def test_sony_sdi_captures(self):

@@ -14,7 +14,8 @@
 #include "lib/timing.h"
 
 #define FRAME_SIZE 1024
-#define FRAMES     2000
+/* After this many frames, ST 315's block numbers have come full circle. */
+#define FRAMES 255
 
 static const char *const framings[] = { "words", "st436", "st436_10", "st2038", "rfc8331" };
 
@@ -22,8 +23,8 @@ static const char *const framings[] = { "words", "st436", "st436_10", "st2038", 
 
 typedef struct Job {
     AVBSFContext *bsf;
-    const AVPacket *in;
-    AVPacket *out;
+    AVPacket *const *in;
+    AVPacket *out[FRAMES];
 } Job;
 
 static void require(int holds, const char *what)
@@ -39,20 +40,22 @@ static void filter_frames(void *opaque)
     Job *job = opaque;
 
     for (int i = 0; i < FRAMES; i++) {
-        av_packet_unref(job->out);
-        require(av_packet_ref(job->out, job->in) >= 0 && av_bsf_send_packet(job->bsf, job->out) >= 0 &&
-                    av_bsf_receive_packet(job->bsf, job->out) >= 0,
+        av_packet_unref(job->out[i]);
+        require(av_packet_ref(job->out[i], job->in[i]) >= 0 && av_bsf_send_packet(job->bsf, job->out[i]) >= 0 &&
+                    av_bsf_receive_packet(job->bsf, job->out[i]) >= 0,
                 "filtering");
     }
 }
 
-static Contender start_job(Job *job, enum AVCodecID codec, const AVPacket *in, const char *filter, const char *framing)
+static Contender start_job(Job *job, enum AVCodecID codec, AVPacket *const *in, const char *filter, const char *framing)
 {
     char text[128];
 
     snprintf(text, sizeof(text), "%s%s", filter, framing);
-    *job = (Job){ .in = in, .out = av_packet_alloc() };
-    require(job->out && av_bsf_list_parse_str(text, &job->bsf) >= 0, text);
+    *job = (Job){ .in = in };
+    for (int i = 0; i < FRAMES; i++)
+        require(!!(job->out[i] = av_packet_alloc()), "allocation");
+    require(av_bsf_list_parse_str(text, &job->bsf) >= 0, text);
     job->bsf->par_in->codec_id = codec;
     require(av_bsf_init(job->bsf) >= 0, text);
     filter_frames(job);
@@ -91,23 +94,27 @@ static int make_poses(uint8_t *frame)
 }
 
 /* Each framing is converted to the next. */
-static void measure(const char *title, enum AVCodecID codec, const AVPacket *frame, const char *extract)
+static void measure(const char *title, enum AVCodecID codec, AVPacket *frame, const char *extract)
 {
+    AVPacket *frames[FRAMES];
     Contender contenders[3 * FRAMINGS + 1];
     Job jobs[3 * FRAMINGS + 1];
     const int count = (int)FF_ARRAY_ELEMS(jobs);
 
+    for (int i = 0; i < FRAMES; i++)
+        frames[i] = frame;
     for (int i = 0; i < FRAMINGS; i++) {
         Contender *c = contenders + 3 * i;
         Job *job     = jobs + 3 * i;
 
-        c[0] = start_job(job, codec, frame, "klv_to_anc=framing=", framings[i]);
+        c[0] = start_job(job, codec, frames, "klv_to_anc=framing=", framings[i]);
         c[1] = start_job(job + 1, job->bsf->par_out->codec_id, job->out, extract, "");
         c[2] = start_job(job + 2, job->bsf->par_out->codec_id, job->out,
-                         "anc_convert=framing=", framings[(i + 1) % FRAMINGS]);
-        require(job[1].out->size == frame->size && !memcmp(job[1].out->data, frame->data, frame->size), "round trip");
+                         "anc_convert=err_detect=explode:framing=", framings[(i + 1) % FRAMINGS]);
+        require(job[1].out[0]->size == frame->size && !memcmp(job[1].out[0]->data, frame->data, frame->size),
+                "round trip");
     }
-    contenders[count - 1] = start_job(&jobs[count - 1], codec, frame, "null", "");
+    contenders[count - 1] = start_job(&jobs[count - 1], codec, frames, "null", "");
     race(contenders, count, 2);
 
     printf("%s, %d bytes a frame: frames a second (null filter: %.0f)\n", title, frame->size,
@@ -121,7 +128,8 @@ static void measure(const char *title, enum AVCodecID codec, const AVPacket *fra
     }
     for (int i = 0; i < count; i++) {
         av_bsf_free(&jobs[i].bsf);
-        av_packet_free(&jobs[i].out);
+        for (int j = 0; j < FRAMES; j++)
+            av_packet_free(&jobs[i].out[j]);
     }
 }
 
@@ -131,9 +139,9 @@ int main(void)
 
     require(frame && av_new_packet(frame, FRAME_SIZE) >= 0, "allocation");
     make_sets(frame->data);
-    measure("RDD 18", AV_CODEC_ID_RDD18, frame, "anc_to_klv");
+    measure("RDD 18", AV_CODEC_ID_RDD18, frame, "anc_to_klv=err_detect=explode");
     av_shrink_packet(frame, make_poses(frame->data));
-    measure("ST 315", AV_CODEC_ID_ST315, frame, "anc_to_klv=payload=st315");
+    measure("ST 315", AV_CODEC_ID_ST315, frame, "anc_to_klv=err_detect=explode:payload=st315");
     av_packet_free(&frame);
     return 0;
 }
