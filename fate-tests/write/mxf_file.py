@@ -72,7 +72,7 @@ class Unit:
 
 
 class Mxf:
-    def __init__(self, data):
+    def __init__(self, data, check_index=True):
         self.units, self.segments, self.has_anc_track = [], {}, False
         packets = list(klvs(data))
         stream_size, base = 0, None
@@ -95,7 +95,8 @@ class Mxf:
         self.stream_size = stream_size
         self.is_constant = all(segment[0x3f05] != bytes(4) for segment in self.segments.values())
         self.temporal_offsets = []
-        self._check_index()
+        if check_index:
+            self._check_index()
 
     @staticmethod
     def _check_partition(packets, i, stream_size):

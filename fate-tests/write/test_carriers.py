@@ -198,7 +198,8 @@ class TransportStream(CountingCase):
 
     def test_st2038_without_our_metadata_keeps_its_own_times(self):
         frames = [[caption(n)] for n in range(8)]
-        self.ffmpeg(*self.pictures(4), *self.words(frames, "50"), "-map", "0", "-map", "0", "-map", "1", *MPEG2, "in.ts")
+        self.ffmpeg(*self.pictures(4), *self.words(frames, "50"), "-map", "0", "-map", "0", "-map", "1", *MPEG2,
+                    "in.ts")
         self.ffmpeg("-i", "in.ts", "-map", "0:v:0", "-map", "0:d", "-c", "copy", "out.ts")
         before, after = (ts_file.streams(self.read(name))[-1].packets for name in ("in.ts", "out.ts"))
         self.assertEqual([pes.pts - before[0].pts for pes in before], list(range(0, 8 * 1800, 1800)))
@@ -233,7 +234,8 @@ class MainJob(CountingCase):
         camera = source.read_bytes()
         element = next(mxf_file.klvs(camera[camera.index(mxf_file.ESSENCE + b"\x17", 100000):]))
         out = mxf_file.Mxf(self.read("out.mxf"))
-        self.assertEqual([unit.system for unit in out.units], [ancillary_sets(model.decode("st436", element.value))] * 6)
+        own_sets = ancillary_sets(model.decode("st436", element.value))
+        self.assertEqual([unit.system for unit in out.units], [own_sets] * 6)
         self.assertFalse(out.has_anc_track)
         played = self.stock_ffmpeg("-i", "out.mxf", "-f", "framecrc", "-")
         self.assertEqual((played.text.count(" 829440,"), played.log), (6, ""))

@@ -9,8 +9,8 @@ from write.counting import MPEG2, SOUND, CountingCase, sets
 
 class Manual(CountingCase):
     def test_every_command_keeps_the_metadata(self):
-        self.ffmpeg(*self.pictures(6), *self.table([sets(n) for n in range(6)]), *SOUND, "-map", "0", "-map", "1", "-map",
-                    "2", "-t", "0.24", *MPEG2, "-acq_carriage", "anc", "clip.mxf")
+        self.ffmpeg(*self.pictures(6), *self.table([sets(n) for n in range(6)]), *SOUND, "-map", "0", "-map", "1",
+                    "-map", "2", "-t", "0.24", *MPEG2, "-acq_carriage", "anc", "clip.mxf")
         commands = re.findall(r"^    ((?:ffmpeg|printf) .*)", (ROOT / "docs/writing.md").read_text(), re.M)
         self.assertGreater(len(commands), 5)
         for command in commands:

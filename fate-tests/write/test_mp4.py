@@ -97,12 +97,12 @@ class Rtmd(CountingCase):
         source = self.camera_clip(40)
         for flags in ("frag_keyframe", "frag_keyframe+empty_moov", "frag_keyframe+delay_moov"):
             with self.subTest(flags):
-                (self.dir / "out.mp4").write_bytes(self.ffmpeg("-ss", "1", "-i", source, "-map", "0", *MPEG2, "-movflags",
-                                                               flags, "-f", "mp4", "-").data)
+                piped = self.ffmpeg("-ss", "1", "-i", source, "-map", "0", *MPEG2, "-movflags", flags, "-f", "mp4", "-")
+                (self.dir / "out.mp4").write_bytes(piped.data)
                 frames = self.probe("-select_streams", "v", "-show_frames", "out.mp4")["frames"]
                 self.assertEqual([int(frame["tags"]["acq.iso"]) - 100 for frame in frames], list(range(25, 40)))
-                self.assertEqual(self.stock_ffmpeg("-i", "out.mp4", "-map", "0:d:0", "-c", "copy", "-f", "data", "-").data,
-                                 b"".join(camera_sample(n) for n in range(25, 40)))
+                dump = self.stock_ffmpeg("-i", "out.mp4", "-map", "0:d:0", "-c", "copy", "-f", "data", "-")
+                self.assertEqual(dump.data, b"".join(camera_sample(n) for n in range(25, 40)))
 
     def test_exiftool_reads_every_frame(self):
         for carrier in ("mp4", "mov"):

@@ -11,6 +11,7 @@ D10 = (*PAL, "-c:v", "mpeg2video", "-g", "1", "-flags", "+ildct+low_delay", "-dc
        "-intra_vlc", "1", "-qmin", "1", "-qmax", "12", "-pix_fmt", "yuv422p", "-b:v", "30M", "-minrate", "30M",
        "-maxrate", "30M", "-bufsize", "1200000", "-rc_init_occupancy", "1200000", "-rc_max_vbv_use", "1",
        "-rc_min_vbv_use", "1", "-f", "mxf_d10")
+INSTANCE_UID = 0x3c0a
 ALL = ("-acq_carriage", "system+gc+anc")
 
 
@@ -27,8 +28,8 @@ class Structure(CountingCase):
         return Mxf(self.read("out.mxf"))
 
     def stock_pictures(self, *options):
-        result = self.stock_ffmpeg(*options, "-threads", "1", "-i", "out.mxf", "-map", "0:v", "-vf", "crop=2:2:0:0", "-pix_fmt",
-                                   "yuv420p", "-f", "rawvideo", "-")
+        result = self.stock_ffmpeg(*options, "-threads", "1", "-i", "out.mxf", "-map", "0:v", "-vf", "crop=2:2:0:0",
+                                   "-pix_fmt", "yuv420p", "-f", "rawvideo", "-")
         self.assertEqual([line for line in result.log.splitlines() if "Guessed" not in line], [])
         return [round((value - 20) / 3) for value in result.data[::6]]
 
@@ -135,10 +136,9 @@ class Structure(CountingCase):
                 options = "-i", "in.mxf", "-map", "0", "-c", "copy", *video, "-bitexact"
                 self.ffmpeg(*options, "ours.mxf")
                 self.stock_ffmpeg("-i", "ours.mxf", "-map", "0", "-c", "copy", "-bitexact", "stock.mxf")
-                ours, stock = self.read("ours.mxf"), self.read("stock.mxf")
-                index = bytes.fromhex("060e2b34020501010d01020101030400" if "copy" in video else
-                                      "060e2b34025301010d01020101100100")
-                self.assertEqual(ours[ours.index(index) + KAG:][:-2 * KAG - 60], stock[stock.index(index) + KAG:][:-2 * KAG - 60])
+                ours, stock = Mxf(self.read("ours.mxf"), False), Mxf(self.read("stock.mxf"), False)
+                self.assertEqual(*([vars(unit) for unit in file.units] for file in (ours, stock)))
+                self.assertEqual(*({**file.segments[0], INSTANCE_UID: None} for file in (ours, stock)))
 
     def test_mediainfo_reads_the_anc_track(self):
         name = self.clip("anc", [sets(700, 600)] * 3)

@@ -45,6 +45,13 @@ class Timing(CountingCase):
         self.assertEqual((numbers, self.log), ([0, 1, 2, 3, 6], ""))
         self.assertEqual(Mxf(self.read(name)).temporal_offsets, [0, 1, 1, -2, 0])
 
+    def test_pictures_without_a_pts(self):
+        self.ffmpeg(*self.pictures(20), *MPEG2, "clip.avi")
+        self.assertTrue(any("pts" not in packet for packet in self.probe("-show_packets", "clip.avi")["packets"]))
+        inputs = "-i", "clip.avi", *self.table([sets(n) for n in range(20)])
+        for video in (COPY, (*MPEG2, "-fps_mode", "passthrough")):
+            self.assert_follows_pictures(inputs, "-map", "0", "-map", "1", *video, targets=["system"])
+
     def test_filters_that_move_pictures(self):
         inputs = "-i", self.clip("mp4", 30)
         for graph in ("trim=start_frame=11,setpts=PTS-STARTPTS", "select=not(mod(n\\,3)),setpts=N/25/TB",
@@ -98,8 +105,8 @@ class Timing(CountingCase):
             self.assertEqual(numbers, list(range(500, 900)))
         self.ffmpeg(*self.pictures(900), *SOUND, "-t", "36", "-g", "1", "-c:a", "pcm_s16le", "-ar", "8000", "-c:v",
                     "mpeg2video", "long.mov")
-        for _, numbers in self.convert(("-i", "long.mov", "-i", "sets.csv"), "-map", "0", "-map", "1", "-ss", "20", *COPY,
-                                       "-c:a", "pcm_s16be", targets=["mp4"]):
+        for _, numbers in self.convert(("-i", "long.mov", "-i", "sets.csv"), "-map", "0", "-map", "1", "-ss", "20",
+                                       *COPY, "-c:a", "pcm_s16be", targets=["mp4"]):
             # A copy starts by dts, which is a frame ahead in MPEG-2.
             self.assertEqual(numbers, list(range(501, 900)))
 
@@ -119,7 +126,8 @@ class Timing(CountingCase):
     def test_a_cut_keeps_the_time_codes_that_positions_refer_to(self):
         (self.dir / "pose.csv").write_text("frame,campos_x_m,campos_timecode\n" +
                                            "".join(f"{n},{n},01:00:00:{n:02}\n" for n in range(12)))
-        self.ffmpeg(*self.pictures(12), "-i", "pose.csv", "-map", "0", "-map", "1", "-timecode", "01:00:00:00", "in.mxf")
+        self.ffmpeg(*self.pictures(12), "-i", "pose.csv", "-map", "0", "-map", "1", "-timecode", "01:00:00:00",
+                    "in.mxf")
         for before, after in (((), ("-ss", "0.2")), (("-ss", "0.2"), ())):
             self.ffmpeg(*before, "-i", "in.mxf", "-map", "0", *after, "out.mxf")
             self.assertEqual(Mxf(self.read("out.mxf")).units[0].timecode, "01:00:00:05")
@@ -131,8 +139,8 @@ class Timing(CountingCase):
         for target in TARGETS:
             with self.subTest(target):
                 pattern = "part%d-" + CARRIERS[target][0]
-                self.ffmpeg("-i", source, "-map", "0", *COPY, "-f", "segment", "-segment_time", "0.3", "-reset_timestamps",
-                            "1", pattern)
+                self.ffmpeg("-i", source, "-map", "0", *COPY, "-f", "segment", "-segment_time", "0.3",
+                            "-reset_timestamps", "1", pattern)
                 for part in range(3):
                     self.assertEqual(self.counted(pattern % part, target), self.shown(pattern % part))
 

@@ -93,6 +93,9 @@ static inline void acq_describe_lead(Muxer *mux, const InputStream *input)
     AVStream *st  = input->st;
 
     lead->input_rate = input->framerate.num ? input->framerate : av_guess_frame_rate(input->file->ctx, st, NULL);
+    /* AVI's times are those of decoding. */
+    if (!strcmp(input->file->ctx->iformat->name, "avi") && lead->input_rate.num > 0 && lead->input_rate.den > 0)
+        lead->delay = av_rescale_q(input->par->video_delay, av_inv_q(lead->input_rate), AV_TIME_BASE_Q);
     if (!strcmp(acq_start_tag(mux->fc, lead->ost->st), acq_start_tag(input->file->ctx, st))) {
         lead->timecode_time = input->file->ts_offset - acq_output_start(mux);
         if (st->start_time != AV_NOPTS_VALUE)
@@ -221,7 +224,7 @@ static inline int acq_follow_stamp(Muxer *mux, const MuxStream *ms, AVPacket *pk
     if (ts == AV_NOPTS_VALUE || (!ms->acq_follows && &ms->ost != lead->ost))
         return 0;
     if (ms->acq_follows) {
-        stamp.time = acq_input_time(mux, ts, pkt->time_base);
+        stamp.time = av_sat_add64(acq_input_time(mux, ts, pkt->time_base), lead->delay);
         return acq_add_stamp(pkt, &stamp);
     }
     if (ms->ost.enc && pkt->pts != AV_NOPTS_VALUE) {

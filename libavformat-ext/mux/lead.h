@@ -19,6 +19,7 @@
 typedef struct AcqLead {
     struct OutputStream *ost; ///< NULL if no stream follows
     AVRational input_rate;
+    int64_t delay;         ///< how much later than its input says the first picture is shown
     int is_own_file;       ///< a stream that follows comes from the video's file
     int64_t timecode_time; ///< when the picture with the start time code was, or AV_NOPTS_VALUE
     int64_t reached;       ///< no picture so far needs later metadata

@@ -59,7 +59,7 @@ int ff_acq_order_add(AcqOrder *order, const AVStream *st, const AVPacket *pkt, c
 /** A picture without a pts fills the next gap between those that have one. */
 static int peek_among_unstamped(const AcqOrder *order, const AVStream *st, int flush, AcqSlot *slot)
 {
-    int64_t delay = av_rescale(slot->duration, st->codecpar->video_delay + 1LL - order->nb_slots, 1);
+    int64_t delay = av_rescale(st->codecpar->video_delay + 1LL - order->nb_slots, slot->duration, 1);
     int64_t pts =
         order->nb_shown ? av_sat_add64(order->last.pts, order->last.duration) : av_sat_add64(order->last_dts, delay);
     int stamped = 0;

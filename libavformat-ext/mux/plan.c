@@ -18,17 +18,16 @@
 /* Muxers that take any stream, or hand it on to another muxer. */
 #define TRANSPARENT_MUXERS "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,fifo,rtp_mpegts"
 
-/* Muxers that take any stream that has a codec tag. */
-#define TAGGED_MUXERS "avi,nut"
-
 static enum AVCodecID our_codec(const AVStream *st)
 {
     return ff_acq_codec_kinds(st->codecpar->codec_id) ? st->codecpar->codec_id : AV_CODEC_ID_NONE;
 }
 
+/** FFmpeg copies any stream that has a codec tag to NUT and AVI, and an ANC track to AVI. */
 static int can_carry(const AVOutputFormat *format, const AVStream *st)
 {
-    return !our_codec(st) || (st->codecpar->codec_tag && av_match_name(format->name, TAGGED_MUXERS));
+    return !our_codec(st) || (st->codecpar->codec_tag && av_match_name(format->name, "avi,nut")) ||
+           (our_codec(st) == AV_CODEC_ID_SMPTE_436M_ANC && !strcmp(format->name, "avi"));
 }
 
 static int plan_without_metadata(AcqMux *mux)
