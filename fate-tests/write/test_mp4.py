@@ -93,6 +93,24 @@ class Rtmd(CountingCase):
             self.assertEqual([log.count("outside the RDD 18 sets (F010)"), log.count("XML")], [1, 1], log)
         self.assertEqual(Mxf(self.read("out.mxf")).units[1].timecode, "10:20:30:01")
 
+    def test_a_drop_frame_time_code_follows_a_cut(self):
+        source = self.clip("mp4", 8, "-timecode", "00:00:59;27", rate="30000/1001")
+        self.ffmpeg("-i", source, "-map", "0", "-ss", "0.133", *MPEG2, "out.mp4")
+        self.assertEqual(self.probe("-show_streams", "out.mp4")["streams"][0]["tags"]["timecode"], "00:01:00;03")
+
+    def test_a_time_code_that_the_new_rate_lacks_is_reported(self):
+        inputs = "-i", self.clip("mp4", 4, "-timecode", "01:00:00;02", rate="30000/1001")
+        log = self.ffmpeg(*inputs, "-map", "0", "-metadata:s:v", "timecode=", "-r", "25", "out.mxf").log
+        self.assertEqual(log.count("01:00:00;02 is left out"), 1)
+
+    def test_filters_for_all_data_streams_pass_over_the_time_code_track(self):
+        source = self.clip("mp4", 3)
+        for name in ("out.mp4", "out.nut"):
+            self.ffmpeg("-i", source, "-map", "0", *(("-map", "-0:2") if "nut" in name else ()), "-c", "copy", "-bsf:d",
+                        "acq_metadata=strip=serials", name)
+            self.assertNotIn(b"acq.", self.read(name))
+        self.assertEqual(self.counted("out.mp4", "mp4"), [0, 1, 2])
+
     def test_fragments_through_a_pipe(self):
         source = self.camera_clip(40)
         for flags in ("frag_keyframe", "frag_keyframe+empty_moov", "frag_keyframe+delay_moov"):

@@ -78,6 +78,20 @@ static inline void acq_spare_timecode_tracks(Muxer *mux)
     }
 }
 
+/** NUT would store the demuxer's summary of a stream, which may hold what a filter has stripped from its packets. */
+static inline void acq_drop_summaries(Muxer *mux)
+{
+    for (int i = 0; i < mux->of.nb_streams && !strcmp(mux->fc->oformat->name, "nut"); i++) {
+        AVDictionary **tags = &mux->of.streams[i]->st->metadata;
+        const AVDictionaryEntry *tag;
+
+        while (ff_acq_codec_kinds(mux->of.streams[i]->par_in->codec_id) &&
+               (tag = av_dict_get(*tags, "acq.", NULL, AV_DICT_IGNORE_SUFFIX)))
+            if (av_dict_set(tags, tag->key, NULL, 0) < 0)
+                break;
+    }
+}
+
 static inline const char *acq_start_tag(const AVFormatContext *s, const AVStream *video)
 {
     const AVDictionaryEntry *tag = av_dict_get(s->metadata, "timecode", NULL, 0);
@@ -112,6 +126,7 @@ static inline void acq_follow_init(Muxer *mux)
     const InputStream *input;
 
     acq_spare_timecode_tracks(mux);
+    acq_drop_summaries(mux);
     if (!video || !av_match_name(format, ACQ_MUX_MXF "," ACQ_MUX_MOV "," ACQ_MUX_MPEGTS "," ACQ_MUX_RELAY))
         return;
     input = acq_video_input(mux->of.streams[video->index]);

@@ -12,6 +12,7 @@
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
 
+#include "../text/clock.h"
 #include "hooks.h"
 #include "stage.h"
 
@@ -127,14 +128,27 @@ int ff_acq_mux_convert(AcqMux *mux, AcqRoute *route, AcqGroup *group)
 
 int ff_acq_mux_inherit_timecode(AcqMux *mux)
 {
+    AVRational rate  = mux->video->avg_frame_rate;
+    const char *text = NULL;
+    AVTimecode timecode;
+
     if (av_dict_get(mux->s->metadata, "timecode", NULL, 0) || av_dict_get(mux->video->metadata, "timecode", NULL, 0))
         return 0;
     for (const AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes; route++) {
         const AVDictionaryEntry *tag = av_dict_get(route->st->metadata, "timecode", NULL, 0);
 
-        if (tag && route->st->codecpar->codec_type == AVMEDIA_TYPE_DATA)
-            return av_dict_set(&mux->video->metadata, "timecode", tag->value, 0);
+        /* Only a time code track knows of drop-frame counting. */
+        if (tag && (ff_acq_is_timecode_track(route->st) || (route->codec_id && !text)))
+            text = tag->value;
     }
+    if (!text)
+        return 0;
+    if (!ff_acq_is_rate(rate) || ff_acq_timecode_parse(&timecode, rate, text) >= 0)
+        return av_dict_set(&mux->video->metadata, "timecode", text, 0);
+    av_log(
+        mux->s, AV_LOG_WARNING,
+        "The start time code %s is left out: there is no such frame at %g frames a second. -timecode sets another.\n",
+        text, av_q2d(rate));
     return 0;
 }
 

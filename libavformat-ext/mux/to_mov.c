@@ -35,6 +35,14 @@ static const char *timecode_tag(const AVDictionary *tags)
     return tag ? tag->value : NULL;
 }
 
+/** An rtmd track's tag does not tell drop-frame counting. */
+static int is_same_time(const char *a, const char *b)
+{
+    for (; *a && (*a == *b || (*a == ':' && *b == ';')); a++)
+        b++;
+    return !*a && !*b;
+}
+
 static int plan_timecode(AcqMux *mux, const AcqGroup *group)
 {
     MovTarget *mov  = mux->priv;
@@ -55,7 +63,7 @@ static int plan_timecode(AcqMux *mux, const AcqGroup *group)
     for (int i = 0; i < group->nb_sources && text; i++) {
         const char *own = timecode_tag(group->sources[i]->st->metadata);
 
-        mov->follows_samples |= group->sources[i]->codec_id == AV_CODEC_ID_RTMD && own && !strcmp(own, text);
+        mov->follows_samples |= group->sources[i]->codec_id == AV_CODEC_ID_RTMD && own && is_same_time(own, text);
     }
     return text || !mux->video ? 0 : av_dict_set(&mux->video->metadata, "timecode", "00:00:00:00", 0);
 }
