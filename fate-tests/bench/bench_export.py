@@ -1,7 +1,7 @@
 """Export to CSV beside ExifTool (MP4) and MediaInfo (MXF), and at ten times the length.
 
-With SAMPLES each frame is the FX3's rtmd sample, and otherwise a made-up one of about as many values. In both, time
-code and gyro data differ from frame to frame.
+With SAMPLES each frame is the FX3's rtmd sample, and otherwise a made-up one with as many sensor samples. Export reuses
+the text of a frame that repeats, so there is a second clip whose gyro and accelerometer data differ in every frame.
 """
 
 import os
@@ -16,8 +16,10 @@ from harness import FFMPEG, SAMPLES, run
 
 FRAMES = 3000
 ROUNDS = 7
-PEER_ROUNDS = 2
-GYRO_TAG = bytes.fromhex("e43b")
+SENSOR_TAGS = "e43b", "e44b"
+SENSOR_BYTES = 83 * 6
+EXIFTOOL = ["exiftool", "-ee"], b"F Number"
+MEDIAINFO = ["mediainfo", "--ParseSpeed=1"], b"IrisFNumber"
 
 
 def ffmpeg(*args):
@@ -34,25 +36,25 @@ def first_sample(folder):
     return run(*ffmpeg("-i", folder / "one.mp4", "-map", "0:d:0", "-c", "copy", "-f", "data", "-")).data
 
 
-def write_samples(path, sample):
+def make_clip(path, sample, moving):
     generator = random.Random(1)
     frame = bytearray(sample)
-    gyro = sample.index(GYRO_TAG + (8 + 83 * 6).to_bytes(2, "big")) + 12
-    with open(path, "wb") as file:
+    sensors = [sample.index(bytes.fromhex(f"{tag}{8 + SENSOR_BYTES:04x}")) + 12 for tag in SENSOR_TAGS]
+    with open(path.with_suffix(".klv"), "wb") as file:
         for n in range(FRAMES):
             frame[13:20] = bytes([1, n // 1500, n // 25 % 60, 0, n % 25, 0, 25])
-            frame[gyro + 1:gyro + 83 * 6:2] = generator.randbytes(83 * 3)
+            for start in sensors if moving else ():
+                frame[start + 1:start + SENSOR_BYTES:2] = generator.randbytes(SENSOR_BYTES // 2)
             file.write(frame)
+    run(*ffmpeg("-f", "lavfi", "-i", f"color=size=64x64:duration={FRAMES / 25}", "-i", path.with_suffix(".klv"),
+                "-map", "0", "-map", "1", "-c:v", "mpeg2video", path))
+    return path
 
 
-def make_clips(folder):
-    write_samples(folder / "samples.klv", first_sample(folder))
-    run(*ffmpeg("-f", "lavfi", "-i", f"color=size=64x64:duration={FRAMES / 25}", "-i", folder / "samples.klv",
-                "-map", "0", "-map", "1", "-c:v", "mpeg2video", folder / "short.mp4"))
-    source = ["-i", folder / "short.mp4", "-map", "0:v", "-map", "0:d:0", "-c", "copy"]
-    run(*ffmpeg("-stream_loop", "9", *source, folder / "long.mp4"))
-    run(*ffmpeg(*source, "-acq_carriage", "anc", folder / "short.mxf"))
-    run(*ffmpeg("-stream_loop", "9", *source, "-acq_carriage", "anc", folder / "long.mxf"))
+def copy(source, path, times):
+    carriage = ["-acq_carriage", "anc"] if path.suffix == ".mxf" else []
+    run(*ffmpeg("-stream_loop", times - 1, "-i", source, "-map", "0:v", "-map", "0:d:0", "-c", "copy", *carriage, path))
+    return path
 
 
 def measure(command, output):
@@ -80,42 +82,51 @@ def count_lines(path, word=b""):
         return sum(word in line for line in file)
 
 
-def export(clip, muxer="acq_csv"):
-    return ffmpeg("-i", clip, "-f", muxer, "-")
+def export(clip, output="-"):
+    return ffmpeg("-i", clip, "-f", "acq_csv", output)
 
 
 def best_export(clip, frames, rounds):
     output = clip.with_suffix(".csv")
-    seconds = min(measure(export(clip), output) for _ in range(rounds))
+    seconds = min(measure(export(clip, output), output) for _ in range(rounds))
     if count_lines(output) != frames + 1:
         raise SystemExit(f"{clip.name} gave {count_lines(output) - 1} rows for {frames} frames")
     output.unlink()
     return seconds
 
 
-def compare(folder, kind, peer, proof):
-    clip, long_clip = folder / f"short.{kind}", folder / f"long.{kind}"
+def compare(title, clip, peer, proof):
     ours = best_export(clip, FRAMES, ROUNDS)
-    print(f"{kind}: {FRAMES} frames to CSV in {ours:.3f} s")
+    print(f"{title}: {FRAMES} frames to CSV in {ours:.3f} s")
     if shutil.which(peer[0]):
-        theirs = min(measure([*peer, clip], folder / "peer.txt") for _ in range(PEER_ROUNDS))
-        if not count_lines(folder / "peer.txt", proof):
+        theirs = measure([*peer, clip], clip.with_suffix(".txt"))
+        if not count_lines(clip.with_suffix(".txt"), proof):
             raise SystemExit(f"{peer[0]} found no metadata in {clip.name}")
         print(f"  {' '.join(peer)}: {theirs:.3f} s, {theirs / ours:.1f} times as long")
+    return ours
+
+
+def lengthen(clip, seconds):
+    long_clip = copy(clip, clip.with_stem("long"), 10)
     longer = best_export(long_clip, 10 * FRAMES, 3)
-    print(f"  ten times the frames: {longer:.3f} s, {longer / ours:.1f} times as long")
+    print(f"  ten times the frames: {longer:.3f} s, {longer / seconds:.1f} times as long")
     if os.path.exists("/proc/self/status"):
         print(f"  peak memory: {peak_megabytes(export(clip)):.1f} MB, "
               f"and {peak_megabytes(export(long_clip)):.1f} MB at ten times the frames")
+    long_clip.unlink()
 
 
 def main():
     with tempfile.TemporaryDirectory(prefix="acq-bench-") as name:
         folder = Path(name)
         print("Frames:", "the FX3 sample" if SAMPLES else "made up (set SAMPLES for the FX3's)")
-        make_clips(folder)
-        compare(folder, "mp4", ["exiftool", "-ee"], b"F Number")
-        compare(folder, "mxf", ["mediainfo", "--ParseSpeed=1"], b"IrisFNumber")
+        sample = first_sample(folder)
+        compare("MP4, the sample repeated", make_clip(folder / "still.mp4", sample, False), *EXIFTOOL)
+        mp4 = make_clip(folder / "moving.mp4", sample, True)
+        lengthen(mp4, compare("MP4, new sensor data in each frame", mp4, *EXIFTOOL))
+        mxf = copy(mp4, folder / "moving.mxf", 1)
+        lengthen(mxf, compare("MXF (ST 436), new sensor data in each frame", mxf, *MEDIAINFO))
 
 
-main()
+if __name__ == "__main__":
+    main()

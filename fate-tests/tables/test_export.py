@@ -30,6 +30,13 @@ class Formats(TableCase):
                          "frame,time_s,timecode,f_number,macro,lens_8200\n0,0,00:00:00:00,,,\n1,0.04,00:00:00:01,,on,\n"
                          "2,0.08,00:00:00:02,,,\n3,0.12,00:00:00:03,4,,0x0102\n")
 
+    def test_repeated_frames(self):
+        on, off = lens_set((0x8003, b"\1")), lens_set((0x8003, b"\0"))
+        rows = self.export("-i", self.frames(on, on, b"", b"", on, off, off),
+                           "-i", self.save("frame,campos_x_m\n1,5\n3,-\n"))
+        self.assertEqual([(row["macro"], row["campos_x_m"]) for row in rows],
+                         [("on", ""), ("on", "5"), ("", "5"), ("", ""), ("on", ""), ("off", ""), ("off", "")])
+
     def test_fields(self):
         self.save("iso,gain_db\n800,-3\n")
         self.assertEqual(self.ffmpeg("-i", "in.csv", "-fields", "gain_db,lens,frame", "-f", "acq_csv", "-").text,
@@ -162,6 +169,16 @@ class Carriers(TableCase):
                     self.assertEqual(column(self.export("-i", name), "timecode"), codes.split())
         rows = self.export("-framerate", "120", "-i", self.counting_table(2), "-timecode", "01:00:00:119")
         self.assertEqual(column(rows, "timecode"), ["01:00:00:119", "01:00:01:000"])
+
+    def test_the_essence_is_not_read(self):
+        self.ffmpeg("-f", "lavfi", "-i", "color=size=720x576:duration=0.04", "-pix_fmt", "yuv422p", "-c:v", "dvvideo",
+                    "one.dv")
+        for name in "a.mxf", "a.mov":
+            self.ffmpeg("-stream_loop", "99", "-i", "one.dv", "-i", self.save("iso\n800\n"), "-map", "0", "-map", "1",
+                        "-c", "copy", name)
+            result = self.ffmpeg("-v", "verbose", "-i", name, "-f", "acq_csv", "-")
+            self.assertEqual(len(parse_csv(result.data)), 100)
+            self.assertLess(int(re.search(r"(\d+) bytes read", result.log)[1]), (self.dir / name).stat().st_size / 8)
 
     def test_export_and_import_change_nothing(self):
         self.ffmpeg("-i", self.clip("a.mxf", 12, "60000/1001", "01:00:00;00"), "-raw", "1", "lens.csv")

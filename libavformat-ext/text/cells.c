@@ -90,6 +90,7 @@ int ff_table_cells_init(TableCells *c, void *log, const char *fields, int raw)
     int ret;
 
     av_bprint_init(&c->text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    av_bprint_init(&c->sets, 0, AV_BPRINT_SIZE_UNLIMITED);
     c->log   = log;
     c->cells = av_calloc(TABLE_MAX_COLUMNS, sizeof(*c->cells));
     c->order = av_calloc(TABLE_MAX_COLUMNS, sizeof(*c->order));
@@ -120,13 +121,7 @@ void ff_table_cells_free(TableCells *c)
     av_freep(&c->cells);
     av_freep(&c->order);
     av_bprint_finalize(&c->text, NULL);
-}
-
-void ff_table_cells_clear(TableCells *c)
-{
-    for (int i = 0; i < c->nb_wanted; i++)
-        c->cells[c->order[i]].present = 0;
-    av_bprint_clear(&c->text);
+    av_bprint_finalize(&c->sets, NULL);
 }
 
 /* The cell is what has been printed since start. */
@@ -193,7 +188,7 @@ static TableCell *unknown_cell(TableCells *c, const char *name)
     return cell;
 }
 
-int ff_table_put_rdd18(TableCells *c, const uint8_t *data, int size)
+static int put_rdd18(TableCells *c, const uint8_t *data, int size)
 {
     AcqRdd18Reader reader;
     AcqRdd18Value value;
@@ -215,4 +210,26 @@ int ff_table_put_rdd18(TableCells *c, const uint8_t *data, int size)
         end_cell(c, cell, value.kind, start);
     }
     return 0;
+}
+
+int ff_table_start_row(TableCells *c, const uint8_t *sets, int size)
+{
+    int repeats, ret;
+
+    if (!av_bprint_is_complete(&c->text) || !av_bprint_is_complete(&c->sets))
+        return AVERROR(ENOMEM);
+    /* Without sensor samples, most frames repeat the one before. Their text can stay. */
+    repeats = c->sets.len == (unsigned)size && (!size || !memcmp(c->sets.str, sets, size));
+    for (TableCell *cell = c->cells; cell < c->cells + c->nb_cells; cell++)
+        cell->present &= repeats && cell->offset < c->sets_text_size;
+    c->text.len = repeats ? c->sets_text_size : 0;
+    if (repeats)
+        return 0;
+
+    av_bprint_clear(&c->sets);
+    if (size)
+        av_bprint_append_data(&c->sets, (const char *)sets, size);
+    ret               = size ? put_rdd18(c, sets, size) : 0;
+    c->sets_text_size = c->text.len;
+    return ret;
 }

@@ -38,6 +38,8 @@ typedef struct TableCells {
     int last_unknown;
     int warned_of_limit;
     AVBPrint text;
+    AVBPrint sets;           ///< the RDD 18 sets of the current row
+    unsigned sets_text_size; ///< their values are at the start of text
 } TableCells;
 
 /**
@@ -48,15 +50,13 @@ typedef struct TableCells {
 int ff_table_cells_init(TableCells *c, void *log, const char *fields, int raw);
 void ff_table_cells_free(TableCells *c);
 
-/** Start a new row. */
-void ff_table_cells_clear(TableCells *c);
+/** Start a new row with the values of a frame's RDD 18 sets, which may be empty. */
+int ff_table_start_row(TableCells *c, const uint8_t *sets, int size);
 
 /** Fill the one column of a type. Errors show in av_bprint_is_complete(&c->text). */
 void ff_table_put_text(TableCells *c, enum ColumnType type, enum AcqRdd18Kind kind, const char *text);
 void ff_table_put_bytes(TableCells *c, enum ColumnType type, const uint8_t *data, int size);
 void ff_table_put_pose(TableCells *c, const AcqSt315Pose *pose);
-
-int ff_table_put_rdd18(TableCells *c, const uint8_t *data, int size);
 
 static inline const char *ff_table_cell_text(const TableCells *c, const TableCell *cell)
 {

@@ -22,6 +22,7 @@ typedef struct SpooledCell {
 typedef struct CsvMuxContext {
     TableMuxContext table;
     FILE *spool;
+    char spool_buffer[1 << 17];
     AVBPrint record;
     int warned_of_size;
 } CsvMuxContext;
@@ -40,8 +41,10 @@ static void print_cell(AVBPrint *bp, const TableCell *cell, const char *text)
     int is_text = cell->kind == ACQ_RDD18_TEXT;
     int quoted  = is_text && needs_quotes(text, cell->size);
 
-    av_bprint_chars(bp, '"', quoted);
-    av_bprint_chars(bp, '\'', (is_text || cell->kind == ACQ_RDD18_ARRAY) && ff_csv_needs_guard(text));
+    if (quoted)
+        av_bprint_chars(bp, '"', 1);
+    if ((is_text || cell->kind == ACQ_RDD18_ARRAY) && ff_csv_needs_guard(text))
+        av_bprint_chars(bp, '\'', 1);
     if (cell->kind == ACQ_RDD18_ARRAY && !cell->size)
         av_bprintf(bp, "[]"); /* an empty cell would keep the row before's samples */
     if (!quoted) {
@@ -168,7 +171,9 @@ static int csv_init(AVFormatContext *s)
 
     av_bprint_init(&c->record, 0, AV_BPRINT_SIZE_UNLIMITED);
     ret = ff_table_init(s, NULL, spooled ? spool_row : write_row);
-    return ret < 0 || !spooled ? ret : ff_spool_open(s, &c->spool);
+    if (ret < 0 || !spooled || (ret = ff_spool_open(s, &c->spool)) < 0)
+        return ret;
+    return setvbuf(c->spool, c->spool_buffer, _IOFBF, sizeof(c->spool_buffer)) ? ff_spool_error(s) : 0;
 }
 
 static int csv_write_header(AVFormatContext *s)

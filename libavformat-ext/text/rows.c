@@ -154,10 +154,9 @@ static int write_row(AVFormatContext *s)
     AcqSt315Pose pose;
     int ret;
 
-    ff_table_cells_clear(&c->cells);
-    put_time(s);
-    if (c->sets.size && (ret = ff_table_put_rdd18(&c->cells, c->sets.sets, c->sets.size)) < 0)
+    if ((ret = ff_table_start_row(&c->cells, c->sets.sets, c->sets.size)) < 0)
         return ret;
+    put_time(s);
     if (c->poses.len && acq_st315_find_pose(poses, c->poses.len, c->camera, &pose) >= 0) {
         ff_table_put_pose(&c->cells, &pose);
         warn_of_other_cameras(s, pose.value[ACQ_ST315_CAMERA_ID]);
