@@ -51,7 +51,7 @@ class TableCase(Case):
 
     def video(self, name, frames, rate="25", *options):
         self.ffmpeg("-f", "lavfi", "-i", f"color=size=32x32:rate={rate}", "-frames:v", frames,
-                    "-c:v", "mpeg2video", *options, name)
+                    "-c:v", "mpeg2video", "-threads", "1", *options, name)
         return name
 
     def attach(self, video, table, name, *table_options):

@@ -174,11 +174,14 @@ class Carriers(TableCase):
         self.ffmpeg("-f", "lavfi", "-i", "color=size=720x576:duration=0.04", "-pix_fmt", "yuv422p", "-c:v", "dvvideo",
                     "one.dv")
         for name in "a.mxf", "a.mov":
-            self.ffmpeg("-stream_loop", "99", "-i", "one.dv", "-i", self.save("iso\n800\n"), "-map", "0", "-map", "1",
-                        "-c", "copy", name)
-            result = self.ffmpeg("-v", "verbose", "-i", name, "-f", "acq_csv", "-")
-            self.assertEqual(len(parse_csv(result.data)), 100)
-            self.assertLess(int(re.search(r"(\d+) bytes read", result.log)[1]), (self.dir / name).stat().st_size / 8)
+            read = []
+            for frames in 30, 60:  # FFmpeg probes up to 5 MB of any file
+                self.ffmpeg("-stream_loop", frames - 1, "-i", "one.dv", "-i", self.save("iso\n800\n"),
+                            "-map", "0", "-map", "1", "-c", "copy", name)
+                result = self.ffmpeg("-v", "verbose", "-i", name, "-f", "acq_csv", "-")
+                self.assertEqual(len(parse_csv(result.data)), frames)
+                read.append(int(re.search(r"(\d+) bytes read", result.log)[1]))
+            self.assertLess(read[1] - read[0], 30 * 288000 / 20, name)
 
     def test_export_and_import_change_nothing(self):
         self.ffmpeg("-i", self.clip("a.mxf", 12, "60000/1001", "01:00:00;00"), "-raw", "1", "lens.csv")

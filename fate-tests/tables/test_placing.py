@@ -109,6 +109,11 @@ class OnVideo(TableCase):
         self.assertIn("after the video's end",
                       self.ffmpeg("-i", "early.mxf", "-i", "in.csv", "-map", "0", "-map", "1", "x.mxf", fails=True).log)
 
+    def test_the_last_time_address_does_not_hold(self):
+        self.attach(self.video("proxy.mxf", 4), self.save("campos_timecode,campos_x_m\n00:00:00:00,7\n"), "out.mxf")
+        self.assertEqual([(row["campos_timecode"], row["campos_x_m"]) for row in self.export("-i", "out.mxf")],
+                         [("00:00:00:00", "7")] + [("", "7")] * 3)
+
     def test_output_cut_after_the_last_row(self):
         self.ffmpeg("-i", self.video("proxy.mxf", 40), "-i", self.save("iso\n640\n"), "-map", "0", "-map", "1",
                     "-ss", "1", "out.mxf")

@@ -174,14 +174,12 @@ static inline int acq_align_table(const InputStream *table, const InputStream *v
     return file->start_time == AV_NOPTS_VALUE ? 0 : av_seek_frame(file->ctx, -1, 0, AVSEEK_FLAG_BACKWARD);
 }
 
-static inline int acq_fit_table(const OutputFile *of, const InputStream *table)
+static inline int acq_fit_table(const InputStream *table)
 {
     const InputStream *video = acq_find_video(NULL);
     const char *placed_by    = acq_tag(table->st->metadata, "placed_by");
     void *options            = table->file->ctx->priv_data;
     AVRational rate          = video ? acq_video_rate(video) : (AVRational){ 0, 1 };
-    int64_t duration         = 0;
-    int ret;
 
     if (placed_by && strcmp(placed_by, "time_s") && ff_acq_is_rate(rate) &&
         av_opt_is_set_to_default_by_name(options, "framerate", 0) > 0 && av_cmp_q(rate, table->st->avg_frame_rate))
@@ -190,37 +188,65 @@ static inline int acq_fit_table(const OutputFile *of, const InputStream *table)
                "video's frames, put -framerate %d/%d before the table's -i.\n",
                placed_by, av_q2d(table->st->avg_frame_rate), av_q2d(rate), rate.num, rate.den);
     if (placed_by && !strcmp(placed_by, "timecode") && ff_acq_is_rate(rate) &&
-        av_opt_is_set_to_default_by_name(options, "start_timecode", 0) > 0 && (ret = acq_align_table(table, video)) < 0)
-        return ret;
+        av_opt_is_set_to_default_by_name(options, "start_timecode", 0) > 0)
+        return acq_align_table(table, video);
+    return 0;
+}
 
-    /* An output -ss drops the packets before it, so the last row has to last until then. */
-    if (of->start_time == AV_NOPTS_VALUE || av_opt_get_int(options, "duration", 0, &duration) < 0)
-        return 0;
-    duration = FFMAX(duration, av_sat_add64(av_sat_sub64(of->start_time, table->file->ts_offset),
-                                            av_rescale_q(2, av_inv_q(table->st->avg_frame_rate), AV_TIME_BASE_Q)));
+/** Make a table repeat its last row for as long as the muxer cannot be left to do it. */
+static inline int acq_extend_table(const OutputFile *of, const InputStream *table)
+{
+    int64_t frame = av_rescale_q(1, av_inv_q(table->st->avg_frame_rate), AV_TIME_BASE_Q), duration;
+    void *options = table->file->ctx->priv_data;
+    int ret       = av_opt_get_int(options, "duration", 0, &duration);
+
+    if (ret < 0)
+        return ret;
+    /* An output -ss drops the packets before it. */
+    if (of->start_time != AV_NOPTS_VALUE)
+        duration = FFMAX(duration, av_sat_add64(av_sat_sub64(of->start_time, table->file->ts_offset), 2 * frame));
+    /* The pose that holds over the rest of the video must be one without the last row's time address. */
+    for (int i = 0; table->par->codec_id == AV_CODEC_ID_ST315 && i < of->nb_streams; i++)
+        if (of->streams[i]->type == AVMEDIA_TYPE_VIDEO)
+            duration = FFMAX(duration, av_rescale_q(table->st->duration, table->st->time_base, AV_TIME_BASE_Q) + frame);
     return av_opt_set_int(options, "duration", duration, 0);
+}
+
+static inline int acq_is_table(const InputFile *file)
+{
+    return !strcmp(file->ctx->iformat->name, "acq_csv");
+}
+
+static inline int acq_prepare_table(const OutputFile *of, const InputFile *file)
+{
+    int mapped = 0, ret = 0;
+
+    for (int i = 0; i < of->nb_streams && ret >= 0; i++) {
+        OutputStream *ost = of->streams[i];
+
+        if (!ost->ist || ost->ist->file != file)
+            continue;
+        av_dict_set(&ost->st->metadata, "placed_by", NULL, 0);
+        if (mapped++ || (ret = acq_fit_table(ost->ist)) >= 0)
+            ret = acq_extend_table(of, ost->ist);
+    }
+    if (!mapped)
+        av_log(NULL, AV_LOG_INFO, "The table %s is not mapped to output %d: -map %d adds it.\n", file->ctx->url,
+               of->index, file->index);
+    return ret;
 }
 
 /** Call between copying the inputs' tags and adding the user's. */
 static inline int acq_prepare_output(OutputFile *of, AVFormatContext *oc)
 {
-    const InputFile *fitted = NULL;
-    int ret                 = 0;
+    int ret = 0;
 
-    for (int i = 0; i < of->nb_streams && ret >= 0; i++) {
-        OutputStream *ost = of->streams[i];
-
-        if (!ost->ist)
-            continue;
-        if (!strcmp(ost->ist->file->ctx->iformat->name, "acq_csv")) {
-            if (ost->ist->file != fitted)
-                ret = acq_fit_table(of, ost->ist);
-            fitted = ost->ist->file;
-            av_dict_set(&ost->st->metadata, "placed_by", NULL, 0);
-        }
-        if (ret >= 0 && acq_muxer_wants(oc->oformat, ost->ist))
-            ret = acq_prepare_data_output(of, oc, ost);
-    }
+    for (int i = 0; i < nb_input_files && ret >= 0; i++)
+        if (acq_is_table(input_files[i]))
+            ret = acq_prepare_table(of, input_files[i]);
+    for (int i = 0; i < of->nb_streams && ret >= 0; i++)
+        if (of->streams[i]->ist && acq_muxer_wants(oc->oformat, of->streams[i]->ist))
+            ret = acq_prepare_data_output(of, oc, of->streams[i]);
     return ret;
 }
 

@@ -25,7 +25,7 @@ static int init_clock(AVFormatContext *s)
         if (ff_acq_codec_kinds(s->streams[i]->codecpar->codec_id) && ff_acq_is_rate(s->streams[i]->avg_frame_rate))
             st = s->streams[i];
     if (!st)
-        av_log(s, AV_LOG_WARNING, "The frame rate is not known; 25 is assumed. -r gives another.\n");
+        av_log(s, AV_LOG_WARNING, "The frame rate is not known; 25 is assumed.\n");
     c->gather.rate    = st ? st->avg_frame_rate : (AVRational){ 25, 1 };
     c->frame          = st && !st->start_time ? 0 : -1;
     c->timecode_given = !!tag;
