@@ -174,7 +174,7 @@ void ff_table_put_pose(TableCells *c, const AcqSt315Pose *pose)
 
 static TableCell *unknown_cell(TableCells *c, const char *name)
 {
-    ColumnName column = { COLUMN_UNKNOWN };
+    ColumnName column = { .type = COLUMN_UNKNOWN };
     TableCell *cell   = find_unknown(c, name);
 
     if (cell || c->chosen)

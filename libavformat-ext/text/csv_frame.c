@@ -126,6 +126,13 @@ static int same_value(const char *cell, const char *printed, int is_number)
     return !strcmp(cell, printed) || (is_number && ff_csv_number(cell, &a) && ff_csv_number(printed, &b) && a == b);
 }
 
+static int is_column_of(const ColumnName *column, const AcqRdd18Value *value)
+{
+    if (value->item)
+        return column->type == COLUMN_ITEM && column->id == (int)value->item->index;
+    return column->type == COLUMN_UNKNOWN && !strcmp(column->name, value->name);
+}
+
 /* A cell that says what the raw bytes say is no edit, and ends the one before it. */
 static int drop_unedited_items(CsvFrame *f, AVBPrint *text)
 {
@@ -138,8 +145,7 @@ static int drop_unedited_items(CsvFrame *f, AVBPrint *text)
     while (acq_rdd18_next(&reader, &value) > 0) {
         CsvEdit *edit = f->edits, *end = edit + f->nb_edits;
 
-        while (edit < end && (value.item ? edit->name->type != COLUMN_ITEM || edit->name->id != (int)value.item->index
-                                         : edit->name->type == COLUMN_ITEM || strcmp(edit->name->name, value.name)))
+        while (edit < end && !is_column_of(edit->name, &value))
             edit++;
         if (edit == end || !edit->fresh || edit->removes || edit->compared++)
             continue;
@@ -155,16 +161,16 @@ static int drop_unedited_items(CsvFrame *f, AVBPrint *text)
 /* The columns describe the camera of campos_camera_id if the frame has it, and else the first. */
 static void drop_unedited_parameters(CsvFrame *f)
 {
-    const CsvEdit *last = f->nb_edits ? &f->edits[f->nb_edits - 1] : NULL;
     char printed[ACQ_ST315_TEXT_SIZE];
     AcqSt315Pose pose;
     double camera;
 
     f->camera = ACQ_ST315_ANY_CAMERA;
-    if (last && last->name->id == ACQ_ST315_CAMERA_ID && last->held &&
-        acq_st315_parse(ACQ_ST315_CAMERA_ID, last->held, &camera) >= 0 &&
-        acq_st315_find_pose(f->data, f->size, camera, &pose) >= 0)
-        f->camera = camera;
+    for (int i = 0; i < f->nb_edits; i++)
+        if (f->edits[i].name->id == ACQ_ST315_CAMERA_ID && f->edits[i].held &&
+            acq_st315_parse(ACQ_ST315_CAMERA_ID, f->edits[i].held, &camera) >= 0 &&
+            acq_st315_find_pose(f->data, f->size, camera, &pose) >= 0)
+            f->camera = camera;
     if (acq_st315_find_pose(f->data, f->size, f->camera, &pose) < 0)
         return;
     for (int i = 0; i < f->nb_edits; i++) {

@@ -67,6 +67,7 @@ static int read_numbers(const CsvTiming *timing, const CsvTable *t, double *fram
 {
     int ret = read_number(timing, t, COLUMN_FRAME, frame);
 
+    *time = NO_VALUE;
     return ret < 0 ? ret : read_number(timing, t, COLUMN_TIME, time);
 }
 
@@ -113,7 +114,7 @@ static int survey_rows(const CsvTiming *timing, CsvTable *t, Survey *survey)
             survey_time(survey, frame, time);
         if (frame >= 0 || time >= 0)
             survey->late[frame >= 0 ? COLUMN_FRAME : COLUMN_TIME] |= FFMAX(frame, time) > 0;
-        else if (!is_empty(timing, t, COLUMN_TIMECODE) && (first || survey->late[COLUMN_TIMECODE]))
+        else if (!is_empty(timing, t, COLUMN_TIMECODE) && first)
             survey->late[COLUMN_TIMECODE] = 1;
     }
     return ret;

@@ -131,7 +131,7 @@ static int assumed_decimal_mark(const CsvTable *t, const ColumnName *column, con
         return t->decimal_mark == DECIMAL_POINT ? '.' : ',';
     if (t->mixed_marks)
         return 0;
-    if (takes_whole_numbers(column) && memcmp(figure->end - 3, "000", 3))
+    if (takes_whole_numbers(column) && memcmp(figure->end - 3, "000", 3) != 0)
         return other_mark(figure->last_mark);
     return figure->last_mark == usual && !takes_whole_numbers(column) ? usual : 0;
 }

@@ -46,16 +46,27 @@ typedef struct CsvDemuxContext {
     unsigned next_stream;
 } CsvDemuxContext;
 
+/* Every file is probed, so most must be turned down at a glance. */
+static int starts_as_text(TextDecoder *input)
+{
+    if (ff_text_decoder_peek(input) == EOF)
+        return 0;
+    for (const uint8_t *p = input->next; p < input->end && p < input->next + 256; p++)
+        if (*p < '\t')
+            return 0;
+    return 1;
+}
+
 static int csv_probe(const AVProbeData *p)
 {
-    CsvSplitter split = { 0 };
-    CsvHeaderGuess header;
+    CsvSplitter split     = { 0 };
+    CsvHeaderGuess header = { 0 };
     FFIOContext io;
     int ret;
 
     ffio_init_read_context(&io, p->buf, FFMIN(p->buf_size, 16384));
     io.pub.seekable = AVIO_SEEKABLE_NORMAL;
-    if ((ret = ff_csv_split_open(&split, &io.pub, TEXT_AUTO, NULL)) >= 0)
+    if ((ret = ff_csv_split_open(&split, &io.pub, TEXT_AUTO, NULL)) >= 0 && starts_as_text(&split.input))
         ret = ff_csv_guess_header(&split, &header);
     ff_csv_split_close(&split);
 
@@ -278,7 +289,7 @@ static const AVOption options[] = {
     { "start_timecode", "time code of the first frame, for rows that are placed by time code",
       OFFSET(start_timecode), AV_OPT_TYPE_STRING, .flags = DEC },
     { "duration", "repeat the last row until this time",
-      OFFSET(duration), AV_OPT_TYPE_DURATION, { .i64 = 0 }, 0, 1e15, DEC },
+      OFFSET(duration), AV_OPT_TYPE_DURATION, { .i64 = 0 }, 0, 1e15, .flags = DEC },
     { "skip_columns", "columns to leave out, separated by commas",
       OFFSET(skip_columns), AV_OPT_TYPE_STRING, .flags = DEC },
     { "encoding", "character encoding",

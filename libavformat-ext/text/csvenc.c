@@ -129,7 +129,7 @@ static int write_spooled_row(AVFormatContext *s, const char *record, const char 
 
     for (int i = 0; i < t->cells.nb_wanted; i++) {
         uint32_t index   = t->cells.order[i];
-        SpooledCell head = { UINT32_MAX };
+        SpooledCell head = { .index = UINT32_MAX };
 
         if (!t->cells.cells[index].used)
             continue;

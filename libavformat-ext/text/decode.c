@@ -103,16 +103,17 @@ static uint8_t *from_cp1252(uint8_t *out, const uint8_t *bytes, int size)
 int ff_text_decoder_fill(TextDecoder *d)
 {
     uint8_t bytes[TEXT_CHUNK];
-    int size = read_bytes(d, d->encoding == TEXT_UTF8 ? d->utf8 : bytes, TEXT_CHUNK);
+    enum TextEncoding encoding = d->encoding;
+    int size                   = read_bytes(d, encoding == TEXT_UTF8 ? d->utf8 : bytes, TEXT_CHUNK);
 
     if (size < 0) {
         d->error = size;
         return 0;
     }
     d->next = d->utf8;
-    if (d->encoding == TEXT_UTF8)
+    if (encoding == TEXT_UTF8)
         d->end = d->utf8 + size;
-    else if (d->encoding == TEXT_CP1252)
+    else if (encoding == TEXT_CP1252)
         d->end = from_cp1252(d->utf8, bytes, size);
     else
         d->end = from_utf16(d, d->utf8, bytes, size);

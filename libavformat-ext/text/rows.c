@@ -7,7 +7,7 @@
 #include "clock.h"
 #include "rows.h"
 
-int ff_table_query_codec(enum AVCodecID codec_id, int std_compliance)
+int ff_table_query_codec(enum AVCodecID codec_id, av_unused int std_compliance)
 {
     return !!ff_acq_codec_kinds(codec_id);
 }
@@ -235,9 +235,9 @@ int ff_table_write_trailer(AVFormatContext *s)
 static const AVOption options[] = {
     { "fields", "the values to write, in order, separated by commas", OFFSET(fields), AV_OPT_TYPE_STRING, .flags = ENC },
     { "raw", "add each frame's bytes in hex, so that an import restores them exactly",
-      OFFSET(raw), AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, ENC },
+      OFFSET(raw), AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, .flags = ENC },
     { "camera", "ID of the ST 315 camera to show (-1: each frame's first)",
-      OFFSET(camera), AV_OPT_TYPE_INT, { .i64 = ACQ_ST315_ANY_CAMERA }, ACQ_ST315_ANY_CAMERA, 255, ENC },
+      OFFSET(camera), AV_OPT_TYPE_INT, { .i64 = ACQ_ST315_ANY_CAMERA }, ACQ_ST315_ANY_CAMERA, 255, .flags = ENC },
     { "float_order", "byte order of ST 315 floats in ancillary data",
       OFFSET(float_order), AV_OPT_TYPE_INT, { .i64 = ACQ_FLOAT_LE }, ACQ_FLOAT_LE, ACQ_FLOAT_BE, ENC, .unit = "order" },
         { "le", "least significant byte first", 0, AV_OPT_TYPE_CONST, { .i64 = ACQ_FLOAT_LE }, .flags = ENC, .unit = "order" },
