@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The rtmd track of MP4, and KLV and ST 2038 in MPEG-TS. */
+
+#include "libavutil/macros.h"
+
+#include "lib/convert.h"
+#include "lib/target.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static const Conversion conversions[] = {
+        { .demuxer = "mov", .muxer = "acq_jsonl", .data_only = 1 },
+        { .demuxer = "mov", .muxer = "mp4", .filter = "acq_metadata=strip=gps" },
+        { .demuxer = "mpegts", .muxer = "acq_jsonl", .data_only = 1 },
+        { .demuxer = "mpegts", .muxer = "mpegts" },
+    };
+
+    convert_any(conversions, FF_ARRAY_ELEMS(conversions), data, size);
+    return 0;
+}
