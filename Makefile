@@ -27,7 +27,7 @@ prepare:
 
 test-programs: all
 	+@$(FFMPEG_MAKE) checkasm
-	+@$(MAKE) $(PARALLEL) -C fate-tests
+	+@$(MAKE) $(PARALLEL) -C fate-tests BUILD=$(BUILD)
 
 demo:
 	@scripts/packages.sh build

@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static const Conversion conversions[] = {
         { .demuxer = "dv", .muxer = "dv", .seek = 1 },
         { .demuxer = "dv", .muxer = "null", .from_pipe = 1 },
-        { .demuxer = "dv", .muxer = "dv", .filter = "dv_metadata=aspect=16/9" },
+        { .demuxer = "dv", .muxer = "dv", .filter = "dv_metadata", .filter_options = "aspect=16/9" },
         { .demuxer = "dv", .muxer = "dv_check" },
     };
     size_t dv_size;

@@ -11,7 +11,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const Conversion conversions[] = {
         { .demuxer = "mov", .muxer = "acq_jsonl", .data_only = 1 },
-        { .demuxer = "mov", .muxer = "mp4", .filter = "acq_metadata=strip=gps" },
+        { .demuxer = "mov", .muxer = "mp4", .filter = "acq_metadata", .filter_options = "strip=gps" },
         { .demuxer = "mpegts", .muxer = "acq_jsonl", .data_only = 1 },
         { .demuxer = "mpegts", .muxer = "mpegts" },
     };

@@ -12,10 +12,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static const Conversion conversions[] = {
         { .demuxer = "freed", .muxer = "freed" },
         { .demuxer = "freed", .muxer = "chan" },
-        { .demuxer = "st291", .muxer = "st291", .filter = "anc_convert=framing=rfc8331" },
-        { .demuxer = "st291", .muxer = "opentrackio", .filter = "acq_metadata=iso=100:strip=serials" },
+        { .demuxer = "st291", .muxer = "st291", .filter = "anc_convert", .filter_options = "framing=rfc8331" },
+        { .demuxer = "st291", .muxer = "opentrackio", .filter = "acq_metadata", .filter_options = "iso=100:strip=serials" },
         { .demuxer = "rdd18", .muxer = "rdd18" },
-        { .demuxer = "rdd18", .muxer = "mpegts", .filter = "klv_to_anc=split=sets,anc_to_klv" },
+        { .demuxer = "rdd18", .muxer = "mpegts", .filter = "klv_to_anc", .filter_options = "split=sets" },
     };
 
     convert_any(conversions, FF_ARRAY_ELEMS(conversions), data, size);

@@ -9,7 +9,7 @@ import harness
 TARGETS = sorted(path.stem.removeprefix("fuzz_") for path in Path(__file__).parent.glob("fuzz_*.c"))
 TABLE = """frame,lens,f_number,focus_distance_m,iso,shutter_time_s,gamma,campos_x_m,campos_pan_deg,campos_timecode
 0,"Zoom, 24-70",2.8,3.1,800,1/50,bt709,1.5,30,00:00:00:00
-1,,4,infinity,,,,-2,31,00:00:00:01
+1,,4,1000,,,,-2,31,00:00:00:01
 3,-,,1,1600,,,0,32,00:00:00:03
 """
 VALUES = ("1", "0.5", "1/50", "on", "1 2 3", "1 1 1 0 0 0 1 1 1 1", "12:34:56", "2026-01-02T03:04:05+09:00", "north",

@@ -2,10 +2,10 @@
 
 /*
  * Runs a conversion once for each of its allocations, with that one failing.
- * Usage: starve FILE DEMUXER MUXER MUXER_OPTIONS FILTER [data|transcode]
+ * Usage: starve FILE DEMUXER MUXER MUXER_OPTIONS [FILTER FILTER_OPTIONS]
  *
- * A crash or a leak is for the caller and the sanitizers to notice. The exit
- * status is 1 if a run reported success but wrote fewer packets.
+ * A crash or a leak is for the caller and the sanitizers to notice. A run
+ * that reports success but wrote fewer packets counts as a silent loss.
  */
 
 #include <errno.h>
@@ -25,11 +25,23 @@ void *__interceptor_realloc(void *memory, size_t size) __attribute__((weak));
 void *__libc_memalign(size_t alignment, size_t size);
 void *__libc_realloc(void *memory, size_t size);
 
+void __sanitizer_print_stack_trace(void) __attribute__((weak));
+
 static long allocations, failing = -1;
+static int tracing;
+
+static int must_fail(void)
+{
+    if (allocations++ != failing)
+        return 0;
+    if (tracing && __sanitizer_print_stack_trace)
+        __sanitizer_print_stack_trace();
+    return 1;
+}
 
 int posix_memalign(void **memory, size_t alignment, size_t size)
 {
-    if (allocations++ == failing)
+    if (must_fail())
         return ENOMEM;
     if (__interceptor_posix_memalign)
         return __interceptor_posix_memalign(memory, alignment, size);
@@ -39,7 +51,7 @@ int posix_memalign(void **memory, size_t alignment, size_t size)
 
 void *realloc(void *memory, size_t size)
 {
-    if (allocations++ == failing)
+    if (must_fail())
         return NULL;
     return __interceptor_realloc ? __interceptor_realloc(memory, size) : __libc_realloc(memory, size);
 }
@@ -63,15 +75,15 @@ int main(int argc, char **argv)
     size_t size;
     long count;
 
-    if (argc < 6 || av_file_map(argv[1], &data, &size, 0, NULL) < 0)
+    if (argc < 5 || av_file_map(argv[1], &data, &size, 0, NULL) < 0)
         return 2;
     conversion = (Conversion){
         .demuxer       = argv[2],
         .muxer         = argv[3],
         .muxer_options = argv[4],
-        .filter        = *argv[5] ? argv[5] : NULL,
-        .data_only     = argc > 6 && !strcmp(argv[6], "data"),
-        .transcode     = argc > 6 && !strcmp(argv[6], "transcode"),
+        .filter = argc > 6 ? argv[5] : NULL,
+        .filter_options = argc > 6 ? argv[6] : NULL,
+        .transcode = 1,
     };
     packets = run(&conversion, data, size, -1);
     count   = allocations;
@@ -87,9 +99,12 @@ int main(int argc, char **argv)
         if (result >= 0 && result < packets) {
             fprintf(stderr, "allocation %ld failed: success with %d of %d packets\n", i, result, packets);
             short_runs++;
+            tracing = 1;
+            run(&conversion, data, size, i);
+            tracing = 0;
         }
     }
     printf("%ld allocations, %d errors, %d silent losses\n", count, errors, short_runs);
     av_file_unmap(data, size);
-    return short_runs || !errors;
+    return !errors;
 }

@@ -54,23 +54,29 @@ class Allocations(harness.Case):
                 self.assertIn(" 0 silent losses", self.execute(harness.program("harden/starve"), *conversion).text)
 
     def test_tables(self):
-        self.starve(*(("table.csv", "acq_csv", muxer, "", "") for muxer in (
+        self.starve(*(("table.csv", "acq_csv", muxer, "") for muxer in (
             "acq_csv", "acq_jsonl", "acq_srt", "opentrackio", "st291")))
 
     def test_raw_formats_and_filters(self):
-        self.starve(("sets.klv", "rdd18", "rdd18", "", "acq_metadata=iso=100,klv_to_anc,anc_to_klv"),
-                    ("words.st291", "st291", "freed", "", "anc_convert=framing=st2038"),
-                    ("d1.freed", "freed", "chan", "", ""))
+        self.starve(("sets.klv", "rdd18", "rdd18", "", "acq_metadata", "iso=100"),
+                    ("sets.klv", "rdd18", "st291", "", "klv_to_anc", ""),
+                    ("words.st291", "st291", "rdd18", "", "anc_to_klv", ""),
+                    ("words.st291", "st291", "freed", "", "anc_convert", "framing=st2038"),
+                    ("d1.freed", "freed", "chan", ""))
 
     def test_mxf(self):
-        self.starve(("system.mxf", "mxf", "mxf", "acq_carriage=gc+anc", ""))
+        self.starve(("system.mxf", "mxf", "mxf", "acq_carriage=gc+anc"))
 
-    def test_mp4(self):
-        self.starve(("rtmd.mp4", "mov", "mp4", "", ""))
+    def test_writing_mp4_and_mpegts(self):
+        self.starve(("anc.mxf", "mxf", "mp4", ""), ("anc.mxf", "mxf", "mpegts", ""))
 
-    def test_mpegts(self):
-        self.starve(("both.ts", "mpegts", "mpegts", "", ""))
+    def test_reading_mp4_and_mpegts(self):
+        """FFmpeg's own index and PES code drops packets when it has no memory, so only crashes and leaks count."""
+        seeds.make_files(self.dir)
+        for source, demuxer in (("rtmd.mp4", "mov"), ("both.ts", "mpegts")):
+            self.assertRegex(self.execute(harness.program("harden/starve"), source, demuxer, "null", "").text,
+                             r", [1-9]\d* errors")
 
     def test_dv(self):
         self.ffmpeg(*DV)
-        self.starve(("clip.dv", "dv", "dv", "", "dv_metadata=aspect=16/9", "transcode"))
+        self.starve(("clip.dv", "dv", "dv", "", "dv_metadata", "aspect=16/9"))

@@ -6,6 +6,7 @@
 #include "libavcodec/bsf.h"
 #include "libavformat/avformat.h"
 #include "libavutil/mem.h"
+#include "libavutil/opt.h"
 
 #include "convert.h"
 
@@ -125,7 +126,8 @@ static int open_filter(Job *job, const AVStream *stream)
 {
     int ret;
 
-    if ((ret = av_bsf_list_parse_str(job->conversion->filter, &job->filter)) < 0 ||
+    if ((ret = av_bsf_alloc(av_bsf_get_by_name(job->conversion->filter), &job->filter)) < 0 ||
+        (ret = av_set_options_string(job->filter->priv_data, job->conversion->filter_options, "=", ":")) < 0 ||
         (ret = avcodec_parameters_copy(job->filter->par_in, stream->codecpar)) < 0)
         return ret;
     job->filter->time_base_in = stream->time_base;
@@ -277,5 +279,7 @@ void convert_any(const Conversion *conversions, size_t count, const uint8_t *dat
     conversion.from_pipe = choice & 1;
     conversion.seek      = !conversion.from_pipe;
     av_log_set_level(AV_LOG_QUIET);
+    /* FFmpeg's demuxers allocate what a damaged length asks for. */
+    av_max_alloc(MAX_OUTPUT);
     convert(&conversion, data, size);
 }
