@@ -9,7 +9,12 @@
 #include "lib/dv_script.h"
 #include "lib/target.h"
 
-enum { USE_C = 1, NO_AVX512 = 2, CONCEAL = 4, TRUST_SPLICES = 8 };
+enum {
+    USE_C         = 1,
+    NO_AVX512     = 2,
+    CONCEAL       = 4,
+    TRUST_SPLICES = 8
+};
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -23,7 +28,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     REQUIRE(decoder && packet && frame && av_new_packet(packet, (int)dv_size) >= 0);
     memcpy(packet->data, dv, dv_size);
     av_force_cpu_flags(-1);
-    av_force_cpu_flags(flags & USE_C ? 0 : flags & NO_AVX512 ? av_get_cpu_flags() & ~(AV_CPU_FLAG_AVX512 | AV_CPU_FLAG_AVX512ICL) : -1);
+    av_force_cpu_flags(flags & USE_C       ? 0
+                       : flags & NO_AVX512 ? av_get_cpu_flags() & ~(AV_CPU_FLAG_AVX512 | AV_CPU_FLAG_AVX512ICL)
+                                           : -1);
     decoder->error_concealment *= !(flags & TRUST_SPLICES);
     REQUIRE(av_opt_set_int(decoder->priv_data, "conceal", !!(flags & CONCEAL), 0) >= 0);
     REQUIRE(avcodec_open2(decoder, NULL, NULL) >= 0);

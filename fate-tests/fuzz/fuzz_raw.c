@@ -13,7 +13,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         { .demuxer = "freed", .muxer = "freed" },
         { .demuxer = "freed", .muxer = "chan" },
         { .demuxer = "st291", .muxer = "st291", .filter = "anc_convert", .filter_options = "framing=rfc8331" },
-        { .demuxer = "st291", .muxer = "opentrackio", .filter = "acq_metadata", .filter_options = "iso=100:strip=serials" },
+        { .demuxer        = "st291",
+          .muxer          = "opentrackio",
+          .filter         = "acq_metadata",
+          .filter_options = "iso=100:strip=serials" },
         { .demuxer = "rdd18", .muxer = "rdd18" },
         { .demuxer = "rdd18", .muxer = "mpegts", .filter = "klv_to_anc", .filter_options = "split=sets" },
     };

@@ -78,12 +78,12 @@ int main(int argc, char **argv)
     if (argc < 5 || av_file_map(argv[1], &data, &size, 0, NULL) < 0)
         return 2;
     conversion = (Conversion){
-        .demuxer       = argv[2],
-        .muxer         = argv[3],
-        .muxer_options = argv[4],
-        .filter = argc > 6 ? argv[5] : NULL,
+        .demuxer        = argv[2],
+        .muxer          = argv[3],
+        .muxer_options  = argv[4],
+        .filter         = argc > 6 ? argv[5] : NULL,
         .filter_options = argc > 6 ? argv[6] : NULL,
-        .transcode = 1,
+        .transcode      = 1,
     };
     packets = run(&conversion, data, size, -1);
     count   = allocations;

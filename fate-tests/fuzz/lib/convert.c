@@ -150,9 +150,9 @@ static int add_stream(Job *job, const AVStream *stream)
         return ret;
     if (!(target = job->targets[stream->index] = avformat_new_stream(job->out, NULL)))
         return AVERROR(ENOMEM);
-    target->time_base      = stream->time_base;
-    target->avg_frame_rate = stream->avg_frame_rate;
-    ret                    = avcodec_parameters_copy(target->codecpar, parameters);
+    target->time_base           = stream->time_base;
+    target->avg_frame_rate      = stream->avg_frame_rate;
+    ret                         = avcodec_parameters_copy(target->codecpar, parameters);
     target->codecpar->codec_tag = 0;
     return ret;
 }
@@ -247,7 +247,8 @@ static int run(Job *job)
         ret = av_write_trailer(job->out);
         ret = read_status < 0 ? read_status : ret;
     }
-    if (job->conversion->seek && av_seek_frame(job->in, -1, FFMAX(job->in->duration, 0) / 2, AVSEEK_FLAG_BACKWARD) >= 0) {
+    if (job->conversion->seek &&
+        av_seek_frame(job->in, -1, FFMAX(job->in->duration, 0) / 2, AVSEEK_FLAG_BACKWARD) >= 0) {
         memset(job->targets, 0, sizeof(job->targets));
         read_all(job);
     }

@@ -10,7 +10,8 @@
 
 typedef struct Conversion {
     const char *demuxer, *demuxer_options;
-    const char *filter, *filter_options; ///< a bitstream filter for the first data stream, or else the first stream; may be NULL
+    const char *filter,
+        *filter_options; ///< a bitstream filter for the first data stream, or else the first stream; may be NULL
     const char *muxer, *muxer_options;
     int data_only; ///< leave out picture and sound
     int transcode; ///< decode DV and encode it again

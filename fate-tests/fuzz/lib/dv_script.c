@@ -11,7 +11,14 @@
 #define MAX_EDITS      48
 #define EDIT_HEAD_SIZE 5
 
-enum Edit { WRITE, WRITE_IN_EVERY_SEQUENCE, WRITE_IN_TEN_SEQUENCES, WRITE_IN_30_BLOCKS, CUT, NB_EDITS };
+enum Edit {
+    WRITE,
+    WRITE_IN_EVERY_SEQUENCE,
+    WRITE_IN_TEN_SEQUENCES,
+    WRITE_IN_30_BLOCKS,
+    CUT,
+    NB_EDITS
+};
 
 static AVPacket *encode_pattern(int width, int height, enum AVPixelFormat format)
 {
