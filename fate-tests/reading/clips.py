@@ -92,12 +92,14 @@ class ReadingCase(Case):
 
     def decode(self, *input_args, tag="acq.iso", **options):
         """Each decoded picture's number with the text of a tag, or None. The log is left in self.log."""
-        result = self.ffmpeg("-filter_threads", 1, "-threads", 1, *input_args, "-map", "0:v", "-fps_mode", "passthrough",
+        result = self.ffmpeg("-filter_threads", 1, "-threads", 1, *input_args,
+                             "-map", "0:v", "-fps_mode", "passthrough",
                              "-vf", LIST_TAGS + ",crop=2:2:0:0,format=yuv420p",
                              "-threads", 1, "-f", "rawvideo", "-", **options)
         self.log = result.log
         pictures = [round((luma - 16) / 4) for luma in result.data[::6]]
-        found = [re.search(f"^{tag}=(.*)", text, re.M) for text in (self.dir / "tags").read_text().split("frame:")[1:]]
+        frames = (self.dir / "tags").read_text().split("frame:")[1:]
+        found = [re.search(f"^{tag}=(.*)", text, re.M) for text in frames]
         return list(zip(pictures, (match and match[1] for match in found)))
 
     def pictures(self, *input_args, **options):

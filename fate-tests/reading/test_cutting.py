@@ -108,6 +108,12 @@ class Concat(ReadingCase):
                 self.assertEqual(pictures[-10:], matching(ALL[30:]))
                 self.assertEqual(self.described(*listing), ALL[:10] + ALL[30:])
 
+    def test_all_streams_of_an_mp4_with_a_time_code_track(self):
+        self.ffmpeg("-i", self.save(clips.cp_clip()), "-map", "0:v", "-map", "0:d", "-c", "copy", "part.mp4")
+        self.assertIn("tmcd", [stream["codec_tag_string"] for stream in self.streams("part.mp4")])
+        self.ffmpeg(*self.listing("file part.mp4", "file part.mp4"), "-map", 0, "-c", "copy", "whole.mp4")
+        self.assertEqual(self.pictures("-i", "whole.mp4"), matching(ALL + ALL))
+
     def test_another_carrier_is_side_data_only(self):
         listing = self.listing(f"file {self.save(clips.cp_clip(), 'a')}", f"file {self.save(clips.anc_clip(), 'b')}")
         self.assertEqual(self.pictures(*listing), matching(ALL + ALL))

@@ -21,6 +21,12 @@ int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict)
     return ret;
 }
 
+int ff_acq_concat_adopts(const AVStream *st, const AVStream *source)
+{
+    return st->codecpar->codec_type == AVMEDIA_TYPE_UNKNOWN &&
+           source->codecpar->codec_tag == MKTAG('t', 'm', 'c', 'd') && acq_reader(cffstream(source)->fmtctx);
+}
+
 static int is_other_carrier(AVFormatContext *s, AcqTrack *track, const char *url, const AVStream *out)
 {
     if (!out || out->codecpar->codec_id == track->codec_id)

@@ -83,6 +83,9 @@ int64_t ff_acq_mov_search_start(AVFormatContext *s, const AVStream *st, int64_t 
 /** Add those options that are not the default. */
 int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict);
 
+/** @return whether a new stream takes after source though that has no codec: the time code track beside rtmd */
+int ff_acq_concat_adopts(const AVStream *st, const AVStream *source);
+
 /**
  * @param file      the open file that pkt comes from
  * @param out_index the stream that it would go to, or -1
