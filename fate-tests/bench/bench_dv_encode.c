@@ -148,6 +148,7 @@ static void compare_threads(const char *title, enum AVPixelFormat format)
 int main(void)
 {
     av_log_set_level(AV_LOG_ERROR);
+    setvbuf(stdout, NULL, _IOLBF, 0);
     printf("One thread, relative to stock. The last three columns are each for their worst picture.\n");
     printf("  %-8s %8s %8s %10s %10s %11s %10s\n", "preset", "speed", "AVX2", "mean dB", "least dB", "least SSIM",
            "dB lost*");

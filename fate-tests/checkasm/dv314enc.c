@@ -129,6 +129,7 @@ static DV314Survey *any_surveys(Scene *scene, int count)
                 surveys[i].bits[pattern][lane]  = (rnd() & 1023) >> lane % 10;
             }
             surveys[i].needs_class_3[lane] = -!(rnd() & 3);
+            surveys[i].is_smooth[lane]     = -(rnd() & 1);
         }
     }
     return surveys;

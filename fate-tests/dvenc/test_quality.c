@@ -55,6 +55,34 @@ static void check_hard_pictures(enum AVPixelFormat format, int height)
     }
 }
 
+/* A gentle slope beside noise shares its segments. It must not turn into flat tiles, whose error here is 2.2. */
+static void check_smooth_blocks_keep_their_slope(const char *options)
+{
+    AVFrame *frame          = hard_picture(HARD_BLACK, AV_PIX_FMT_YUV411P, 480), *decoded;
+    AVCodecContext *decoder = open_decoder("dvvideo", "", -1);
+    uint32_t random         = 1;
+    AVPacket *packet;
+    int error = 0;
+
+    for (ptrdiff_t i = 0; i < 720L * 480; i++) {
+        random = random * 1664525 + 1013904223;
+        frame->data[0][i / 720 * frame->linesize[0] + i % 720] =
+            i % 720 < 128 ? 40 + i % 720 * 2 / 3 : 96 + (random >> 26);
+    }
+    packet  = encode_picture(frame, options, -1);
+    decoded = decode_one(decoder, packet);
+    for (ptrdiff_t i = 0; i < 128L * 480; i++) {
+        int difference = decoded->data[0][i / 128 * decoded->linesize[0] + i % 128] - frame->data[0][i % 128];
+
+        error += difference * difference;
+    }
+    CHECK(error < 128 * 480 / 2);
+    av_frame_free(&frame);
+    av_frame_free(&decoded);
+    av_packet_free(&packet);
+    avcodec_free_context(&decoder);
+}
+
 int main(void)
 {
     av_log_set_level(AV_LOG_QUIET); // stock overflows its segments on noise
@@ -65,5 +93,7 @@ int main(void)
     check_hard_pictures(AV_PIX_FMT_YUV411P, 576);
     check_hard_pictures(AV_PIX_FMT_YUV420P, 576);
     check_hard_pictures(AV_PIX_FMT_YUV422P, 576);
+    for (int preset = 0; preset < NB_PRESETS; preset++)
+        check_smooth_blocks_keep_their_slope(preset_options[preset]);
     return check_status();
 }

@@ -16,10 +16,12 @@
  * Error and bits together, in 1/8 bit. The bits alone follow in the low TAG_BITS,
  * where they are carried through comparisons and through sums over a macro block.
  */
-static av_always_inline uint32_t cost_of(const DV314Survey *survey, int pattern, int lane,
+static av_always_inline uint32_t cost_of(const DV314Survey *surveys, int mode, int pattern, int lane,
                                          const DV314Exchange *exchange)
 {
-    uint32_t error = survey->error[pattern][lane] * exchange->scale[lane] >> exchange->shift[lane];
+    const DV314Survey *survey = &surveys[mode];
+    int lambda                = exchange->lambda[surveys->is_smooth[lane] & 1][lane];
+    uint32_t error = survey->error[pattern][lane] * ff_dv314enc_tables.error_scale[lambda & 15] >> (5 + (lambda >> 4));
 
     return (FFMIN(error, 0xffff) + 8 * survey->bits[pattern][lane]) << TAG_BITS | survey->bits[pattern][lane];
 }
@@ -33,7 +35,7 @@ static av_always_inline void add_block(uint32_t sums[16], const DV314Survey *sur
     for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
         costs[0][pattern] = costs[1][pattern] = UINT32_MAX;
         for (int mode = 0; mode < nb_modes; mode++) {
-            uint32_t cost = cost_of(&surveys[mode], pattern, lane, exchange);
+            uint32_t cost = cost_of(surveys, mode, pattern, lane, exchange);
 
             if (!surveys[mode].needs_class_3[lane])
                 costs[0][pattern] = FFMIN(costs[0][pattern], cost);
@@ -75,7 +77,7 @@ static void choose_class_c(DV314BlockChoice *dst, const DV314Survey *surveys, co
             for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
                 int class_number =
                     ff_dv314enc_tables.class_for[pattern][surveys[mode].needs_class_3[lane] & 1][qno[lane]];
-                uint32_t cost = cost_of(&surveys[mode], pattern, lane, exchange);
+                uint32_t cost = cost_of(surveys, mode, pattern, lane, exchange);
 
                 if (class_number != DV314_NO_CLASS && cost < best) {
                     best                    = cost;

@@ -36,6 +36,7 @@ typedef struct DV314Spectrum {
     uint16_t coef[64][DV314_LANES];
     uint16_t is_248[DV314_LANES];        ///< all bits or none
     uint16_t needs_class_3[DV314_LANES]; ///< all bits or none; set by weigh()
+    uint16_t is_smooth[DV314_LANES];     ///< the same
 } DV314Spectrum;
 
 /** Quantised AC magnitudes. Position 0 is not used. */
@@ -66,12 +67,12 @@ typedef struct DV314Survey {
     uint32_t error[DV314_NB_PATTERNS][DV314_LANES]; ///< squared and summed, in 1/16, up to DV314_MAX_ERROR
     uint16_t bits[DV314_NB_PATTERNS][DV314_LANES];  ///< of the AC codes and EOB
     uint16_t needs_class_3[DV314_LANES];
+    uint16_t is_smooth[DV314_LANES]; ///< counts only in the first of a block's surveys
 } DV314Survey;
 
-/** The rate of exchange between error and bits: error * scale >> shift is in 1/8 bit. */
+/** Each macro block's lambda as in lambda.h: [0] for ordinary blocks, [1] for smooth ones. */
 typedef struct DV314Exchange {
-    uint32_t scale[DV314_LANES];
-    uint32_t shift[DV314_LANES];
+    uint8_t lambda[2][DV314_LANES];
 } DV314Exchange;
 
 typedef struct DV314MacroblockChoice {

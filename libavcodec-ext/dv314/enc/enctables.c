@@ -10,6 +10,7 @@
 
 #include "../tables.h"
 #include "enctables.h"
+#include "lambda.h"
 
 DECLARE_ALIGNED(64, DV314EncTables, ff_dv314enc_tables);
 
@@ -194,6 +195,8 @@ static av_cold void init_basis(DV314EncTables *t)
 
 static av_cold void init_tables(void)
 {
+    for (int i = 0; i < 16; i++)
+        ff_dv314enc_tables.error_scale[i] = (dv314_halving(2 * i) - 1) >> 7;
     init_patterns(&ff_dv314enc_tables);
     init_codes(&ff_dv314enc_tables);
     init_lengths(&ff_dv314enc_tables);

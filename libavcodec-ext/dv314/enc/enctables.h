@@ -45,6 +45,7 @@ typedef struct DV314EncTables {
     uint8_t run_cost[16][16]; ///< run_bits by run and group, in 1/8 bit
     uint8_t group_cost[16];   ///< group_bits in 1/8 bit; 255 for an amplitude of 0
 
+    uint8_t error_scale[16];                     ///< 256 * 2^(-n / 16), up to 255
     uint8_t class_for[DV314_NB_PATTERNS][2][16]; ///< by pattern, whether it must be class 3, and QNO
 
     /* By position in the scan. */

@@ -96,16 +96,17 @@ static void merge_attempts(const DV314EncSetup *setup, DV314Batch *batch, int co
 
 static void make_attempt(const DV314EncSetup *setup, DV314Batch *batch, int index, const Search *searches)
 {
-    DECLARE_ALIGNED(64, DV314TrellisLambda, lambda) = { 0 };
-    DV314Attempt *attempt                           = &batch->attempts[index];
+    DECLARE_ALIGNED(64, DV314LambdaPair, pair) = { 0 };
+    DECLARE_ALIGNED(64, DV314TrellisLambda, lambda);
+    DV314Attempt *attempt = &batch->attempts[index];
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        dv314_set_trellis_lambda(&lambda, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT,
-                                 searches[segment].lambda);
+        dv314_set_lambda_pair(&pair, segment, searches[segment].lambda);
 
     for (int block = 0; block < setup->nb_blocks; block++) {
         DV314Levels *levels = &attempt->levels[block];
 
+        dv314_select_lambda(&lambda, &pair, batch->surveys[block]->is_smooth);
         /* The last resort, DC alone, fits whatever the picture. */
         if (index == DV314_MAX_ATTEMPTS - 1)
             memset(levels, 0, sizeof(*levels));
@@ -152,10 +153,12 @@ void ff_dv314enc_polish(const DV314EncSetup *setup, DV314Batch *batch)
     DV314Attempt *before = &batch->attempts[0], *after = &batch->attempts[1];
     const DV314EncDSPContext *dsp = &setup->dsp;
 
-    for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++)
-        lambda[lane] = dv314_linear_lambda(batch->lambda[lane / DV314_MBS_PER_SEGMENT]);
-
     for (int block = 0; block < setup->nb_blocks; block++) {
+        for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++) {
+            int own = batch->lambda[lane / DV314_MBS_PER_SEGMENT];
+
+            lambda[lane] = dv314_linear_lambda(batch->surveys[block]->is_smooth[lane] ? dv314_smooth_lambda(own) : own);
+        }
         dsp->fdct(batch->unweighed, &batch->samples[block]);
         memcpy(batch->unweighed->is_248, batch->spectra[block]->is_248, sizeof(batch->unweighed->is_248));
         dsp->merge_modes(batch->unweighed);

@@ -12,7 +12,10 @@
 #ifndef AVCODEC_EXT_DV314_ENC_LAMBDA_H
 #define AVCODEC_EXT_DV314_ENC_LAMBDA_H
 
+#include <string.h>
+
 #include "libavutil/common.h"
+#include "libavutil/intreadwrite.h"
 
 #include "../layout.h"
 #include "dsp.h"
@@ -36,14 +39,19 @@ static inline int dv314_linear_lambda(int lambda)
     return lambda >= 13 * 16 ? INT16_MAX : dv314_halving(2 * (13 * 16 - lambda));
 }
 
+/**
+ * Smooth blocks count their error more when bits are scarce. Otherwise a sky
+ * that shares its segments with foliage would lose its slopes and turn into tiles.
+ */
+static inline int dv314_smooth_lambda(int lambda)
+{
+    return FFMIN(lambda, 72 + (lambda - 72) * 5 / 16);
+}
+
 static inline void dv314_set_exchange(DV314Exchange *exchange, int first_lane, int nb_lanes, int lambda)
 {
-    int scale = (dv314_halving(2 * (lambda & 15)) - 1) >> 7;
-
-    for (int lane = first_lane; lane < first_lane + nb_lanes; lane++) {
-        exchange->scale[lane] = scale;
-        exchange->shift[lane] = 5 + (lambda >> 4);
-    }
+    memset(exchange->lambda[0] + first_lane, lambda, nb_lanes);
+    memset(exchange->lambda[1] + first_lane, dv314_smooth_lambda(lambda), nb_lanes);
 }
 
 static inline void dv314_set_trellis_lambda(DV314TrellisLambda *dst, int first_lane, int nb_lanes, int lambda)
@@ -55,6 +63,32 @@ static inline void dv314_set_trellis_lambda(DV314TrellisLambda *dst, int first_l
     for (int lane = first_lane; lane < first_lane + nb_lanes; lane++) {
         dst->inverse_root[lane] = inverse_root;
         dst->always_keep[lane]  = always_keep;
+    }
+}
+
+/** The trellis' lambda for ordinary and for smooth blocks. */
+typedef struct DV314LambdaPair {
+    DV314TrellisLambda ordinary, smooth;
+} DV314LambdaPair;
+
+static inline void dv314_set_lambda_pair(DV314LambdaPair *dst, int segment, int lambda)
+{
+    int first_lane = DV314_MBS_PER_SEGMENT * segment;
+
+    dv314_set_trellis_lambda(&dst->ordinary, first_lane, DV314_MBS_PER_SEGMENT, lambda);
+    dv314_set_trellis_lambda(&dst->smooth, first_lane, DV314_MBS_PER_SEGMENT, dv314_smooth_lambda(lambda));
+}
+
+/** Four lanes at a time. */
+static inline void dv314_select_lambda(DV314TrellisLambda *dst, const DV314LambdaPair *pair, const uint16_t *is_smooth)
+{
+    for (int lane = 0; lane < DV314_LANES; lane += 4) {
+        uint64_t mask = AV_RN64A(is_smooth + lane);
+
+        AV_WN64A(dst->inverse_root + lane, (AV_RN64A(pair->smooth.inverse_root + lane) & mask) |
+                                               (AV_RN64A(pair->ordinary.inverse_root + lane) & ~mask));
+        AV_WN64A(dst->always_keep + lane, (AV_RN64A(pair->smooth.always_keep + lane) & mask) |
+                                              (AV_RN64A(pair->ordinary.always_keep + lane) & ~mask));
     }
 }
 

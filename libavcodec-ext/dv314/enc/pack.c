@@ -52,13 +52,14 @@ static av_always_inline void spread(uint8_t *dst, SpanQueue *spaces, const uint8
     }
 }
 
-static av_always_inline void append(SpanQueue *dst, const SpanQueue *src)
+/* Copying a fixed number is faster than a loop whose length cannot be predicted. */
+static av_always_inline void append(SpanQueue *dst, const SpanQueue *of_macroblock)
 {
-    for (int i = src->head; i < src->tail; i++)
-        dst->spans[dst->tail++] = src->spans[i];
+    memcpy(dst->spans + dst->tail, of_macroblock->spans + of_macroblock->head, DV314_AREAS_PER_MB * sizeof(Span));
+    dst->tail += of_macroblock->tail - of_macroblock->head;
 }
 
-static void pack_segment(const DV314EncSetup *setup, const DV314Batch *batch, int segment, uint8_t *dst)
+static av_always_inline void pack_segment(const DV314Layout *layout, const DV314Batch *batch, int segment, uint8_t *dst)
 {
     const uint8_t *strings = (const uint8_t *)batch->strings;
     uint8_t out[SEGMENT_SIZE + 16];
@@ -75,7 +76,7 @@ static void pack_segment(const DV314EncSetup *setup, const DV314Batch *batch, in
             int room   = 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area));
             int bits   = 16;
 
-            if (dv314_is_extra_area(setup->layout, area)) {
+            if (dv314_is_extra_area(layout, area)) {
                 memcpy(out + offset, extra_area, 16);
             } else {
                 const uint8_t *string = batch->strings[block].data[lane];
@@ -100,5 +101,5 @@ static void pack_segment(const DV314EncSetup *setup, const DV314Batch *batch, in
 void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, uint8_t *dst)
 {
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        pack_segment(setup, batch, segment, dst + dv314_segment_offset(batch->first_segment + segment));
+        pack_segment(setup->layout, batch, segment, dst + dv314_segment_offset(batch->first_segment + segment));
 }

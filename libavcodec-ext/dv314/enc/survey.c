@@ -8,7 +8,6 @@
 #include <string.h>
 
 #include "libavutil/intmath.h"
-#include "libavutil/intreadwrite.h"
 
 #include "batch.h"
 #include "enctables.h"
@@ -17,6 +16,8 @@
 /* From fine to coarse. Class 3 has nothing finer than the first two, so they are always needed. */
 static const uint8_t pattern_order[DV314_NB_PATTERNS] = { 9, 10, 0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 12 };
 #define LEAST_SURVEYED 3
+
+#define EIGHT_TIMES(x) x, x, x, x, x, x, x, x
 
 /* The areas of one block that have been surveyed, by log2 of the step. */
 typedef struct KnownAreas {
@@ -59,10 +60,13 @@ static int all_within(const DV314EncSetup *setup, const DV314Batch *batch, int p
 /* The bits are more than any block can take, so the budget holds even if the pattern is chosen. */
 static void finish_survey(DV314Survey *survey, const DV314Spectrum *spectrum, int nb_surveyed)
 {
+    static const uint32_t most_error[8] = { EIGHT_TIMES(DV314_MAX_ERROR) };
+    static const uint16_t most_bits[8]  = { EIGHT_TIMES(1023) };
+
     for (int i = nb_surveyed; i < DV314_NB_PATTERNS; i++) {
-        for (int lane = 0; lane < DV314_LANES; lane += 2) {
-            AV_WN64A(&survey->error[pattern_order[i]][lane], DV314_MAX_ERROR * 0x100000001ULL);
-            AV_WN32A(&survey->bits[pattern_order[i]][lane], 1023 * 0x10001);
+        for (int lane = 0; lane < DV314_LANES; lane += 8) {
+            memcpy(&survey->error[pattern_order[i]][lane], most_error, sizeof(most_error));
+            memcpy(&survey->bits[pattern_order[i]][lane], most_bits, sizeof(most_bits));
         }
     }
     memcpy(survey->needs_class_3, spectrum->needs_class_3, sizeof(survey->needs_class_3));
@@ -80,22 +84,30 @@ void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int enoug
     } while (count < DV314_NB_PATTERNS && (count < LEAST_SURVEYED || !all_within(setup, batch, pattern, enough)));
 
     batch->nb_surveyed = count;
-    for (int block = 0; block < setup->nb_blocks; block++)
-        finish_survey(batch->surveys[block], batch->spectra[block], count);
+    for (int block = 0; block < setup->nb_blocks; block++) {
+        DV314Survey *survey = batch->surveys[block];
+
+        finish_survey(survey, batch->spectra[block], count);
+        if (block < setup->nb_blocks - 2) // luma
+            memcpy(survey->is_smooth, batch->spectra[block]->is_smooth, sizeof(survey->is_smooth));
+        else
+            memset(survey->is_smooth, 0, sizeof(survey->is_smooth));
+    }
 }
 
 void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    DECLARE_ALIGNED(64, DV314TrellisLambda, lambda) = { 0 };
+    DECLARE_ALIGNED(64, DV314LambdaPair, pair) = { 0 };
+    DECLARE_ALIGNED(64, DV314TrellisLambda, lambda);
     DECLARE_ALIGNED(64, uint8_t, patterns)[DV314_LANES];
     DV314Levels *levels = batch->attempts[0].levels;
 
     /* The better choices to come will leave room for a slightly smaller lambda. */
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        dv314_set_trellis_lambda(&lambda, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT,
-                                 FFMAX(batch->lambda[segment] - 3, 0));
+        dv314_set_lambda_pair(&pair, segment, FFMAX(batch->lambda[segment] - 3, 0));
 
     for (int block = 0; block < setup->nb_blocks; block++) {
+        dv314_select_lambda(&lambda, &pair, batch->surveys[block]->is_smooth);
         for (int mode = 0; mode < 2; mode++) {
             const DV314Spectrum *spectrum = &batch->spectra[block][mode];
             DV314Survey *survey           = &batch->surveys[block][mode];

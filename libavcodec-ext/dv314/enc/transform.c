@@ -28,6 +28,9 @@ enum {
  */
 #define CLASS_3_MAGNITUDE (248 * 64 + 31)
 
+/* A block is smooth if no magnitude reaches this. */
+#define SMOOTH_MAGNITUDE (8 * 64)
+
 /* How much cheaper 2-4-8 must look. Without it, noise would decide between equals. */
 #define MODE_BIAS 24
 
@@ -165,6 +168,7 @@ static void weigh_c(DV314Spectrum *spectrum)
             largest                        = FFMAX(largest, magnitude);
         }
         spectrum->needs_class_3[lane] = -(largest > CLASS_3_MAGNITUDE);
+        spectrum->is_smooth[lane]     = -(largest < SMOOTH_MAGNITUDE);
     }
 }
 

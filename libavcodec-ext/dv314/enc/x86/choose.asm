@@ -2,11 +2,6 @@
 
 %include "libavcodec/ext/dv314/enc/x86/common.asm"
 
-struc Exchange
-    .scale: resd LANES
-    .shift: resd LANES
-endstruc
-
 struc MacroblockChoice
     .qno:  resd LANES
     .bits: resd LANES
@@ -21,6 +16,9 @@ endstruc
 %define TAG_BITS 13
 
 VECTOR dwords_1,     dd, 1
+VECTOR dwords_5,     dd, 5
+VECTOR low_byte_only, dd, 0x80808000
+VECTOR low_nibble,   dd, 0x8080800f
 VECTOR tag_mask,     dd, (1 << TAG_BITS) - 1
 VECTOR top_byte_only, dd, 0x808080
 ; Puts each of the first words of a vector in both halves of a dword.
@@ -39,10 +37,17 @@ twice_bytes:
 
 SECTION .text
 
-; Sets m12-m15 for COST.
+; Sets m12-m15 for COST, for the block at bitsq.
 %macro LOAD_EXCHANGE 0
-    mova          m12, [exchangeq + 4 * laneq + Exchange.scale]
-    mova          m13, [exchangeq + 4 * laneq + Exchange.shift]
+    pmovzxbd      m13, [exchangeq + laneq]
+    pmovzxbd      m12, [exchangeq + laneq + LANES]
+    pmovsxwd      m14, [bitsq + Survey.is_smooth]
+    SELECT        m13, m12, m14
+    por           m14, m13, [low_byte_only]
+    pand          m14, [low_nibble]
+    LOOKUP        m12, Tables.error_scale, m14
+    psrld         m13, 4
+    paddd         m13, [dwords_5]
     mova          m14, [low_words]
 %if mmsize == 64
     mova          m15, [twice_words]
@@ -121,11 +126,11 @@ SECTION .text
 %endmacro
 
 %macro CHOOSE_QNO 0
-cglobal dv314enc_choose_qno, 5, 9, mmsize / 2, mmsize * (CLASS_3 + NB_PATTERNS), \
-                             dst, surveys, exchange, blocks, modes, lane, count, error, bits
+cglobal dv314enc_choose_qno, 5, 10, mmsize / 2, mmsize * (CLASS_3 + NB_PATTERNS), \
+                             dst, surveys, exchange, blocks, modes, lane, count, error, bits, tables
+    lea       tablesq, [dv314enc_tables]
     xor         laned, laned
 .lanes:
-    LOAD_EXCHANGE
     pxor           m0, m0
 %assign i 0
 %rep 16
@@ -141,6 +146,7 @@ cglobal dv314enc_choose_qno, 5, 9, mmsize / 2, mmsize * (CLASS_3 + NB_PATTERNS),
     lea         bitsq, [surveysq + 2 * laneq]
     mov        countd, blocksd
 .block:
+    LOAD_EXCHANGE
     cmp        modesd, 1
     jne .two_modes
     COST_PATTERNS   1
@@ -223,7 +229,6 @@ cglobal dv314enc_choose_class, 5, 11, 16, dst, surveys, exchange, qno, modes, ta
     lea       tablesq, [dv314enc_tables]
     xor         laned, laned
 .lanes:
-    LOAD_EXCHANGE
     mova           m7, [qnoq + 4 * laneq]
     pslld          m7, 24
     por            m7, [top_byte_only]
@@ -233,6 +238,7 @@ cglobal dv314enc_choose_class, 5, 11, 16, dst, surveys, exchange, qno, modes, ta
     lea        errorq, [surveysq + 4 * laneq + Survey.error]
     lea         bitsq, [surveysq + 2 * laneq]
     mov        countd, modesd
+    LOAD_EXCHANGE
 .mode:
     pmovsxwd       m8, [bitsq + Survey.needs_class_3]
     xor      patternd, patternd

@@ -19,12 +19,14 @@ struc Spectrum
     .coef:          resw 64 * LANES
     .is_248:        resw LANES
     .needs_class_3: resw LANES
+    .is_smooth:     resw LANES
 endstruc
 
 struc Survey
     .error:         resd NB_PATTERNS * LANES
     .bits:          resw NB_PATTERNS * LANES
     .needs_class_3: resw LANES
+    .is_smooth:     resw LANES
 endstruc
 
 struc Weights
@@ -47,6 +49,7 @@ struc Tables
     .run_bits_xor: resb 64
     .run_cost:     resb 16 * 16
     .group_cost:   resb 16
+    .error_scale:  resb 16
     .class_for:    resb NB_PATTERNS * 2 * 16
     .weights:      resb 64 * Weights_size
     .basis:        resd 64 * 64 * 2
@@ -109,6 +112,14 @@ lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
     vpbroadcastd    %4, [%2]
     pand            %1, %3
     pxor            %1, %4
+%endif
+%endmacro
+
+%macro SELECT 3 ; dst, the value to take, mask
+%if mmsize == 64
+    vpternlogd     %1, %3, %2, 0xb8
+%else
+    vpblendvb      %1, %1, %2, %3
 %endif
 %endmacro
 

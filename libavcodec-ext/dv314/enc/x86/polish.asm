@@ -103,14 +103,6 @@ SECTION .text
     psraw          %1, 15
 %endmacro
 
-%macro SELECT 3 ; dst, the value to take, mask
-%if mmsize == 64
-    vpternlogd     %1, %3, %2, 0xb8
-%else
-    vpblendvb      %1, %1, %2, %3
-%endif
-%endmacro
-
 ; The bits of the codes that depend on an amplitude, less the next level's group_bits. Uses m2-m4, m6 and m7.
 %macro BITS_AROUND 2 ; dst, amplitude
     AMP_GROUP      m6, %2, m2

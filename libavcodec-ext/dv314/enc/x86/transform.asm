@@ -25,6 +25,7 @@ VECTOR mode_bias,   dw, 24
 
 VECTOR words_4,           dw, 4
 VECTOR class_3_magnitude, dw, 248 * 64 + 31
+VECTOR smooth_magnitude,  dw, 8 * 64
 inverse_gap: times 4 db 0, 0, 64, 43, 32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
 
 SECTION .text
@@ -230,11 +231,7 @@ cglobal dv314enc_merge_modes, 1, 3, 2, both, lanes, offset
     mov       offsetd, 63 * ROW
 .position:
     mova           m0, [bothq + offsetq]
-%if mmsize == 64
-    vpternlogd     m0, m1, [bothq + offsetq + Spectrum_size], 0xb8
-%else
-    vpblendvb      m0, m0, [bothq + offsetq + Spectrum_size], m1
-%endif
+    SELECT         m0, [bothq + offsetq + Spectrum_size], m1
     mova [bothq + offsetq], m0
     sub       offsetd, ROW
     jge .position
@@ -290,6 +287,9 @@ cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
     psubw          m0, m8
     psraw          m0, 15
     mova [spectrumq + Spectrum.needs_class_3], m0
+    psubw          m8, [smooth_magnitude]
+    psraw          m8, 15
+    mova [spectrumq + Spectrum.is_smooth], m8
     add     spectrumq, mmsize
     sub        lanesd, mmsize / 2
     jg .lanes
