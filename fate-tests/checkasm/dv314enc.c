@@ -52,7 +52,7 @@ void dv314enc_make_samples(DV314Samples *samples)
 
         for (int i = 0; i < 64; i++) {
             int value = kind < 9    ? base + (int)(rnd() % (1 << kind)) - (1 << kind) / 2
-                        : kind == 9 ? 255 * (rnd() & 1)
+                        : kind == 9 ? 255 * (int)(rnd() & 1)
                                     : 255 * (flip ^ av_parity(i & signs));
 
             *dv314enc_sample(samples, lane, i % 8, i / 8) = av_clip_uint8(value);

@@ -36,8 +36,9 @@ static void exact_dct(double dst[64], DV314Samples *samples, int lane, int mode,
     for (int h = 0; h < 8; h++) {
         double rows[8] = { 0 };
 
-        for (int i = 0; i < 64; i++)
-            rows[i / 8] += (*dv314enc_sample(samples, lane, i % 8, i / 8) - 128) * factors[DV314_DCT_88][h][i % 8];
+        for (int y = 0; y < 8; y++)
+            for (int x = 0; x < 8; x++)
+                rows[y] += (*dv314enc_sample(samples, lane, x, y) - 128) * factors[DV314_DCT_88][h][x];
         for (int v = 0; v < 8; v++) {
             double sum = 0;
 

@@ -77,6 +77,7 @@ class Encoder(Case):
                 self.assertEqual(self.probe("-show_streams", "a.dv")["streams"][0]["height"], height)
 
     def test_another_rate_is_a_warning(self):
-        log = self.encode("testsrc2=s=720x576:r=24", "-c:v", "dv314", "a.mov").log
-        self.assertEqual(log.count("Use -vf fps=25/1"), 1)
+        for threads in (1, 2):
+            log = self.encode("testsrc2=s=720x576:r=24", "-c:v", "dv314", "-threads", threads, "a.mov", frames=3).log
+            self.assertEqual(log.count("Use -vf fps=25/1"), 1)
         self.assertEqual(self.probe("-show_streams", "a.mov")["streams"][0]["r_frame_rate"], "24/1")

@@ -13,7 +13,7 @@
 typedef struct Block {
     int qno, class_number, position, ended;
     unsigned code; ///< the bits of an unfinished code
-    int length;
+    unsigned length;
 } Block;
 
 /* One bit to a byte. */
@@ -27,7 +27,7 @@ typedef struct Tally {
     int modes[2], classes[4], pass_3_bits, bits_in_extra_areas;
 } Tally;
 
-static const DV314Code *listed_code(unsigned code, int length)
+static const DV314Code *listed_code(unsigned code, unsigned length)
 {
     static const DV314Code *by_code[2 << 12];
     uint32_t next = 0;

@@ -55,7 +55,7 @@ static void check_hard_pictures(enum AVPixelFormat format, int height)
     }
 }
 
-/* A gentle slope beside noise shares its segments. It must not turn into flat tiles, whose error here is 2.2. */
+/* A gentle slope beside noise shares its segments. It must not turn into flat tiles, whose error here is 2.3. */
 static void check_smooth_blocks_keep_their_slope(const char *options)
 {
     AVFrame *frame          = hard_picture(HARD_BLACK, AV_PIX_FMT_YUV411P, 480), *decoded;

@@ -13,6 +13,7 @@
 #include "libavcodec/codec_internal.h"
 #include "libavcodec/dv_profile.h"
 #include "libavcodec/encode.h"
+#include "libavcodec/internal.h"
 
 #include "../../dif/write.h"
 #include "batch.h"
@@ -73,13 +74,18 @@ static AVRational frame_rate(const AVCodecContext *avctx)
     return avctx->framerate.num > 0 && avctx->framerate.den > 0 ? avctx->framerate : av_inv_q(avctx->time_base);
 }
 
+static AVRational dv_rate(int height)
+{
+    return height == 576 ? av_make_q(25, 1) : av_make_q(30000, 1001);
+}
+
 /* Names the filters that lead to the nearest DV format. */
 static av_cold int refuse_format(AVCodecContext *avctx)
 {
     int is_50_hz = !av_cmp_q(frame_rate(avctx), av_make_q(25, 1)) || !av_cmp_q(frame_rate(avctx), av_make_q(50, 1));
     int is_625   = avctx->height == 576 || (avctx->height != 480 && is_50_hz);
     const char *format = av_get_pix_fmt_name(avctx->pix_fmt);
-    AVRational rate    = is_625 ? (AVRational){ 25, 1 } : (AVRational){ 30000, 1001 };
+    AVRational rate    = dv_rate(is_625 ? 576 : 480);
     int height         = is_625 ? 576 : 480;
     char scale[32] = "", fps[32] = "";
 
@@ -98,21 +104,15 @@ static av_cold int refuse_format(AVCodecContext *avctx)
     return AVERROR(EINVAL);
 }
 
-/* A wrong rate is only a warning, since MOV and AVI can hold DV at any rate. */
-static av_cold int check_rate_and_siting(AVCodecContext *avctx, const AVDVProfile *profile)
+/* Only a warning, since MOV and AVI can hold DV at any rate. */
+static av_cold void warn_of_another_rate(AVCodecContext *avctx)
 {
-    AVRational rate = frame_rate(avctx), wanted = av_inv_q(profile->time_base);
+    AVRational rate = frame_rate(avctx), wanted = dv_rate(avctx->height);
 
     if (rate.den && fabs(av_q2d(rate) - av_q2d(wanted)) > 0.001)
         av_log(avctx, AV_LOG_WARNING,
                "DV of %d lines has %.4g frames a second, not %.4g. Use -vf fps=%d/%d to convert.\n", avctx->height,
                av_q2d(wanted), av_q2d(rate), wanted.num, wanted.den);
-
-    if (avctx->chroma_sample_location != AVCHROMA_LOC_TOPLEFT && avctx->strict_std_compliance > FF_COMPLIANCE_NORMAL) {
-        av_log(avctx, AV_LOG_ERROR, "DV's chroma is sited top left. Use -vf scale=out_chroma_loc=topleft.\n");
-        return AVERROR(EINVAL);
-    }
-    return 0;
 }
 
 static av_cold int dv314_encode_init(AVCodecContext *avctx)
@@ -121,14 +121,18 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
     const AVDVProfile *profile = av_dv_codec_profile2(avctx->width, avctx->height, avctx->pix_fmt, avctx->time_base);
     int nb_batches             = avctx->active_thread_type & FF_THREAD_SLICE ? avctx->thread_count : 1;
     DV314EncSetup *setup       = &s->setup;
-    int ret;
 
     if (!profile)
         return refuse_format(avctx);
     if (profile->height > 576)
         return init_dv100(avctx);
-    if ((ret = check_rate_and_siting(avctx, profile)) < 0)
-        return ret;
+    if (avctx->chroma_sample_location != AVCHROMA_LOC_TOPLEFT && avctx->strict_std_compliance > FF_COMPLIANCE_NORMAL) {
+        av_log(avctx, AV_LOG_ERROR, "DV's chroma is sited top left. Use -vf scale=out_chroma_loc=topleft.\n");
+        return AVERROR(EINVAL);
+    }
+    /* At this point a frame thread looks like an encoder without threads, so that one warns with its first frame. */
+    if (avctx->active_thread_type & FF_THREAD_FRAME)
+        warn_of_another_rate(avctx);
 
     for (int format = 0; format < DV314_NB_FORMATS; format++)
         if (dv314_layout(format)->height == avctx->height && dv314_layout(format)->pix_fmt == avctx->pix_fmt)
@@ -204,6 +208,8 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
     if (s->dv100)
         return encode_dv100(avctx, pkt, frame, got_packet);
 
+    if (!avctx->frame_num && !avctx->internal->frame_thread_encoder)
+        warn_of_another_rate(avctx);
     if (frame->width < avctx->width || frame->height < avctx->height || frame->format != layout->pix_fmt) {
         av_log(avctx, AV_LOG_ERROR, "A %dx%d %s frame was sent to an encoder opened for %dx%d %s.\n", frame->width,
                frame->height, av_get_pix_fmt_name(frame->format), avctx->width, avctx->height,

@@ -60,7 +60,7 @@ static av_cold void init_patterns(DV314EncTables *t)
 
             for (int area = 0; area < 4; area++)
                 steps[area] = ff_dv314_step_log2(qno, class_number, area) + (class_number == 3);
-            while (pattern < DV314_NB_PATTERNS && memcmp(steps, pattern_steps[pattern], sizeof(steps)))
+            while (pattern < DV314_NB_PATTERNS && memcmp(steps, pattern_steps[pattern], sizeof(steps)) != 0)
                 pattern++;
             av_assert0(pattern < DV314_NB_PATTERNS);
             t->pattern[qno][class_number] = pattern;

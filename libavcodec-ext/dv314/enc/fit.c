@@ -118,7 +118,7 @@ static void make_attempt(const DV314EncSetup *setup, DV314Batch *batch, int inde
 
 void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attempts)
 {
-    Search searches[DV314_BATCH_SEGMENTS];
+    Search searches[DV314_BATCH_SEGMENTS]                                = { 0 };
     DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
     int all_settled                                                      = 0, attempt;
 

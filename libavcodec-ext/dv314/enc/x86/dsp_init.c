@@ -44,7 +44,7 @@ av_cold void ff_dv314enc_dsp_init_x86(av_unused DV314EncDSPContext *dsp)
     av_unused int cpu_flags = av_get_cpu_flags();
 
 #if HAVE_AVX2_EXTERNAL
-    if (EXTERNAL_AVX2_FAST(cpu_flags) && cpu_flags & AV_CPU_FLAG_BMI2) {
+    if (EXTERNAL_AVX2_FAST(cpu_flags)) {
         KERNELS(ASSIGN, avx2)
     }
 #endif
