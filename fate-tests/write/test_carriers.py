@@ -201,9 +201,10 @@ class TransportStream(CountingCase):
         self.ffmpeg(*self.pictures(4), *self.words(frames, "50"), "-map", "0", "-map", "0", "-map", "1", *MPEG2,
                     "in.ts")
         self.ffmpeg("-i", "in.ts", "-map", "0:v:0", "-map", "0:d", "-c", "copy", "out.ts")
-        before, after = (ts_file.streams(self.read(name))[-1].packets for name in ("in.ts", "out.ts"))
-        self.assertEqual([pes.pts - before[0].pts for pes in before], list(range(0, 8 * 1800, 1800)))
-        self.assertEqual(before, after)
+        for name in ("in.ts", "out.ts"):
+            video, *_, anc = (stream.packets for stream in ts_file.streams(self.read(name)))
+            self.assertEqual([(pes.pts - video[0].pts, captions(model.decode("st2038", pes.payload))) for pes in anc],
+                             [(1800 * n, [n]) for n in range(8)])
 
     def test_streams_stay_in_their_programs(self):
         source = self.clip("mp4", 3)

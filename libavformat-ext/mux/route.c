@@ -108,11 +108,14 @@ int ff_acq_mux_route(AcqMux *mux, AVPacket *pkt)
     }
     av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_STAMP);
     route = &mux->routes[pkt->stream_index];
-    if (route->group)
-        return write_data(mux, route, pkt, stamp);
-    if (route->st == mux->video)
-        return write_picture(mux, pkt, stamp);
-    return route->is_kept ? ff_acq_mux_send(mux, route->st, pkt) : 0;
+    if (!route->group && (route->st != mux->video || !mux->nb_groups))
+        return route->is_kept ? ff_acq_mux_send(mux, route->st, pkt) : 0;
+    if (!mux->error) {
+        int ret = route->group ? write_data(mux, route, pkt, stamp) : write_picture(mux, pkt, stamp);
+
+        mux->error = FFMIN(ret, 0);
+    }
+    return mux->error;
 }
 
 int ff_acq_mux_flush(AcqMux *mux)

@@ -46,7 +46,7 @@ typedef struct AcqMux {
     AcqView view;
     int is_inside; ///< the format context holds the muxer's view
     int is_interleaved;
-    int error; ///< once a picture's metadata has failed, later pictures would get the wrong one
+    int error; ///< the first one, which lasts: after it, pictures and metadata may be out of step
 
     AcqRoute *routes; ///< by the application's stream index
     int nb_routes;
