@@ -103,13 +103,15 @@ def compare(title, clip, peer, proof):
         if not count_lines(clip.with_suffix(".txt"), proof):
             raise SystemExit(f"{peer[0]} found no metadata in {clip.name}")
         print(f"  {' '.join(peer)}: {theirs:.3f} s, {theirs / ours:.1f} times as long")
-    return ours
 
 
-def lengthen(clip, seconds):
+def lengthen(clip):
+    """Ten short runs go against one long one: the best of several short ones would only have been lucky."""
     long_clip = copy(clip, clip.with_stem("long"), 10)
-    longer = best_export(long_clip, 10 * FRAMES, 3)
-    print(f"  ten times the frames: {longer:.3f} s, {longer / seconds:.1f} times as long")
+    rounds = [(sum(best_export(clip, FRAMES, 1) for _ in range(10)) / 10, best_export(long_clip, 10 * FRAMES, 1))
+              for _ in range(2)]
+    short, long = map(min, zip(*rounds))
+    print(f"  ten times the frames: {long:.3f} s, {long / short:.1f} times the mean of ten short runs")
     if os.path.exists("/proc/self/status"):
         print(f"  peak memory: {peak_megabytes(export(clip)):.1f} MB, "
               f"and {peak_megabytes(export(long_clip)):.1f} MB at ten times the frames")
@@ -123,9 +125,11 @@ def main():
         sample = first_sample(folder)
         compare("MP4, the sample repeated", make_clip(folder / "still.mp4", sample, False), *EXIFTOOL)
         mp4 = make_clip(folder / "moving.mp4", sample, True)
-        lengthen(mp4, compare("MP4, new sensor data in each frame", mp4, *EXIFTOOL))
+        compare("MP4, new sensor data in each frame", mp4, *EXIFTOOL)
+        lengthen(mp4)
         mxf = copy(mp4, folder / "moving.mxf", 1)
-        lengthen(mxf, compare("MXF (ST 436), new sensor data in each frame", mxf, *MEDIAINFO))
+        compare("MXF (ST 436), new sensor data in each frame", mxf, *MEDIAINFO)
+        lengthen(mxf)
 
 
 if __name__ == "__main__":
