@@ -10,3 +10,7 @@ endif
 ifneq ($(filter -fno-tree-vectorize,$(CFLAGS)),)
 $(SUBDIR)ext/dv314/dec/idct.o: CFLAGS += -ftree-vectorize
 endif
+
+# NASM 2.16.01 leaves included files out of its dependency lists.
+$(addprefix $(SUBDIR)ext/dv314/dec/x86/,idct.o parse_avx2.o parse_avx512.o): \
+    $(SRC_PATH)/libavcodec/ext/dv314/dec/x86/structs.asm
