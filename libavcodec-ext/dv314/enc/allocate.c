@@ -10,8 +10,6 @@
 #include "batch.h"
 #include "lambda.h"
 
-#define NB_TRIALS 7
-
 /* One step of the bisection. */
 typedef struct Trial {
     DECLARE_ALIGNED(64, DV314MacroblockChoice, choice);
@@ -40,7 +38,7 @@ static void bisect(const DV314EncSetup *setup, DV314Batch *batch, Trial *trials,
     for (int segment = 0; segment < batch->nb_segments; segment++)
         batch->lambda[segment] = DV314_MAX_EXCHANGE_LAMBDA;
 
-    for (int i = 0; i < NB_TRIALS; i++) {
+    for (int i = 0; i < setup->nb_trials; i++) {
         Trial *trial = &trials[i];
 
         for (int segment = 0; segment < batch->nb_segments; segment++) {
@@ -63,9 +61,9 @@ static void bisect(const DV314EncSetup *setup, DV314Batch *batch, Trial *trials,
  * One macro block's change of QNO can take a segment from well under its budget to over it.
  * What is left goes to the others, which take their choice from trials that were too generous for all.
  */
-static void spend_the_rest(DV314Exchange *exchange, const Trial *trials, int segment, int lambda)
+static void spend_the_rest(DV314Exchange *exchange, const Trial *trials, int nb_trials, int segment, int lambda)
 {
-    int first_lane = DV314_MBS_PER_SEGMENT * segment, last_fit = NB_TRIALS - 1, spare;
+    int first_lane = DV314_MBS_PER_SEGMENT * segment, last_fit = nb_trials - 1, spare;
     int lambdas[DV314_MBS_PER_SEGMENT], bits[DV314_MBS_PER_SEGMENT];
 
     while (last_fit >= 0 && trials[last_fit].spare[segment] < 0)
@@ -80,7 +78,7 @@ static void spend_the_rest(DV314Exchange *exchange, const Trial *trials, int seg
         lambdas[member] = lambda;
         bits[member]    = trials[last_fit].choice.bits[first_lane + member];
     }
-    for (int i = NB_TRIALS - 1; i >= 0; i--) {
+    for (int i = nb_trials - 1; i >= 0; i--) {
         if (trials[i].spare[segment] >= 0)
             continue;
         for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
@@ -99,12 +97,12 @@ static void spend_the_rest(DV314Exchange *exchange, const Trial *trials, int seg
 int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_modes, int trellis_follows)
 {
     DECLARE_ALIGNED(64, DV314Exchange, exchange) = { 0 };
-    Trial trials[NB_TRIALS];
+    Trial trials[DV314_MAX_TRIALS];
     int all_fit = 1;
 
     bisect(setup, batch, trials, nb_modes, trellis_follows);
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        spend_the_rest(&exchange, trials, segment, batch->lambda[segment]);
+        spend_the_rest(&exchange, trials, setup->nb_trials, segment, batch->lambda[segment]);
 
     setup->dsp.choose_qno(&batch->macroblocks, batch->surveys[0], &exchange, setup->nb_blocks, nb_modes);
     for (int block = 0; block < setup->nb_blocks; block++)

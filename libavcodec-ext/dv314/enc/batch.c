@@ -20,7 +20,8 @@ typedef struct Choices {
 
 av_cold void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset)
 {
-    *setup = (DV314EncSetup){ .layout = dv314_layout(format), .preset = preset };
+    *setup           = (DV314EncSetup){ .layout = dv314_layout(format), .preset = preset };
+    setup->nb_trials = preset == DV314_PRESET_FAST ? 5 : DV314_MAX_TRIALS;
     ff_dv314enc_dsp_init(&setup->dsp);
 
     for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
@@ -131,7 +132,7 @@ static void choose_again_by_trellis(const DV314EncSetup *setup, DV314Batch *batc
 
 static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    if (choose_steps(setup, batch, 70, 0))
+    if (choose_steps(setup, batch, 85, 0))
         quantize_as_surveyed(setup, batch);
     else
         ff_dv314enc_fit(setup, batch, 3);
@@ -168,5 +169,10 @@ void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uin
     for (int block = 0; block < setup->nb_blocks; block++)
         setup->dsp.write_blocks(&batch->strings[block], &batch->attempts[0].levels[block], batch->spectra[block],
                                 batch->blocks[block].class_number);
-    ff_dv314enc_pack(setup, batch, dst);
+
+    /* Packing needs little from memory, so the next batch's samples can arrive meanwhile. */
+    for (int segment = 0; segment < batch->nb_segments; segment++) {
+        ff_dv314enc_prefetch(setup, picture, first_segment + DV314_BATCH_SEGMENTS + segment);
+        ff_dv314enc_pack(setup, batch, segment, dst + dv314_segment_offset(first_segment + segment));
+    }
 }

@@ -19,6 +19,7 @@
 #define DV314_BATCH_SEGMENTS (DV314_LANES / DV314_MBS_PER_SEGMENT)
 #define DV314_MAX_BLOCKS     6 ///< in a macro block
 #define DV314_NB_STEPS       6
+#define DV314_MAX_TRIALS     7
 #define DV314_MAX_ATTEMPTS   10
 
 enum DV314Preset {
@@ -32,6 +33,7 @@ typedef struct DV314EncSetup {
     DV314EncDSPContext dsp;
     const DV314Layout *layout;
     enum DV314Preset preset;
+    int nb_trials; ///< of lambda, in the bisection
     int nb_blocks; ///< in a macro block
     int budget;    ///< a segment's bits for AC codes and EOBs
     DV314Position positions[DV314_MAX_SEGMENTS * DV314_MBS_PER_SEGMENT];
@@ -101,7 +103,10 @@ void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attem
 /** Improve the levels that ff_dv314enc_fit() has left, within the budget, by the error of the decoded samples. */
 void ff_dv314enc_polish(const DV314EncSetup *setup, DV314Batch *batch);
 
-/** Spread the strings over the segments in the three passes. */
-void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, uint8_t *dst);
+/** Ask the cache for the samples of a segment, if the frame has it. */
+void ff_dv314enc_prefetch(const DV314EncSetup *setup, const AVFrame *picture, int segment);
+
+/** Spread the strings of one segment over it in the three passes. */
+void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, int segment, uint8_t *dst);
 
 #endif /* AVCODEC_EXT_DV314_ENC_BATCH_H */

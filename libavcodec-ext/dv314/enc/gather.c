@@ -77,3 +77,24 @@ void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVF
     for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++)
         gather_macroblock(batch->samples, lane, picture, setup->layout->pix_fmt, positions[lane]);
 }
+
+void ff_dv314enc_prefetch(av_unused const DV314EncSetup *setup, av_unused const AVFrame *picture, av_unused int segment)
+{
+#ifdef __GNUC__
+    int x_shift = 1 + (setup->layout->pix_fmt == AV_PIX_FMT_YUV411P);
+    int y_shift = setup->layout->pix_fmt == AV_PIX_FMT_YUV420P;
+
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT && segment < setup->layout->segments; member++) {
+        DV314Position at = setup->positions[DV314_MBS_PER_SEGMENT * segment + member];
+
+        for (int plane = 0; plane < 3; plane++) {
+            ptrdiff_t stride = picture->linesize[plane];
+            const uint8_t *src =
+                picture->data[plane] + (plane ? (at.y >> y_shift) * stride + (at.x >> x_shift) : at.y * stride + at.x);
+
+            for (int row = 0; row < 8; row++)
+                __builtin_prefetch(src + row * stride, 0, 2);
+        }
+    }
+#endif
+}

@@ -59,7 +59,7 @@ static av_always_inline void append(SpanQueue *dst, const SpanQueue *of_macroblo
     dst->tail += of_macroblock->tail - of_macroblock->head;
 }
 
-static av_always_inline void pack_segment(const DV314Layout *layout, const DV314Batch *batch, int segment, uint8_t *dst)
+void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, int segment, uint8_t *dst)
 {
     const uint8_t *strings = (const uint8_t *)batch->strings;
     uint8_t out[SEGMENT_SIZE + 16];
@@ -76,7 +76,7 @@ static av_always_inline void pack_segment(const DV314Layout *layout, const DV314
             int room   = 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area));
             int bits   = 16;
 
-            if (dv314_is_extra_area(layout, area)) {
+            if (dv314_is_extra_area(setup->layout, area)) {
                 memcpy(out + offset, extra_area, 16);
             } else {
                 const uint8_t *string = batch->strings[block].data[lane];
@@ -96,10 +96,4 @@ static av_always_inline void pack_segment(const DV314Layout *layout, const DV314
 
     for (int offset = 3; offset < SEGMENT_SIZE; offset += DV314_DIF_BLOCK_SIZE)
         memcpy(dst + offset, out + offset, DV314_DIF_BLOCK_SIZE - 3);
-}
-
-void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, uint8_t *dst)
-{
-    for (int segment = 0; segment < batch->nb_segments; segment++)
-        pack_segment(setup->layout, batch, segment, dst + dv314_segment_offset(batch->first_segment + segment));
 }
