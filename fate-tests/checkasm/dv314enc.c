@@ -41,7 +41,7 @@ static void *duplicate(Scene *scene, const void *src, size_t size)
 
 static void expect_same(const void *a, const void *b, size_t size)
 {
-    if (memcmp(a, b, size))
+    if (memcmp(a, b, size) != 0)
         fail();
 }
 

@@ -30,19 +30,24 @@ static int expected_saving(int lambda)
     return av_clip(2 * (lambda - 32), 0, 160);
 }
 
-/* Leaves in batch->lambda the least value tried with which each segment fits, or the greatest there is. */
-static void bisect(const DV314EncSetup *setup, DV314Batch *batch, Trial *trials, int nb_modes, int trellis_follows)
+/*
+ * Leaves in batch->lambda the least value tried with which each segment fits, or the greatest there is.
+ * Returns the number of trials.
+ */
+static int bisect(const DV314EncSetup *setup, DV314Batch *batch, Trial *trials, int nb_modes, int trellis_follows)
 {
     DECLARE_ALIGNED(64, DV314Exchange, exchange) = { 0 };
+    int is_easy                                  = batch->nb_surveyed == DV314_LEAST_SURVEYED;
+    int nb_trials = is_easy ? 1 : setup->nb_trials, range = is_easy ? 2 : DV314_MAX_EXCHANGE_LAMBDA + 1;
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        batch->lambda[segment] = DV314_MAX_EXCHANGE_LAMBDA;
+        batch->lambda[segment] = range - 1;
 
-    for (int i = 0; i < setup->nb_trials; i++) {
+    for (int i = 0; i < nb_trials; i++) {
         Trial *trial = &trials[i];
 
         for (int segment = 0; segment < batch->nb_segments; segment++) {
-            trial->lambda[segment] = batch->lambda[segment] - ((DV314_MAX_EXCHANGE_LAMBDA + 1) / 2 >> i);
+            trial->lambda[segment] = batch->lambda[segment] - (range / 2 >> i);
             dv314_set_exchange(&exchange, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT,
                                trial->lambda[segment]);
         }
@@ -55,6 +60,7 @@ static void bisect(const DV314EncSetup *setup, DV314Batch *batch, Trial *trials,
             batch->lambda[segment] = trial->spare[segment] >= 0 ? lambda : batch->lambda[segment];
         }
     }
+    return nb_trials;
 }
 
 /*
@@ -97,12 +103,12 @@ static void spend_the_rest(DV314Exchange *exchange, const Trial *trials, int nb_
 int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_modes, int trellis_follows)
 {
     DECLARE_ALIGNED(64, DV314Exchange, exchange) = { 0 };
-    Trial trials[DV314_MAX_TRIALS];
-    int all_fit = 1;
+    Trial trials[DV314_MAX_TRIALS]               = { 0 };
+    int all_fit                                  = 1, nb_trials;
 
-    bisect(setup, batch, trials, nb_modes, trellis_follows);
+    nb_trials = bisect(setup, batch, trials, nb_modes, trellis_follows);
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        spend_the_rest(&exchange, trials, setup->nb_trials, segment, batch->lambda[segment]);
+        spend_the_rest(&exchange, trials, nb_trials, segment, batch->lambda[segment]);
 
     setup->dsp.choose_qno(&batch->macroblocks, batch->surveys[0], &exchange, setup->nb_blocks, nb_modes);
     for (int block = 0; block < setup->nb_blocks; block++)

@@ -20,6 +20,7 @@
 #define DV314_MAX_BLOCKS     6 ///< in a macro block
 #define DV314_NB_STEPS       6
 #define DV314_MAX_TRIALS     7
+#define DV314_LEAST_SURVEYED 3 ///< patterns; enough if the finest steps fit
 #define DV314_MAX_ATTEMPTS   10
 
 enum DV314Preset {

@@ -41,7 +41,7 @@ static void advance_search(Search *search, int attempt, int bits, int budget)
         *side = (Bracket){ attempt, search->lambda, bits };
 
     if (search->under.attempt >= 0 && search->over.attempt >= 0) {
-        int span = search->over.bits - search->under.bits;
+        int span = FFMAX(search->over.bits - search->under.bits, 1);
 
         lambda = search->over.lambda +
                  ROUNDED_DIV((search->under.lambda - search->over.lambda) * (search->over.bits - budget), span);
@@ -120,17 +120,18 @@ void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attem
 {
     Search searches[DV314_BATCH_SEGMENTS]                                = { 0 };
     DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
-    int all_settled                                                      = 0, attempt;
+    int all_settled = 0, all_at_best = 0, attempt;
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
         searches[segment] = (Search){ .under.attempt = -1, .over.attempt = -1, .lambda = batch->lambda[segment] };
 
-    for (attempt = 0; attempt < nb_attempts || !all_settled; attempt++) {
+    for (attempt = 0; (attempt < nb_attempts && !all_at_best) || !all_settled; attempt++) {
         make_attempt(setup, batch, attempt, searches);
-        all_settled = 1;
+        all_settled = all_at_best = 1;
         for (int segment = 0; segment < batch->nb_segments; segment++) {
             int bits = attempt_bits(&batch->attempts[attempt], setup->nb_blocks, segment);
 
+            all_at_best &= bits <= setup->budget && searches[segment].lambda <= 1;
             advance_search(&searches[segment], attempt, bits, setup->budget);
             all_settled &= is_settled(&searches[segment], attempt);
         }

@@ -15,7 +15,6 @@
 
 /* From fine to coarse. Class 3 has nothing finer than the first two, so they are always needed. */
 static const uint8_t pattern_order[DV314_NB_PATTERNS] = { 9, 10, 0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 12 };
-#define LEAST_SURVEYED 3
 
 #define EIGHT_TIMES(x) x, x, x, x, x, x, x, x
 
@@ -81,7 +80,8 @@ void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int enoug
         pattern = pattern_order[count++];
         for (int block = 0; block < setup->nb_blocks; block++)
             survey_pattern(&setup->dsp, batch, block, pattern, &known[block]);
-    } while (count < DV314_NB_PATTERNS && (count < LEAST_SURVEYED || !all_within(setup, batch, pattern, enough)));
+    } while (count < DV314_NB_PATTERNS &&
+             (count < DV314_LEAST_SURVEYED || !all_within(setup, batch, pattern, pattern ? enough : setup->budget)));
 
     batch->nb_surveyed = count;
     for (int block = 0; block < setup->nb_blocks; block++) {
