@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import shutil
 import subprocess
 import tempfile
@@ -14,6 +15,9 @@ SAMPLES = Path(os.environ["SAMPLES"]).resolve() if os.environ.get("SAMPLES") els
 FFMPEG = BUILD / "bin" / "ffmpeg"
 FFPROBE = BUILD / "bin" / "ffprobe"
 TIMEOUT_S = 600
+# Caps on each run of our ffmpeg and ffprobe, which the tests of the limits come closest to.
+CAP_S = 120
+CAP_MB = 400
 
 
 def sample(name):
@@ -54,6 +58,10 @@ class Result:
         return self.data.decode(errors="replace")
 
 
+def largest_child_mb():
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss // 1024
+
+
 def run(*command, fails=False, **options):
     """Runs a command, which must succeed, or with fails=True must fail without a crash.
 
@@ -62,8 +70,12 @@ def run(*command, fails=False, **options):
     command = [str(word) for word in command]
     if "input" not in options:
         options.setdefault("stdin", subprocess.DEVNULL)
-    options.setdefault("timeout", TIMEOUT_S)
+    capped = command[0] in (str(FFMPEG), str(FFPROBE)) and not has_sanitizer()
+    options.setdefault("timeout", CAP_S if capped else TIMEOUT_S)
+    largest_before = largest_child_mb()
     result = Result(subprocess.run(command, capture_output=True, check=False, **options))
+    if capped and largest_child_mb() > max(largest_before, CAP_MB):
+        raise AssertionError(f"{' '.join(command)}\ntook {largest_child_mb()} MB")
     crashed = result.status < 0 or "Sanitizer" in result.log or "runtime error:" in result.log
     if crashed or (fails is not None and (result.status != 0) != fails):
         raise AssertionError(f"{' '.join(command)}\nended with {result.status}:\n"

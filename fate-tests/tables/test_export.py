@@ -127,6 +127,11 @@ class Formats(TableCase):
 
 
 class Carriers(TableCase):
+    def test_leading_pictures_of_an_open_gop_do_not_get_a_time_code_before_the_start(self):
+        self.ffmpeg("-i", sample("rdd18/sony_xavc_anc.mxf"), "-map", "0:v", "-map", "0:d", "-c", "copy", "open.ts")
+        rows = parse_csv(self.ffmpeg("-i", "open.ts", "-f", "acq_csv", "-").data)
+        self.assertEqual(column(rows, "timecode"), [f"00:00:00:0{n}" for n in range(6)])
+
     def clip(self, name, frames, rate, timecode, *options):
         self.ffmpeg("-f", "lavfi", "-i", f"color=size=32x32:rate={rate}", "-framerate", rate,
                     "-i", self.counting_table(frames), "-map", "0", "-map", "1:0" if name.endswith("4") else "1",

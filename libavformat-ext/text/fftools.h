@@ -87,8 +87,12 @@ static inline int64_t acq_first_frame(const InputStream *ist, AVRational rate, i
 
     if (output_start != AV_NOPTS_VALUE)
         ticks -= av_rescale_q(output_start, AV_TIME_BASE_Q, time_base);
-    if (video && video->st->start_time != AV_NOPTS_VALUE)
-        ticks += av_rescale_q(video->st->start_time, video->st->time_base, time_base);
+    if (video && video->st->start_time != AV_NOPTS_VALUE) {
+        int64_t start = av_rescale_q(video->st->start_time, video->st->time_base, time_base);
+
+        /* The video's start time leaves out the leading pictures of an open GOP, and the metadata's does not. */
+        ticks += ist->st->start_time != AV_NOPTS_VALUE ? FFMIN(start, ist->st->start_time) : start;
+    }
     return ff_acq_frame_at(ticks * av_q2d(time_base), rate);
 }
 

@@ -97,6 +97,7 @@ static int open_input(Job *job)
         return AVERROR(ENOMEM);
     job->in->pb          = job->reader;
     job->in->max_streams = MAX_STREAMS;
+    job->in->flags |= AVFMT_FLAG_CUSTOM_IO;
     /* FFmpeg's own decoders are not under test. */
     if (!(job->in->codec_whitelist = av_strdup("dv314")))
         return AVERROR(ENOMEM);
