@@ -27,7 +27,7 @@ STAGED_LIBS = $(foreach lib,$(FFLIBS-yes) avutil,lib$(lib)/lib$(lib)$(BUILDSUF)$
 
 acq-stage: acq-staged
 acq-staged: $(AVPROGS-yes:%=%$(PROGSSUF)_g$(EXESUF)) $(STAGED_LIBS)
-	@$(MAKE) -s -f Makefile $(if $(CONFIG_SHARED),install-libs-yes CONFIG_STATIC=,install-libs) install-headers \
+	@$(MAKE) -s -f Makefile -f $(ROOT)/scripts/ffmpeg.mk $(if $(CONFIG_SHARED),install-libs-yes CONFIG_STATIC=,install-libs) install-headers \
 	    INSTALL='install -p' STRIP=true DESTDIR= LIBDIR=$(STAGE)/lib SHLIBDIR=$(STAGE)/lib \
 	    INCDIR=$(STAGE)/include PKGCONFIGDIR=$(STAGE)/lib/pkgconfig
 	@sed -i -e 's|^prefix=.*|prefix=$(STAGE)|' -e 's|^libdir=.*|libdir=$${prefix}/lib|' \
