@@ -12,8 +12,7 @@ EMULATOR = "qemu-aarch64 -L /usr/aarch64-linux-gnu"
 
 def build(name, *options):
     folder = BUILD / "ports" / name
-    build_step("./configure", "--lean", f"--build-dir={folder}", f"--ffmpeg-src={BUILD}/upstream", "--disable-debug",
-               *options, cwd=ROOT)
+    build_step("./configure", "--lean", f"--build-dir={folder}", f"--ffmpeg-src={BUILD}/upstream", *options, cwd=ROOT)
     build_step("make", f"BUILD={folder}", f"JOBS={JOBS}", "test-programs", cwd=ROOT)
     return folder
 
@@ -39,7 +38,7 @@ class Ports(Case):
         print(result.text.splitlines()[-1])
 
     def test_clang(self):
-        self.check(build("clang", "--cc=clang"))
+        self.check(build("clang", "--cc=clang", "--disable-debug"))
 
     def test_without_x86asm(self):
         self.check(build("no-x86asm", "--disable-x86asm"))
@@ -47,5 +46,5 @@ class Ports(Case):
     def test_aarch64(self):
         # The cross compiler comes without zlib.
         folder = build("aarch64", "--arch=aarch64", "--target-os=linux", "--cross-prefix=aarch64-linux-gnu-",
-                       "--disable-zlib")
+                       "--disable-zlib", "--disable-debug")
         self.check(emulate(folder, self.dir / "emulated"))

@@ -61,7 +61,7 @@ function cells(row, cell,    count, i) {
 # A table is rarely narrow enough for a terminal, so each row becomes an entry of a list.
 function table_row(row,    cell, count, i) {
     count = cells(row, cell)
-    print ".TP 4\n" prose((columns > 2 && heading[1] != "" ? heading[1] ": " : "") cell[1])
+    print ".TP 4\n" prose((columns > 2 && heading[1] != "" ? heading[1] ": " : "") cell[1]) TERM_PADDING
     for (i = 2; i <= count; i++)
         if (cell[i] != "")
             print prose((columns > 2 ? heading[i] ": " : "") cell[i]) "\n.br"
@@ -79,6 +79,9 @@ function begin(kind) {
     block = kind
     return 1
 }
+
+# Keeps a short term on a line of its own.
+BEGIN { TERM_PADDING = "\\ \\ \\ " }
 
 NR == 1 {
     sub(/^# */, "")

@@ -40,7 +40,8 @@ static void print_entry(const char *dash, const char *name, const char *argument
 {
     printf(".TP 4\n\\fB%s", dash);
     print_text(name);
-    printf("\\fR \\fI%s\\fR\n\\&", argument);
+    /* The padding keeps a short name on a line of its own. */
+    printf("\\fR\\ \\fI%s\\fR\\ \\ \n\\&", argument);
     print_text(help);
     printf("\n");
 }
