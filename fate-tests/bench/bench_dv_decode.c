@@ -29,7 +29,7 @@ enum {
 };
 
 /* Long enough that filling and draining the threads' pipeline counts for little. */
-#define THREADED_FRAMES 200
+#define THREADED_FRAMES 600
 
 typedef struct Run {
     AVCodecContext *decoder;

@@ -260,6 +260,8 @@ static int flush(AcqMux *mux)
     if (!mxf->is_settled && mxf->units.head)
         settle(mux, group);
     mxf->layout->is_reordered = mxf->layout->is_active && mxf->is_reordered;
+    /* A frame that failed may have left its packet here. */
+    av_packet_unref(mux->out);
     while (ret >= 0 && avpriv_packet_list_get(&mxf->units, mux->out) >= 0) {
         const AVStream *st = mux->out->stream_index ? group->anc_out : mux->video;
 
