@@ -19,8 +19,9 @@ def fuzz(target: str, seconds: int) -> bool:
     log = WORK / f"{target}.log"
     with log.open("w") as output:
         status = subprocess.run(
-            [harness.program(f"fuzz/fuzz_{target}"), f"-max_total_time={seconds}", "-timeout=30", "-print_final_stats=1",
-             f"-artifact_prefix={WORK}/{target}-", WORK / target], stderr=output, check=False).returncode
+            [harness.program(f"fuzz/fuzz_{target}"), f"-max_total_time={seconds}", "-timeout=30",
+             "-print_final_stats=1", f"-artifact_prefix={WORK}/{target}-", WORK / target],
+            stderr=output, check=False).returncode
     runs = re.search(r"number_of_executed_units: (\d+)", log.read_text(errors="replace"))
     print(f"{target}: {runs[1] if runs else 'no'} runs, " + (f"FAILED, see {log}" if status else "clean"), flush=True)
     return status == 0

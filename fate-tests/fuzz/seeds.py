@@ -72,14 +72,17 @@ def make(folder):
     files = make_files(folder)
     names = re.findall(r"^\| `(\w+)`", (harness.ROOT / "docs/items.md").read_text(), re.MULTILINE)
     assert len(names) > 50, "docs/items.md no longer lists the items in the form expected"
-    tables = [files["table.csv"], files["raw.csv"], TABLE.encode("utf-16"), b"Day 1\r\ntime_s;F Number\r\n0,04;f/2,8\r\n",
+    tables = [files["table.csv"], files["raw.csv"], TABLE.encode("utf-16"),
+              b"Day 1\r\ntime_s;F Number\r\n0,04;f/2,8\r\n",
               b"timecode\tiso\n10:00:00:00\t100\n10:00:00;02\t200\n"]
     tables += [f"{','.join(names[i:i + 3])}\n{value},{value},{value}\n".encode()
                for i in range(0, len(names), 3) for value in VALUES[:2]]
     return {
-        "rdd18": [files["sets.bin"], files["rtmd.bin"]] + [f"{name}={value}".encode() for name in names for value in VALUES],
+        "rdd18": [files["sets.bin"], files["rtmd.bin"]]
+        + [f"{name}={value}".encode() for name in names for value in VALUES],
         "anc": [data for name, data in files.items() if name.endswith((".anc", ".bin"))],
-        "csv": [seed for table in tables[:5] for seed in choices(table, range(4))] + [table + b"\0" for table in tables[5:]],
+        "csv": [seed for table in tables[:5] for seed in choices(table, range(4))]
+        + [table + b"\0" for table in tables[5:]],
         "raw": choices(files["d1.freed"], (0, 1)) + choices(files["words.st291"], (2, 3))
         + choices(files["sets.klv"], (4, 5)) + choices(files["rtmd.bin"], (4,)),
         "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(3))],
