@@ -74,9 +74,9 @@ static int csv_probe(const AVProbeData *p)
         return 0;
     if (av_match_ext(p->filename, EXTENSIONS))
         return AVPROBE_SCORE_EXTENSION;
-    /* Under any other name it has to be beyond doubt. Then it beats tty, which takes every .txt. */
+    /* Under any other name it has to be beyond doubt. Then it beats tty, which gives a .txt up to 99. */
     if (header.row <= 5 && header.values && header.placing + header.values >= 2 && !header.unknown)
-        return AVPROBE_SCORE_EXTENSION + 2;
+        return AVPROBE_SCORE_MAX;
     return 0;
 }
 
