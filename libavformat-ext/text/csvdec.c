@@ -76,7 +76,7 @@ static int csv_probe(const AVProbeData *p)
         return AVPROBE_SCORE_EXTENSION;
     /* Under any other name it has to be beyond doubt. Then it beats tty, which gives a .txt up to 99. */
     if (header.row <= 5 && header.values && header.placing + header.values >= 2 && !header.unknown)
-        return AVPROBE_SCORE_MAX;
+        return av_match_ext(p->filename, "txt") ? AVPROBE_SCORE_MAX : AVPROBE_SCORE_EXTENSION + 2;
     return 0;
 }
 
