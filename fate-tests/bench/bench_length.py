@@ -43,7 +43,8 @@ def main():
     minutes = round(float(os.environ.get("HOURS", 1)) * 6)
     with tempfile.TemporaryDirectory(prefix="acq-bench-") as name:
         folder = Path(name)
-        (folder / "minute.csv").write_text("iso,f_number\n" + "".join(f"{100 + n},2.8\n" for n in range(MINUTE)))
+        rows = "".join(f"{n},{100 + n},2.8\n" for n in range(MINUTE))
+        (folder / "minute.csv").write_text("frame,iso,f_number\n" + rows)
         measure(folder, "-f", "lavfi", "-i", "color=s=16x16:d=60", "-i", "minute.csv", "-map", "0", "-map", "1",
                 "-c:v", "mpeg2video", "minute.mp4")
         print(f"{minutes} and {10 * minutes} minutes of 16x16 pictures at 25 Hz")

@@ -108,7 +108,7 @@ static void check_damage(const Format *format, const AVPacket *clean, enum Damag
     check_same(decode_with("dv314", "threads=7:thread_type=slice", -1, packet), want);
 
     if (damage == STATUS || stock_is_x86_64_simd()) {
-        AVFrame *stock = decode_with("dvvideo", "", -1, packet);
+        AVFrame *stock = decode_with("dvvideo", "", stock_is_x86_64_simd() ? -1 : 0, packet);
 
         CHECK_INT(compare(stock, want).largest, 0);
         av_frame_free(&stock);

@@ -5,14 +5,14 @@
 #include "harness/check.h"
 #include "lib/streams.h"
 
-/* Blocks under this bound overflow nothing, so all of stock's IDCTs agree on them. */
+/* Blocks under this bound overflow nothing, so stock's C and x86-64 IDCTs agree on them. Its NEON one does not. */
 #define MODERATE_SUM 500
 
 static void check_frame(const Format *format, AVLFG *random, int max_sum)
 {
     AVPacket *packet = random_frame(format, random, max_sum);
     int comparable   = max_sum == MODERATE_SUM || stock_is_x86_64_simd();
-    AVFrame *want    = decode_with(comparable ? "dvvideo" : "dv314", "", -1, packet);
+    AVFrame *want    = decode_with(comparable ? "dvvideo" : "dv314", "", max_sum == MODERATE_SUM ? 0 : -1, packet);
 
     for (int path = 0; path < NB_CPU_PATHS; path++) {
         AVFrame *got = decode_with("dv314", "", cpu_path(path), packet);
