@@ -9,14 +9,13 @@
 #include "libavutil/pixdesc.h"
 #include "libavutil/timestamp.h"
 
+#include "../../dif/dif.h"
 #include "damage.h"
 
 /* Sets of STA values, a bit for each. */
 #define STA_CONCEALED      (1 << 2 | 1 << 4 | 1 << 6 | 1 << 10 | 1 << 12 | 1 << 14)
 #define STA_ERROR          (1 << 7 | 1 << 15)
-#define STA_UNKNOWN_SOURCE (1 << 14) ///< concealed from anywhere, with no continuity
-
-#define VIDEO_SECTION 4
+#define STA_UNKNOWN_SOURCE (1 << DIF_STA_CONCEALED) ///< concealed from anywhere, with no continuity
 
 void ff_dv314_read_status(DV314Batch *batch, DV314SegmentDamage *damage, int distrust_splices)
 {
@@ -51,7 +50,7 @@ void ff_dv314_note_overruns(const DV314Batch *batch, DV314SegmentDamage *damage)
         if (!(batch->broken >> lane & 1))
             continue;
         for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
-            int wrong_id = dv314_dif_block(batch, member, lane)[0] >> 5 != VIDEO_SECTION;
+            int wrong_id = dv314_dif_block(batch, member, lane)[0] >> 5 != DIF_SCT_VIDEO;
 
             known |= ((batch->overrun[member] >> lane & 1) | wrong_id) << member;
             suspected |= (batch->overrun_in_pass3[member] >> lane & 1) << member;
