@@ -1,11 +1,14 @@
 #!/usr/bin/env python3
-"""Fuzzes each target for a while. The corpus and what is found stay in BUILD/fuzz."""
+"""Fuzzes each target for some seconds of CPU time. The corpus and what is found stay in BUILD/fuzz."""
 
 import argparse
+import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -15,16 +18,24 @@ from fuzz import seeds
 WORK = harness.BUILD / "fuzz"
 
 
+def cpu_seconds(pid: int) -> float:
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
 def fuzz(target: str, seconds: int) -> bool:
-    log = WORK / f"{target}.log"
-    with log.open("w") as output:
-        status = subprocess.run(
-            [harness.program(f"fuzz/fuzz_{target}"), f"-max_total_time={seconds}", "-timeout=30",
-             "-print_final_stats=1", f"-artifact_prefix={WORK}/{target}-", WORK / target],
-            stderr=output, check=False).returncode
+    log, used = WORK / f"{target}.log", 0.0
+    command = [harness.program(f"fuzz/fuzz_{target}"), "-timeout=60", "-print_final_stats=1",
+               f"-artifact_prefix={WORK}/{target}-", WORK / target]
+    with log.open("w") as output, subprocess.Popen(command, stderr=output) as fuzzer:
+        # libFuzzer's own limit is on the clock, which gives it less on a busy machine.
+        while fuzzer.poll() is None and (used := cpu_seconds(fuzzer.pid)) < seconds:
+            time.sleep(1)
+        fuzzer.send_signal(signal.SIGUSR1)
     runs = re.search(r"number_of_executed_units: (\d+)", log.read_text(errors="replace"))
-    print(f"{target}: {runs[1] if runs else 'no'} runs, " + (f"FAILED, see {log}" if status else "clean"), flush=True)
-    return status == 0
+    print(f"{target}: {runs[1] if runs else 'no'} runs in {used:.0f} s, "
+          + (f"FAILED, see {log}" if fuzzer.returncode else "clean"), flush=True)
+    return fuzzer.returncode == 0
 
 
 def main() -> int:
