@@ -5,6 +5,7 @@
  * Usage: bench_dv_decode [SECONDS_A_ROW [FILE_UNDER_SAMPLES]...]
  */
 
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -29,7 +30,7 @@ enum {
 };
 
 /* Long enough that filling and draining the threads' pipeline counts for little. */
-#define THREADED_FRAMES 600
+#define THREADED_FRAMES 200
 
 typedef struct Run {
     AVCodecContext *decoder;
@@ -115,18 +116,38 @@ static void one_thread(const char *title, Clip *clip)
     leave(runs, LIBDV);
 }
 
+static void *run_aside(void *run)
+{
+    run_libavcodec(run);
+    return NULL;
+}
+
+/* Two decoders that share nothing show what the machine's second core is worth. */
+static void run_pair(void *opaque)
+{
+    Run *runs = opaque;
+    pthread_t other;
+
+    must_succeed(AVERROR(pthread_create(&other, NULL, run_aside, &runs[1])), "starting a thread");
+    run_libavcodec(&runs[0]);
+    pthread_join(other, NULL);
+}
+
 static void two_threads(const char *title, const Clip *clip)
 {
-    static const char *const options[] = { "", "threads=2:thread_type=frame", "threads=2:thread_type=slice" };
-    Contender c[3];
-    Run runs[3];
+    static const char *const options[] = { "", "threads=2:thread_type=frame", "threads=2:thread_type=slice", "", "" };
+    Contender c[5];
+    Run runs[5];
 
-    for (int i = 0; i < 3; i++)
-        c[i] = enter(&runs[i], clip, THREADED_FRAMES, "dv314", options[i], -1);
-    race(c, 3, budget);
-    printf("%-34s frame threads %.2fx, slice threads %.2fx\n", title, c[0].seconds / c[1].seconds,
-           c[0].seconds / c[2].seconds);
-    leave(runs, 3);
+    for (int i = 0; i < 5; i++)
+        c[i] = enter(&runs[i], clip, THREADED_FRAMES / (i < 3 ? 1 : 2), "dv314", options[i], -1);
+    c[3].run = run_pair;
+    race(c, 4, 4 * budget);
+    printf("%-34s", title);
+    for (int i = 1; i < 4; i++)
+        printf("   %.2fx (%.2fx)", c[i].typical, c[0].seconds / c[i].seconds);
+    printf("\n");
+    leave(runs, 5);
 }
 
 static void from_file(const char *name)
@@ -177,11 +198,17 @@ int main(int argc, char **argv)
     for (size_t i = 0; samples_folder() && i < FF_ARRAY_ELEMS(files); i++)
         from_file(files[i]);
 
-    printf("\nTwo threads over one\n");
+    printf("\nTwo threads over one: the median round (the fastest passes)\n%-34s %15s %15s %15s\n", "", "frame",
+           "slice", "two decoders");
     for (int i = 0; i < 4; i++) {
         if (i % 2 == 0)
             two_threads(titles[i], &clips[i]);
         clip_free(&clips[i]);
+    }
+    if (samples_folder()) {
+        clip_read(clips, files[0]);
+        two_threads(files[0], clips);
+        clip_free(clips);
     }
     return 0;
 }

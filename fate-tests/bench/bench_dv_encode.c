@@ -58,19 +58,15 @@ static void run_encoding(void *opaque)
     av_packet_free(&packet);
 }
 
-static void time_encodings(double *fps, Encoding *encodings, int count, double budget)
+static void time_encodings(Contender *contenders, Encoding *encodings, int count, double budget)
 {
-    Contender contenders[1 + 2 * NB_PRESETS];
-
     for (int i = 0; i < count; i++) {
         encodings[i].encoder = open_encoding(&encodings[i]);
         contenders[i]        = (Contender){ .run = run_encoding, .opaque = &encodings[i] };
     }
     race(contenders, count, budget);
-    for (int i = 0; i < count; i++) {
-        fps[i] = encodings[i].nb_frames / contenders[i].seconds;
+    for (int i = 0; i < count; i++)
         avcodec_free_context(&encodings[i].encoder);
-    }
 }
 
 static void measure(Quality quality[NB_PICTURES], const Encoding *encoding, int generations)
@@ -101,7 +97,8 @@ static void print_quality(const Encoding *encoding, const Quality base[NB_PICTUR
 static void compare_with_stock(const char *title, enum PictureKind kind, enum AVPixelFormat format)
 {
     Encoding encodings[1 + 2 * NB_PRESETS];
-    double fps[1 + 2 * NB_PRESETS], psnr = 0;
+    Contender c[1 + 2 * NB_PRESETS];
+    double psnr = 0;
     AVFrame *frames[NB_PICTURES];
     Quality base[NB_PICTURES];
 
@@ -111,14 +108,15 @@ static void compare_with_stock(const char *title, enum PictureKind kind, enum AV
         encodings[1 + 2 * preset] = ours(frames, preset, -1, "");
         encodings[2 + 2 * preset] = ours(frames, preset, cpu_flags_up_to_avx2(), "");
     }
-    time_encodings(fps, encodings, 1 + 2 * NB_PRESETS, 2.5);
+    time_encodings(c, encodings, 1 + 2 * NB_PRESETS, 2.5);
     measure(base, &encodings[0], 1);
     for (int i = 0; i < NB_PICTURES; i++)
         psnr += base[i].psnr / NB_PICTURES;
 
-    printf("%s, %s: stock has %.0f fps and %.2f dB\n", title, pictures_origin(), fps[0], psnr);
+    printf("%s, %s: stock has %.0f fps and %.2f dB\n", title, pictures_origin(), NB_PICTURES / c[0].seconds, psnr);
     for (int preset = 0; preset < NB_PRESETS; preset++) {
-        printf("  %-8s %7.2fx %7.2fx", presets[preset], fps[1 + 2 * preset] / fps[0], fps[2 + 2 * preset] / fps[0]);
+        printf("  %-8s %7.2fx %7.2fx", presets[preset], c[0].seconds / c[1 + 2 * preset].seconds,
+               c[0].seconds / c[2 + 2 * preset].seconds);
         print_quality(&encodings[1 + 2 * preset], base);
     }
     pictures_free(frames);
@@ -132,15 +130,15 @@ static void compare_threads(const char *title, enum AVPixelFormat format)
     pictures_make(frames, PICTURES_STILL, format);
     for (int preset = 0; preset < NB_PRESETS; preset++) {
         Encoding encodings[3];
-        double fps[3];
+        Contender c[3];
 
         for (int i = 0; i < 3; i++) {
             encodings[i]           = ours(frames, preset, -1, threads[i]);
             encodings[i].nb_frames = (preset == NB_PRESETS - 1 ? 2 : 8) * NB_PICTURES;
         }
-        time_encodings(fps, encodings, 3, 1.2);
+        time_encodings(c, encodings, 3, 3);
         printf("%s %-6s on two threads: %.2fx one with frame threads, %.2fx with slice threads\n", title,
-               presets[preset], fps[1] / fps[0], fps[2] / fps[0]);
+               presets[preset], c[1].typical, c[2].typical);
     }
     pictures_free(frames);
 }

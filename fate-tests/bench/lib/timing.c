@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <math.h>
+#include <stdlib.h>
 
+#include "libavutil/macros.h"
 #include "libavutil/time.h"
 
 #include "timing.h"
@@ -13,18 +15,33 @@ static double now(void)
     return av_gettime_relative() * 1e-6;
 }
 
+static int compare(const void *a, const void *b)
+{
+    return FFDIFFSIGN(*(const double *)a, *(const double *)b);
+}
+
 void race(Contender *contenders, int count, double budget)
 {
     double end = now() + budget;
+    int rounds = 0;
 
     for (int i = 0; i < count; i++)
         contenders[i].seconds = INFINITY;
-    for (int round = 0; round < MIN_ROUNDS || now() < end; round++) {
-        for (Contender *c = contenders; c < contenders + count; c++) {
-            double start = now();
+    for (; rounds < MIN_ROUNDS || (rounds < MAX_ROUNDS && now() < end); rounds++) {
+        double first = 0;
 
-            c->run(c->opaque);
-            c->seconds = fmin(c->seconds, now() - start);
+        for (int i = 0; i < count; i++) {
+            double start = now(), seconds;
+
+            contenders[i].run(contenders[i].opaque);
+            seconds                      = now() - start;
+            first                        = i ? first : seconds;
+            contenders[i].speeds[rounds] = first / seconds;
+            contenders[i].seconds        = fmin(contenders[i].seconds, seconds);
         }
+    }
+    for (int i = 0; i < count; i++) {
+        qsort(contenders[i].speeds, rounds, sizeof(double), compare);
+        contenders[i].typical = contenders[i].speeds[rounds / 2];
     }
 }

@@ -61,15 +61,6 @@ void ff_dv314_note_overruns(const DV314Batch *batch, DV314SegmentDamage *damage)
     }
 }
 
-int ff_dv314_count_lost(const DV314SegmentDamage *damage, int segments)
-{
-    int lost = 0;
-
-    for (int i = 0; i < segments; i++)
-        lost += av_popcount(damage[i].flagged | damage[i].garbled);
-    return lost;
-}
-
 static void copy_macroblock(const AVFrame *frame, const AVFrame *previous, DV314Position at)
 {
     const AVPixFmtDescriptor *format = av_pix_fmt_desc_get(frame->format);
@@ -87,13 +78,20 @@ static void copy_macroblock(const AVFrame *frame, const AVFrame *previous, DV314
     }
 }
 
-void ff_dv314_conceal(const AVFrame *frame, const AVFrame *previous, const DV314Layout *layout,
-                      const DV314SegmentDamage *damage)
+int ff_dv314_conceal(const AVFrame *frame, const AVFrame *previous, const DV314Layout *layout,
+                     const DV314SegmentDamage *damage)
 {
-    for (int segment = 0; segment < layout->segments; segment++)
-        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-            if ((damage[segment].flagged | damage[segment].garbled) >> member & 1)
+    int replaced = 0;
+
+    for (int segment = 0; segment < layout->segments; segment++) {
+        unsigned lost = damage[segment].flagged | damage[segment].garbled;
+
+        replaced += av_popcount(lost);
+        for (int member = 0; lost; member++, lost >>= 1)
+            if (lost & 1)
                 copy_macroblock(frame, previous, dv314_mb_position(layout, segment, member));
+    }
+    return replaced;
 }
 
 int ff_dv314_report_damage(void *log, AVFrame *frame, const DV314Layout *layout, const DV314SegmentDamage *damage,

@@ -28,12 +28,13 @@ void ff_dv314_read_status(DV314Batch *batch, DV314SegmentDamage *damage, int dis
 /** Adds what ff_dv314_read_levels() found. */
 void ff_dv314_note_overruns(const DV314Batch *batch, DV314SegmentDamage *damage);
 
-/** The macro blocks that ff_dv314_conceal() would replace. */
-int ff_dv314_count_lost(const DV314SegmentDamage *damage, int segments);
-
-/** Copies the flagged and garbled macro blocks from the previous picture, which has the same format. */
-void ff_dv314_conceal(const AVFrame *frame, const AVFrame *previous, const DV314Layout *layout,
-                      const DV314SegmentDamage *damage);
+/**
+ * Copies the flagged and garbled macro blocks from the previous picture, which has the same format.
+ *
+ * @return how many there were
+ */
+int ff_dv314_conceal(const AVFrame *frame, const AVFrame *previous, const DV314Layout *layout,
+                     const DV314SegmentDamage *damage);
 
 /** If there is damage: sets the frame's tags and error flags, and logs one line. */
 int ff_dv314_report_damage(void *log, AVFrame *frame, const DV314Layout *layout, const DV314SegmentDamage *damage,

@@ -2,21 +2,17 @@
 
 /**
  * @file
- * The dv314 decoder: frames, threads and options.
+ * The dv314 decoder: its options, and the queue of frames that are being decoded.
  */
 
 #include "libavcodec/avcodec.h"
 #include "libavcodec/codec_internal.h"
 #include "libavcodec/decode.h"
-#include "libavcodec/progressframe.h"
-#include "libavcodec/thread.h"
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
 
-#include "../../dif/info.h"
-#include "batch.h"
-#include "damage.h"
-#include "stock.h"
+#include "../workers.h"
+#include "picture.h"
 
 enum Conceal {
     CONCEAL_NONE,
@@ -28,97 +24,44 @@ typedef struct DV314DecContext {
     int conceal;
 
     DV314DecDSP dsp;
-    DV314Stock stock;
-    DIFInfo info;
-    ProgressFrame current, previous; ///< kept only for concealment
-
+    DV314Workers *workers;
     void *batch_memory;
-    DV314Batch *batches; ///< one for each slice thread
-    int nb_threads;
 
-    const DV314Layout *layout;
-    int nb_jobs;
-    DV314Position positions[DV314_MAX_SEGMENTS][DV314_MBS_PER_SEGMENT];
-    DV314SegmentDamage damage[DV314_MAX_SEGMENTS];
+    DV314Picture *queue; ///< a ring
+    int capacity, oldest, length;
 
-    const uint8_t *data;
-    const AVFrame *frame;
+    DIFInfo info;      ///< of the newest frame
+    AVFrame *previous; ///< the last one returned, kept only for concealment
 } DV314DecContext;
 
 static av_cold int dv314_decode_init(AVCodecContext *avctx)
 {
     DV314DecContext *s = avctx->priv_data;
     size_t alignment   = _Alignof(DV314Batch);
+    int ret;
 
     avctx->chroma_sample_location = AVCHROMA_LOC_TOPLEFT;
     ff_dv314dec_dsp_init(&s->dsp);
+    if ((ret = ff_dv314_workers_init(&s->workers, avctx)) < 0)
+        return ret;
 
     /* av_malloc() aligns only as far as the build's widest vectors need. */
-    s->nb_threads   = avctx->active_thread_type == FF_THREAD_SLICE ? avctx->thread_count : 1;
-    s->batch_memory = av_mallocz(s->nb_threads * sizeof(*s->batches) + alignment);
-    if (!s->batch_memory)
+    s->batch_memory = av_mallocz(avctx->thread_count * sizeof(DV314Batch) + alignment);
+    s->queue        = av_calloc(avctx->delay + 1, sizeof(*s->queue));
+    s->previous     = av_frame_alloc();
+    if (!s->batch_memory || !s->queue || !s->previous)
         return AVERROR(ENOMEM);
-    s->batches = (DV314Batch *)((char *)s->batch_memory + -(uintptr_t)s->batch_memory % alignment);
-    return 0;
-}
 
-static void set_layout(DV314DecContext *s, const DV314Layout *layout)
-{
-    int fewest_jobs = (layout->segments + DV314_LANES - 1) / DV314_LANES;
-
-    s->layout  = layout;
-    s->nb_jobs = (fewest_jobs + s->nb_threads - 1) / s->nb_threads * s->nb_threads;
-    s->nb_jobs = FFMIN(s->nb_jobs, 2 * fewest_jobs);
-    for (int segment = 0; segment < layout->segments; segment++)
-        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-            s->positions[segment][member] = dv314_mb_position(layout, segment, member);
-}
-
-static int decode_batch(AVCodecContext *avctx, av_unused void *arg, int job, int thread)
-{
-    DV314DecContext *s = avctx->priv_data;
-    DV314Batch *batch  = &s->batches[thread];
-    int first          = job * s->layout->segments / s->nb_jobs;
-
-    batch->dsp    = &s->dsp;
-    batch->layout = s->layout;
-    batch->count  = (job + 1) * s->layout->segments / s->nb_jobs - first;
-    for (int lane = 0; lane < batch->count; lane++)
-        batch->segments[lane] = s->data + dv314_segment_offset(first + lane);
-
-    ff_dv314_read_status(batch, s->damage + first, avctx->error_concealment);
-    ff_dv314_read_levels(batch);
-    ff_dv314_note_overruns(batch, s->damage + first);
-    ff_dv314_reconstruct(batch, (const DV314Position(*)[DV314_MBS_PER_SEGMENT])s->positions + first, s->frame);
-    return 0;
-}
-
-/* Returns how many macro blocks were replaced. */
-static int conceal(DV314DecContext *s, const AVFrame *frame)
-{
-    const AVFrame *previous = s->previous.f;
-    int lost;
-
-    if (!previous || previous->format != frame->format || previous->height != frame->height)
-        return 0;
-    lost = ff_dv314_count_lost(s->damage, s->layout->segments);
-    if (lost) {
-        ff_progress_frame_await(&s->previous, INT_MAX);
-        ff_dv314_conceal(frame, previous, s->layout, s->damage);
+    s->capacity = avctx->delay + 1;
+    for (DV314Picture *p = s->queue; p < s->queue + s->capacity; p++) {
+        p->dsp     = &s->dsp;
+        p->batches = (DV314Batch *)((char *)s->batch_memory + -(uintptr_t)s->batch_memory % alignment);
+        p->packet  = av_packet_alloc();
+        p->frame   = av_frame_alloc();
+        if (!p->packet || !p->frame)
+            return AVERROR(ENOMEM);
     }
-    return lost;
-}
-
-static void decode_picture(AVCodecContext *avctx, const AVFrame *frame, const uint8_t *data)
-{
-    DV314DecContext *s        = avctx->priv_data;
-    const DV314Layout *layout = dv314_layout(s->info.format);
-
-    if (layout != s->layout)
-        set_layout(s, layout);
-    s->data  = data;
-    s->frame = frame;
-    avctx->execute2(avctx, decode_batch, NULL, NULL, s->nb_jobs);
+    return 0;
 }
 
 static int set_stream_properties(AVCodecContext *avctx, const DIFInfo *info)
@@ -136,81 +79,118 @@ static int set_stream_properties(AVCodecContext *avctx, const DIFInfo *info)
     return ff_set_sar(avctx, profile->sar[info->picture.wide]);
 }
 
-static int get_buffer(AVCodecContext *avctx, AVFrame *frame, int keep)
+/* Everything that must precede the jobs. */
+static int prepare_picture(AVCodecContext *avctx, DV314Picture *p)
 {
     DV314DecContext *s = avctx->priv_data;
     int ret;
 
-    ff_progress_frame_unref(&s->previous);
-    FFSWAP(ProgressFrame, s->previous, s->current);
-    if (!keep)
-        return ff_thread_get_buffer(avctx, frame, 0);
-    if ((ret = ff_progress_frame_get_buffer(avctx, &s->current, AV_GET_BUFFER_FLAG_REF)) < 0)
-        return ret;
-    if ((ret = av_frame_ref(frame, s->current.f)) < 0)
-        ff_progress_frame_unref(&s->current);
-    /* The reference has replaced what libavcodec had set for an intra-only codec. */
-    frame->pict_type = AV_PICTURE_TYPE_I;
-    frame->flags |= AV_FRAME_FLAG_KEY;
-    return ret;
-}
-
-static int dv314_decode_frame(AVCodecContext *avctx, AVFrame *frame, int *got_frame, AVPacket *packet)
-{
-    DV314DecContext *s = avctx->priv_data;
-    int by_stock, replaced = 0, ret;
-
-    if ((ret = ff_dif_read_info(&s->info, packet->data, packet->size, avctx)) < 0) {
+    if ((ret = ff_dif_read_info(&s->info, p->packet->data, p->packet->size, avctx)) < 0) {
         av_log(avctx, AV_LOG_ERROR,
-               "The packet of %d bytes at byte %" PRId64 " is not a whole DV frame of a known format\n", packet->size,
-               packet->pos);
+               "The packet of %d bytes at byte %" PRId64 " is not a whole DV frame of a known format\n",
+               p->packet->size, p->packet->pos);
         return ret;
     }
-    by_stock = s->info.format == DIF_FORMAT_DV100 || ff_dv314_stock_is_wanted(avctx);
-    if ((ret = set_stream_properties(avctx, &s->info)) < 0)
+    if ((ret = set_stream_properties(avctx, &s->info)) < 0 || avctx->skip_frame >= AVDISCARD_ALL)
         return ret;
-    if (avctx->skip_frame >= AVDISCARD_ALL)
-        return s->info.profile->frame_size;
-    if ((ret = get_buffer(avctx, frame, s->conceal == CONCEAL_PREVIOUS && !by_stock)) < 0)
+
+    p->info                = s->info;
+    p->sample_aspect_ratio = avctx->sample_aspect_ratio;
+    p->distrust_splices    = avctx->error_concealment;
+    p->by_stock            = s->info.format == DIF_FORMAT_DV100 || ff_dv314_stock_is_wanted(avctx);
+    if (p->by_stock && (ret = ff_dv314_stock_open(&p->stock, avctx)) < 0)
         return ret;
-    ff_thread_finish_setup(avctx);
 
-    if (by_stock) {
-        ret = ff_dv314_stock_decode(&s->stock, avctx, frame, packet);
-    } else {
-        decode_picture(avctx, frame, packet->data);
-        replaced = conceal(s, frame);
-    }
-    if (s->current.f)
-        ff_progress_frame_report(&s->current, INT_MAX);
-
-    if (ret < 0 || (ret = ff_dif_export(frame, &s->info, packet->data)) < 0)
+    p->frame->pict_type = AV_PICTURE_TYPE_I;
+    p->frame->flags |= AV_FRAME_FLAG_KEY;
+    if ((ret = ff_get_buffer(avctx, p->frame, s->conceal == CONCEAL_PREVIOUS ? AV_GET_BUFFER_FLAG_REF : 0)) < 0)
         return ret;
-    if (!by_stock && (ret = ff_dv314_report_damage(avctx, frame, s->layout, s->damage, replaced)) < 0)
-        return ret;
-    *got_frame = 1;
-    return s->info.profile->frame_size;
-}
-
-#if HAVE_THREADS
-static int dv314_update_thread_context(AVCodecContext *dst, const AVCodecContext *src)
-{
-    DV314DecContext *s          = dst->priv_data;
-    const DV314DecContext *from = src->priv_data;
-
-    s->info = from->info;
-    ff_progress_frame_replace(&s->current, &from->current);
+    p->frame->pkt_dts = p->packet->dts;
+    ff_dv314_plan_jobs(p, s->capacity > 1 ? 1 : avctx->thread_count);
     return 0;
 }
-#endif
+
+/* A packet that gives no picture queues too, so that errors come in order and the delay is constant. */
+static int enqueue(AVCodecContext *avctx)
+{
+    DV314DecContext *s = avctx->priv_data;
+    DV314Picture *p    = &s->queue[(s->oldest + s->length) % s->capacity];
+    int ret            = ff_decode_get_packet(avctx, p->packet);
+
+    if (ret < 0)
+        return ret;
+    s->length++;
+    p->nb_jobs = 0;
+    p->error   = p->packet->size ? prepare_picture(avctx, p) : 0;
+    ff_dv314_workers_start(s->workers, ff_dv314_decode_job, p, p->nb_jobs);
+    if (p->nb_jobs)
+        p->error = ff_dif_export(p->frame, &p->info, p->packet->data);
+    return 0;
+}
+
+static DV314Picture *dequeue(DV314DecContext *s)
+{
+    DV314Picture *p = &s->queue[s->oldest];
+
+    ff_dv314_workers_finish(s->workers);
+    av_packet_unref(p->packet);
+    s->oldest = (s->oldest + 1) % s->capacity;
+    s->length--;
+    return p;
+}
+
+/* Everything that depends on the frames before. */
+static int complete_picture(AVCodecContext *avctx, DV314Picture *p)
+{
+    DV314DecContext *s = avctx->priv_data;
+    int conceal = s->conceal == CONCEAL_PREVIOUS && !p->by_stock, replaced = 0, ret;
+
+    /* Applications expect the context to describe the frame that they get, not a later one. */
+    if ((ret = set_stream_properties(avctx, &p->info)) < 0)
+        return ret;
+    avctx->sample_aspect_ratio = p->sample_aspect_ratio;
+
+    if (conceal && s->previous->format == p->frame->format && s->previous->height == p->frame->height)
+        replaced = ff_dv314_conceal(p->frame, s->previous, p->layout, p->damage);
+    av_frame_unref(s->previous);
+    if (conceal && (ret = av_frame_ref(s->previous, p->frame)) < 0)
+        return ret;
+    return p->by_stock ? p->stock_error : ff_dv314_report_damage(avctx, p->frame, p->layout, p->damage, replaced);
+}
+
+static int dv314_receive_frame(AVCodecContext *avctx, AVFrame *frame)
+{
+    DV314DecContext *s = avctx->priv_data;
+
+    for (;;) {
+        DV314Picture *p;
+        int ret = 0;
+
+        while (ret >= 0 && s->length < s->capacity)
+            ret = enqueue(avctx);
+        if (ret < 0 && (ret != AVERROR_EOF || !s->length))
+            return ret;
+
+        p   = dequeue(s);
+        ret = p->nb_jobs && p->error >= 0 ? complete_picture(avctx, p) : p->error;
+        if (p->nb_jobs && ret >= 0) {
+            av_frame_move_ref(frame, p->frame);
+            return 0;
+        }
+        av_frame_unref(p->frame);
+        if (ret < 0)
+            return ret;
+    }
+}
 
 static av_cold void dv314_decode_flush(AVCodecContext *avctx)
 {
     DV314DecContext *s = avctx->priv_data;
 
+    while (s->length)
+        av_frame_unref(dequeue(s)->frame);
     dif_info_flush(&s->info);
-    ff_progress_frame_unref(&s->current);
-    ff_progress_frame_unref(&s->previous);
+    av_frame_unref(s->previous);
 }
 
 static av_cold int dv314_decode_close(AVCodecContext *avctx)
@@ -218,8 +198,15 @@ static av_cold int dv314_decode_close(AVCodecContext *avctx)
     DV314DecContext *s = avctx->priv_data;
 
     dv314_decode_flush(avctx);
-    ff_dv314_stock_close(&s->stock);
+    ff_dv314_workers_free(&s->workers);
+    for (int i = 0; i < s->capacity; i++) {
+        av_packet_free(&s->queue[i].packet);
+        av_frame_free(&s->queue[i].frame);
+        ff_dv314_stock_close(&s->queue[i].stock);
+    }
+    av_freep(&s->queue);
     av_freep(&s->batch_memory);
+    av_frame_free(&s->previous);
     return 0;
 }
 
@@ -250,10 +237,9 @@ const FFCodec ff_dv314_decoder = {
     .p.max_lowres   = 3,
     .p.priv_class   = &dv314_decoder_class,
     .priv_data_size = sizeof(DV314DecContext),
-    .caps_internal  = FF_CODEC_CAP_USES_PROGRESSFRAMES | FF_CODEC_CAP_SKIP_FRAME_FILL_PARAM,
+    .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_OWN_THREADS | FF_CODEC_CAP_SKIP_FRAME_FILL_PARAM,
     .init           = dv314_decode_init,
-    FF_CODEC_DECODE_CB(dv314_decode_frame),
-    UPDATE_THREAD_CONTEXT(dv314_update_thread_context),
+    FF_CODEC_RECEIVE_FRAME_CB(dv314_receive_frame),
     .flush = dv314_decode_flush,
     .close = dv314_decode_close,
 };

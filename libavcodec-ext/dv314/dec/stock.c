@@ -52,14 +52,19 @@ static av_cold int open_stock(DV314Stock *stock, AVCodecContext *avctx)
     return avcodec_open2(decoder, codec, NULL);
 }
 
-int ff_dv314_stock_decode(DV314Stock *stock, AVCodecContext *avctx, const AVFrame *target, const AVPacket *packet)
+int ff_dv314_stock_open(DV314Stock *stock, AVCodecContext *avctx)
+{
+    int ret = stock->decoder ? 0 : open_stock(stock, avctx);
+
+    if (ret < 0)
+        ff_dv314_stock_close(stock);
+    return ret;
+}
+
+int ff_dv314_stock_decode(DV314Stock *stock, const AVFrame *target, const AVPacket *packet)
 {
     int ret;
 
-    if (!stock->decoder && (ret = open_stock(stock, avctx)) < 0) {
-        ff_dv314_stock_close(stock);
-        return ret;
-    }
     stock->target = target;
     if ((ret = av_packet_ref(stock->packet, packet)) < 0)
         return ret;

@@ -11,7 +11,7 @@
 #include "libavcodec/avcodec.h"
 
 typedef struct DV314Stock {
-    AVCodecContext *decoder; ///< opened on first use
+    AVCodecContext *decoder;
     AVPacket *packet;
     AVFrame *frame;
     const AVFrame *target;
@@ -20,8 +20,11 @@ typedef struct DV314Stock {
 /** Whether the user's settings ask for pixels that only dvvideo gives. */
 int ff_dv314_stock_is_wanted(const AVCodecContext *avctx);
 
+/** Does nothing if it is open already. */
+int ff_dv314_stock_open(DV314Stock *stock, AVCodecContext *avctx);
+
 /** Decodes into the buffers that target already has. */
-int ff_dv314_stock_decode(DV314Stock *stock, AVCodecContext *avctx, const AVFrame *target, const AVPacket *packet);
+int ff_dv314_stock_decode(DV314Stock *stock, const AVFrame *target, const AVPacket *packet);
 
 void ff_dv314_stock_close(DV314Stock *stock);
 
