@@ -50,10 +50,11 @@ class Encoder(Case):
 
     def test_dv100_is_stock(self):
         for source in ("s=960x720:r=50", "s=1440x1080:r=25"):
-            options = ("-pix_fmt", "yuv422p", "-threads", "1", "-flags", "+ildct")
-            with self.subTest(source):
-                self.assertEqual(self.raw("testsrc2=" + source, "-c:v", "dv314", *options, frames=2),
-                                 self.raw("testsrc2=" + source, "-c:v", "dvvideo", *options, frames=2))
+            options = ("-pix_fmt", "yuv422p", "-flags", "+ildct")
+            want = self.raw("testsrc2=" + source, "-c:v", "dvvideo", "-threads", 1, *options, frames=2)
+            for threads in (("-threads", 1), ("-threads", 2), ("-threads", "auto", "-thread_type", "slice")):
+                with self.subTest(source=source, threads=threads):
+                    self.assertEqual(self.raw("testsrc2=" + source, "-c:v", "dv314", *threads, *options, frames=2), want)
 
     def test_field_order_comes_from_the_frames(self):
         self.assertEqual(self.pictures(NTSC), [(False, False, False)])

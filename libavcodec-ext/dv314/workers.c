@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 
 #include "libavcodec/pthread_internal.h"
+#include "libavutil/common.h"
 #include "libavutil/cpu.h"
 #include "libavutil/internal.h"
 #include "libavutil/mem.h"
@@ -11,8 +12,9 @@
 
 #include "workers.h"
 
-/* About two jobs. A thread that waits no longer than this does better to poll than to sleep. */
-#define POLL_MICROSECONDS 60
+/* In microseconds. A thread polls for as long as two of its jobs take before it sleeps, within these bounds. */
+#define MIN_PATIENCE 60
+#define MAX_PATIENCE 400
 
 /* Half.state is the number of jobs that nobody has taken, plus this until the first is. */
 #define UNTOUCHED (1 << 16)
@@ -33,7 +35,9 @@ typedef struct Task {
 
 typedef struct Thread {
     DV314Workers *workers;
+    int index;
     Half *half;
+    int64_t patience;
 #if HAVE_THREADS
     pthread_t handle;
 #endif
@@ -54,14 +58,18 @@ struct DV314Workers {
     int closing;
 };
 
-/* The oldest half that nobody is in, or else the oldest that has jobs. */
-static Half *choose_half(DV314Workers *w)
+/*
+ * The oldest half that nobody is in, or else the oldest that has jobs. A thread
+ * tries the same half of each frame first, which its cache may still hold.
+ */
+static Half *choose_half(const Thread *thread)
 {
-    int oldest   = atomic_load_explicit(&w->oldest, memory_order_relaxed);
-    Half *shared = NULL;
+    DV314Workers *w = thread->workers;
+    int oldest      = atomic_load_explicit(&w->oldest, memory_order_relaxed);
+    Half *shared    = NULL;
 
     for (int i = 0; i < 2 * w->nb_tasks; i++) {
-        Half *half = &w->tasks[(oldest + i / 2) % w->nb_tasks].halves[i % 2];
+        Half *half = &w->tasks[(oldest + i / 2) % w->nb_tasks].halves[(i + thread->index) % 2];
         int state  = atomic_load_explicit(&half->state, memory_order_relaxed);
 
         if (state & UNTOUCHED)
@@ -82,7 +90,7 @@ static int take_job(Thread *thread)
     if (state & UNTOUCHED)
         state = 0;
     while (!state || !atomic_compare_exchange_strong(&half->state, &state, state % UNTOUCHED - 1)) {
-        if (!(half = choose_half(thread->workers)))
+        if (!(half = choose_half(thread)))
             return -1;
         state = atomic_load_explicit(&half->state, memory_order_relaxed);
     }
@@ -95,11 +103,13 @@ static int run_job(Thread *thread)
     DV314Workers *w = thread->workers;
     int job         = take_job(thread);
     Task *task      = thread->half->task;
+    int64_t began   = av_gettime_relative();
 
     if (job < 0)
         return 0;
-    task->run(task->frame, job, (int)(thread - w->threads));
-    if (atomic_fetch_sub(&task->unfinished, 1) == 1 && thread != w->threads) {
+    task->run(task->frame, job, thread->index);
+    thread->patience = av_clip64(2 * (av_gettime_relative() - began), MIN_PATIENCE, MAX_PATIENCE);
+    if (atomic_fetch_sub(&task->unfinished, 1) == 1 && thread->index) {
         ff_mutex_lock(&w->mutex);
         ff_cond_signal(&w->finished);
         ff_mutex_unlock(&w->mutex);
@@ -134,7 +144,7 @@ void ff_dv314_workers_start(DV314Workers *w, DV314Job *run, void *frame, int nb_
 
 static void wait_for(DV314Workers *w, Task *task)
 {
-    int64_t until = av_gettime_relative() + POLL_MICROSECONDS;
+    int64_t until = av_gettime_relative() + w->threads->patience;
 
     while (av_gettime_relative() < until)
         if (!atomic_load(&task->unfinished))
@@ -161,15 +171,16 @@ DEFINE_OFFSET_ARRAY(DV314Workers, workers, pthread_init_cnt, (offsetof(DV314Work
                     (offsetof(DV314Workers, started), offsetof(DV314Workers, finished)));
 
 /* Returns 0 when it is time to end. */
-static int wait_for_jobs(DV314Workers *w, int64_t poll_until)
+static int wait_for_jobs(const Thread *thread, int64_t poll_until)
 {
+    DV314Workers *w = thread->workers;
     int closing;
 
     while (av_gettime_relative() < poll_until)
-        if (choose_half(w))
+        if (choose_half(thread))
             return 1;
     ff_mutex_lock(&w->mutex);
-    while (!(closing = w->closing) && !choose_half(w))
+    while (!(closing = w->closing) && !choose_half(thread))
         ff_cond_wait(&w->started, &w->mutex);
     ff_mutex_unlock(&w->mutex);
     return !closing;
@@ -185,7 +196,7 @@ static attribute_align_arg void *work(void *arg)
         int64_t idle_since = av_gettime_relative();
 
         /* Polling would be wasted while the frames come slowly, as in playback. */
-        if (!wait_for_jobs(thread->workers, waited < 2 * POLL_MICROSECONDS ? idle_since + POLL_MICROSECONDS : 0))
+        if (!wait_for_jobs(thread, waited < 2 * thread->patience ? idle_since + thread->patience : 0))
             return NULL;
         waited = av_gettime_relative() - idle_since;
         while (run_job(thread))
@@ -251,7 +262,7 @@ av_cold int ff_dv314_workers_init(DV314Workers **workers, AVCodecContext *avctx)
         }
     }
     for (int i = 0; i < avctx->thread_count; i++)
-        w->threads[i] = (Thread){ .workers = w, .half = w->tasks->halves };
+        w->threads[i] = (Thread){ .workers = w, .index = i, .half = w->tasks->halves };
     w->nb_threads = 1;
     return start_threads(w, avctx->thread_count);
 }

@@ -4,8 +4,8 @@
  * @file
  * Frame and slice threads for frames that take a fraction of a millisecond.
  *
- * libavcodec's threads sleep and are woken several times a frame, which costs
- * a quarter of what decoding one does. These stay awake while frames keep
+ * libavcodec's threads sleep and are woken several times a frame, and a woken
+ * thread may be put on a core that is busy. These stay awake while frames keep
  * coming, and the calling thread works with them where it would wait.
  */
 

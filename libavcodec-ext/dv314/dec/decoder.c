@@ -106,7 +106,7 @@ static int prepare_picture(AVCodecContext *avctx, DV314Picture *p)
     if ((ret = ff_get_buffer(avctx, p->frame, s->conceal == CONCEAL_PREVIOUS ? AV_GET_BUFFER_FLAG_REF : 0)) < 0)
         return ret;
     p->frame->pkt_dts = p->packet->dts;
-    ff_dv314_plan_jobs(p, s->capacity > 1 ? 1 : avctx->thread_count);
+    ff_dv314_plan_jobs(p, s->capacity > 1 ? 2 : avctx->thread_count);
     return 0;
 }
 

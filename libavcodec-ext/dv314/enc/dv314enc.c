@@ -14,8 +14,10 @@
 #include "libavcodec/dv_profile.h"
 #include "libavcodec/encode.h"
 #include "libavcodec/internal.h"
+#include "libavcodec/pthread_internal.h"
 
 #include "../../dif/write.h"
+#include "../workers.h"
 #include "batch.h"
 
 extern const FFCodec ff_dvvideo_encoder;
@@ -29,14 +31,15 @@ typedef struct DV314EncContext {
 
     enum DV314Format format;
     DV314EncSetup setup;
+    DV314Workers *workers; ///< for slice threads; the frame threads are libavcodec's
     void *batch_memory;
     DV314Batch *batches; ///< one for each slice thread
 } DV314EncContext;
 
 typedef struct FrameJob {
+    const DV314EncContext *encoder;
     const AVFrame *picture;
     uint8_t *dst;
-    int nb_batches;
 } FrameJob;
 
 /* dvvideo runs on the caller's own context, so that threads, buffers and output are just as they are without us. */
@@ -51,6 +54,11 @@ static av_cold int init_dv100(AVCodecContext *avctx)
     av_opt_set_defaults(s->dv100);
     if ((ret = av_opt_set_int(s->dv100, "quant_deadzone", s->quant_deadzone, 0)) < 0)
         return ret;
+
+#if HAVE_THREADS
+    if (avctx->active_thread_type == FF_THREAD_SLICE && (ret = ff_slice_thread_init(avctx)) < 0)
+        return ret;
+#endif
 
     avctx->priv_data = s->dv100;
     ret              = ff_dvvideo_encoder.init(avctx);
@@ -119,8 +127,8 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
 {
     DV314EncContext *s         = avctx->priv_data;
     const AVDVProfile *profile = av_dv_codec_profile2(avctx->width, avctx->height, avctx->pix_fmt, avctx->time_base);
-    int nb_batches             = avctx->active_thread_type & FF_THREAD_SLICE ? avctx->thread_count : 1;
     DV314EncSetup *setup       = &s->setup;
+    int ret;
 
     if (!profile)
         return refuse_format(avctx);
@@ -139,8 +147,10 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
             s->format = format;
     ff_dv314enc_setup(setup, s->format, s->preset);
 
+    if (avctx->active_thread_type == FF_THREAD_SLICE && (ret = ff_dv314_workers_init(&s->workers, avctx)) < 0)
+        return ret;
     /* av_malloc() aligns to 64 only in builds with AVX-512. */
-    if (!(s->batch_memory = av_mallocz(nb_batches * sizeof(*s->batches) + 63)))
+    if (!(s->batch_memory = av_mallocz((s->workers ? avctx->thread_count : 1) * sizeof(*s->batches) + 63)))
         return AVERROR(ENOMEM);
     s->batches = (DV314Batch *)((uint8_t *)s->batch_memory + (-(uintptr_t)s->batch_memory & 63));
     return 0;
@@ -150,6 +160,7 @@ static av_cold int dv314_encode_close(AVCodecContext *avctx)
 {
     DV314EncContext *s = avctx->priv_data;
 
+    ff_dv314_workers_free(&s->workers);
     av_freep(&s->dv100);
     av_freep(&s->batch_memory);
     return 0;
@@ -182,27 +193,35 @@ static DIFPicture describe_picture(const AVCodecContext *avctx, const AVFrame *f
                          .top_field_first = interlaced && top_first };
 }
 
-/* The job after the batches writes the rest of the frame, while other threads finish. */
-static int run_job(AVCodecContext *avctx, void *arg, int index, int thread)
+static void encode_job(void *opaque, int index, int thread)
 {
-    DV314EncContext *s  = avctx->priv_data;
-    const FrameJob *job = arg;
+    const FrameJob *job      = opaque;
+    const DV314EncContext *s = job->encoder;
 
-    if (index < job->nb_batches) {
-        ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, job->picture, index * DV314_BATCH_SEGMENTS);
-    } else {
-        DIFPicture picture = describe_picture(avctx, job->picture);
+    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, job->picture, index * DV314_BATCH_SEGMENTS);
+}
 
-        ff_dif_write_frame(job->dst, s->format, &picture);
-    }
-    return 0;
+static void encode_picture(const AVCodecContext *avctx, uint8_t *dst, const AVFrame *frame)
+{
+    const DV314EncContext *s = avctx->priv_data;
+    DIFPicture picture       = describe_picture(avctx, frame);
+    FrameJob job             = { s, frame, dst };
+    int nb_jobs              = (s->setup.layout->segments + DV314_BATCH_SEGMENTS - 1) / DV314_BATCH_SEGMENTS;
+
+    if (s->workers)
+        ff_dv314_workers_start(s->workers, encode_job, &job, nb_jobs);
+    ff_dif_write_frame(dst, s->format, &picture);
+    if (s->workers)
+        ff_dv314_workers_finish(s->workers);
+    else
+        for (int i = 0; i < nb_jobs; i++)
+            encode_job(&job, i, 0);
 }
 
 static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFrame *frame, int *got_packet)
 {
     DV314EncContext *s        = avctx->priv_data;
     const DV314Layout *layout = s->setup.layout;
-    FrameJob job              = { .picture = frame };
     int ret;
 
     if (s->dv100)
@@ -219,9 +238,7 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
     if ((ret = ff_get_encode_buffer(avctx, pkt, layout->frame_size, 0)) < 0)
         return ret;
 
-    job.dst        = pkt->data;
-    job.nb_batches = (layout->segments + DV314_BATCH_SEGMENTS - 1) / DV314_BATCH_SEGMENTS;
-    avctx->execute2(avctx, run_job, &job, NULL, job.nb_batches + 1);
+    encode_picture(avctx, pkt->data, frame);
     *got_packet = 1;
     return 0;
 }
@@ -275,7 +292,7 @@ const FFCodec ff_dv314_encoder = {
     .p.pix_fmts     = pixel_formats,
     .p.priv_class   = &dv314_encoder_class,
     .color_ranges   = AVCOL_RANGE_MPEG,
-    .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP,
+    .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_OWN_THREADS,
     .priv_data_size = sizeof(DV314EncContext),
     .init           = dv314_encode_init,
     .close          = dv314_encode_close,
