@@ -37,10 +37,10 @@ demo:
 check:
 	@scripts/packages.sh build check
 	+@$(MAKE) test-programs
-	@python3 fate-tests/run.py --jobs $(JOBS) $(ONLY)
+	@python3 fate-tests/run.py --jobs $(JOBS) $(ONLY:%='%')
 
 bench: test-programs
-	@fate-tests/bench/run.sh $(ONLY)
+	@fate-tests/bench/run.sh '$(ONLY)'
 
 lint: all
 	@scripts/lint.sh $(FILES)
