@@ -12,6 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from bench.memory import peak_so_far
 from harness import FFMPEG, SAMPLES, run
 
 FRAMES = 3000
@@ -67,14 +68,11 @@ def measure(command, output):
 
 
 def peak_megabytes(command):
-    """Read from /proc while it runs: a child's ru_maxrss starts from this script's own."""
     peak = 0
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         while process.stdout.read1(1 << 16):
-            for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
-                if line.startswith("VmHWM:"):
-                    peak = int(line.split()[1])
-    return peak / 1024
+            peak = max(peak, peak_so_far(process.pid))
+    return peak
 
 
 def count_lines(path, word=b""):

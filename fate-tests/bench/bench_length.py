@@ -6,25 +6,24 @@ import tempfile
 import time
 from pathlib import Path
 
+from bench.memory import peak_so_far
 from harness import FFMPEG
 
 MINUTE = 60 * 25
 
 
 def measure(folder, *args):
-    """Processor seconds and peak megabytes. The peak is read from /proc, since ru_maxrss starts from this script's."""
+    """Processor seconds and peak megabytes."""
     command = [str(word) for word in (FFMPEG, "-nostdin", "-y", "-v", "error", *args)]
     process = subprocess.Popen(command, cwd=folder)
     peak = 0
     while not (done := os.wait4(process.pid, os.WNOHANG))[0]:
-        for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
-            if line.startswith("VmHWM:"):
-                peak = int(line.split()[1])
+        peak = max(peak, peak_so_far(process.pid))
         time.sleep(0.02)
     process.returncode = os.waitstatus_to_exitcode(done[1])
     if process.returncode:
         raise SystemExit(f"{' '.join(command)} failed")
-    return done[2].ru_utime + done[2].ru_stime, peak / 1024
+    return done[2].ru_utime + done[2].ru_stime, peak
 
 
 def jobs(folder, name, minutes):
