@@ -7,8 +7,8 @@
 #include "libavcodec/bsf_internal.h"
 #include "libavutil/mem.h"
 
+#include "../acq/reported.h"
 #include "anc_filter.h"
-#include "reported.h"
 
 const enum AVCodecID ff_anc_filter_codec_ids[] = {
     AV_CODEC_ID_ST291, AV_CODEC_ID_SMPTE_436M_ANC, AV_CODEC_ID_SMPTE_2038, AV_CODEC_ID_RFC8331, AV_CODEC_ID_NONE,

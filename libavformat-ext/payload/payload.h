@@ -11,7 +11,7 @@
 #include <stdint.h>
 
 #include "libavcodec/codec_id.h"
-#include "libavcodec/ext/bsf/reported.h"
+#include "libavcodec/ext/acq/reported.h"
 #include "libavcodec/packet.h"
 
 /**
