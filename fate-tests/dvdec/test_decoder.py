@@ -5,6 +5,8 @@ import re
 import harness
 
 CPU_PATHS = ([], ["-cpuflags", "0"])
+# Stock's NEON IDCT rounds differently from its C and x86 code, which dv314 follows.
+WITHOUT_NEON = ["-cpuflags", "0"] if "ARCH_AARCH64 1" in (harness.BUILD / "obj/config.h").read_text() else []
 SAMPLES = ["pal420_stype1.dv", "qt_dv-pal-progressive.mov", "qt_dvcpro-pal-interlaced.mov", "sony_drop_frame.dv",
            "sony_good_quality.dv", "sony_head_clog.dv", "sony_perfect.dv", "sony_subcode_errors.dv"]
 # Their first copy of the control pack is lost, which stock takes to mean progressive.
@@ -21,7 +23,8 @@ class Decoder(harness.Case):
 
     def frames(self, path, *options):
         """Each frame's time, format, aspect, field order, type, colour properties and checksum."""
-        log = self.ffmpeg("-v", "info", *options, "-i", path, "-an", "-vf", "showinfo", "-f", "null", "-").log
+        log = self.ffmpeg("-v", "info", *WITHOUT_NEON, *options, "-i", path, "-an", "-vf", "showinfo",
+                          "-f", "null", "-").log
         frames = re.findall(r" (pts:.*?) (fmt:.*? checksum:\w+).*?(color_range:[^\n]*)", log, re.DOTALL)
         self.assertTrue(frames)
         return frames

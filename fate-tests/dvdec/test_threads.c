@@ -66,7 +66,8 @@ static void exchange(AVBPrint *story, AVCodecContext *decoder, const AVPacket *p
 /* All that an application sees, in order. A pause lets the threads fall asleep between frames. */
 static void tell_story(AVBPrint *story, const char *name, const char *options, int pause)
 {
-    AVCodecContext *decoder = open_decoder(name, options, -1);
+    /* Stock's NEON IDCT differs from its C. */
+    AVCodecContext *decoder = open_decoder(name, options, strcmp(name, "dvvideo") ? -1 : 0);
 
     av_bprint_init(story, 0, AV_BPRINT_SIZE_UNLIMITED);
     av_bprintf(story, "%d threads of type %d, delay %d\n", decoder->thread_count, decoder->active_thread_type,

@@ -54,7 +54,8 @@ class Encoder(Case):
             want = self.raw("testsrc2=" + source, "-c:v", "dvvideo", "-threads", 1, *options, frames=2)
             for threads in (("-threads", 1), ("-threads", 2), ("-threads", "auto", "-thread_type", "slice")):
                 with self.subTest(source=source, threads=threads):
-                    self.assertEqual(self.raw("testsrc2=" + source, "-c:v", "dv314", *threads, *options, frames=2), want)
+                    got = self.raw("testsrc2=" + source, "-c:v", "dv314", *threads, *options, frames=2)
+                    self.assertEqual(got, want)
 
     def test_field_order_comes_from_the_frames(self):
         self.assertEqual(self.pictures(NTSC), [(False, False, False)])

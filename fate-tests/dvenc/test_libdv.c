@@ -2,6 +2,8 @@
 
 /* libdv decodes DV25 from the encoder without complaint, and to the picture that dvvideo gets. */
 
+#include <stdio.h>
+
 #if HAVE_LIBDV
 
 #include <stdlib.h>
@@ -69,6 +71,7 @@ int main(void)
 
 int main(void)
 {
+    fprintf(stderr, "needs libdv\n");
     return 77;
 }
 

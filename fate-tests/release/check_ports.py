@@ -3,8 +3,9 @@
 import os
 import shlex
 
-from harness import BUILD, ROOT, Case
-from release.main_job import JOBS, build_step, check_main_job
+from buildsys.sandbox import clean_environment
+from harness import BUILD, ROOT, Case, run
+from release.main_job import BUILD_TIMEOUT_S, JOBS, build_step, check_main_job
 
 DV_TESTS = r"^(dv|dif)"
 EMULATOR = "qemu-aarch64 -L /usr/aarch64-linux-gnu"
@@ -34,8 +35,11 @@ def emulate(folder, shadow):
 class Ports(Case):
     def check(self, folder):
         check_main_job(self, [folder / "bin/ffmpeg"], [folder / "bin/ffprobe"])
-        result = build_step("python3", "fate-tests/run.py", "--jobs", JOBS, DV_TESTS, cwd=ROOT, BUILD=folder)
-        print(result.text.splitlines()[-1])
+        result = run("python3", "fate-tests/run.py", "--jobs", JOBS, DV_TESTS, cwd=ROOT, fails=None,
+                     env=clean_environment(BUILD=folder), timeout=BUILD_TIMEOUT_S)
+        report = "\n".join(line for line in result.text.splitlines() if not line.startswith("ok "))
+        self.assertEqual(result.status, 0, report + result.log)
+        print(report)
 
     def test_clang(self):
         self.check(build("clang", "--cc=clang", "--disable-debug"))

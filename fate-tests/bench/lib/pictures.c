@@ -27,6 +27,12 @@ static AVFrame *new_frame(enum AVPixelFormat format, int width, int height)
     return frame;
 }
 
+/* A build without zlib cannot read them. */
+static int has_photographs(void)
+{
+    return samples_folder() && avcodec_find_decoder(AV_CODEC_ID_PNG);
+}
+
 static AVFrame *photograph(int index)
 {
     static const int numbers[NB_PICTURES] = { 1, 2, 3, 7, 8, 13, 20, 23 };
@@ -108,7 +114,7 @@ void pictures_make(AVFrame *frames[NB_PICTURES], enum PictureKind kind, enum AVP
                    "a scaler");
 
     for (int i = 0; i < NB_PICTURES; i++) {
-        AVFrame *source = samples_folder() ? photograph(i) : generated(i);
+        AVFrame *source = has_photographs() ? photograph(i) : generated(i);
         AVFrame *woven  = kind == PICTURES_MOTION ? weave(source, 2 + i, i % 3) : weave(source, 0, 0);
 
         frames[i] = new_frame(format, WIDTH, HEIGHT);
@@ -130,5 +136,5 @@ void pictures_free(AVFrame *frames[NB_PICTURES])
 
 const char *pictures_origin(void)
 {
-    return samples_folder() ? "natural" : "generated";
+    return has_photographs() ? "natural" : "generated";
 }
