@@ -1,0 +1,73 @@
+"""Every command of the reference pages runs as typed and gives something. Each topic's tests check what."""
+
+import os
+import re
+
+from harness import BUILD, ROOT, Case
+
+FRAMES = 5
+COMMAND = re.compile(r"^    ((?:build/bin/)?ff(?:mpeg|probe) .*)|\| `(ff(?:mpeg|probe) .*)` \|$", re.MULTILINE)
+TABLE = "frame,f_number,campos_camera_id,campos_x_m,campos_pan_deg\n0,5.6,2,1.5,30\n"
+
+
+class Commands(Case):
+    def make_metadata_files(self):
+        (self.dir / "lens.csv").write_text(TABLE)
+        self.ffmpeg(*self.sources(), "-i", "lens.csv", "-map", 0, "-map", 1, "-map", 2, "-c:v", "mpeg2video",
+                    "-acq_carriage", "anc", "clip.mxf")
+        self.ffmpeg("-i", "clip.mxf", "clip.klv", "clip.freed", "clip.st291")
+        for name in "clip.ts", "clip.MP4":
+            self.ffmpeg("-i", "clip.mxf", "-map", "0:v", "-map", "0:d", "-c", "copy", name)
+
+    def make_dv_files(self):
+        self.ffmpeg(*self.sources(), "-c:v", "mpeg4", "-c:a", "pcm_s16le", "in.mov")
+        self.ffmpeg("-i", "in.mov", "-s", "720x576", "-pix_fmt", "yuv411p", "-ac", 2, "tape.dv")
+        tape = bytearray((self.dir / "tape.dv").read_bytes())
+        tape[144000 + 7 * 80 + 3] |= 0xf0
+        (self.dir / "tape.dv").write_bytes(tape)
+
+    def sources(self):
+        return ("-f", "lavfi", "-i", f"testsrc2=s=64x64:d={FRAMES / 25}",
+                "-f", "lavfi", "-i", f"sine=r=48000:d={FRAMES / 25}")
+
+    def follow(self, page):
+        text = (ROOT / page).read_text().replace("\\\n", "")
+        commands = [indented or in_table for indented, in_table in COMMAND.findall(text)]
+        self.assertTrue(commands)
+        (self.dir / "build").symlink_to(BUILD)
+        for command in commands:
+            with self.subTest(command):
+                output = self.dir / command.split()[-1]
+                writes_file = re.match(r"\S*ffmpeg ", command) and output.name != "-"
+                if writes_file:
+                    output.unlink(missing_ok=True)
+                result = self.execute("sh", "-c", command, env={**os.environ, "PATH": f"{BUILD}/bin:{os.defpath}"})
+                self.assertTrue(output.stat().st_size if writes_file else result.data or "Input #0" in result.log)
+
+    def test_readme(self):
+        self.make_metadata_files()
+        self.follow("README.md")
+
+    def test_reading(self):
+        self.make_metadata_files()
+        self.follow("docs/reading.md")
+
+    def test_anc(self):
+        self.make_metadata_files()
+        self.follow("docs/anc.md")
+
+    def test_camera_position(self):
+        self.make_metadata_files()
+        self.follow("docs/camera-position.md")
+
+    def test_dv(self):
+        self.make_dv_files()
+        self.follow("docs/dv.md")
+
+    def test_dv_decoder(self):
+        self.make_dv_files()
+        self.follow("docs/dv-decoder.md")
+
+    def test_dv_encoder(self):
+        self.make_dv_files()
+        self.follow("docs/dv-encoder.md")
