@@ -1,10 +1,11 @@
 """MXF structure: system items, the reserve and the index, against our parser, stock FFmpeg and MediaInfo."""
 
 import random
+from itertools import product
 
 from anc import model
 from harness import peer
-from write.counting import DV, MPEG2, PAL, SOUND, CountingCase, caption, sets
+from write.counting import CARRIERS, DV, MPEG2, PAL, SOUND, CountingCase, caption, sets
 from write.mxf_file import KAG, Mxf
 
 D10 = (*PAL, "-c:v", "mpeg2video", "-g", "1", "-flags", "+ildct+low_delay", "-dc", "10", "-non_linear_quant", "1",
@@ -127,6 +128,23 @@ class Structure(CountingCase):
         self.assertEqual(out.temporal_offsets, [stored.index(n) - n for n in range(20)])
         frames = self.probe("-select_streams", "v", "-show_frames", "out.mxf")["frames"]
         self.assertEqual([int(frame["tags"]["acq.iso"]) - 100 for frame in frames], self.stock_pictures())
+
+    def test_a_table_finds_the_pictures_of_h264_that_stock_wrapped(self):
+        if "libx264" not in self.stock_ffmpeg("-encoders").text:
+            self.skipTest("stock ffmpeg has no libx264")
+        self.stock_ffmpeg(*self.pictures(20), "-c:v", "libx264", "-qp", "1", "-x264-params",
+                          "bframes=2:b-adapt=0:scenecut=0:keyint=9", "proxy.mxf")
+        listing = ("-v", "error", "-show_entries", "packet=pts,dts:packet_side_data", "-of", "csv", "proxy.mxf")
+        self.assertEqual(self.ffprobe(*listing).text.split(), self.execute(peer("ffprobe"), *listing).text.split())
+
+        both = ("-i", "proxy.mxf", *self.table([sets(n) for n in range(20)]), "-map", "0", "-map", "1")
+        for carrier, video in product(("system", "mp4", "klv"), (MPEG2, ("-c", "copy"))):
+            name = CARRIERS[carrier][0]
+            with self.subTest(carrier=carrier, video=video[1]):
+                self.assertEqual(self.ffmpeg(*both, *video, name).log, "")
+                frames = self.probe("-select_streams", "v", "-show_frames", name)["frames"]
+                self.assertEqual(self.shown(name), list(range(20)))
+                self.assertEqual([int(frame["tags"]["acq.iso"]) - 100 for frame in frames], list(range(20)))
 
     def test_captions_alone_are_written_as_stock_writes_them(self):
         self.ffmpeg(*self.pictures(5), *self.words([[caption(n)] for n in range(5)]), *SOUND, "-map", "0", "-map", "2",

@@ -18,6 +18,8 @@ int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict)
         ret = av_dict_set_int(dict, "acq_camera", options->camera, AV_DICT_DONT_OVERWRITE);
     if (ret >= 0 && options->float_order)
         ret = av_dict_set_int(dict, "float_order", options->float_order, AV_DICT_DONT_OVERWRITE);
+    if (ret >= 0 && options->reorder)
+        ret = av_dict_set_int(dict, "acq_reorder", 1, AV_DICT_DONT_OVERWRITE);
     return ret;
 }
 

@@ -300,7 +300,8 @@ int ff_acq_mxf_packet(AVFormatContext *s, AVPacket *pkt)
     const FFAcqReader *r = acq_reader(s);
     uint8_t *unit;
 
-    if (!r || !r->has_tracks || s->streams[pkt->stream_index] != r->mxf->lead || !acq_is_video(r->mxf->lead))
+    /* Even without tracks: acq_reorder may be set while probed packets wait. */
+    if (!r || s->streams[pkt->stream_index] != r->mxf->lead || !acq_is_video(r->mxf->lead))
         return 0;
     /* FFmpeg's muxer indexes H.264 as if no picture were reordered. */
     if (pkt->pts != AV_NOPTS_VALUE &&

@@ -63,7 +63,7 @@ int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *w)
     const AVCodecParameters *par = w->stream->st->codecpar;
     const uint8_t *unit          = av_packet_get_side_data(pkt, ACQ_PKT_DATA_EDIT_UNIT, NULL);
 
-    w->is_picture    = !!w->stream->program->tracks;
+    w->is_picture    = w->stream->program->tracks || acq_reorders(r);
     w->span.duration = picture_duration(r, w);
     w->span.preroll  = !!(pkt->flags & AV_PKT_FLAG_DISCARD);
     if (unit) {
@@ -111,7 +111,7 @@ int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *w)
 {
     AcqProgram *program = w->stream->program;
 
-    if (w->reordered && has_metadata(program))
+    if (w->reordered && (acq_reorders(r) || has_metadata(program)))
         set_timestamps(w);
     w->stream->last_dts = w->pkt->dts;
 

@@ -247,8 +247,10 @@ static int read_next(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
         ret = ff_acq_update_streams(r);
     if (ret >= 0)
         ret = ff_acq_ts_identify(r, r->streams[pkt->stream_index], pkt);
-    if (ret >= 0 && !r->has_tracks && !r->streams[pkt->stream_index]->borrowed)
+    if (ret >= 0 && !r->has_tracks && !acq_reorders(r) && !r->streams[pkt->stream_index]->borrowed) {
+        av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_EDIT_UNIT);
         return 1;
+    }
     if (ret >= 0)
         ret = enqueue(r, pkt);
     av_packet_unref(pkt);

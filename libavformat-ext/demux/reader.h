@@ -123,6 +123,11 @@ static inline FFAcqReader *acq_reader(AVFormatContext *s)
     return ffformatcontext(s)->acq_reader;
 }
 
+static inline int acq_reorders(const FFAcqReader *r)
+{
+    return r->options->reorder && r->container == ACQ_CONTAINER_MXF;
+}
+
 static inline int acq_is_video(const AVStream *st)
 {
     return st->codecpar->codec_type == AVMEDIA_TYPE_VIDEO && !(st->disposition & AV_DISPOSITION_ATTACHED_PIC);

@@ -14,6 +14,7 @@
 
 #include "fftools/ffmpeg_mux.h"
 #include "fftools/sync_queue.h"
+#include "libavutil/opt.h"
 
 #include "../payload/payload.h"
 #include "stamp.h"
@@ -161,6 +162,9 @@ static inline void acq_follow_init(Muxer *mux)
     mux->acq_lead.timecode_time = AV_NOPTS_VALUE;
     if (input)
         acq_describe_lead(mux, input);
+    /* Metadata is matched to the pictures by their times, which MXF may give in the order of coding. */
+    if (input && has_metadata && !strcmp(input->file->ctx->iformat->name, "mxf"))
+        av_opt_set_int(input->file->ctx->priv_data, "acq_reorder", 1, 0);
 }
 
 /** A stream that follows keeps its number in the sync queue, but passes it by. */
