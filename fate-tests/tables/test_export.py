@@ -103,6 +103,12 @@ class Formats(TableCase):
         self.assertEqual([(row["iso"], row["lens"], row["campos_x_m"]) for row in rows],
                          [("1", "B", "1"), ("1", "B", "1"), ("1", "B", "2"), ("2", "B", "2")])
 
+    def test_of_two_packets_in_a_frame_the_first_counts(self):
+        self.ffmpeg("-i", self.save(f"frame,iso,lens\n0,1,A\n1,2,\n2,3,\n3,4,{'B' * 60}\n"), "fast.st291")
+        rows = self.export("-i", self.save("frame,campos_x_m\n0,1\n", "slow.csv"),
+                           "-framerate", "50", "-i", "fast.st291")
+        self.assertEqual([(row["iso"], row["lens"]) for row in rows], [("1", "A"), ("3", "A")])
+
     def test_several_cameras(self):
         both = ["-i", self.save("campos_camera_id,campos_x_m\n1,10\n"),
                 "-i", self.save("campos_camera_id,campos_x_m\n2,20\n", "b.csv")]

@@ -13,26 +13,20 @@
 
 static int reserve(AcqMerge *merge, size_t size)
 {
-    uint8_t *buffer = av_fast_realloc(merge->buffer, &merge->buffer_size, size);
+    uint8_t *sets = av_fast_realloc(merge->sets, &merge->capacity, size);
 
-    if (!buffer)
+    if (!sets)
         return AVERROR(ENOMEM);
-    merge->sets = merge->buffer = buffer;
+    merge->sets = sets;
     return 0;
 }
 
 /** @return as ff_acq_merge_add(), but leaves the replacing to it */
 static int set_values(AcqMerge *merge, const uint8_t *sets, int size)
 {
-    const uint8_t *first = merge->sets != merge->buffer ? merge->sets : NULL;
-    int nb_values        = 0;
+    int nb_values = 0;
     AcqRdd18Reader reader;
     AcqRdd18Value value;
-
-    if (reserve(merge, merge->size) < 0)
-        return AVERROR(ENOMEM);
-    if (first)
-        memcpy(merge->buffer, first, merge->size);
 
     acq_rdd18_reader_init(&reader, sets, size);
     while (acq_rdd18_next(&reader, &value) > 0) {
@@ -45,7 +39,7 @@ static int set_values(AcqMerge *merge, const uint8_t *sets, int size)
             return 1;
         if (reserve(merge, merge->size + 4 * (size_t)length + 256) < 0)
             return AVERROR(ENOMEM);
-        if ((length = acq_rdd18_set(merge->buffer, merge->size, merge->buffer_size, value.name, merge->text)) < 0)
+        if ((length = acq_rdd18_set(merge->sets, merge->size, merge->capacity, value.name, merge->text)) < 0)
             return 1;
         merge->size = length;
     }
@@ -60,7 +54,9 @@ int ff_acq_merge_add(AcqMerge *merge, const uint8_t *sets, int size)
         return 0;
     if (merge->size && (ret = set_values(merge, sets, size)) <= 0)
         return ret;
-    merge->sets = sets;
+    if (reserve(merge, size) < 0)
+        return AVERROR(ENOMEM);
+    memcpy(merge->sets, sets, size);
     merge->size = size;
     return ret;
 }
@@ -72,6 +68,6 @@ int ff_acq_merge_equals(const AcqMerge *merge, const uint8_t *sets, int size)
 
 void ff_acq_merge_uninit(AcqMerge *merge)
 {
-    av_freep(&merge->buffer);
+    av_freep(&merge->sets);
     av_freep(&merge->text);
 }

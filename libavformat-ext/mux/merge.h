@@ -12,12 +12,11 @@
 
 /** Zero it before the first use, and set size to 0 to start each frame. */
 typedef struct AcqMerge {
-    const uint8_t *sets; ///< may point to the caller's bytes
+    uint8_t *sets; ///< a copy, since a payload's bytes last only until its next packet is read
     int size;
 
-    uint8_t *buffer;
     char *text;
-    unsigned buffer_size, text_size;
+    unsigned capacity, text_size;
 } AcqMerge;
 
 /**
