@@ -41,7 +41,7 @@ class Decoder(harness.Case):
     def test_samples_have_the_pixels_of_debians_ffmpeg(self):
         for name in SAMPLES:
             path = harness.sample(f"dv/{name}")
-            want = self.hashes(path, ffmpeg=self.stock_ffmpeg)
+            want = self.hashes(path, "-apply_cropping", "0", ffmpeg=self.stock_ffmpeg)
             for cpu in CPU_PATHS:
                 with self.subTest(name=name, cpu=cpu):
                     self.assertEqual(self.hashes(path, *cpu, "-apply_cropping", "0", "-c:v", "dv314"), want)

@@ -44,6 +44,8 @@ class Peers(ClipCase):
                               self.clip("out.mxf", [frame] * 3, "-acq_carriage", "anc")).text
         got = {name.removesuffix("_FirstFrame"): text for track in json.loads(report)["media"]["track"]
                for name, text in track.get("extra", {}).items() if name.endswith("_FirstFrame")}
+        if "TransferCharacteristics" in got:  # as MediaInfo 25 calls it
+            got["CaptureGammaEquation"] = got.pop("TransferCharacteristics")
         self.assertAlmostEqual(float(got.pop("IrisFNumber")), 2.8, places=3)
         self.assertEqual(got, {
             "IrisTNumber": "4.000000", "FocusPositionFromImagePlane": "1.250", "LensZoomActualFocalLength": "35.000",

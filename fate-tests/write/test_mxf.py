@@ -1,6 +1,7 @@
 """MXF structure: system items, the reserve and the index, against our parser, stock FFmpeg and MediaInfo."""
 
 import random
+import re
 from itertools import product
 
 from anc import model
@@ -28,10 +29,10 @@ class Structure(CountingCase):
             self.assertEqual(self.carried("out.mxf", carrier), frames, carrier)
         return Mxf(self.read("out.mxf"))
 
-    def stock_pictures(self, *options):
+    def stock_pictures(self, *options, remarks="Guessed"):
         result = self.stock_ffmpeg(*options, "-threads", "1", "-i", "out.mxf", "-map", "0:v", "-vf", "crop=2:2:0:0",
                                    "-pix_fmt", "yuv420p", "-f", "rawvideo", "-")
-        self.assertEqual([line for line in result.log.splitlines() if "Guessed" not in line], [])
+        self.assertEqual([line for line in result.log.splitlines() if not re.search(remarks, line)], [])
         return [round((value - 20) / 3) for value in result.data[::6]]
 
     def check_seeking(self, count, *starts):
@@ -79,7 +80,8 @@ class Structure(CountingCase):
             with self.subTest(video[1]):
                 (self.dir / "out.mxf").write_bytes(self.write(frames, *video, *ALL, "-f", "mxf", "-").data)
                 self.check(frames)
-                self.assertEqual(self.stock_pictures(), list(range(19)))
+                # Stock 7.1 says so of the DV that it writes to a pipe itself.
+                self.assertEqual(self.stock_pictures(remarks="Guessed|Estimating duration"), list(range(19)))
 
     def test_reserve_option(self):
         frames = [sets(n, 5000 * (n == 17)) for n in range(18)]
