@@ -14,6 +14,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         { .demuxer = "mov", .muxer = "mp4", .filter = "acq_metadata", .filter_options = "strip=gps" },
         { .demuxer = "mpegts", .muxer = "acq_jsonl", .data_only = 1 },
         { .demuxer = "mpegts", .muxer = "mpegts" },
+        { .demuxer = "mov", .muxer = "mxf" },
+        { .demuxer = "mpegts", .muxer = "mp4" },
+        { .demuxer = "mpegts", .muxer = "mxf", .muxer_options = "acq_carriage=system+anc" },
+        { .demuxer = "mpegts", .muxer = "opentrackio", .data_only = 1 },
     };
 
     convert_any(conversions, FF_ARRAY_ELEMS(conversions), data, size);

@@ -85,8 +85,8 @@ def make(folder):
         + [table + b"\0" for table in tables[5:]],
         "raw": choices(files["d1.freed"], (0, 1)) + choices(files["words.st291"], (2, 3))
         + choices(files["sets.klv"], (4, 5)) + choices(files["rtmd.bin"], (4,)),
-        "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(3))],
-        "mov_ts": choices(files["rtmd.mp4"], (0, 1)) + choices(files["both.ts"], (2, 3)),
+        "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(5))],
+        "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7)),
         "dv_demux": [bytes([conversion, *formats]) + script for conversion in range(4)
                      for formats in ((0, 0, 0), (1, 0, 3)) for script in dv_scripts()],
         "dv_decode": [bytes([flags, kind]) + dv_scripts()[2] for flags in (0, 7) for kind in range(6)],
