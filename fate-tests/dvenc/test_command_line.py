@@ -49,10 +49,12 @@ class Encoder(Case):
         self.assertEqual(result.log, "")
 
     def test_dv100_is_stock(self):
-        for source in ("s=960x720:r=50", "s=1440x1080:r=25"):
+        one, frame, slices = ("-threads", 1), ("-threads", 2), ("-threads", "auto", "-thread_type", "slice")
+        # In 720p, stock's channel numbers depend on which frame thread gets a picture.
+        for source, settings in (("s=960x720:r=50", (one, slices)), ("s=1440x1080:r=25", (one, frame, slices))):
             options = ("-pix_fmt", "yuv422p", "-flags", "+ildct")
-            want = self.raw("testsrc2=" + source, "-c:v", "dvvideo", "-threads", 1, *options, frames=2)
-            for threads in (("-threads", 1), ("-threads", 2), ("-threads", "auto", "-thread_type", "slice")):
+            want = self.raw("testsrc2=" + source, "-c:v", "dvvideo", *one, *options, frames=2)
+            for threads in settings:
                 with self.subTest(source=source, threads=threads):
                     got = self.raw("testsrc2=" + source, "-c:v", "dv314", *threads, *options, frames=2)
                     self.assertEqual(got, want)

@@ -94,10 +94,10 @@ class Case(unittest.TestCase):
         return run(*command, cwd=self.dir, **options)
 
     def ffmpeg(self, *args, **options):
-        return self.execute(FFMPEG, "-nostdin", "-y", "-v", "warning", *args, **options)
+        return self.execute(FFMPEG, "-nostdin", "-nostats", "-y", "-v", "warning", *args, **options)
 
     def stock_ffmpeg(self, *args, **options):
-        return self.execute(peer("ffmpeg"), "-nostdin", "-y", "-v", "warning", *args, **options)
+        return self.execute(peer("ffmpeg"), "-nostdin", "-nostats", "-y", "-v", "warning", *args, **options)
 
     def ffprobe(self, *args, **options):
         return self.execute(FFPROBE, "-v", "warning", *args, **options)
