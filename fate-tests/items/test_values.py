@@ -173,6 +173,14 @@ class Writing(unittest.TestCase):
             for command in commands:
                 self.assertIn(cause, refusal(b"", command), command)
 
+    def test_bytes_that_would_read_as_damage_are_refused(self):
+        key, other = iso(1)[:16].hex(), LABEL.hex() + STRANGER[:8].hex()
+        for command in (f"klv_060e2b34{key[:24]}=0x01", f"klv_{other}=0x00{key}00", f"klv_{other}=0x{key[:24]}",
+                        f"lens_060e=0x{key[8:].ljust(2 * 0x2b34, '0')}"):
+            self.assertIn("out of range", refusal(b"", command), command[:80])
+        for name in "lens_8200", "lens_060e":
+            self.assertEqual(values(edit(b"", f"{name}=0x{key}")), {name: f"0x{key}"})
+
     def test_real_frames_come_back_from_their_text(self):
         for frame in [fx3()] + [sdi_frames(name)[0] for name in ("burano_nolens", "burano_85mm", "venice2_50mm")]:
             commands = [f"{name}={text}" for name, text in values(frame).items()]

@@ -10,6 +10,7 @@
 
 #define ITEM_HEADER_SIZE 4
 #define USUAL_BER_SIZE   4
+#define MAX_BER_SIZE     127
 
 typedef struct Frame {
     uint8_t *data;
@@ -242,6 +243,42 @@ static int write_companion(Frame *frame, size_t capacity, const Target *target, 
     return 0;
 }
 
+/* Moves one more byte into the window. Returns whether a set's key may now start there. */
+static int completes_key(uint8_t window[ACQ_KLV_KEY_SIZE], uint8_t byte)
+{
+    memmove(window, window + 1, RDD18_KIND_BYTE - 1);
+    window[RDD18_KIND_BYTE - 1] = byte;
+    return acq_rdd18_is_set(window, ACQ_KLV_KEY_SIZE);
+}
+
+/*
+ * Readers take a set's key for a sign of damage where an item starts, and
+ * anywhere in another KLV packet. Bytes under a made name could spell one.
+ */
+static int spells_key(const Frame *frame, const Target *target, const char *hex, size_t length)
+{
+    uint8_t window[ACQ_KLV_KEY_SIZE] = { 0 }, head[ACQ_KLV_KEY_SIZE + MAX_BER_SIZE], byte;
+    size_t head_size = ITEM_HEADER_SIZE, reach = RDD18_KIND_BYTE - ITEM_HEADER_SIZE;
+    int found = 0;
+
+    be_write(head, ITEM_HEADER_SIZE, (uint64_t)target->tag << 16 | (length & UINT16_MAX));
+    if (target->place.set == RDD18_SET_FOREIGN) {
+        Spot spot       = locate(frame, target);
+        size_t ber_size = spot.set.key ? ber_size_for(&spot.set, length) : USUAL_BER_SIZE;
+
+        memcpy(head, target->place.id, ACQ_KLV_KEY_SIZE);
+        if (acq_klv_write_length(head + ACQ_KLV_KEY_SIZE, ber_size, length) < 0)
+            return 0;
+        head_size = ACQ_KLV_KEY_SIZE + ber_size;
+        reach     = length;
+    }
+    for (size_t i = 0; i < head_size; i++)
+        found |= completes_key(window, head[i]);
+    for (hex = strpbrk(hex, "xX") + 1; reach-- && !rdd18_scan_hex(&hex, &byte, 1);)
+        found |= completes_key(window, byte);
+    return found;
+}
+
 int acq_rdd18_set(uint8_t *data, size_t size, size_t capacity, const char *name, const char *text)
 {
     Frame frame = { data, size };
@@ -259,8 +296,11 @@ int acq_rdd18_set(uint8_t *data, size_t size, size_t capacity, const char *name,
 
     type  = target.row ? target.row->type : &rdd18_hex;
     trial = draft;
-    if ((ret = type->parse(target.row, text, &trial)) < 0 ||
-        (trial.companion_size && (ret = write_companion(&frame, capacity, &target, &trial)) < 0) ||
+    if ((ret = type->parse(target.row, text, &trial)) < 0)
+        return ret;
+    if (!target.row && spells_key(&frame, &target, text, trial.size))
+        return ACQ_ERR_RANGE;
+    if ((trial.companion_size && (ret = write_companion(&frame, capacity, &target, &trial)) < 0) ||
         (ret = make_room(&frame, capacity, &target, trial.size, &draft.out)) < 0)
         return ret;
     type->parse(target.row, text, &draft);
