@@ -1,6 +1,7 @@
 """make check-ports: lean builds with other compilers and processors pass the DV tests."""
 
 import os
+import re
 import shlex
 
 from buildsys.sandbox import clean_environment
@@ -33,7 +34,14 @@ def emulate(folder, shadow):
 
 
 class Ports(Case):
+    def check_scaler(self, ffmpeg):
+        scale = "scale=96:80:flags=bicubic{},format=yuv422p"
+        graph = f"testsrc2=d=0.04,split[a][b];[a]{scale.format('')}[c];[b]{scale.format('+bitexact')}[d];[c][d]psnr"
+        log = self.execute(ffmpeg, "-nostdin", "-lavfi", graph, "-f", "null", "-").log
+        self.assertGreater(float(re.search(r"average:(\S+)", log)[1]), 40)
+
     def check(self, folder):
+        self.check_scaler(folder / "bin/ffmpeg")
         check_main_job(self, [folder / "bin/ffmpeg"], [folder / "bin/ffprobe"])
         result = run("python3", "fate-tests/run.py", "--jobs", JOBS, DV_TESTS, cwd=ROOT, fails=None,
                      env=clean_environment(BUILD=folder), timeout=BUILD_TIMEOUT_S)
