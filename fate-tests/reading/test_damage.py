@@ -70,6 +70,15 @@ class Damage(ReadingCase):
         self.assertEqual(self.pictures("-i", clip), matching(ALL, [3]))
         self.assert_one_fault(3)
 
+    def test_rtmd_sample_with_a_huge_size(self):
+        for size in (1 << 28, 1 << 29, (1 << 30) - 1, 1 << 30, (1 << 32) - 1):
+            with self.subTest(hex(size)):
+                data = bytearray(clips.rtmd_clip())
+                at = data.index(b"stsz", data.index(b"Timed Metadata")) + 16 + 4 * 3
+                data[at:at + 4] = size.to_bytes(4, "big")
+                self.assertEqual(self.pictures("-i", self.save(data)), matching(ALL, [3]))
+                self.assert_one_fault(3, "1 MiB")
+
     def test_mp4_cut_off_in_its_metadata(self):
         data = mp4.moov_first(clips.rtmd_clip())
         clip = self.save(data[:data.index(metadata.camera_set(20)) + 22])
