@@ -117,6 +117,12 @@ static int run_job(Thread *thread)
     return 1;
 }
 
+static void offer(Half *half, int first, int end)
+{
+    half->end = end;
+    atomic_store(&half->state, first < end ? UNTOUCHED + end - first : 0);
+}
+
 void ff_dv314_workers_start(DV314Workers *w, DV314Job *run, void *frame, int nb_jobs)
 {
     Task *task = &w->tasks[w->next];
@@ -127,13 +133,9 @@ void ff_dv314_workers_start(DV314Workers *w, DV314Job *run, void *frame, int nb_
     task->run   = run;
     task->frame = frame;
     atomic_store(&task->unfinished, nb_jobs);
-    for (int i = 0, first = 0; first < nb_jobs; i++) {
-        int end = i ? nb_jobs : (nb_jobs + 1) / 2;
-
-        task->halves[i].end = end;
-        atomic_store(&task->halves[i].state, UNTOUCHED + end - first);
-        first = end;
-    }
+    /* The second half first, or a thread that is polling would take the caller's. */
+    offer(&task->halves[1], (nb_jobs + 1) / 2, nb_jobs);
+    offer(&task->halves[0], 0, (nb_jobs + 1) / 2);
     if (to_wake) {
         ff_mutex_lock(&w->mutex);
         while (to_wake--)
