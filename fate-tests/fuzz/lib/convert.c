@@ -15,7 +15,9 @@
 
 /* A few bytes of a table can stand for hours of frames. */
 #define MAX_PACKETS 200
-#define MAX_OUTPUT  (64 << 20)
+#define MAX_OUTPUT  (2 << 20)
+
+#define MAX_ALLOCATION (64 << 20)
 
 typedef struct File {
     const uint8_t *data; ///< NULL for output, which is dropped
@@ -282,6 +284,6 @@ void convert_any(const Conversion *conversions, size_t count, const uint8_t *dat
     conversion.seek      = !conversion.from_pipe;
     av_log_set_level(AV_LOG_QUIET);
     /* FFmpeg's demuxers allocate what a damaged length asks for. */
-    av_max_alloc(MAX_OUTPUT);
+    av_max_alloc(MAX_ALLOCATION);
     convert(&conversion, data, size);
 }
