@@ -274,7 +274,8 @@ static int spells_key(const Frame *frame, const Target *target, const char *hex,
     }
     for (size_t i = 0; i < head_size; i++)
         found |= completes_key(window, head[i]);
-    for (hex = strpbrk(hex, "xX") + 1; reach-- && !rdd18_scan_hex(&hex, &byte, 1);)
+    rdd18_skip_spaces(&hex);
+    for (hex += strlen("0x"); reach-- && !rdd18_scan_hex(&hex, &byte, 1);)
         found |= completes_key(window, byte);
     return found;
 }
