@@ -25,7 +25,7 @@ def cpu_seconds(pid: int) -> float:
 
 def fuzz(target: str, seconds: int) -> bool:
     log, used = WORK / f"{target}.log", 0.0
-    command = [harness.program(f"fuzz/fuzz_{target}"), "-timeout=60", "-print_final_stats=1",
+    command = [harness.program(f"fuzz/fuzz_{target}"), "-timeout=30", "-print_final_stats=1",
                f"-artifact_prefix={WORK}/{target}-", WORK / target]
     with log.open("w") as output, subprocess.Popen(command, stderr=output) as fuzzer:
         # libFuzzer's own limit is on the clock, which gives it less on a busy machine.
