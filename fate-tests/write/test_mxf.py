@@ -35,6 +35,12 @@ class Structure(CountingCase):
         self.assertEqual([line for line in result.log.splitlines() if not re.search(remarks, line)], [])
         return [round((value - 20) / 3) for value in result.data[::6]]
 
+    def reordered_h264(self, name, b_frames):
+        if "libx264" not in self.stock_ffmpeg("-encoders").text:
+            self.skipTest("stock ffmpeg has no libx264")
+        self.stock_ffmpeg(*self.pictures(20), "-c:v", "libx264", "-qp", "1", "-x264-params",
+                          f"bframes={b_frames}:b-adapt=0:scenecut=0:keyint=9", name)
+
     def check_seeking(self, count, *starts):
         for start in starts:
             expected = [n % 70 for n in range(start, count)]
@@ -81,7 +87,8 @@ class Structure(CountingCase):
                 (self.dir / "out.mxf").write_bytes(self.write(frames, *video, *ALL, "-f", "mxf", "-").data)
                 self.check(frames)
                 # Stock 7.1 says so of the DV that it writes to a pipe itself.
-                self.assertEqual(self.stock_pictures(remarks="Guessed|Estimating duration"), list(range(19)))
+                remarks = "Guessed|Estimating duration" if video is DV else "Guessed"
+                self.assertEqual(self.stock_pictures(remarks=remarks), list(range(19)))
 
     def test_reserve_option(self):
         frames = [sets(n, 5000 * (n == 17)) for n in range(18)]
@@ -118,10 +125,7 @@ class Structure(CountingCase):
                       self.ffmpeg(*options, "-acq_carriage", "system", "atom.mxf", fails=True).log)
 
     def test_reordered_h264_gets_temporal_offsets(self):
-        if "libx264" not in self.stock_ffmpeg("-encoders").text:
-            self.skipTest("stock ffmpeg has no libx264")
-        self.stock_ffmpeg(*self.pictures(20), "-c:v", "libx264", "-qp", "1", "-x264-params",
-                          "bframes=3:b-adapt=0:scenecut=0:keyint=9", "h264.mp4")
+        self.reordered_h264("h264.mp4", b_frames=3)
         self.ffmpeg("-i", "h264.mp4", *self.table([sets(n) for n in range(20)]), "-map", "0", "-map", "1", "-c", "copy",
                     "out.mxf")
         out = self.check([sets(n) for n in range(20)], ["system"])
@@ -132,10 +136,7 @@ class Structure(CountingCase):
         self.assertEqual([int(frame["tags"]["acq.iso"]) - 100 for frame in frames], self.stock_pictures())
 
     def test_a_table_finds_the_pictures_of_h264_that_stock_wrapped(self):
-        if "libx264" not in self.stock_ffmpeg("-encoders").text:
-            self.skipTest("stock ffmpeg has no libx264")
-        self.stock_ffmpeg(*self.pictures(20), "-c:v", "libx264", "-qp", "1", "-x264-params",
-                          "bframes=2:b-adapt=0:scenecut=0:keyint=9", "proxy.mxf")
+        self.reordered_h264("proxy.mxf", b_frames=2)
         listing = ("-v", "error", "-show_entries", "packet=pts,dts:packet_side_data", "-of", "csv", "proxy.mxf")
         self.assertEqual(self.ffprobe(*listing).text.split(), self.execute(peer("ffprobe"), *listing).text.split())
 
