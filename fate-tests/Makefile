@@ -1,5 +1,5 @@
 # Builds fate-tests/TOPIC/NAME.c into $(BUILD)/tests/TOPIC/NAME, against the
-# libraries in $(BUILD)/lib. A folder's programs.mk may add objects and flags.
+# libraries in $(BUILD)/lib. A folder's .mk files may add objects and flags.
 
 include $(BUILD)/toolchain.mk
 
@@ -16,7 +16,7 @@ LDLIBS   += -lavfilter -lavformat -lavcodec -lswscale -lavutil -lacq -lm -pthrea
 
 all: $(PROGRAMS)
 
--include $(wildcard */programs.mk)
+-include $(filter-out checkasm/%,$(wildcard */*.mk))
 
 $(OUT)/%.o: %.c $(BUILD)/toolchain.mk
 	@mkdir -p $(@D)

@@ -19,7 +19,7 @@ TITLES = {
 
 
 def tables(build: Path) -> str:
-    table = subprocess.run([build / "tests/items/values", "--table"], check=True, capture_output=True, text=True)
+    table = subprocess.run([build / "tests/libacq/values", "--table"], check=True, capture_output=True, text=True)
     lines = []
     first_with: dict[str, str] = {}
     for name_of_set, rows in itertools.groupby((row.split("\t") for row in table.stdout.splitlines()), lambda r: r[0]):

@@ -20,6 +20,7 @@ for library in libavcodec libavformat; do
         sort >"$scratch"
     copy_if_changed "$scratch" "$tree/$library/ext_components.h"
 done
+link fftools-ext fftools/ext
 link fate-tests/checkasm tests/checkasm/ext
 link libacq/include/acq acq
 

@@ -24,7 +24,7 @@ class Sandbox(Case):
         for name in ("configure", "Makefile"):
             shutil.copy(ROOT / name, self.dir)
         shutil.copytree(ROOT / "scripts", self.dir / "scripts")
-        for name in ("patches", "libavcodec-ext", "libavformat-ext", "tools"):
+        for name in ("patches", "libavcodec-ext", "libavformat-ext", "fftools-ext", "tools"):
             (self.dir / name).mkdir()
         for name in OUTSIDE_TOOLS:
             self.stand_in(name, f"echo '{name}: no network' >&2; exit 1")
@@ -40,7 +40,7 @@ class Sandbox(Case):
 
     def toy_ffmpeg(self, version="7.1.5"):
         folder = self.dir / f"ffmpeg-{version}"
-        for library in ("libavcodec", "libavformat", "tests/checkasm"):
+        for library in ("libavcodec", "libavformat", "fftools", "tests/checkasm"):
             (folder / library).mkdir(parents=True)
             (folder / library / "all.c").write_text(SOURCE)
             (folder / library / "Makefile").touch()

@@ -8,7 +8,7 @@ from buildsys.sandbox import clean_environment
 from harness import BUILD, ROOT, Case, run
 from release.main_job import BUILD_TIMEOUT_S, JOBS, build_step, check_main_job
 
-DV_TESTS = r"^(dv|dif)"
+DV_TESTS = r"^dv"
 EMULATOR = "qemu-aarch64 -L /usr/aarch64-linux-gnu"
 
 

@@ -3,9 +3,11 @@
 import re
 import struct
 
-from anc import model
+from bsf import model
 from harness import Case
-from write import mp4_file, mxf_file, ts_file
+from mov import mp4_file
+from mpegts import ts_file
+from mxf import mxf_file
 
 WIDTH, HEIGHT = 32, 32
 MPEG2 = ("-c:v", "mpeg2video", "-bf", "2", "-g", "6", "-q:v", "1", "-sc_threshold", "1000000000", "-threads", "1")

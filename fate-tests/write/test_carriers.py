@@ -1,8 +1,10 @@
 """Every source carrier to every target, and what a target cannot hold."""
 
-from anc import model
+from bsf import model
 from harness import sample
-from write import mp4_file, mxf_file, ts_file
+from mov import mp4_file
+from mpegts import ts_file
+from mxf import mxf_file
 from write.counting import CARRIERS, MPEG2, SOUND, CountingCase, ancillary_sets, caption, captions, sets
 
 ANCILLARY = ("anc", "st2038")

@@ -9,12 +9,11 @@
 #include "libavutil/parseutils.h"
 #include "libavutil/time_internal.h"
 
+#include "../acq/timecode.h"
 #include "packs.h"
 
 #define NOT_BCD     1000
 #define YEAR_2070   3155760000LL
-#define DROPPED     2 ///< frame numbers left out of nine minutes in ten
-#define DAY_IN_TENS 144
 #define DAY_SECONDS 86400
 
 /** The number in byte 1..4 of a pack. */
@@ -35,9 +34,9 @@ static int timecode_fps(const AVDVProfile *profile)
     return profile->dsf ? 25 : 30;
 }
 
-static int drops_frames(const AVDVProfile *profile, uint32_t timecode)
+static AVTimecode timecode_counting(const AVDVProfile *profile, uint32_t timecode)
 {
-    return !profile->dsf && timecode & DIF_TIMECODE_DROP;
+    return ff_acq_timecode_counting((AVRational){ timecode_fps(profile), 1 }, !!(timecode & DIF_TIMECODE_DROP));
 }
 
 /* Time code and time of day share the layout of their last three bytes. */
@@ -63,22 +62,21 @@ int ff_dif_timecode_is_valid(const AVDVProfile *profile, uint32_t timecode)
 
 int ff_dif_timecode_to_frames(const AVDVProfile *profile, uint32_t timecode)
 {
-    int seconds = seconds_of_day(timecode), minutes = seconds / 60;
-    int frames = seconds * timecode_fps(profile) + digits(timecode, 1, 0x3F);
+    const AVTimecode tc = timecode_counting(profile, timecode);
 
-    return drops_frames(profile, timecode) ? frames - DROPPED * (minutes - minutes / 10) : frames;
+    return ff_acq_timecode_count(&tc, (FFTimecodeLabel){ digits(timecode, 4, 0x3F), digits(timecode, 3, 0x7F),
+                                                         digits(timecode, 2, 0x7F), digits(timecode, 1, 0x3F) });
 }
 
 uint32_t ff_dif_timecode_add(const AVDVProfile *profile, uint32_t timecode, int64_t frames)
 {
-    int fps    = timecode_fps(profile);
-    int drop   = drops_frames(profile, timecode);
-    int day    = DAY_SECONDS * fps - drop * DAY_IN_TENS * 9 * DROPPED;
-    int number = (int)((ff_dif_timecode_to_frames(profile, timecode) + frames % day + day) % day);
+    AVTimecode tc = timecode_counting(profile, timecode);
+    FFTimecodeLabel label;
 
-    if (drop)
-        number = av_timecode_adjust_ntsc_framenum2(number, fps);
-    return (timecode & ~DIF_TIMECODE_DIGITS) | to_bcd(number % fps, 1) | clock_digits(number / fps);
+    tc.start = ff_dif_timecode_to_frames(profile, timecode);
+    label    = ff_acq_timecode_label(&tc, frames);
+    return (timecode & ~DIF_TIMECODE_DIGITS) | to_bcd(label.frames, 1) | to_bcd(label.seconds, 2) |
+           to_bcd(label.minutes, 3) | to_bcd(label.hours, 4);
 }
 
 int ff_dif_timecode_exists(const AVDVProfile *profile, uint32_t timecode)

@@ -16,8 +16,8 @@
 #include "libavutil/opt.h"
 #include "libavutil/parseutils.h"
 
-#include "../payload/payload.h"
-#include "../text/clock.h"
+#include "../common/payload.h"
+#include "libavcodec/ext/acq/timecode.h"
 #include "rdd18_split.h"
 
 #define READ_SIZE 4096

@@ -10,9 +10,9 @@
 #include "libavformat/mux.h"
 #include "libavutil/mem.h"
 
-#include "../anc/gather.h"
-#include "../mux/merge.h"
-#include "../payload/payload.h"
+#include "../common/gather.h"
+#include "../common/merge.h"
+#include "../common/payload.h"
 #include "rdd18_split.h"
 
 typedef struct Rdd18MuxContext {

@@ -8,8 +8,8 @@
 #include "libavformat/demux.h"
 #include "libavutil/intreadwrite.h"
 
-#include "../anc/untimed.h"
-#include "../payload/payload.h"
+#include "../common/untimed.h"
+#include "../common/payload.h"
 #include "axes.h"
 #include "freed.h"
 

@@ -12,8 +12,8 @@
 #include "libavutil/mem.h"
 #include "libavutil/uuid.h"
 
-#include "../text/clock.h"
-#include "../text/json.h"
+#include "libavcodec/ext/acq/timecode.h"
+#include "../common/json.h"
 #include "axes.h"
 #include "track.h"
 

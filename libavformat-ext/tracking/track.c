@@ -6,7 +6,7 @@
 #include "libavutil/bprint.h"
 #include "libavutil/mem.h"
 
-#include "../text/clock.h"
+#include "libavcodec/ext/acq/timecode.h"
 #include "track.h"
 
 static int insert_bytes(TrackBytes *bytes, int at, const uint8_t *data, int size)

@@ -9,8 +9,8 @@
 #include "libavutil/opt.h"
 #include "libavutil/timecode.h"
 
-#include "../anc/gather.h"
-#include "../payload/payload.h"
+#include "../common/gather.h"
+#include "../common/payload.h"
 
 /** All but objects and user parameters. */
 #define TRACK_CAMERA_VALUES (ACQ_ST315_F_NUMBER + 1)

@@ -31,6 +31,6 @@ check-threads:
 	@scripts/packages.sh build sanitize
 	@$(call configure_variant,$(THREADS_BUILD)) --disable-x86asm --disable-decoder=h264 --disable-parser=h264 \
 	    --extra-cflags=-fsanitize=thread --extra-ldflags=-fsanitize=thread
-	+@$(MAKE) BUILD=$(THREADS_BUILD) check ONLY='$(or $(ONLY),dvdec.test_(damage|conceal|threads) dvenc.test_same_bytes changes_of_format)'
+	+@$(MAKE) BUILD=$(THREADS_BUILD) check ONLY='$(or $(ONLY),test_dec_(damage|conceal|threads) test_enc_same_bytes changes_of_format)'
 
 .PHONY: sanitize-build check-sanitize fuzz check-threads

@@ -1,0 +1,1 @@
+OBJS += ext/common/merge.o ext/common/payload.o

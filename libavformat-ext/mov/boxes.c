@@ -1,0 +1,108 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "libavformat/avio_internal.h"
+#include "libavformat/movenc.h"
+
+#include "boxes.h"
+#include "../write/stamp.h"
+
+#define FULL_BOX_HEADER_SIZE 12
+
+#define LANGUAGE_UND 0x55c4
+
+static void start_box(AVIOContext *pb, const char *type, unsigned size)
+{
+    avio_wb32(pb, size);
+    avio_write(pb, (const uint8_t *)type, 4);
+}
+
+static void start_full_box(AVIOContext *pb, const char *type, unsigned size)
+{
+    start_box(pb, type, size);
+    avio_wb32(pb, 0);
+}
+
+void ff_acq_mov_write_sample_entry(AVIOContext *pb)
+{
+    start_box(pb, "rtmd", 16);
+    ffio_fill(pb, 0, 6);
+    avio_wb16(pb, 1); /* data reference */
+}
+
+void ff_acq_mov_write_track_type(AVIOContext *pb)
+{
+    static const uint8_t usmt[] = { 'U',  'S',  'M',  'T',  0x21, 0xd2, 0x4f, 0xce,
+                                    0xbb, 0x88, 0x69, 0x5c, 0xfa, 0xc9, 0xc7, 0x40 };
+
+    start_box(pb, "uuid", 52);
+    avio_write(pb, usmt, sizeof(usmt));
+    start_box(pb, "MTDT", 28);
+    avio_wb16(pb, 1);  /* entries */
+    avio_wb16(pb, 18); /* the entry's size */
+    avio_wb32(pb, 10); /* its type */
+    avio_wb16(pb, LANGUAGE_UND);
+    avio_wb16(pb, 0);    /* binary */
+    avio_wb32(pb, 0x10); /* the FX3 has 1 here for picture and sound */
+    avio_wb32(pb, 0);
+}
+
+void ff_acq_mov_link_tracks(MOVMuxContext *mov)
+{
+    const AVStream *video   = ff_acq_only_video(mov->fc);
+    const MOVTrack *picture = video ? video->priv_data : NULL;
+
+    for (int i = 0; i < mov->nb_streams && picture && picture->track_id; i++) {
+        if (mov->tracks[i].par->codec_id != AV_CODEC_ID_RTMD)
+            continue;
+        mov->tracks[i].tref_tag = MKTAG('c', 'd', 's', 'c');
+        mov->tracks[i].tref_id  = picture->track_id;
+    }
+}
+
+void ff_acq_mov_write_xml(AVIOContext *pb, const MOVMuxContext *mov)
+{
+    static const char name[]    = "Non-Real Time Metadata";
+    const unsigned handler_size = FULL_BOX_HEADER_SIZE + 20 + sizeof(name);
+
+    for (int i = 0; i < mov->nb_streams; i++) {
+        const AVCodecParameters *par = mov->tracks[i].par;
+        unsigned xml_size;
+
+        if (par->codec_id != AV_CODEC_ID_RTMD || par->extradata_size <= 0)
+            continue;
+        /* The box holds a NUL-terminated string. */
+        xml_size = par->extradata_size + !!par->extradata[par->extradata_size - 1];
+        start_full_box(pb, "meta", FULL_BOX_HEADER_SIZE + handler_size + FULL_BOX_HEADER_SIZE + xml_size);
+        start_full_box(pb, "hdlr", handler_size);
+        avio_wb32(pb, 0);
+        avio_wl32(pb, MKTAG('n', 'r', 't', 'm'));
+        ffio_fill(pb, 0, 12);
+        avio_put_str(pb, name);
+        start_full_box(pb, "xml ", FULL_BOX_HEADER_SIZE + xml_size);
+        avio_write(pb, par->extradata, par->extradata_size);
+        ffio_fill(pb, 0, xml_size - par->extradata_size);
+        return;
+    }
+}
+
+void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame)
+{
+    const MOVMuxContext *mov = s->priv_data;
+
+    for (int i = mov->nb_streams; i < mov->nb_tracks; i++) {
+        const MOVTrack *track = &mov->tracks[i];
+        AVIOContext *pb       = s->pb;
+        int64_t end;
+
+        /* Once a fragment has taken the sample along, it is too late. */
+        if (track->tag != MKTAG('t', 'm', 'c', 'd') || track->entry != 1)
+            continue;
+        if (mov->flags & FF_MOV_FLAG_FRAGMENT && !(pb = track->mdat_buf ? track->mdat_buf : mov->mdat_buf))
+            continue;
+        end = avio_tell(pb);
+        if (avio_seek(pb, track->cluster[0].pos, SEEK_SET) < 0)
+            continue;
+        avio_wb32(pb, frame);
+        avio_seek(pb, end, SEEK_SET);
+    }
+}

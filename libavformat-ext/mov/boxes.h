@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What movenc.c calls to write an rtmd track as Sony's cameras do.
+ */
+
+#ifndef AVFORMAT_EXT_MOV_BOXES_H
+#define AVFORMAT_EXT_MOV_BOXES_H
+
+#include "libavformat/avformat.h"
+
+#define ACQ_MOV_TAG_RTMD MKTAG('r', 't', 'm', 'd')
+
+struct MOVMuxContext;
+
+void ff_acq_mov_write_sample_entry(AVIOContext *pb);
+
+/** Write the box that ends the track. */
+void ff_acq_mov_write_track_type(AVIOContext *pb);
+
+/** Make each rtmd track refer to the video. Call once the tracks have their IDs. */
+void ff_acq_mov_link_tracks(struct MOVMuxContext *mov);
+
+/** Write the top-level box with the clip's XML, if an rtmd track brings one. */
+void ff_acq_mov_write_xml(AVIOContext *pb, const struct MOVMuxContext *mov);
+
+/** Change the frame number in the time code track, which the muxer wrote with the header. */
+void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame);
+
+#endif /* AVFORMAT_EXT_MOV_BOXES_H */

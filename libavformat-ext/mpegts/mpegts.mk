@@ -1,0 +1,2 @@
+OBJS                        += ext/mpegts/read.o
+OBJS-$(CONFIG_MPEGTS_MUXER) += ext/mpegts/write.o

@@ -1,0 +1,334 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * MXF: the stream for system items, and the edit unit of each element.
+ */
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "libavformat/avio_internal.h"
+#include "libavformat/demux.h"
+#include "libavutil/intreadwrite.h"
+#include "libavutil/mem.h"
+
+#include "acq/rdd18.h"
+
+#include "system_item.h"
+#include "../read/reader.h"
+
+#define SPOT_CHECKS    16
+#define MAX_SEEKBACK   (64 << 20)
+#define MAX_LOST_UNITS 100000
+#define ITEM_ROOM      (4 << 20) ///< for the last system item that the search reads
+
+typedef struct AcqMxf {
+    AVStream *lead;   ///< the track whose elements count the content packages
+    int64_t unit;     ///< of its next element
+    int in_step;      ///< 0 from a seek, which may end anywhere, to the start of a content package
+    AcqTrack *system; ///< NULL until system items are known to hold RDD 18
+    AcqSystemItem item;
+    FFAcqUnitOffsetFunc *unit_offset;
+} AcqMxf;
+
+static AVStream *find_lead(const AVFormatContext *s)
+{
+    AVStream *first = NULL;
+
+    for (unsigned i = 0; i < s->nb_streams; i++) {
+        AVStream *st = s->streams[i];
+
+        if (st->priv_data && acq_is_video(st))
+            return st;
+        if (st->priv_data && !first)
+            first = st;
+    }
+    return first;
+}
+
+static int item_announces(AcqMxf *mxf, AVIOContext *pb, const KLVPacket *klv)
+{
+    const int ret = ff_acq_system_item_read(&mxf->item, pb, klv);
+
+    return ret == AVERROR(ENOMEM) ? ret : mxf->item.announces;
+}
+
+/** Walk through the content packages that start before end. */
+static int search_start(AcqMxf *mxf, AVIOContext *pb, int64_t end, int64_t packages)
+{
+    KLVPacket klv;
+    int ret;
+
+    while (avio_tell(pb) < end && ff_acq_mxf_read_klv(pb, &klv)) {
+        if (ff_acq_mxf_is_system_key(klv.key)) {
+            if ((ret = item_announces(mxf, pb, &klv)) || !--packages)
+                return ret;
+        } else if (klv.next_klv >= end || avio_seek(pb, klv.next_klv, SEEK_SET) < 0) {
+            break;
+        }
+    }
+    return 0;
+}
+
+/** Look at content packages throughout the file, the last one too, as far as they lie beyond searched. */
+static int search_spots(AVFormatContext *s, AcqMxf *mxf, int64_t searched)
+{
+    const int64_t size = avio_size(s->pb);
+
+    for (int i = 1; i <= SPOT_CHECKS && size > searched && mxf->lead->duration > 0; i++) {
+        const int64_t offset = mxf->unit_offset(s, mxf->lead, av_rescale(mxf->lead->duration - 1, i, SPOT_CHECKS));
+        int ret;
+
+        if (offset < 0 || offset >= size)
+            break;
+        if (offset >= searched && avio_seek(s->pb, offset, SEEK_SET) >= 0 &&
+            (ret = search_start(mxf, s->pb, offset + 1, 1)))
+            return ret;
+    }
+    return 0;
+}
+
+/** @return whether system items hold RDD 18, or an error. The position stays. */
+static int search(AVFormatContext *s, AcqMxf *mxf)
+{
+    const int local     = ff_acq_is_local_file(s->pb);
+    const int64_t start = avio_tell(s->pb);
+    const int64_t reach = local ? FFMIN(s->probesize, INT64_MAX / 2) : FFMIN(s->probesize, MAX_SEEKBACK);
+    const int64_t time  = s->max_analyze_duration ? s->max_analyze_duration : AV_TIME_BASE;
+    /* Elsewhere, reading ahead means waiting. */
+    const int64_t packages = local || !acq_is_video(mxf->lead)
+                                 ? INT64_MAX
+                                 : FFMAX(av_rescale_q(time, AV_TIME_BASE_Q, mxf->lead->time_base), 1);
+    const int seekable     = s->pb->seekable;
+    KLVPacket klv;
+    int64_t position;
+    int ret;
+
+    /* Over a network, read on and keep it all, as from a pipe. */
+    s->pb->seekable = local ? seekable : 0;
+    ret             = ffio_ensure_seekback(s->pb, reach + ITEM_ROOM);
+    if (ret >= 0 && ff_acq_mxf_read_klv(s->pb, &klv) && ff_acq_mxf_is_system_key(klv.key) &&
+        avio_seek(s->pb, start, SEEK_SET) >= 0) {
+        ret = search_start(mxf, s->pb, start + reach, packages);
+        if (!ret && local)
+            ret = search_spots(s, mxf, start + reach);
+    }
+    s->pb->seekable = seekable;
+    position        = avio_seek(s->pb, start, SEEK_SET);
+    return position < 0 ? position : ret;
+}
+
+static int add_system_stream(FFAcqReader *r, AVRational edit_rate)
+{
+    const AVStream *lead = r->mxf->lead;
+    AVStream *st         = avformat_new_stream(r->s, NULL);
+    int ret;
+
+    if (!st)
+        return AVERROR(ENOMEM);
+    st->codecpar->codec_type = AVMEDIA_TYPE_DATA;
+    st->codecpar->codec_id   = AV_CODEC_ID_RDD18;
+    avpriv_set_pts_info(st, 64, edit_rate.den, edit_rate.num);
+    st->avg_frame_rate = edit_rate;
+    st->start_time     = 0;
+    if (lead->duration != AV_NOPTS_VALUE)
+        st->duration = av_rescale_q(lead->duration, lead->time_base, st->time_base);
+
+    if ((ret = ff_acq_update_streams(r)) < 0)
+        return ret;
+    r->mxf->system            = r->streams[st->index]->track;
+    r->mxf->system->announced = 1;
+    return 0;
+}
+
+int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqEditRateFunc *edit_rate)
+{
+    AVStream *lead = find_lead(s);
+    FFAcqReader *r;
+    int ret;
+
+    if (!lead)
+        return 0;
+    if ((ret = ff_acq_reader_create(s, ACQ_CONTAINER_MXF)) < 0)
+        return ret;
+    r = acq_reader(s);
+    if (!(r->mxf = av_mallocz(sizeof(*r->mxf))))
+        return AVERROR(ENOMEM);
+    r->mxf->lead        = lead;
+    r->mxf->in_step     = 1;
+    r->mxf->unit_offset = unit_offset;
+
+    if ((ret = search(s, r->mxf)) <= 0)
+        return ret;
+    return add_system_stream(r, edit_rate(lead));
+}
+
+void ff_acq_mxf_close(FFAcqReader *r)
+{
+    if (r->mxf)
+        ff_acq_system_item_uninit(&r->mxf->item);
+    av_freep(&r->mxf);
+}
+
+/** The status makes the error outlast avformat_find_stream_info(), which would forget it. */
+static int report(FFAcqReader *r, int64_t unit, int64_t offset, const char *cause)
+{
+    const int ret = ff_acq_report_fault(r->s, r->s->error_recognition, unit, offset, cause);
+
+    if (ret < 0)
+        r->status = ret;
+    return ret;
+}
+
+/** Callers do not expect a new stream in an MXF, so late system items become side data only. */
+static int take_without_stream(FFAcqReader *r)
+{
+    AcqMxf *mxf           = r->mxf;
+    const AcqStream *lead = r->streams[mxf->lead->index];
+    const AcqSpan span    = { .start = ff_acq_time(lead, mxf->unit), .duration = ff_acq_time(lead, 1) };
+
+    if (!mxf->system) {
+        av_log(r->s, AV_LOG_WARNING,
+               "RDD 18 first appears in frame %" PRId64 ", too late to get a stream. "
+               "To map it, raise 'probesize' (from a pipe, 'analyzeduration' too).\n",
+               mxf->unit);
+        if (!(mxf->system = ff_acq_add_track(r, lead->program, NULL, AV_CODEC_ID_RDD18)))
+            return AVERROR(ENOMEM);
+    }
+    if (!r->options->enabled || !lead->program->reads_video)
+        return 0;
+    mxf->system->complete_until = span.start + span.duration;
+    return ff_acq_timeline_add(&lead->program->timeline, span, -1, FF_ACQ_RDD18, mxf->item.sets, mxf->item.size);
+}
+
+/** Where damage has taken whole content packages, the pictures go on by the index, and so must we. */
+static void follow_index(AVFormatContext *s, AcqMxf *mxf, int64_t offset)
+{
+    for (int lost = 0; lost < MAX_LOST_UNITS && mxf->unit + 1 < mxf->lead->duration; lost++) {
+        const int64_t next = mxf->unit_offset(s, mxf->lead, mxf->unit + 1);
+
+        if (next < 0 || next > offset)
+            break;
+        mxf->unit++;
+    }
+}
+
+int ff_acq_mxf_read_system_item(AVFormatContext *s, const KLVPacket *klv, AVPacket *pkt)
+{
+    FFAcqReader *r = acq_reader(s);
+    AcqSystemItem *item;
+    AcqMxf *mxf;
+    AVStream *st;
+    int ret;
+
+    if (!r || !ff_acq_mxf_is_system_key(klv->key))
+        return 0;
+    mxf          = r->mxf;
+    item         = &mxf->item;
+    st           = mxf->system ? mxf->system->st : NULL;
+    mxf->in_step = 1;
+    if ((ret = ff_acq_system_item_read(item, s->pb, klv)) < 0)
+        return ret;
+
+    if ((!mxf->system && !item->announces) || (st && st->discard >= AVDISCARD_ALL))
+        return FFERROR_REDO;
+    follow_index(s, mxf, klv->offset);
+    if (item->fault && (ret = report(r, mxf->unit, item->fault_offset, item->fault)) < 0)
+        return ret;
+    if (!item->size)
+        return FFERROR_REDO;
+    if (!st)
+        return (ret = take_without_stream(r)) < 0 ? ret : FFERROR_REDO;
+
+    if ((ret = av_new_packet(pkt, item->size)) < 0)
+        return ret;
+    memcpy(pkt->data, item->sets, item->size);
+    pkt->stream_index = st->index;
+    pkt->pos          = klv->offset;
+    pkt->pts = pkt->dts = mxf->unit;
+    pkt->duration       = 1;
+    return 1;
+}
+
+static int check_anc_element(FFAcqReader *r, const AcqTrack *track, KLVPacket *klv, int64_t unit)
+{
+    int ret;
+
+    if (klv->length > ACQ_MAX_FRAME_SIZE) {
+        if ((ret = ff_acq_mxf_skip_value(r->s->pb)) < 0 || (ret = report(r, unit, klv->offset, ACQ_TOO_LARGE)) < 0)
+            return ret;
+        return FFERROR_REDO;
+    }
+    if ((ret = ff_acq_mxf_mend_length(r->s->pb, klv)) <= 0 || track->st->discard >= AVDISCARD_ALL)
+        return FFMIN(ret, 0);
+    return report(r, unit, klv->offset, "the length of the ANC element overruns the next element");
+}
+
+int ff_acq_mxf_element(AVFormatContext *s, AVStream *st, KLVPacket *klv, uint64_t *unit, int indexed)
+{
+    FFAcqReader *r = acq_reader(s);
+    const AcqTrack *track;
+    AcqMxf *mxf;
+    int ret;
+
+    if (!r)
+        return 0;
+    mxf = r->mxf;
+    if (st == mxf->lead) {
+        mxf->unit    = av_sat_add64(mxf->unit, 1);
+        mxf->in_step = 1;
+    }
+    if (!(track = r->streams[st->index]->track))
+        return 0;
+
+    if (!indexed && track->announced && !av_cmp_q(st->time_base, mxf->lead->time_base)) {
+        /* The rest of a content package whose picture the seek has missed. */
+        if (!mxf->in_step)
+            return avio_skip(s->pb, klv->length) < 0 ? AVERROR_EOF : FFERROR_REDO;
+        /* Content packages that have no element */
+        if (mxf->unit > 0)
+            *unit = FFMAX(*unit, (uint64_t)mxf->unit - 1);
+    }
+    if ((ret = check_anc_element(r, track, klv, *unit)) == FFERROR_REDO)
+        ++*unit;
+    return ret;
+}
+
+int ff_acq_mxf_packet(AVFormatContext *s, AVPacket *pkt)
+{
+    const FFAcqReader *r = acq_reader(s);
+    uint8_t *unit;
+
+    /* Even without tracks: acq_reorder may be set while probed packets wait. */
+    if (!r || s->streams[pkt->stream_index] != r->mxf->lead || !acq_is_video(r->mxf->lead))
+        return 0;
+    /* FFmpeg's muxer indexes H.264 as if no picture were reordered. */
+    if (pkt->pts != AV_NOPTS_VALUE &&
+        !(r->mxf->lead->codecpar->codec_id == AV_CODEC_ID_H264 && pkt->dts == r->mxf->unit - 1 && pkt->pts == pkt->dts))
+        return 0;
+    if (!(unit = av_packet_new_side_data(pkt, ACQ_PKT_DATA_EDIT_UNIT, sizeof(int64_t))))
+        return AVERROR(ENOMEM);
+    AV_WN64(unit, r->mxf->unit - 1);
+    return 0;
+}
+
+void ff_acq_mxf_seek(AVFormatContext *s, const AVStream *st, int64_t unit)
+{
+    const FFAcqReader *r = acq_reader(s);
+
+    if (r && st == r->mxf->lead) {
+        r->mxf->unit    = av_clip64(unit, 0, INT64_MAX / 2);
+        r->mxf->in_step = 0;
+    }
+}
+
+AVStream *ff_acq_mxf_seek_stream(AVFormatContext *s, AVStream *st, int64_t *timestamp)
+{
+    const FFAcqReader *r = acq_reader(s);
+
+    if (!r || !r->mxf->system || st != r->mxf->system->st)
+        return st;
+    *timestamp = av_rescale_q(*timestamp, st->time_base, r->mxf->lead->time_base);
+    return r->mxf->lead;
+}

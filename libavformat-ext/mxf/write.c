@@ -1,0 +1,340 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * MXF as a target. Edit unit n stores picture n of the coding order and describes picture n of the display order.
+ */
+
+#include "acq/anc.h"
+#include "acq/rdd18.h"
+#include "libavcodec/packet_internal.h"
+#include "libavformat/avio_internal.h"
+
+#include "layout.h"
+#include "../write/stage.h"
+
+/* The frames that decide on the space to reserve, and on the need for an ANC track. */
+#define LOOKAHEAD 16
+
+#define ANC_DATA_TYPE  "vbi_vanc_smpte_436M"
+#define EMPTY_ANC_SIZE 2
+
+#define BLOCK_KLV       0x88
+#define TAG_FRAME_COUNT 0x0101
+#define TAG_KLV         0x0106
+
+static const uint8_t cp_picture_set_key[] = { 0x06, 0x0e, 0x2b, 0x34, 0x02, 0x43, 0x01, 0x01,
+                                              0x0d, 0x01, 0x03, 0x01, 0x04, 0x01, 0x03 };
+static const uint8_t gc_first_key[]       = { 0x06, 0x0e, 0x2b, 0x34, 0x02, 0x53, 0x01, 0x01,
+                                              0x0d, 0x01, 0x03, 0x01, 0x14, 0x02, 0x01 };
+static const uint8_t gc_picture_key[]     = { 0x06, 0x0e, 0x2b, 0x34, 0x02, 0x53, 0x01, 0x01,
+                                              0x0d, 0x01, 0x03, 0x01, 0x14, 0x02, 0x03 };
+
+typedef struct MxfTarget {
+    AcqMxf *layout;
+    int carriage; ///< the system items to write
+    enum AcqAncSets anc_sets;
+    AVIOContext *unit;
+
+    PacketList pictures; ///< those that wait for their metadata
+    PacketList units;    ///< pictures and ANC elements that wait for the end of the lookahead
+    int is_settled;
+    int is_reordered;
+
+    /* What the lookahead has seen. */
+    int system_size, anc_size;
+    int has_rdd18, has_st315;
+    int64_t elapsed; ///< of the first picture
+} MxfTarget;
+
+/** FFmpeg 7.1 knows an ST 436 stream by this tag alone. */
+static int is_tagged_as_anc(const AVStream *st)
+{
+    const AVDictionaryEntry *tag = av_dict_get(st->metadata, "data_type", NULL, 0);
+
+    return tag && !strcmp(tag->value, ANC_DATA_TYPE);
+}
+
+static int plan_carriage(AcqMux *mux, AcqGroup *group)
+{
+    MxfTarget *mxf          = mux->priv;
+    int asked               = mxf->layout->carriage;
+    const AVStream *anc_for = NULL;
+
+    mxf->carriage = asked & ~ACQ_CARRIAGE_ANC;
+    mxf->anc_sets = !asked ? ACQ_ANC_SETS_KEEP : asked & ACQ_CARRIAGE_ANC ? ACQ_ANC_SETS_ADD : ACQ_ANC_SETS_REMOVE;
+    for (int i = group->nb_sources - 1; i >= 0; i--) {
+        const AcqSource *source = group->sources[i];
+        int is_only_sets        = ff_acq_codec_kinds(source->codec_id) == FF_ACQ_RDD18;
+
+        if (is_only_sets && !asked)
+            mxf->carriage = ACQ_CARRIAGE_SYSTEM;
+        if (!is_only_sets || asked & ACQ_CARRIAGE_ANC)
+            anc_for = source->st;
+    }
+    if (!anc_for)
+        return 0;
+    if (!(group->anc_out = ff_acq_view_add(&mux->view, mux->s, anc_for, AV_CODEC_ID_SMPTE_436M_ANC)))
+        return AVERROR(ENOMEM);
+    return av_dict_set(&group->anc_out->metadata, "data_type", ANC_DATA_TYPE, 0);
+}
+
+static int plan(AcqMux *mux)
+{
+    MxfTarget *mxf = mux->priv;
+    int ret;
+
+    if (!mux->video) {
+        av_log(mux->s, AV_LOG_ERROR,
+               "MXF carries metadata beside exactly one video stream. For metadata alone, write .klv or .csv.\n");
+        return AVERROR(EINVAL);
+    }
+    mxf->layout = av_opt_ptr(mux->s->oformat->priv_class, mux->s->priv_data, "acq_carriage");
+    if ((ret = avio_open_dyn_buf(&mxf->unit)) < 0 || (ret = ff_acq_mux_inherit_timecode(mux)) < 0 ||
+        (ret = ff_acq_mux_keep(mux, &mux->routes[mux->video->index])) < 0)
+        return ret;
+
+    for (AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes && ret >= 0; route++) {
+        int is_data = route->st->codecpar->codec_type == AVMEDIA_TYPE_DATA;
+
+        if (is_data && !route->st->codecpar->codec_id && is_tagged_as_anc(route->st))
+            route->codec_id = AV_CODEC_ID_SMPTE_436M_ANC;
+        ff_acq_warn_of_xml(mux, route);
+        if (route->codec_id)
+            ret = ff_acq_mux_convert(mux, route, mux->nb_groups ? mux->groups[0] : NULL);
+        else if (!is_data && route->st != mux->video)
+            ret = ff_acq_mux_keep(mux, route);
+        else if (is_data && !ff_acq_is_timecode_track(route->st))
+            ff_acq_mux_leave_out(mux, route, "MXF has no track for it");
+    }
+    return ret < 0 ? ret : plan_carriage(mux, mux->groups[0]);
+}
+
+/* System items */
+
+static void write_key(AVIOContext *pb, const uint8_t *key, int last_byte, int length)
+{
+    avio_write(pb, key, ACQ_KLV_KEY_SIZE - 1);
+    avio_w8(pb, last_byte);
+    avio_w8(pb, 0x83);
+    avio_wb24(pb, length);
+}
+
+/** @return the size of the longest run of whole sets within both limits; its sets are counted in *count */
+static int measure_run(const uint8_t *sets, int size, int max_size, int max_count, int *count)
+{
+    size_t offset = 0;
+    int end       = 0;
+    AcqKlv set;
+
+    for (*count = 0; *count < max_count && acq_klv_next(sets, size, &offset, &set) > 0; ++*count) {
+        if (offset > (size_t)max_size || set.size > UINT16_MAX)
+            break;
+        end = offset;
+    }
+    return end;
+}
+
+/** One block a set. The key counts the blocks in a byte. @return the bytes of sets written */
+static int write_cp_sets(AVIOContext *pb, const uint8_t *sets, int size)
+{
+    int done = 0, run, count;
+
+    for (; (run = measure_run(sets + done, size - done, INT_MAX, UINT8_MAX, &count)); done += run) {
+        size_t offset = 0;
+        AcqKlv set;
+
+        write_key(pb, cp_picture_set_key, count, run + 3 * count);
+        while (acq_klv_next(sets + done, run, &offset, &set) > 0) {
+            avio_w8(pb, BLOCK_KLV);
+            avio_wb16(pb, set.size);
+            avio_write(pb, set.key, set.size);
+        }
+    }
+    return done;
+}
+
+/** @return the bytes of sets written */
+static int write_gc_sets(AVIOContext *pb, const uint8_t *sets, int size, int64_t frame)
+{
+    int done = 0, element = 0, run, count;
+
+    write_key(pb, gc_first_key, element++, 8);
+    avio_wb16(pb, TAG_FRAME_COUNT);
+    avio_wb16(pb, 4);
+    avio_wb32(pb, frame);
+    for (; (run = measure_run(sets + done, size - done, UINT16_MAX, INT_MAX, &count)); done += run) {
+        write_key(pb, gc_picture_key, element++, run + 4);
+        avio_wb16(pb, TAG_KLV);
+        avio_wb16(pb, run);
+        avio_write(pb, sets + done, run);
+    }
+    return done;
+}
+
+static int write_sets(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot)
+{
+    const MxfTarget *mxf = mux->priv;
+    const uint8_t *sets  = group->merged.sets;
+    int size             = group->merged.size;
+    uint8_t marker[ACQ_MARKER_SIZE];
+
+    if (!size && slot->number)
+        return 0;
+    if (!size) {
+        ff_acq_write_marker(marker);
+        sets = marker;
+        size = sizeof(marker);
+    }
+    if ((mxf->carriage & ACQ_CARRIAGE_SYSTEM && write_cp_sets(mxf->unit, sets, size) < size) ||
+        (mxf->carriage & ACQ_CARRIAGE_GC && write_gc_sets(mxf->unit, sets, size, slot->number) < size)) {
+        av_log(mux->s, AV_LOG_ERROR,
+               "Frame %" PRId64 " has an RDD 18 set of more than %d bytes, too large for an MXF system item. "
+               "MP4 and MOV can hold it.\n",
+               slot->number, UINT16_MAX);
+        return AVERROR(ERANGE);
+    }
+    return 0;
+}
+
+static int attach_unit(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot, AVPacket *picture)
+{
+    MxfTarget *mxf  = mux->priv;
+    AcqMxfUnit unit = { .anc_size = mux->out->size, .temporal_offset = av_clip_int8(slot->stored - slot->number) };
+    uint8_t *sets, *side;
+    int ret, size;
+
+    ffio_reset_dyn_buf(mxf->unit);
+    if ((ret = write_sets(mux, group, slot)) < 0)
+        return ret;
+    size = avio_get_dyn_buf(mxf->unit, &sets);
+    if (mxf->unit->error || !(side = av_packet_new_side_data(picture, ACQ_PKT_DATA_MXF_UNIT, sizeof(unit) + size)))
+        return AVERROR(ENOMEM);
+    memcpy(side, &unit, sizeof(unit));
+    if (size)
+        memcpy(side + sizeof(unit), sets, size);
+    /* The muxer finds the order of MPEG-2 alone, and only in whole GOPs. */
+    mxf->is_reordered |= unit.temporal_offset && !group->order.lacks_pts;
+    mxf->system_size = FFMAX(mxf->system_size, size);
+    mxf->anc_size    = FFMAX(mxf->anc_size, unit.anc_size);
+    return 0;
+}
+
+/* Edit units */
+
+static int with_headroom(const AcqMxf *layout, int size)
+{
+    return layout->reserve ? FFMAX(layout->reserve, size) : layout->is_active ? size + size / 2 : size;
+}
+
+static void settle(AcqMux *mux, AcqGroup *group)
+{
+    MxfTarget *mxf = mux->priv;
+    AcqMxf *layout = mxf->layout;
+
+    /* A track that held only the sets, which have moved, would stay empty. It is the muxer's last stream. */
+    if (group->anc_out && mxf->anc_sets == ACQ_ANC_SETS_REMOVE && mxf->has_rdd18 && mxf->anc_size <= EMPTY_ANC_SIZE &&
+        !mxf->has_st315) {
+        group->anc_out      = NULL;
+        layout->dropped_anc = 1;
+        mux->s->nb_streams--;
+    }
+    /* A time address ties a position to a time code, so a cut must not change the pictures' time codes. */
+    if (mxf->has_st315)
+        layout->cut_frames = av_rescale_q(mxf->elapsed, AV_TIME_BASE_Q, mux->video->time_base);
+    layout->has_sets  = !!mxf->carriage;
+    layout->is_active = mxf->carriage || mxf->has_rdd18 || mxf->has_st315;
+    if (mxf->carriage)
+        layout->system_extra = ff_acq_mxf_system_extra(with_headroom(layout, mxf->system_size));
+    if (group->anc_out)
+        layout->anc_extra = ff_acq_mxf_anc_extra(with_headroom(layout, mxf->anc_size));
+    mxf->is_settled = 1;
+}
+
+static int flush(AcqMux *mux)
+{
+    MxfTarget *mxf  = mux->priv;
+    AcqGroup *group = mux->groups[0];
+    int ret         = 0;
+
+    if (!mxf->is_settled && mxf->units.head)
+        settle(mux, group);
+    mxf->layout->is_reordered = mxf->layout->is_active && mxf->is_reordered;
+    /* A frame that failed may have left its packet here. */
+    av_packet_unref(mux->out);
+    while (ret >= 0 && avpriv_packet_list_get(&mxf->units, mux->out) >= 0) {
+        const AVStream *st = mux->out->stream_index ? group->anc_out : mux->video;
+
+        if (st)
+            ret = ff_acq_mux_send(mux, st, mux->out);
+        av_packet_unref(mux->out);
+    }
+    return ret;
+}
+
+static int write_picture(AcqMux *mux, AVPacket *pkt)
+{
+    MxfTarget *mxf = mux->priv;
+
+    pkt->stream_index = 0;
+    return avpriv_packet_list_put(&mxf->pictures, pkt, NULL, 0);
+}
+
+static int build_anc(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
+{
+    MxfTarget *mxf = mux->priv;
+    int ret;
+
+    if (!group->anc_out) {
+        ff_acq_warn_of_ancillary(
+            mux, group, slot, "the first frames gave no cause for an ANC track. Add anc to acq_carriage to have one");
+        return 0;
+    }
+    if ((ret = ff_acq_build_ancillary(mux, group, slot, ACQ_FRAMING_ST436, mxf->anc_sets, mux->out)) < 0)
+        return ret;
+    av_packet_free_side_data(mux->out);
+    mux->out->stream_index = 1;
+    mux->out->pts = mux->out->dts = slot->number;
+    return 0;
+}
+
+static int write_frame(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
+{
+    MxfTarget *mxf = mux->priv;
+    int ret;
+
+    if (!slot->number)
+        mxf->elapsed = slot->elapsed;
+    ff_acq_warn_of_rtmd(mux, group);
+    mxf->has_rdd18 |= group->merged.size > 0;
+    for (int i = 0; i < group->nb_sources; i++)
+        mxf->has_st315 |= group->sources[i]->payload.st315_size || group->sources[i]->codec_id == AV_CODEC_ID_ST315;
+
+    if ((ret = build_anc(mux, group, slot)) < 0 || (ret = attach_unit(mux, group, slot, &mxf->pictures.head->pkt)) < 0)
+        return ret;
+    if (group->anc_out && (ret = avpriv_packet_list_put(&mxf->units, mux->out, NULL, 0)) < 0)
+        return ret;
+    avpriv_packet_list_get(&mxf->pictures, mux->out);
+    if ((ret = avpriv_packet_list_put(&mxf->units, mux->out, NULL, 0)) < 0)
+        return ret;
+    return mxf->is_settled || slot->number + 1 >= LOOKAHEAD ? flush(mux) : 0;
+}
+
+static void uninit(AcqMux *mux)
+{
+    MxfTarget *mxf = mux->priv;
+
+    avpriv_packet_list_free(&mxf->pictures);
+    avpriv_packet_list_free(&mxf->units);
+    ffio_free_dyn_buf(&mxf->unit);
+}
+
+const AcqTarget ff_acq_target_mxf = {
+    .name          = "MXF",
+    .priv_size     = sizeof(MxfTarget),
+    .plan          = plan,
+    .write_picture = write_picture,
+    .write_frame   = write_frame,
+    .flush         = flush,
+    .uninit        = uninit,
+};

@@ -1,1 +1,0 @@
-OBJS += ext/payload/payload.o

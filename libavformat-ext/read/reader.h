@@ -1,0 +1,226 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The stage between a demuxer and av_read_frame()'s caller.
+ *
+ * A picture may be stored before its metadata, so packets wait in a queue, in
+ * the demuxer's order, until the metadata tracks have passed their time.
+ */
+
+#ifndef AVFORMAT_EXT_READ_READER_H
+#define AVFORMAT_EXT_READ_READER_H
+
+#include "libavformat/avformat.h"
+#include "libavformat/internal.h"
+
+#include "../common/payload.h"
+#include "display_order.h"
+#include "hooks.h"
+#include "timeline.h"
+
+/** Side data that tells the reader an untimed picture's edit unit. No caller sees it. */
+#define ACQ_PKT_DATA_EDIT_UNIT ((enum AVPacketSideDataType)(AV_PKT_DATA_RDD18 + 0x7f))
+
+/** How far a time address may move a pose. */
+#define ACQ_TIME_ADDRESS_REACH AV_TIME_BASE
+
+#define ACQ_TOO_LARGE "refused: the limit is 1 MiB a frame"
+
+enum AcqContainer {
+    ACQ_CONTAINER_MXF,
+    ACQ_CONTAINER_MOV,
+    ACQ_CONTAINER_TS,
+};
+
+/** A packet in the queue. */
+typedef struct AcqWaiting {
+    struct AcqWaiting *next;
+    AVPacket *pkt;
+    struct AcqStream *stream;
+    AcqSpan span;    ///< start is AV_NOPTS_VALUE if the packet has no place in time
+    int64_t decoded; ///< the decoding time of picture or sound
+    int counted_size;
+    int is_picture;
+    int refused; ///< a frame of a transport stream that is not returned
+
+    /* A picture without timestamps */
+    int reordered;
+    int64_t stored_unit, display_unit, rank;
+    int unsettled; ///< so many more pictures can change display_unit
+} AcqWaiting;
+
+/** Streams that share a clock: a whole file, or one program of a transport stream. */
+typedef struct AcqProgram {
+    struct AcqProgram *next;
+    const AVProgram *id;
+    struct AcqTrack *tracks;
+    AcqTimeline timeline;
+    const AVStream *video; ///< the first, if any
+    int reads_video;       ///< some video stream is not discarded
+
+    int64_t now;          ///< the time of the last picture or sound read
+    int64_t epoch;        ///< added to times since they last jumped back
+    int64_t previous_end; ///< the last timestamp before that jump
+} AcqProgram;
+
+/** A source of metadata. */
+typedef struct AcqTrack {
+    struct AcqTrack *next;
+    AcqProgram *program;
+    AVStream *st; ///< NULL for system items that were found too late to get a stream
+    enum AVCodecID codec_id;
+    FFAcqPayload payload;
+    int64_t complete_until; ///< all that starts earlier has been read
+    int64_t nb_frames;
+    int has_time_address;
+    int warned_of_time_address, warned_of_carrier;
+    int probed;    ///< avformat_find_stream_info() has seen a packet
+    int announced; ///< the track was known to hold metadata before the first packet was returned
+    int described; ///< the stream has its tags
+
+    int64_t cut_position; ///< of an rtmd sample that the file's end cuts off, which has been reported
+
+    /* MPEG-TS */
+    AcqWaiting *open_frame; ///< more PES packets may belong to it
+    AVPacket *probe_frame;
+    int64_t disorder; ///< the most that timestamps have stepped back
+} AcqTrack;
+
+typedef struct AcqStream {
+    AVStream *st;
+    AcqProgram *program;
+    AcqTrack *track; ///< NULL if it holds no metadata
+    int foreign;     ///< KLV of another kind
+    int borrowed;    ///< the caller discards it, and we read it
+    int64_t epoch, last_timestamp;
+    int64_t last_dts; ///< of the last picture returned
+    AcqDisplayOrder order;
+} AcqStream;
+
+typedef struct FFAcqReader {
+    AVFormatContext *s;
+    const FFAcqOptions *options;
+    enum AcqContainer container;
+    AcqStream **streams;
+    int nb_streams;
+    AcqProgram *programs;
+    int has_tracks;
+
+    AcqWaiting *first, *last;
+    int nb_waiting;
+    int64_t waiting_bytes;
+    int status; ///< the error to return once the queue is empty
+    int seeking;
+    int has_seeked, catching_up; ///< see ff_acq_ts_catch_up()
+
+    int buffer_size, short_seek; ///< the AVIOContext's own, while reads are kept small
+    struct AcqMxf *mxf;
+} FFAcqReader;
+
+static inline FFAcqReader *acq_reader(AVFormatContext *s)
+{
+    return ffformatcontext(s)->acq_reader;
+}
+
+static inline int acq_reorders(const FFAcqReader *r)
+{
+    return r->options->reorder && r->container == ACQ_CONTAINER_MXF;
+}
+
+static inline int acq_is_video(const AVStream *st)
+{
+    return st->codecpar->codec_type == AVMEDIA_TYPE_VIDEO && !(st->disposition & AV_DISPOSITION_ATTACHED_PIC);
+}
+
+/* streams.c */
+
+int ff_acq_reader_create(AVFormatContext *s, enum AcqContainer container);
+
+/** Catch up with new streams, their codecs and what the caller discards. */
+int ff_acq_update_streams(FFAcqReader *r);
+
+/** @return a new track, or NULL if there is no memory */
+AcqTrack *ff_acq_add_track(FFAcqReader *r, AcqProgram *program, AVStream *st, enum AVCodecID codec_id);
+
+/** @return the frame rate of a program's video, else of st, else 0/1 */
+AVRational ff_acq_frame_rate(const FFAcqReader *r, const AcqProgram *program, const AVStream *st);
+
+/** @return a frame's duration at that rate, or 0 */
+int64_t ff_acq_frame_duration(const FFAcqReader *r, const AcqProgram *program, const AVStream *st);
+
+/** @return a timestamp as a time on the timeline, in the stream's present epoch */
+int64_t ff_acq_time(const AcqStream *stream, int64_t timestamp);
+
+/** Notice where a stream's timestamps jump back. */
+void ff_acq_follow_clock(FFAcqReader *r, AcqStream *stream, int64_t timestamp);
+
+/** Read no more than needed while all picture and sound is discarded. */
+void ff_acq_size_reads(FFAcqReader *r);
+
+/** @return whether seeks cost next to nothing */
+int ff_acq_is_local_file(AVIOContext *pb);
+
+/* track.c */
+
+/** Give the stream its video's frame rate, once it is known to hold metadata. */
+void ff_acq_set_frame_rate(const FFAcqReader *r, AcqTrack *track);
+
+/** Check a whole frame's packet and put its metadata on the timeline. */
+int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan span);
+
+/** @return the number of the frame that a packet of the track describes */
+int64_t ff_acq_frame_number(const FFAcqReader *r, const AcqTrack *track, int64_t pts);
+
+/** @return whether all of a picture's metadata has been read, or waiting longer is of no use */
+int ff_acq_tracks_have_passed(const FFAcqReader *r, const AcqProgram *program, AcqSpan picture);
+
+/** @return how long after its time a frame's metadata may still come */
+int64_t ff_acq_patience(const FFAcqReader *r, const AcqProgram *program);
+
+/* time_address.c */
+
+/** Put each pose of the track's last frame on the timeline, at the frame that it describes. */
+int ff_acq_place_poses(FFAcqReader *r, AcqTrack *track, const AVPacket *pkt, AcqSpan span);
+
+/* queue.c */
+
+/** Read from the demuxer, and from discarded tracks too if their metadata is wanted. */
+int ff_acq_read_demuxer(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read);
+
+/** @return a new last element, which takes over pkt, or NULL if there is no memory */
+AcqWaiting *ff_acq_queue_append(FFAcqReader *r, AcqStream *stream, AVPacket *pkt);
+
+/* pictures.c */
+
+/** Find the time of a picture that has just joined the queue. */
+int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *picture);
+
+int ff_acq_picture_is_ready(const FFAcqReader *r, const AcqWaiting *picture);
+
+/** Give it its side data as it leaves. */
+int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *picture);
+
+/* ts_frames.c */
+
+/** Decide by its first packet whether a KLV stream is RDD 18. */
+int ff_acq_ts_identify(FFAcqReader *r, AcqStream *stream, const AVPacket *pkt);
+
+/** Take a PES packet of a track, and join it to the others of its frame. */
+int ff_acq_ts_enqueue(FFAcqReader *r, AcqStream *stream, AVPacket *pkt);
+
+/** Finish the track's open frame, if it has one. */
+int ff_acq_ts_close_frame(FFAcqReader *r, AcqTrack *track);
+
+/** After a seek, fetch the metadata that is stored just before the picture. */
+int ff_acq_ts_catch_up(FFAcqReader *r, FFAcqReadFunc *read);
+
+/* mov_rtmd.c */
+
+int ff_acq_mov_open(AVFormatContext *s);
+
+/* mxf_elements.c */
+
+void ff_acq_mxf_close(FFAcqReader *r);
+
+#endif /* AVFORMAT_EXT_READ_READER_H */

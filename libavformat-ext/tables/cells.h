@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The columns of a table that is being written, and their text in the current row.
+ */
+
+#ifndef AVFORMAT_EXT_TABLES_CELLS_H
+#define AVFORMAT_EXT_TABLES_CELLS_H
+
+#include "libavutil/bprint.h"
+
+#include "acq/st315.h"
+
+#include "names.h"
+
+typedef struct TableCell {
+    ColumnName column;
+    int wanted;
+    int used; ///< some row has had a value
+
+    int present;
+    enum AcqRdd18Kind kind;
+    int sample_size; ///< how many of an array's numbers belong together, or 0
+    unsigned offset, size;
+} TableCell;
+
+typedef struct TableCells {
+    void *log;
+    TableCell *cells; ///< an index stays the same for the whole table
+    int nb_cells;
+    int *order; ///< the wanted cells
+    int nb_wanted;
+    int chosen; ///< by the user; else unknown values add columns as they come
+
+    int first[COLUMN_SKIPPED]; ///< the first cell of each type
+    int campos[ACQ_ST315_ID_COUNT];
+    int last_unknown;
+    int warned_of_limit;
+    AVBPrint text;
+    AVBPrint sets;           ///< the RDD 18 sets of the current row
+    unsigned sets_text_size; ///< their values are at the start of text
+} TableCells;
+
+/**
+ * c must be zeroed. Call ff_table_cells_free() in any case.
+ * @param fields names with commas between them, or NULL for all
+ * @param raw    whether to add the raw columns
+ */
+int ff_table_cells_init(TableCells *c, void *log, const char *fields, int raw);
+void ff_table_cells_free(TableCells *c);
+
+/** Start a new row with the values of a frame's RDD 18 sets, which may be empty. */
+int ff_table_start_row(TableCells *c, const uint8_t *sets, int size);
+
+/** Fill the one column of a type. Errors show in av_bprint_is_complete(&c->text). */
+void ff_table_put_text(TableCells *c, enum ColumnType type, enum AcqRdd18Kind kind, const char *text);
+void ff_table_put_bytes(TableCells *c, enum ColumnType type, const uint8_t *data, int size);
+void ff_table_put_pose(TableCells *c, const AcqSt315Pose *pose);
+
+static inline const char *ff_table_cell_text(const TableCells *c, const TableCell *cell)
+{
+    return cell->present ? c->text.str + cell->offset : "";
+}
+
+#endif /* AVFORMAT_EXT_TABLES_CELLS_H */

@@ -1,0 +1,133 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The acq_jsonl muxer: one JSON object a frame.
+ */
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "libavformat/mux.h"
+
+#include "../common/json.h"
+#include "rows.h"
+
+static void print_ratio(AVBPrint *bp, const char *text)
+{
+    char *slash, number[32];
+    int64_t num = strtoll(text, &slash, 10);
+    int64_t den = *slash == '/' ? strtoll(slash + 1, NULL, 10) : 1;
+
+    if (!den) {
+        av_bprintf(bp, "null");
+        return;
+    }
+    snprintf(number, sizeof(number), "%.15g", (double)num / den);
+    /* The program may have set a locale. */
+    for (const char *p = number; *p; p++)
+        av_bprint_chars(bp, *p == ',' ? '.' : *p, 1);
+}
+
+static void print_ratios(AVBPrint *bp, const char *text)
+{
+    while (*text) {
+        print_ratio(bp, text);
+        text += strcspn(text, " ");
+        if (*text)
+            av_bprint_chars(bp, *text++, 1);
+    }
+}
+
+/* Numbers with spaces between them become a list, or a list of samples such as [x,y,z]. */
+static void print_list(AVBPrint *bp, const char *text, unsigned size, int sample_size)
+{
+    int depth = size && sample_size ? 2 : 1, count = 0;
+    char *start, *out;
+    unsigned room;
+
+    av_bprint_chars(bp, '[', depth);
+    av_bprint_get_buffer(bp, 2 * size + 2, (unsigned char **)&start, &room);
+    if (room < 2 * size + 2) {
+        av_bprint_chars(bp, ' ', 2 * size + 2); /* leaves bp incomplete */
+        return;
+    }
+    for (out = start; *text; text++) {
+        if (*text != ' ') {
+            *out++ = *text;
+        } else if (++count != sample_size) {
+            *out++ = ',';
+        } else {
+            memcpy(out, "],[", 4);
+            out += 3;
+            count = 0;
+        }
+    }
+    bp->len += out - start;
+    av_bprint_chars(bp, ']', depth);
+}
+
+static int print_array(AVBPrint *bp, const TableCell *cell, const char *text)
+{
+    AVBPrint numbers;
+    int complete;
+
+    if (!strchr(text, '/')) {
+        print_list(bp, text, cell->size, cell->sample_size);
+        return 0;
+    }
+    av_bprint_init(&numbers, 0, AV_BPRINT_SIZE_UNLIMITED);
+    print_ratios(&numbers, text);
+    if ((complete = av_bprint_is_complete(&numbers)))
+        print_list(bp, numbers.str, numbers.len, cell->sample_size);
+    av_bprint_finalize(&numbers, NULL);
+    return complete ? 0 : AVERROR(ENOMEM);
+}
+
+static int write_row(AVFormatContext *s)
+{
+    TableMuxContext *t = s->priv_data;
+    AVBPrint *line     = &t->line;
+    int ret            = 0;
+
+    av_bprint_chars(line, '{', 1);
+    for (int i = 0; i < t->cells.nb_wanted && ret >= 0; i++) {
+        const TableCell *cell = &t->cells.cells[t->cells.order[i]];
+        const char *text      = ff_table_cell_text(&t->cells, cell);
+
+        if (!cell->present && !(t->fields && cell->used))
+            continue;
+        av_bprint_chars(line, ',', line->len > 1);
+        ff_json_string(line, cell->column.name);
+        av_bprint_chars(line, ':', 1);
+        if (!cell->present)
+            av_bprintf(line, "null");
+        else if (cell->kind == ACQ_RDD18_NUMBER)
+            av_bprint_append_data(line, text, cell->size);
+        else if (cell->kind == ACQ_RDD18_ARRAY)
+            ret = print_array(line, cell, text);
+        else
+            ff_json_string(line, text);
+    }
+    av_bprintf(line, "}\n");
+    return ret < 0 ? ret : ff_table_write_line(s);
+}
+
+static int jsonl_init(AVFormatContext *s)
+{
+    return ff_table_init(s, NULL, write_row);
+}
+
+const FFOutputFormat ff_acq_jsonl_muxer = {
+    .p.name         = "acq_jsonl",
+    .p.long_name    = NULL_IF_CONFIG_SMALL("Acquisition metadata as JSON Lines"),
+    .p.extensions   = "jsonl",
+    .p.flags        = FF_GATHER_FORMAT_FLAGS,
+    .p.priv_class   = &ff_table_muxer_class,
+    .priv_data_size = sizeof(TableMuxContext),
+    .init           = jsonl_init,
+    .write_packet   = ff_table_write_packet,
+    .write_trailer  = ff_table_write_trailer,
+    .deinit         = ff_table_deinit,
+    .query_codec    = ff_table_query_codec,
+};

@@ -1,0 +1,254 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "libavutil/mem.h"
+
+#include "acq/rtmd.h"
+
+#include "libavcodec/ext/acq/timecode.h"
+#include "rows.h"
+
+int ff_table_query_codec(enum AVCodecID codec_id, av_unused int std_compliance)
+{
+    return !!ff_acq_codec_kinds(codec_id);
+}
+
+static int write_frame(AVFormatContext *s);
+
+/* The first stream with a rate sets the table's rate and time code. */
+static int init_clock(AVFormatContext *s)
+{
+    TableMuxContext *c           = s->priv_data;
+    const AVDictionaryEntry *tag = av_dict_get(s->metadata, "timecode", NULL, 0);
+    const AVStream *st           = NULL;
+
+    for (unsigned i = s->nb_streams; i--;)
+        if (ff_acq_codec_kinds(s->streams[i]->codecpar->codec_id) && ff_acq_is_rate(s->streams[i]->avg_frame_rate))
+            st = s->streams[i];
+    if (!st)
+        av_log(s, AV_LOG_WARNING, "The frame rate is not known; 25 is assumed.\n");
+    c->gather.rate    = st ? st->avg_frame_rate : (AVRational){ 25, 1 };
+    c->frame          = st && !st->start_time ? 0 : -1;
+    c->timecode_given = !!tag;
+    if (!tag && st)
+        tag = av_dict_get(st->metadata, "timecode", NULL, 0);
+    if (ff_acq_timecode_parse(&c->timecode, c->gather.rate, tag ? tag->value : "0:0:0:0") >= 0 || !tag)
+        return 0;
+    av_log(s, AV_LOG_ERROR, "%s is not a time code at %.5g frames a second.\n", tag->value, av_q2d(c->gather.rate));
+    return AVERROR(EINVAL);
+}
+
+int ff_table_init(AVFormatContext *s, const char *default_fields, int (*print_row)(AVFormatContext *s))
+{
+    TableMuxContext *c = s->priv_data;
+    int ret;
+
+    av_bprint_init(&c->line, 0, AV_BPRINT_SIZE_UNLIMITED);
+    av_bprint_init(&c->poses, 0, AV_BPRINT_SIZE_UNLIMITED);
+    c->print_row = print_row;
+    if (!(c->payloads = av_calloc(s->nb_streams, sizeof(*c->payloads))))
+        return AVERROR(ENOMEM);
+    for (unsigned i = 0; i < s->nb_streams; i++) {
+        c->payloads[i] =
+            (FFAcqPayload){ .log = s, .error_recognition = s->error_recognition, .float_order = c->float_order };
+        if (s->streams[i]->codecpar->codec_type != AVMEDIA_TYPE_DATA) {
+            av_log(s, AV_LOG_ERROR, "Stream %u is not metadata. Use -map 0:d, or no -map at all.\n", i);
+            return AVERROR(EINVAL);
+        }
+    }
+    if ((ret = ff_gather_init(s, &c->gather, FF_ACQ_RDD18 | FF_ACQ_ST315, write_frame)) < 0 ||
+        (ret = init_clock(s)) < 0)
+        return ret;
+    return ff_table_cells_init(&c->cells, s, c->fields ? c->fields : default_fields, c->raw);
+}
+
+void ff_table_deinit(AVFormatContext *s)
+{
+    TableMuxContext *c = s->priv_data;
+
+    for (unsigned i = 0; c->payloads && i < s->nb_streams; i++)
+        ff_acq_payload_uninit(&c->payloads[i]);
+    av_freep(&c->payloads);
+    ff_gather_uninit(&c->gather);
+    ff_acq_merge_uninit(&c->sets);
+    ff_table_cells_free(&c->cells);
+    av_bprint_finalize(&c->poses, NULL);
+    av_bprint_finalize(&c->line, NULL);
+}
+
+int ff_table_write_line(AVFormatContext *s)
+{
+    TableMuxContext *c = s->priv_data;
+
+    if (!av_bprint_is_complete(&c->line))
+        return AVERROR(ENOMEM);
+    avio_write(s->pb, (const uint8_t *)c->line.str, c->line.len);
+    av_bprint_clear(&c->line);
+    return s->pb->error;
+}
+
+/* rtmd has a time code for each frame, but not the drop-frame flag, which comes from the start time code. */
+static void print_timecode(const AVFormatContext *s, char text[AV_TIMECODE_STR_SIZE])
+{
+    const TableMuxContext *c = s->priv_data;
+
+    for (int i = 0; i < c->gather.nb_packets && !c->timecode_given; i++) {
+        const AVPacket *pkt = c->gather.packets[i].pkt;
+        AcqRtmdTimecode own;
+        AVTimecode tc;
+
+        if (c->gather.packets[i].start != c->frame ||
+            s->streams[pkt->stream_index]->codecpar->codec_id != AV_CODEC_ID_RTMD ||
+            acq_rtmd_timecode(pkt->data, pkt->size, &own) < 0)
+            continue;
+        snprintf(text, AV_TIMECODE_STR_SIZE, "%d:%d:%d%c%d", own.hours, own.minutes, own.seconds,
+                 own.drop || c->timecode.flags ? ';' : ':', own.frames);
+        if (ff_acq_timecode_parse(&tc, c->gather.rate, text) >= 0) {
+            ff_acq_timecode_string(&tc, 0, text);
+            return;
+        }
+    }
+    ff_acq_timecode_string(&c->timecode, c->frame, text);
+}
+
+static void put_time(AVFormatContext *s)
+{
+    TableMuxContext *c   = s->priv_data;
+    int64_t microseconds = av_rescale_q(c->frame, av_inv_q(c->gather.rate), AV_TIME_BASE_Q);
+    char text[32];
+    int size;
+
+    snprintf(text, sizeof(text), "%" PRId64, c->frame);
+    ff_table_put_text(&c->cells, COLUMN_FRAME, ACQ_RDD18_NUMBER, text);
+
+    size = snprintf(text, sizeof(text), "%" PRId64 ".%06d", microseconds / 1000000, (int)(microseconds % 1000000));
+    while (text[size - 1] == '0')
+        size--;
+    text[size - (text[size - 1] == '.')] = 0;
+    ff_table_put_text(&c->cells, COLUMN_TIME, ACQ_RDD18_NUMBER, text);
+
+    print_timecode(s, text);
+    ff_table_put_text(&c->cells, COLUMN_TIMECODE, ACQ_RDD18_WORD, text);
+}
+
+static void warn_of_other_cameras(AVFormatContext *s, int shown)
+{
+    TableMuxContext *c  = s->priv_data;
+    const uint8_t *data = (const uint8_t *)c->poses.str, *end = data + c->poses.len;
+    AcqSt315Pose pose;
+
+    if (c->raw || c->camera != ACQ_ST315_ANY_CAMERA)
+        return;
+    for (int size; !c->warned_of_cameras && (size = acq_st315_read_pose(data, end - data, &pose)) > 0; data += size)
+        if ((c->warned_of_cameras = pose.value[ACQ_ST315_CAMERA_ID] != shown))
+            av_log(s, AV_LOG_WARNING,
+                   "Frame %" PRId64 " has several cameras, and the table shows camera %d. -camera picks another, and "
+                   "-raw 1 keeps all.\n",
+                   c->frame, shown);
+}
+
+/* Writes the row of sets and poses. */
+static int write_row(AVFormatContext *s)
+{
+    TableMuxContext *c   = s->priv_data;
+    const uint8_t *poses = (const uint8_t *)c->poses.str;
+    AcqSt315Pose pose;
+    int ret;
+
+    if ((ret = ff_table_start_row(&c->cells, c->sets.sets, c->sets.size)) < 0)
+        return ret;
+    put_time(s);
+    if (c->poses.len && acq_st315_find_pose(poses, c->poses.len, c->camera, &pose) >= 0) {
+        ff_table_put_pose(&c->cells, &pose);
+        warn_of_other_cameras(s, pose.value[ACQ_ST315_CAMERA_ID]);
+    }
+    if (c->kinds_seen & FF_ACQ_RDD18)
+        ff_table_put_bytes(&c->cells, COLUMN_RAW, c->sets.sets, c->sets.size);
+    if (c->kinds_seen & FF_ACQ_ST315)
+        ff_table_put_bytes(&c->cells, COLUMN_CAMPOS_RAW, poses, c->poses.len);
+    return av_bprint_is_complete(&c->cells.text) ? c->print_row(s) : AVERROR(ENOMEM);
+}
+
+/* Of a stream's packets for one frame, the first that has sets counts, and the poses of all. */
+static int read_packets(AVFormatContext *s)
+{
+    TableMuxContext *c = s->priv_data;
+
+    for (int i = 0, taken = -1; i < c->gather.nb_packets; i++) {
+        AVPacket *pkt         = c->gather.packets[i].pkt;
+        FFAcqPayload *payload = &c->payloads[pkt->stream_index];
+        int ret = ff_acq_payload_read(payload, s->streams[pkt->stream_index]->codecpar->codec_id, pkt, c->frame);
+
+        if (ret >= 0 && payload->rdd18_size && pkt->stream_index != taken) {
+            taken = pkt->stream_index;
+            ret   = ff_acq_merge_add(&c->sets, payload->rdd18, payload->rdd18_size);
+        }
+        if (ret < 0)
+            return ret;
+        if (ret)
+            av_log_once(s, AV_LOG_WARNING, AV_LOG_VERBOSE, &c->warned_of_merge,
+                        "Frame %" PRId64 ": stream %d cannot be merged with those before it, and replaces them.\n",
+                        c->frame, taken);
+        if (payload->st315_size)
+            av_bprint_append_data(&c->poses, (const char *)payload->st315, payload->st315_size);
+        c->kinds_seen |= payload->seen;
+        pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED; /* it may hold for more frames */
+    }
+    return av_bprint_is_complete(&c->poses) ? 0 : AVERROR(ENOMEM);
+}
+
+static int write_frame(AVFormatContext *s)
+{
+    TableMuxContext *c = s->priv_data;
+    int ret            = 0;
+
+    c->sets.size = 0;
+    av_bprint_clear(&c->poses);
+    c->frame = c->gather.frame - (c->frame < 0 ? 0 : ff_gather_gap(s, &c->gather, c->frame));
+    for (; c->frame < c->gather.frame && ret >= 0; c->frame++)
+        ret = write_row(s);
+    if (ret >= 0 && (ret = read_packets(s)) >= 0)
+        ret = write_row(s);
+    c->frame++;
+    return ret;
+}
+
+int ff_table_write_packet(AVFormatContext *s, AVPacket *pkt)
+{
+    TableMuxContext *c = s->priv_data;
+
+    return ff_gather_packet(s, &c->gather, pkt);
+}
+
+int ff_table_write_trailer(AVFormatContext *s)
+{
+    TableMuxContext *c = s->priv_data;
+    int ret            = ff_gather_finish(s, &c->gather);
+
+    if (ret >= 0 && !c->kinds_seen)
+        av_log(s, AV_LOG_WARNING, "No frame has RDD 18 or ST 315 metadata.\n");
+    return ret;
+}
+
+#define OFFSET(x) offsetof(TableMuxContext, x)
+#define ENC       AV_OPT_FLAG_ENCODING_PARAM
+/* clang-format off */
+static const AVOption options[] = {
+    { "fields", "the values to write, in order, separated by commas", OFFSET(fields), AV_OPT_TYPE_STRING, .flags = ENC },
+    { "raw", "add each frame's bytes in hex, so that an import restores them exactly",
+      OFFSET(raw), AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, .flags = ENC },
+    { "camera", "ID of the ST 315 camera to show (-1: each frame's first)",
+      OFFSET(camera), AV_OPT_TYPE_INT, { .i64 = ACQ_ST315_ANY_CAMERA }, ACQ_ST315_ANY_CAMERA, 255, .flags = ENC },
+    { "float_order", "byte order of ST 315 floats in ancillary data",
+      OFFSET(float_order), AV_OPT_TYPE_INT, { .i64 = ACQ_FLOAT_LE }, ACQ_FLOAT_LE, ACQ_FLOAT_BE, ENC, .unit = "order" },
+        { "le", "least significant byte first", 0, AV_OPT_TYPE_CONST, { .i64 = ACQ_FLOAT_LE }, .flags = ENC, .unit = "order" },
+        { "be", "most significant byte first",  0, AV_OPT_TYPE_CONST, { .i64 = ACQ_FLOAT_BE }, .flags = ENC, .unit = "order" },
+    { NULL },
+};
+/* clang-format on */
+
+const AVClass ff_table_muxer_class = {
+    .class_name = "acq_csv/acq_jsonl/acq_srt muxer",
+    .item_name  = av_default_item_name,
+    .option     = options,
+    .version    = LIBAVUTIL_VERSION_INT,
+};

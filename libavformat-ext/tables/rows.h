@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What acq_csv, acq_jsonl and acq_srt share: turning the packets of any number of streams into one row a frame.
+ */
+
+#ifndef AVFORMAT_EXT_TABLES_ROWS_H
+#define AVFORMAT_EXT_TABLES_ROWS_H
+
+#include "libavutil/opt.h"
+#include "libavutil/timecode.h"
+
+#include "libavformat/avformat.h"
+
+#include "../common/gather.h"
+#include "../common/merge.h"
+#include "../common/payload.h"
+#include "cells.h"
+
+/** The start of each of these muxers' private data. */
+typedef struct TableMuxContext {
+    const AVClass *class;
+    char *fields;
+    int raw;
+    int camera;
+    int float_order;
+
+    /** Write the row in cells. line is empty, and for its use. */
+    int (*print_row)(AVFormatContext *s);
+    TableCells cells;
+    AVBPrint line;
+    FFGather gather;
+    int64_t frame; ///< of the row that is being written; -1 if the table starts at its first packet
+
+    FFAcqPayload *payloads; ///< by stream
+    AcqMerge sets;
+    AVBPrint poses;
+    AVTimecode timecode;
+    int timecode_given;
+    int kinds_seen;
+    int warned_of_cameras, warned_of_merge;
+} TableMuxContext;
+
+extern const AVClass ff_table_muxer_class;
+
+/** @param default_fields the columns if the user chose none, or NULL for all */
+int ff_table_init(AVFormatContext *s, const char *default_fields, int (*print_row)(AVFormatContext *s));
+int ff_table_write_packet(AVFormatContext *s, AVPacket *pkt);
+/** Write the last row. */
+int ff_table_write_trailer(AVFormatContext *s);
+void ff_table_deinit(AVFormatContext *s);
+int ff_table_query_codec(enum AVCodecID codec_id, int std_compliance);
+
+/** Write line to the output. */
+int ff_table_write_line(AVFormatContext *s);
+
+#endif /* AVFORMAT_EXT_TABLES_ROWS_H */
