@@ -97,6 +97,16 @@ int cpu_flags_up_to_avx2(void)
     return av_get_cpu_flags() & ~(AV_CPU_FLAG_AVX512 | AV_CPU_FLAG_AVX512ICL);
 }
 
+int cpu_flags_up_to_sse4(void)
+{
+#ifdef __x86_64__
+    return av_get_cpu_flags() & (AV_CPU_FLAG_CMOV | AV_CPU_FLAG_MMX | AV_CPU_FLAG_MMXEXT | AV_CPU_FLAG_SSE |
+                                 AV_CPU_FLAG_SSE2 | AV_CPU_FLAG_SSE3 | AV_CPU_FLAG_SSSE3 | AV_CPU_FLAG_SSE4);
+#else
+    return av_get_cpu_flags();
+#endif
+}
+
 void clip_encode(Clip *clip, AVCodecContext **encoder, AVFrame *const *frames, int count)
 {
     AVPacket *packet = must_exist(av_packet_alloc(), "a packet");

@@ -34,6 +34,9 @@ AVCodecContext *open_encoder(const char *name, const char *options, int cpu_flag
 /** This machine's flags without AVX-512. */
 int cpu_flags_up_to_avx2(void);
 
+/** Those of an x86 machine's flags that a processor with SSE4.1 and nothing later has. All of another machine's. */
+int cpu_flags_up_to_sse4(void);
+
 /** Appends the frames' packets, and drains and closes the encoder. */
 void clip_encode(Clip *clip, AVCodecContext **encoder, AVFrame *const *frames, int count);
 
