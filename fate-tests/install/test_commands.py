@@ -1,12 +1,10 @@
 """Every command of the reference pages runs as typed and gives something. Each topic's tests check what."""
 
-import os
 import re
 
-from harness import BUILD, ROOT, Case
+from harness import BUILD, Case, manual
 
 FRAMES = 5
-COMMAND = re.compile(r"^    ((?:build/bin/)?ff(?:mpeg|probe) .*)|\| `(ff(?:mpeg|probe) .*)` \|$", re.MULTILINE)
 TABLE = "frame,f_number,campos_camera_id,campos_x_m,campos_pan_deg\n0,5.6,2,1.5,30\n"
 
 
@@ -31,17 +29,16 @@ class Commands(Case):
                 "-f", "lavfi", "-i", f"sine=r=48000:d={FRAMES / 25}")
 
     def follow(self, page):
-        text = (ROOT / page).read_text().replace("\\\n", "")
-        commands = [indented or in_table for indented, in_table in COMMAND.findall(text)]
+        commands = manual.commands(page)
         self.assertTrue(commands)
         (self.dir / "build").symlink_to(BUILD)
         for command in commands:
             with self.subTest(command):
                 output = self.dir / command.split()[-1]
-                writes_file = re.match(r"\S*ffmpeg ", command) and output.name != "-"
+                writes_file = re.match(r"\S*ffmpeg |printf ", command) and output.name != "-"
                 if writes_file:
                     output.unlink(missing_ok=True)
-                result = self.execute("sh", "-c", command, env={**os.environ, "PATH": f"{BUILD}/bin:{os.defpath}"})
+                result = manual.shell(self, command)
                 self.assertTrue(output.stat().st_size if writes_file else result.data or "Input #0" in result.log)
 
     def test_readme(self):

@@ -1,10 +1,9 @@
 """Runs the commands of docs/recipes.md and docs/tables.md as they are written, and checks what they leave."""
 
 import json
-import os
 import re
 
-from harness import BUILD, ROOT, peer
+from harness import manual, peer
 from tables.table_case import TableCase, column, parse_csv
 
 FRAMES = 40
@@ -15,10 +14,8 @@ NEEDS_OTHER_MACHINES = "--sshloginfile"
 
 def sections(page):
     """The shell commands under each heading."""
-    parts = re.split(r"^##? (.*)\n", (ROOT / "docs" / page).read_text(), flags=re.MULTILINE)
-    blocks = (re.findall(r"^```sh\n(.*?)^```", text, flags=re.MULTILINE | re.DOTALL) for text in parts[2::2])
-    return {title: "".join(block for block in found if NEEDS_OTHER_MACHINES not in block)
-            for title, found in zip(parts[1::2], blocks) if found}
+    return {title: "".join(block for block in blocks if NEEDS_OTHER_MACHINES not in block)
+            for title, blocks in manual.sections(f"docs/{page}").items()}
 
 
 class Recipes(TableCase):
@@ -36,8 +33,7 @@ class Recipes(TableCase):
                           "-i", "sine=sample_rate=48000:duration=0.48", "-ac", "2", "-pix_fmt", "yuv420p", "tape.dv")
 
     def shell(self, script, **options):
-        environment = {**os.environ, "PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}", "HOME": str(self.dir)}
-        return self.execute("sh", "-ec", script, env=environment, **options)
+        return manual.shell(self, script, **options)
 
     def follow(self, title):
         return self.shell(sections("recipes.md")[title])
