@@ -14,11 +14,14 @@
 
 #include "acq/rdd18.h"
 #include "acq/st315.h"
+#include "libavutil/avstring.h"
 #include "libavutil/dict.h"
 #include "libavutil/error.h"
 #include "libavutil/frame.h"
 #include "libavutil/log.h"
 #include "libavutil/mem.h"
+
+#include "print.h"
 
 /** A dictionary takes quadratic time to fill and to copy. Cameras send about 100 values. */
 #define FF_ACQ_MAX_VALUES 1024
@@ -33,30 +36,37 @@ static inline int ff_acq_add_omitted(AVDictionary **values, const char *prefix, 
     return omitted ? av_dict_set_int(values, key, omitted, 0) : 0;
 }
 
-/** Broken sets are passed over: whoever read them from the file has warned. */
+/**
+ * values must have no key with this prefix yet. Of a repeated value the first counts, and broken sets are passed over:
+ * whoever read them from the file has warned.
+ */
 static inline int ff_acq_add_rdd18(AVDictionary **values, const char *prefix, const uint8_t *data, size_t size)
 {
+    uint8_t seen[256] = { 0 }; /* by item; it spares the dictionary a search through all its keys */
+    char key[FF_ACQ_KEY_SIZE], *name = key + av_strlcpy(key, prefix, sizeof(key));
     AcqRdd18Reader reader;
     AcqRdd18Value value;
-    int count = 0, ret;
+    int count = 0, ret = 0, found;
+    AVBPrint text;
 
+    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
     acq_rdd18_reader_init(&reader, data, size);
-    while ((ret = acq_rdd18_next(&reader, &value))) {
-        char key[FF_ACQ_KEY_SIZE], *text;
-        size_t capacity;
+    while (ret >= 0 && (found = acq_rdd18_next(&reader, &value))) {
+        int flags = AV_DICT_MATCH_CASE | AV_DICT_DONT_OVERWRITE;
 
-        if (ret < 0 || ++count > FF_ACQ_MAX_VALUES)
+        if (found < 0 || ++count > FF_ACQ_MAX_VALUES)
             continue;
-        capacity = acq_rdd18_text_size(&value);
-        if (!(text = av_malloc(capacity)))
-            return AVERROR(ENOMEM);
-        acq_rdd18_format(&value, text, capacity);
-        snprintf(key, sizeof(key), "%s%s", prefix, value.name);
-        ret = av_dict_set(values, key, text, AV_DICT_MATCH_CASE | AV_DICT_DONT_OVERWRITE | AV_DICT_DONT_STRDUP_VAL);
-        if (ret < 0)
-            return ret;
+        if (value.item && value.item->index < sizeof(seen) && !seen[value.item->index]) {
+            seen[value.item->index] = 1;
+            flags                   = AV_DICT_MULTIKEY;
+        }
+        memcpy(name, value.name, sizeof(value.name));
+        av_bprint_clear(&text);
+        if ((ret = ff_acq_print_value(&text, &value)) >= 0)
+            ret = av_dict_set(values, key, text.str, flags);
     }
-    return ff_acq_add_omitted(values, prefix, FFMAX(count - FF_ACQ_MAX_VALUES, 0));
+    av_bprint_finalize(&text, NULL);
+    return ret < 0 ? ret : ff_acq_add_omitted(values, prefix, FFMAX(count - FF_ACQ_MAX_VALUES, 0));
 }
 
 static inline int ff_acq_add_pose(AVDictionary **values, const char *prefix, const AcqSt315Pose *pose)

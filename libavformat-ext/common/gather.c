@@ -40,6 +40,17 @@ int ff_gather_init(AVFormatContext *s, FFGather *g, int kinds, int (*write_frame
     return AVERROR(EINVAL);
 }
 
+int ff_gather_check_data_only(AVFormatContext *s)
+{
+    for (unsigned i = 0; i < s->nb_streams; i++) {
+        if (s->streams[i]->codecpar->codec_type != AVMEDIA_TYPE_DATA) {
+            av_log(s, AV_LOG_ERROR, "Stream %u is not metadata. Use -map 0:d, or no -map at all.\n", i);
+            return AVERROR(EINVAL);
+        }
+    }
+    return 0;
+}
+
 static void remove_packet(FFGather *g, int index)
 {
     av_packet_free(&g->packets[index].pkt);

@@ -31,6 +31,8 @@ typedef struct FFGather {
 
 /** Takes the streams whose codec has any of the FFAcqKinds; fails if there is none. */
 int ff_gather_init(AVFormatContext *s, FFGather *g, int kinds, int (*write_frame)(AVFormatContext *s));
+/** For muxers that refuse pictures and sound, rather than leave them out. */
+int ff_gather_check_data_only(AVFormatContext *s);
 int ff_gather_packet(AVFormatContext *s, FFGather *g, const AVPacket *pkt);
 int ff_gather_finish(AVFormatContext *s, FFGather *g);
 void ff_gather_uninit(FFGather *g);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "acq/rdd18.h"
+#include "libavcodec/ext/acq/print.h"
 #include "libavutil/error.h"
 #include "libavutil/mem.h"
 
@@ -22,7 +23,7 @@ static int reserve(AcqMerge *merge, size_t size)
 }
 
 /** @return as ff_acq_merge_add(), but leaves the replacing to it */
-static int set_values(AcqMerge *merge, const uint8_t *sets, int size)
+static int set_values(AcqMerge *merge, const uint8_t *sets, int size, AVBPrint *text)
 {
     int nb_values = 0;
     AcqRdd18Reader reader;
@@ -30,18 +31,16 @@ static int set_values(AcqMerge *merge, const uint8_t *sets, int size)
 
     acq_rdd18_reader_init(&reader, sets, size);
     while (acq_rdd18_next(&reader, &value) > 0) {
-        int length;
+        int new_size;
 
-        av_fast_malloc(&merge->text, &merge->text_size, acq_rdd18_text_size(&value));
-        if (!merge->text)
-            return AVERROR(ENOMEM);
-        if (++nb_values > MAX_VALUES || (length = acq_rdd18_format(&value, merge->text, merge->text_size)) < 0)
+        if (++nb_values > MAX_VALUES)
             return 1;
-        if (reserve(merge, merge->size + 4 * (size_t)length + 256) < 0)
+        av_bprint_clear(text);
+        if (ff_acq_print_value(text, &value) < 0 || reserve(merge, merge->size + 4 * (size_t)text->len + 256) < 0)
             return AVERROR(ENOMEM);
-        if ((length = acq_rdd18_set(merge->sets, merge->size, merge->capacity, value.name, merge->text)) < 0)
+        if ((new_size = acq_rdd18_set(merge->sets, merge->size, merge->capacity, value.name, text->str)) < 0)
             return 1;
-        merge->size = length;
+        merge->size = new_size;
     }
     return 0;
 }
@@ -52,8 +51,15 @@ int ff_acq_merge_add(AcqMerge *merge, const uint8_t *sets, int size)
 
     if (!size || ff_acq_merge_equals(merge, sets, size))
         return 0;
-    if (merge->size && (ret = set_values(merge, sets, size)) <= 0)
-        return ret;
+    if (merge->size) {
+        AVBPrint text;
+
+        av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+        ret = set_values(merge, sets, size, &text);
+        av_bprint_finalize(&text, NULL);
+        if (ret <= 0)
+            return ret;
+    }
     if (reserve(merge, size) < 0)
         return AVERROR(ENOMEM);
     memcpy(merge->sets, sets, size);
@@ -69,5 +75,4 @@ int ff_acq_merge_equals(const AcqMerge *merge, const uint8_t *sets, int size)
 void ff_acq_merge_uninit(AcqMerge *merge)
 {
     av_freep(&merge->sets);
-    av_freep(&merge->text);
 }

@@ -14,9 +14,7 @@
 typedef struct AcqMerge {
     uint8_t *sets; ///< a copy, since a payload's bytes last only until its next packet is read
     int size;
-
-    char *text;
-    unsigned capacity, text_size;
+    unsigned capacity;
 } AcqMerge;
 
 /**

@@ -8,20 +8,16 @@
 #include "acq/rtmd.h"
 #include "libavformat/avformat.h"
 #include "libavformat/mux.h"
-#include "libavutil/mem.h"
 
-#include "../common/gather.h"
-#include "../common/merge.h"
-#include "../common/payload.h"
+#include "../common/frame_values.h"
 #include "rdd18_split.h"
 
 typedef struct Rdd18MuxContext {
     FFGather gather;
-    AcqMerge merge;
-    FFAcqPayload *payloads; ///< by stream
-    int64_t written;        ///< the number of the next frame
-    Rdd18Splitter last;     ///< the frame before, as a reader has it; zero after a marked one
-    int has_sets, warned_of_loss;
+    FFFrameValues values;
+    int64_t written;    ///< the number of the next frame
+    Rdd18Splitter last; ///< the frame before, as a reader has it; zero after a marked one
+    int warned_of_loss;
 } Rdd18MuxContext;
 
 static int rdd18_query_codec(enum AVCodecID codec_id, av_unused int std_compliance)
@@ -66,16 +62,21 @@ static void fill_gap(AVFormatContext *s)
 }
 
 /* Names what the sets leave behind, once. */
-static void warn_of_loss(AVFormatContext *s, enum AVCodecID codec_id, const FFAcqPayload *payload, const AVPacket *pkt)
+static void warn_of_loss(AVFormatContext *s)
 {
     Rdd18MuxContext *c = s->priv_data;
-    const char *lost   = payload->st315_size ? "ST 315 camera positions" : NULL;
-    AcqRtmd parts;
+    const char *lost   = c->values.st315.len ? "ST 315 camera positions" : NULL;
 
     if (c->warned_of_loss)
         return;
-    if (codec_id == AV_CODEC_ID_RTMD && acq_rtmd_split(pkt->data, pkt->size, &parts) >= 0 && parts.outside_items)
-        lost = "rtmd's items outside the sets (-f data keeps them)";
+    for (int i = 0; i < c->gather.nb_packets; i++) {
+        const AVPacket *pkt = c->gather.packets[i].pkt;
+        AcqRtmd parts;
+
+        if (s->streams[pkt->stream_index]->codecpar->codec_id == AV_CODEC_ID_RTMD &&
+            acq_rtmd_split(pkt->data, pkt->size, &parts) >= 0 && parts.outside_items)
+            lost = "rtmd's items outside the sets (-f data keeps them)";
+    }
     if ((c->warned_of_loss = !!lost))
         av_log(s, AV_LOG_WARNING, "The file holds only RDD 18 sets: %s are left out.\n", lost);
 }
@@ -83,50 +84,24 @@ static void warn_of_loss(AVFormatContext *s, enum AVCodecID codec_id, const FFAc
 static int write_frame(AVFormatContext *s)
 {
     Rdd18MuxContext *c = s->priv_data;
-    const FFGather *g  = &c->gather;
+    int ret            = ff_frame_values_read(s, &c->values, &c->gather);
 
-    c->merge.size = 0;
-    for (int i = 0, taken = -1; i < g->nb_packets; i++) {
-        AVPacket *pkt           = g->packets[i].pkt;
-        enum AVCodecID codec_id = s->streams[pkt->stream_index]->codecpar->codec_id;
-        FFAcqPayload *payload   = &c->payloads[pkt->stream_index];
-        int ret;
-
-        /* Of a stream's packets for one frame, the first with sets counts. */
-        if (pkt->stream_index == taken)
-            continue;
-        if ((ret = ff_acq_payload_read(payload, codec_id, pkt, g->frame)) < 0 ||
-            (ret = ff_acq_merge_add(&c->merge, payload->rdd18, payload->rdd18_size)) < 0)
-            return ret;
-        if (ret)
-            av_log(s, AV_LOG_WARNING,
-                   "Frame %" PRId64 ": the streams cannot be merged; stream %d replaces those before it.\n", g->frame,
-                   pkt->stream_index);
-        if (payload->rdd18_size)
-            taken = pkt->stream_index;
-        pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED; /* it may hold for more frames */
-        warn_of_loss(s, codec_id, payload, pkt);
-    }
+    if (ret < 0)
+        return ret;
+    warn_of_loss(s);
     fill_gap(s);
-    write_sets(s, c->merge.sets, c->merge.size);
-    c->written = g->frame + 1;
-    c->has_sets |= !!c->merge.size;
+    write_sets(s, c->values.rdd18.sets, c->values.rdd18.size);
+    c->written = c->gather.frame + 1;
     return 0;
 }
 
 static av_cold int rdd18_init(AVFormatContext *s)
 {
     Rdd18MuxContext *c = s->priv_data;
+    int ret;
 
-    if (!(c->payloads = av_calloc(s->nb_streams, sizeof(*c->payloads))))
-        return AVERROR(ENOMEM);
-    for (unsigned i = 0; i < s->nb_streams; i++) {
-        if (s->streams[i]->codecpar->codec_type != AVMEDIA_TYPE_DATA) {
-            av_log(s, AV_LOG_ERROR, "Stream %u is not metadata. Use -map 0:d, or no -map at all.\n", i);
-            return AVERROR(EINVAL);
-        }
-        c->payloads[i] = (FFAcqPayload){ .log = s, .error_recognition = s->error_recognition };
-    }
+    if ((ret = ff_gather_check_data_only(s)) < 0 || (ret = ff_frame_values_init(s, &c->values, 0)) < 0)
+        return ret;
     return ff_gather_init(s, &c->gather, FF_ACQ_RDD18, write_frame);
 }
 
@@ -142,7 +117,7 @@ static int rdd18_write_trailer(AVFormatContext *s)
     Rdd18MuxContext *c = s->priv_data;
     int ret            = ff_gather_finish(s, &c->gather);
 
-    if (ret >= 0 && !c->has_sets)
+    if (ret >= 0 && !(c->values.kinds_seen & FF_ACQ_RDD18))
         av_log(s, AV_LOG_WARNING, "No frame has RDD 18 metadata.\n");
     return ret;
 }
@@ -151,10 +126,7 @@ static av_cold void rdd18_deinit(AVFormatContext *s)
 {
     Rdd18MuxContext *c = s->priv_data;
 
-    for (unsigned i = 0; c->payloads && i < s->nb_streams; i++)
-        ff_acq_payload_uninit(&c->payloads[i]);
-    av_freep(&c->payloads);
-    ff_acq_merge_uninit(&c->merge);
+    ff_frame_values_uninit(&c->values);
     ff_gather_uninit(&c->gather);
 }
 

@@ -7,6 +7,7 @@
 
 #include <string.h>
 
+#include "libavcodec/ext/acq/print.h"
 #include "libavutil/mem.h"
 
 #include "acq/rdd18.h"
@@ -34,26 +35,23 @@ int ff_acq_probe_wants_packet(AVFormatContext *s, const AVStream *st)
 
 static int describe_sets(AVStream *st, const uint8_t *sets, size_t size)
 {
-    for (size_t i = 0; i < FF_ARRAY_ELEMS(summary_items); i++) {
+    AVBPrint text;
+    int ret = 0;
+
+    av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(summary_items) && ret >= 0; i++) {
         char key[sizeof("acq.") + ACQ_RDD18_NAME_SIZE];
         AcqRdd18Value value;
-        size_t text_size;
-        char *text;
-        int ret = 0;
 
         if (acq_rdd18_get(sets, size, summary_items[i], &value) < 0)
             continue;
-        text_size = acq_rdd18_text_size(&value);
-        if (!(text = av_malloc(text_size)))
-            return AVERROR(ENOMEM);
         snprintf(key, sizeof(key), "acq.%s", summary_items[i]);
-        if (acq_rdd18_format(&value, text, text_size) > 0)
-            ret = av_dict_set(&st->metadata, key, text, 0);
-        av_free(text);
-        if (ret < 0)
-            return ret;
+        av_bprint_clear(&text);
+        if ((ret = ff_acq_print_value(&text, &value)) >= 0 && text.len)
+            ret = av_dict_set(&st->metadata, key, text.str, 0);
     }
-    return 0;
+    av_bprint_finalize(&text, NULL);
+    return ret;
 }
 
 static int has_time_address(const uint8_t *poses, size_t size)

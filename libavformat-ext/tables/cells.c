@@ -5,10 +5,10 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
+#include "libavcodec/ext/acq/print.h"
 #include "libavformat/internal.h"
 
 #include "cells.h"
-#include "print.h"
 
 static TableCell *add_cell(TableCells *c, const ColumnName *column)
 {
@@ -204,7 +204,7 @@ static int put_rdd18(TableCells *c, const uint8_t *data, int size)
         cell = value.item ? &c->cells[c->first[COLUMN_ITEM] + value.item->index] : unknown_cell(c, value.name);
         if (!cell || !cell->wanted || cell->present)
             continue;
-        if ((ret = ff_table_print_value(&c->text, &value)) < 0)
+        if ((ret = ff_acq_print_value(&c->text, &value)) < 0)
             return ret;
         cell->sample_size = value.columns;
         end_cell(c, cell, value.kind, start);

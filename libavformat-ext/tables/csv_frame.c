@@ -9,11 +9,11 @@
 
 #include "acq/st315.h"
 
+#include "libavcodec/ext/acq/print.h"
 #include "libavformat/internal.h"
 
 #include "csv_frame.h"
 #include "csv_value.h"
-#include "print.h"
 
 static int compare_edits(const void *a, const void *b)
 {
@@ -150,7 +150,7 @@ static int drop_unedited_items(CsvFrame *f, AVBPrint *text)
         if (edit == end || !edit->fresh || edit->removes || edit->compared++)
             continue;
         av_bprint_clear(text);
-        if (ff_table_print_value(text, &value) < 0)
+        if (ff_acq_print_value(text, &value) < 0)
             return AVERROR(ENOMEM);
         if (same_value(edit->held, text->str, value.kind == ACQ_RDD18_NUMBER))
             av_freep(&edit->held);

@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "libavutil/mem.h"
-
 #include "acq/rtmd.h"
 
 #include "libavcodec/ext/acq/timecode.h"
@@ -43,18 +41,9 @@ int ff_table_init(AVFormatContext *s, const char *default_fields, int (*print_ro
     int ret;
 
     av_bprint_init(&c->line, 0, AV_BPRINT_SIZE_UNLIMITED);
-    av_bprint_init(&c->poses, 0, AV_BPRINT_SIZE_UNLIMITED);
     c->print_row = print_row;
-    if (!(c->payloads = av_calloc(s->nb_streams, sizeof(*c->payloads))))
-        return AVERROR(ENOMEM);
-    for (unsigned i = 0; i < s->nb_streams; i++) {
-        c->payloads[i] =
-            (FFAcqPayload){ .log = s, .error_recognition = s->error_recognition, .float_order = c->float_order };
-        if (s->streams[i]->codecpar->codec_type != AVMEDIA_TYPE_DATA) {
-            av_log(s, AV_LOG_ERROR, "Stream %u is not metadata. Use -map 0:d, or no -map at all.\n", i);
-            return AVERROR(EINVAL);
-        }
-    }
+    if ((ret = ff_gather_check_data_only(s)) < 0 || (ret = ff_frame_values_init(s, &c->values, c->float_order)) < 0)
+        return ret;
     if ((ret = ff_gather_init(s, &c->gather, FF_ACQ_RDD18 | FF_ACQ_ST315, write_frame)) < 0 ||
         (ret = init_clock(s)) < 0)
         return ret;
@@ -65,13 +54,9 @@ void ff_table_deinit(AVFormatContext *s)
 {
     TableMuxContext *c = s->priv_data;
 
-    for (unsigned i = 0; c->payloads && i < s->nb_streams; i++)
-        ff_acq_payload_uninit(&c->payloads[i]);
-    av_freep(&c->payloads);
+    ff_frame_values_uninit(&c->values);
     ff_gather_uninit(&c->gather);
-    ff_acq_merge_uninit(&c->sets);
     ff_table_cells_free(&c->cells);
-    av_bprint_finalize(&c->poses, NULL);
     av_bprint_finalize(&c->line, NULL);
 }
 
@@ -133,7 +118,7 @@ static void put_time(AVFormatContext *s)
 static void warn_of_other_cameras(AVFormatContext *s, int shown)
 {
     TableMuxContext *c  = s->priv_data;
-    const uint8_t *data = (const uint8_t *)c->poses.str, *end = data + c->poses.len;
+    const uint8_t *data = (const uint8_t *)c->values.st315.str, *end = data + c->values.st315.len;
     AcqSt315Pose pose;
 
     if (c->raw || c->camera != ACQ_ST315_ANY_CAMERA)
@@ -150,50 +135,22 @@ static void warn_of_other_cameras(AVFormatContext *s, int shown)
 static int write_row(AVFormatContext *s)
 {
     TableMuxContext *c   = s->priv_data;
-    const uint8_t *poses = (const uint8_t *)c->poses.str;
+    const uint8_t *poses = (const uint8_t *)c->values.st315.str;
     AcqSt315Pose pose;
     int ret;
 
-    if ((ret = ff_table_start_row(&c->cells, c->sets.sets, c->sets.size)) < 0)
+    if ((ret = ff_table_start_row(&c->cells, c->values.rdd18.sets, c->values.rdd18.size)) < 0)
         return ret;
     put_time(s);
-    if (c->poses.len && acq_st315_find_pose(poses, c->poses.len, c->camera, &pose) >= 0) {
+    if (c->values.st315.len && acq_st315_find_pose(poses, c->values.st315.len, c->camera, &pose) >= 0) {
         ff_table_put_pose(&c->cells, &pose);
         warn_of_other_cameras(s, pose.value[ACQ_ST315_CAMERA_ID]);
     }
-    if (c->kinds_seen & FF_ACQ_RDD18)
-        ff_table_put_bytes(&c->cells, COLUMN_RAW, c->sets.sets, c->sets.size);
-    if (c->kinds_seen & FF_ACQ_ST315)
-        ff_table_put_bytes(&c->cells, COLUMN_CAMPOS_RAW, poses, c->poses.len);
+    if (c->values.kinds_seen & FF_ACQ_RDD18)
+        ff_table_put_bytes(&c->cells, COLUMN_RAW, c->values.rdd18.sets, c->values.rdd18.size);
+    if (c->values.kinds_seen & FF_ACQ_ST315)
+        ff_table_put_bytes(&c->cells, COLUMN_CAMPOS_RAW, poses, c->values.st315.len);
     return av_bprint_is_complete(&c->cells.text) ? c->print_row(s) : AVERROR(ENOMEM);
-}
-
-/* Of a stream's packets for one frame, the first that has sets counts, and the poses of all. */
-static int read_packets(AVFormatContext *s)
-{
-    TableMuxContext *c = s->priv_data;
-
-    for (int i = 0, taken = -1; i < c->gather.nb_packets; i++) {
-        AVPacket *pkt         = c->gather.packets[i].pkt;
-        FFAcqPayload *payload = &c->payloads[pkt->stream_index];
-        int ret = ff_acq_payload_read(payload, s->streams[pkt->stream_index]->codecpar->codec_id, pkt, c->frame);
-
-        if (ret >= 0 && payload->rdd18_size && pkt->stream_index != taken) {
-            taken = pkt->stream_index;
-            ret   = ff_acq_merge_add(&c->sets, payload->rdd18, payload->rdd18_size);
-        }
-        if (ret < 0)
-            return ret;
-        if (ret)
-            av_log_once(s, AV_LOG_WARNING, AV_LOG_VERBOSE, &c->warned_of_merge,
-                        "Frame %" PRId64 ": stream %d cannot be merged with those before it, and replaces them.\n",
-                        c->frame, taken);
-        if (payload->st315_size)
-            av_bprint_append_data(&c->poses, (const char *)payload->st315, payload->st315_size);
-        c->kinds_seen |= payload->seen;
-        pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED; /* it may hold for more frames */
-    }
-    return av_bprint_is_complete(&c->poses) ? 0 : AVERROR(ENOMEM);
 }
 
 static int write_frame(AVFormatContext *s)
@@ -201,12 +158,11 @@ static int write_frame(AVFormatContext *s)
     TableMuxContext *c = s->priv_data;
     int ret            = 0;
 
-    c->sets.size = 0;
-    av_bprint_clear(&c->poses);
+    ff_frame_values_clear(&c->values);
     c->frame = c->gather.frame - (c->frame < 0 ? 0 : ff_gather_gap(s, &c->gather, c->frame));
     for (; c->frame < c->gather.frame && ret >= 0; c->frame++)
         ret = write_row(s);
-    if (ret >= 0 && (ret = read_packets(s)) >= 0)
+    if (ret >= 0 && (ret = ff_frame_values_read(s, &c->values, &c->gather)) >= 0)
         ret = write_row(s);
     c->frame++;
     return ret;
@@ -224,7 +180,7 @@ int ff_table_write_trailer(AVFormatContext *s)
     TableMuxContext *c = s->priv_data;
     int ret            = ff_gather_finish(s, &c->gather);
 
-    if (ret >= 0 && !c->kinds_seen)
+    if (ret >= 0 && !c->values.kinds_seen)
         av_log(s, AV_LOG_WARNING, "No frame has RDD 18 or ST 315 metadata.\n");
     return ret;
 }

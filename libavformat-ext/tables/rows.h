@@ -13,9 +13,7 @@
 
 #include "libavformat/avformat.h"
 
-#include "../common/gather.h"
-#include "../common/merge.h"
-#include "../common/payload.h"
+#include "../common/frame_values.h"
 #include "cells.h"
 
 /** The start of each of these muxers' private data. */
@@ -33,13 +31,10 @@ typedef struct TableMuxContext {
     FFGather gather;
     int64_t frame; ///< of the row that is being written; -1 if the table starts at its first packet
 
-    FFAcqPayload *payloads; ///< by stream
-    AcqMerge sets;
-    AVBPrint poses;
+    FFFrameValues values;
     AVTimecode timecode;
     int timecode_given;
-    int kinds_seen;
-    int warned_of_cameras, warned_of_merge;
+    int warned_of_cameras;
 } TableMuxContext;
 
 extern const AVClass ff_table_muxer_class;

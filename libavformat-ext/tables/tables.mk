@@ -1,4 +1,4 @@
-TABLE_MUXER_OBJS = $(addprefix ext/tables/,cells.o names.o rows.o) ext/common/gather.o
+TABLE_MUXER_OBJS = $(addprefix ext/tables/,cells.o names.o rows.o) ext/common/frame_values.o ext/common/gather.o
 
 OBJS-$(CONFIG_ACQ_CSV_DEMUXER) += $(addprefix ext/tables/,csvdec.o csv_frame.o csv_split.o csv_table.o csv_timing.o \
                                                         csv_value.o decode.o names.o spool.o)
