@@ -1,0 +1,50 @@
+"""What side data and frame tags add to the decoding of a frame, by processor time with and without -acq.
+
+BASELINE names the bin folder of another build of this project, to be measured in the same run.
+"""
+
+import os
+import resource
+import tempfile
+from pathlib import Path
+
+from bench.bench_export import FRAMES, ffmpeg, first_sample, make_clip
+from harness import FFMPEG, peer, run
+
+ROUNDS = 5
+JOBS = {"ffmpeg": ["-threads", "1", "-i", "clip.mp4", "-f", "null", "-"],
+        "ffprobe": ["-count_frames", "-show_entries", "stream=nb_read_frames", "clip.mp4"]}
+
+
+def seconds(folder, *command):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    run(*command, cwd=folder)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def microseconds(folder, program, args):
+    rounds = [[seconds(folder, program, "-v", "error", "-acq", acq, *args) for acq in (0, 1)] for _ in range(ROUNDS)]
+    without, with_tags = map(min, zip(*rounds))
+    return (with_tags - without) / FRAMES * 1e6
+
+
+def main():
+    with tempfile.TemporaryDirectory(prefix="acq-bench-") as name:
+        folder = Path(name)
+        values = make_clip(folder / "values.mp4", first_sample(folder), True)
+        run(peer("ffmpeg"), "-f", "lavfi", "-i", f"color=size=32x32:duration={FRAMES / 25}", "-c:v", "libx264",
+            "-preset", "veryfast", folder / "pictures.mp4")
+        run(*ffmpeg("-i", folder / "pictures.mp4", "-i", values, "-map", "0", "-map", "1:d:0", "-c", "copy",
+                    folder / "clip.mp4"))
+        print(f"{FRAMES} frames of H.264, microseconds a frame for side data and tags")
+        for program, args in JOBS.items():
+            ours = microseconds(folder, FFMPEG.with_name(program), args)
+            print(f"{program:8}{ours:8.1f}", end="")
+            if os.environ.get("BASELINE"):
+                theirs = microseconds(folder, Path(os.environ["BASELINE"]) / program, args)
+                print(f"  baseline {theirs:.1f}, {theirs / ours:.1f} times as much", end="")
+            print()
+
+
+main()
