@@ -5,6 +5,7 @@ import struct
 from pathlib import Path
 
 import harness
+from read import clip_xml
 
 TARGETS = sorted(path.stem.removeprefix("fuzz_") for path in Path(__file__).parent.glob("fuzz_*.c"))
 TABLE = """frame,lens,f_number,focus_distance_m,iso,shutter_time_s,gamma,campos_x_m,campos_pan_deg,campos_timecode
@@ -80,6 +81,8 @@ def make(folder):
     return {
         "rdd18": [files["sets.bin"], files["rtmd.bin"]]
         + [f"{name}={value}".encode() for name in names for value in VALUES],
+        "clip_xml": [clip_xml.document(), clip_xml.document(fps=30, half="true", ltc="69D90010", lens="&amp;&#xe9;"),
+                     b'<!DOCTYPE a [<!ENTITY b "c">]><!-- d --><a><![CDATA[e]]><f:Lens modelName=\'S/N 1\'/></a>'],
         "anc": [data for name, data in files.items() if name.endswith((".anc", ".bin"))],
         "csv": [seed for table in tables[:5] for seed in choices(table, range(4))]
         + [table + b"\0" for table in tables[5:]],

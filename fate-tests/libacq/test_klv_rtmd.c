@@ -76,6 +76,11 @@ static void test_rtmd(void)
     CHECK_INT(acq_rtmd_build(sample, sizeof(sample), NULL, 0, &tc), ACQ_RTMD_OVERHEAD);
     CHECK_MEM(sample + 20, "\x69\x87\x56\x16", 4);
     CHECK(!acq_rtmd_timecode(sample, ACQ_RTMD_OVERHEAD, &back) && !memcmp(&back, &tc, sizeof(tc)));
+    sample[16] = 1;
+    sample[20] = 0;
+    CHECK(!acq_rtmd_timecode(sample, ACQ_RTMD_OVERHEAD, &back) && back.drop && back.frames == 59);
+    sample[18] = 2;
+    CHECK(!acq_rtmd_timecode(sample, ACQ_RTMD_OVERHEAD, &back) && !back.drop && back.frames == 256 + 59);
     tc.minutes = 60;
     CHECK_INT(acq_rtmd_build(sample, sizeof(sample), NULL, 0, &tc), ACQ_ERR_RANGE);
 

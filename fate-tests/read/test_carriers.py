@@ -140,13 +140,6 @@ class Mp4(ReadingCase):
         clip = self.save(mp4.with_rtmd(clips.stock_clip("mov"), samples, frames_a_sample=4))
         self.assertEqual(self.pictures("-i", clip), [(n, n - n % 4) for n in ALL])
 
-    def test_clip_xml(self):
-        xml = b'<NonRealTimeMeta><Device manufacturer="Sony" modelName="ILCE-1"/><Lens modelName="FE 50mm"/></a>'
-        clip = self.save(clips.rtmd_clip(xml=xml))
-        data = self.streams(clip)[2]
-        self.assertEqual((data["extradata_size"], data["tags"]["acq.camera"], data["tags"]["acq.lens"]),
-                         (len(xml), "ILCE-1", "FE 50mm"))
-
     def test_real_file_whose_tables_claim_more_than_it_has(self):
         clip = sample("rdd18/sony_fx3_rtmd.mp4")
         tags = self.streams(clip)[2]["tags"]

@@ -115,6 +115,11 @@ int acq_rtmd_timecode(const uint8_t *sample, size_t size, AcqRtmdTimecode *timec
         .rate    = (int)be_read(sample + AT_RATE, 2),
         .drop    = !!(sample[AT_ST12] & DROP_FLAG),
     };
+    /* Below 257 frames a second the number needs one byte, and FFmpeg and MediaInfo take the other for the flag. */
+    if (timecode->rate <= 256 && timecode->frames > 255) {
+        timecode->frames &= 255;
+        timecode->drop = 1;
+    }
     return is_valid_timecode(timecode) ? 0 : ACQ_ERR_RANGE;
 }
 

@@ -1,149 +1,186 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <string.h>
+/**
+ * @file
+ * What the clip's XML says.
+ */
 
-#include "acq/rdd18.h"
-#include "libavutil/avstring.h"
-#include "libavutil/macros.h"
+#include <stdlib.h>
+
+#include "libavutil/eval.h"
 
 #include "clip_xml.h"
+#include "xml_scan.h"
 
-#define SPACE " \t\r\n"
+#define LTC_DROP_FRAME 0x40 ///< in the frames byte
+#define LTC_LATER_HALF 0x80 ///< in the seconds byte
 
-/* Text with a position; what is kept is copied down to out, which never passes in. */
-typedef struct Cleaner {
-    const char *in;
-    char *out;
-    unsigned strip;
-} Cleaner;
+enum Field {
+    CAMERA,
+    DEVICE,
+    LENS,
+    DATE,
+    REEL,
+    SCENE,
+    SHOT,
+    TAKE,
+    GAMMA,
+    LATITUDE,
+    LATITUDE_SIGN,
+    LONGITUDE,
+    LONGITUDE_SIGN,
+    ALTITUDE,
+    ALTITUDE_SIGN,
+    DURATION,
+    LTC_FPS,
+    LTC,
+    NB_FIELDS
+};
 
-static void keep(Cleaner *c, const char *end)
+/* The first element that fits and has a value counts, and so does the first field that gives a tag. */
+static const struct {
+    const char *element, *name, *attribute, *tag;
+} fields[NB_FIELDS] = {
+    /* With both, the device is a recorder. */
+    [CAMERA]         = { "Camera", NULL, "modelName", "acq.camera" },
+    [DEVICE]         = { "Device", NULL, "modelName", "acq.camera" },
+    [LENS]           = { "Lens", NULL, "modelName", "acq.lens" },
+    [DATE]           = { "CreationDate", NULL, "value", "acq.date_time" },
+    [REEL]           = { "Meta", "Reel", "content", "acq.reel" },
+    [SCENE]          = { "Meta", "Scene", "content", "acq.scene" },
+    [SHOT]           = { "Meta", "Shot", "content", "acq.shot" },
+    [TAKE]           = { "Meta", "Take", "content", "acq.take" },
+    [GAMMA]          = { "Item", "CaptureGammaEquation", "value", "acq.gamma" },
+    [LATITUDE]       = { "Item", "Latitude", "value", NULL },
+    [LATITUDE_SIGN]  = { "Item", "LatitudeRef", "value", NULL },
+    [LONGITUDE]      = { "Item", "Longitude", "value", NULL },
+    [LONGITUDE_SIGN] = { "Item", "LongitudeRef", "value", NULL },
+    [ALTITUDE]       = { "Item", "Altitude", "value", NULL },
+    [ALTITUDE_SIGN]  = { "Item", "AltitudeRef", "value", NULL },
+    [DURATION]       = { "Duration", NULL, "value", NULL },
+    [LTC_FPS]        = { "LtcChangeTable", NULL, "tcFps", NULL },
+    [LTC]            = { "LtcChange", NULL, "value", NULL },
+};
+
+typedef char FieldText[FF_ACQ_MAX_CLIP_TAG_SIZE + 1];
+
+static void take_fields(FieldText *texts, const FFXmlTag *tag)
 {
-    memmove(c->out, c->in, end - c->in);
-    c->out += end - c->in;
-    c->in = end;
-}
+    for (int i = 0; i < NB_FIELDS; i++) {
+        AVBPrint text;
 
-static int mentions(const char *start, const char *end, const char *word)
-{
-    size_t length = strlen(word);
-
-    for (; start + length <= end; start++)
-        if (!av_strncasecmp(start, word, length))
-            return 1;
-    return 0;
-}
-
-/* Past the tag or comment that starts at p, or NULL. */
-static const char *tag_end(const char *p)
-{
-    if (av_strstart(p, "<!--", NULL))
-        return (p = strstr(p, "-->")) ? p + 3 : NULL;
-    for (; *(p += strcspn(p, "\"'>")) != '>'; p++)
-        if (!*p || !(p = strchr(p + 1, *p)))
-            return NULL;
-    return p + 1;
-}
-
-/* Past the element that starts at p, or NULL. */
-static const char *element_end(const char *p)
-{
-    int depth = 0;
-
-    do {
-        const char *tag = strchr(p, '<');
-
-        if (!tag || !(p = tag_end(tag)))
-            return NULL;
-        if (tag[1] == '/')
-            depth--;
-        else if (tag[1] != '!' && tag[1] != '?' && p[-2] != '/')
-            depth++;
-    } while (depth > 0);
-    return p;
-}
-
-/* Sony's Group and Item elements say what they are in a name attribute. */
-static int is_named(const char *tag, const char *end, const char *word)
-{
-    const char *name = av_strnstr(tag, " name=", end - tag);
-
-    if (mentions(tag, tag + strcspn(tag, SPACE ">"), word))
-        return 1;
-    if (!name || (name += strlen(" name=\"")) >= end)
-        return 0;
-    return mentions(name, name + strcspn(name, "\"'>"), word);
-}
-
-static int is_unwanted_element(const Cleaner *c, const char *end)
-{
-    if (c->in[1] == '/')
-        return 0;
-    if (c->in[1] == '!')
-        return 1;
-    if (c->strip & ACQ_RDD18_STRIP_GPS && is_named(c->in, end, "gps"))
-        return 1;
-    /* CameraAttributes and LensAttributes repeat the items camera and lens. */
-    return c->strip & ACQ_RDD18_STRIP_SERIALS && (is_named(c->in, end, "serial") || is_named(c->in, end, "attributes"));
-}
-
-/* Some lenses report their serial number for a name. libacq judges the text, as it does in the sets. */
-static int holds_serial(const char *text, size_t length)
-{
-    uint8_t set[128], clean[sizeof(set)];
-    char name[64];
-    int size;
-
-    av_strlcpy(name, text, FFMIN(length + 1, sizeof(name)));
-    if ((size = acq_rdd18_set(set, 0, sizeof(set), "lens", name)) < 0)
-        return 1;
-    memcpy(clean, set, size);
-    return acq_rdd18_strip(clean, size, ACQ_RDD18_STRIP_SERIALS) != size || memcmp(clean, set, size) != 0;
-}
-
-/* Copies a tag, with the values of serial numbers and UMIDs, which hold the camera's address, left empty. */
-static void keep_tag(Cleaner *c, const char *end)
-{
-    const char *quote;
-
-    while (c->strip & ACQ_RDD18_STRIP_SERIALS && (quote = c->in + strcspn(c->in, "\"'>")) < end - 1) {
-        const char *close = strchr(quote + 1, *quote);
-        int unwanted      = mentions(c->in, quote, "serial") || mentions(c->in, quote, "umid") ||
-                       (mentions(c->in, quote, "modelName") && holds_serial(quote + 1, close - quote - 1));
-
-        keep(c, quote + 1);
-        if (unwanted)
-            c->in = close;
-        keep(c, close + 1);
+        if (*texts[i] || !ff_acq_xml_starts(tag, fields[i].element) ||
+            (fields[i].name && !ff_acq_xml_is(ff_acq_xml_attribute(tag, "name"), fields[i].name)))
+            continue;
+        av_bprint_init_for_buffer(&text, texts[i], sizeof(FieldText));
+        ff_acq_xml_unescape(&text, ff_acq_xml_attribute(tag, fields[i].attribute));
+        if (!av_bprint_is_complete(&text))
+            *texts[i] = 0;
     }
-    keep(c, end);
 }
 
-int ff_acq_strip_clip_xml(char *xml, int size, unsigned strip)
+/** @return the number that is all of text, or -1 */
+static int64_t whole_number(const char *text, int base, size_t max_digits)
 {
-    Cleaner c = { xml, xml, strip };
-    const char *tag;
+    size_t digits = strspn(text, base == 16 ? "0123456789abcdefABCDEF" : "0123456789");
 
-    if (!strip)
-        return size;
-    /* What cannot be read, such as UTF-16, cannot be cleaned. */
-    while (size && !xml[size - 1])
-        size--;
-    if (strip & ACQ_RDD18_STRIP_PRIVATE || strlen(xml) != (size_t)size || !strchr(xml, '<'))
-        return 0;
+    return digits && digits <= max_digits && !text[digits] ? strtoll(text, NULL, base) : -1;
+}
 
-    while ((tag = strchr(c.in, '<'))) {
-        const char *end = tag_end(tag);
+/** A decimal number, or degrees, minutes and seconds. Cameras part them with colons or semicolons. */
+static double read_sexagesimal(const char *text)
+{
+    double sum = 0;
 
-        keep(&c, tag);
-        if (!end)
-            return 0;
-        if (!is_unwanted_element(&c, end))
-            keep_tag(&c, end);
-        else if (!(c.in = element_end(tag)))
-            return 0;
+    for (int divisor = 1; divisor <= 3600; divisor *= 60) {
+        size_t length = strspn(text, "0123456789.");
+        char *end;
+
+        sum += av_strtod(text, &end) / divisor;
+        if (!length || end != text + length)
+            break;
+        if (!*end)
+            return sum;
+        if (*end != ':' && *end != ';')
+            break;
+        text = end + 1;
     }
-    keep(&c, xml + size);
-    memset(c.out, 0, xml + size - c.out);
-    return (int)(c.out - xml);
+    return NAN;
+}
+
+/** Printed from integers, as the locale must play no part. */
+static int set_coordinate(AVDictionary **tags, const char *key, const char *text, int is_negative, double limit)
+{
+    const double value = read_sexagesimal(text + (*text == '-'));
+    char number[32];
+    int64_t units;
+    int length;
+
+    if (!(value <= limit))
+        return 0;
+    units  = llrint(value * 1e7);
+    length = snprintf(number, sizeof(number), "%s%d.%07d", units && (is_negative || *text == '-') ? "-" : "",
+                      (int)(units / 10000000), (int)(units % 10000000));
+    while (number[length - 1] == '0')
+        length--;
+    number[length - (number[length - 1] == '.')] = 0;
+    return av_dict_set(tags, key, number, 0);
+}
+
+static int set_tags(AVDictionary **tags, FieldText *texts)
+{
+    int ret = 0;
+
+    for (int i = 0; i < NB_FIELDS && ret >= 0; i++)
+        if (fields[i].tag && *texts[i])
+            ret = av_dict_set(tags, fields[i].tag, texts[i], AV_DICT_DONT_OVERWRITE);
+    if (ret >= 0)
+        ret = set_coordinate(tags, "acq.gps_latitude_deg", texts[LATITUDE], *texts[LATITUDE_SIGN] == 'S', 90);
+    if (ret >= 0)
+        ret = set_coordinate(tags, "acq.gps_longitude_deg", texts[LONGITUDE], *texts[LONGITUDE_SIGN] == 'W', 180);
+    if (ret >= 0)
+        ret = set_coordinate(tags, "acq.gps_altitude_m", texts[ALTITUDE], *texts[ALTITUDE_SIGN] == '1', 1e8);
+    return ret;
+}
+
+static int from_bcd(int byte)
+{
+    return (byte >> 4) * 10 + (byte & 15);
+}
+
+/** The value is FFSSMMHH. */
+static void read_ltc(FFClipXml *clip, FieldText *texts)
+{
+    const int64_t fps = whole_number(texts[LTC_FPS], 10, 3), value = whole_number(texts[LTC], 16, 8);
+
+    if (fps <= 0 || value < 0 || strlen(texts[LTC]) != 8)
+        return;
+    clip->ltc = (FFTimecodeLabel){ from_bcd(value & 0x3f), from_bcd(value >> 8 & 0x7f), from_bcd(value >> 16 & 0x7f),
+                                   from_bcd(value >> 24 & 0x3f) };
+    /* FFFFFFFF stands for none. */
+    if (clip->ltc.hours > 23 || clip->ltc.minutes > 59 || clip->ltc.seconds > 59)
+        return;
+    clip->ltc_fps       = fps;
+    clip->drop_frame    = value >> 24 & LTC_DROP_FRAME && !(fps % 30);
+    clip->is_later_half = !!(value >> 16 & LTC_LATER_HALF);
+}
+
+int ff_acq_clip_xml_read(FFClipXml *clip, const uint8_t *xml, int size)
+{
+    FFXmlScanner scanner       = ff_acq_xml_scanner(xml, size);
+    FieldText texts[NB_FIELDS] = { "" };
+    FFXmlTag tag;
+    int ret;
+
+    *clip = (FFClipXml){ 0 };
+    while ((ret = ff_acq_xml_next_tag(&scanner, &tag)) > 0) {
+        clip->is_clip |= !tag.depth && ff_acq_xml_starts(&tag, "NonRealTimeMeta");
+        take_fields(texts, &tag);
+    }
+    clip->fault_offset = ret < 0 ? scanner.rest.start - (const char *)xml : -1;
+    clip->duration     = whole_number(texts[DURATION], 10, 12);
+    read_ltc(clip, texts);
+    if ((ret = set_tags(&clip->tags, texts)) < 0)
+        av_dict_free(&clip->tags);
+    return ret;
 }

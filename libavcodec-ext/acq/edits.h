@@ -11,6 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "libavutil/bprint.h"
 #include "libavutil/dict.h"
 
 /** Zero it before use. The order is: strip, remove, set. */
@@ -40,6 +41,26 @@ int ff_acq_edits_apply(const AcqEdits *edits, void *log, uint8_t *sets, int size
 
 /** Strip ST 315 poses in place; what cannot be read goes too. @return the new size */
 int ff_acq_edits_apply_st315(const AcqEdits *edits, uint8_t *poses, int size);
+
+/**
+ * Append the clip's XML without what is stripped or removed.
+ *
+ * @return 0, or AVERROR_INVALIDDATA if it cannot be read, and so cannot be cleaned
+ */
+int ff_acq_edits_apply_xml(const AcqEdits *edits, AVBPrint *out, const uint8_t *xml, int size);
+
+/** Delete the tags that repeat what is stripped, removed or set. */
+int ff_acq_edits_apply_tags(const AcqEdits *edits, AVDictionary **tags);
+
+/** The name of a camera or lens has up to 63 bytes, each of which may be written \\xNN. */
+#define FF_ACQ_NAME_TEXT_SIZE 256
+
+/**
+ * Do to the name of a camera or lens what strip=serials does.
+ *
+ * @return whether that changes it, or AVERROR(ERANGE) if it is too long to be judged
+ */
+int ff_acq_strip_serials(char clean[FF_ACQ_NAME_TEXT_SIZE], const char *text, size_t length);
 
 void ff_acq_edits_free(AcqEdits *edits);
 

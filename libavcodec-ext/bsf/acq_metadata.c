@@ -12,7 +12,6 @@
 #include "libavcodec/bsf_internal.h"
 #include "libavutil/mem.h"
 
-#include "../acq/clip_xml.h"
 #include "acq_metadata.h"
 
 int ff_acq_metadata_edit_sets(AVBSFContext *ctx, AVPacket *pkt, uint8_t *out, const uint8_t *sets, int size)
@@ -101,6 +100,27 @@ static int replace_side_data(AVPacket *pkt, enum AVPacketSideDataType type, cons
     return 0;
 }
 
+/** The lens and the camera of the clip's XML come as tags. */
+static int edit_packet_tags(const AcqEdits *edits, AVPacket *pkt)
+{
+    size_t size;
+    uint8_t *data      = av_packet_get_side_data(pkt, AV_PKT_DATA_STRINGS_METADATA, &size);
+    AVDictionary *tags = NULL;
+    int ret;
+
+    if (!data)
+        return 0;
+    if ((ret = av_packet_unpack_dictionary(data, size, &tags)) >= 0 &&
+        (ret = ff_acq_edits_apply_tags(edits, &tags)) >= 0) {
+        data = av_packet_pack_dictionary(tags, &size);
+        ret  = tags && !data ? AVERROR(ENOMEM)
+                             : replace_side_data(pkt, AV_PKT_DATA_STRINGS_METADATA, data, data ? size : 0);
+        av_free(data);
+    }
+    av_dict_free(&tags);
+    return ret;
+}
+
 static int edit_side_data(AVBSFContext *ctx, AVPacket *pkt)
 {
     AcqMetadataContext *s = ctx->priv_data;
@@ -115,9 +135,10 @@ static int edit_side_data(AVBSFContext *ctx, AVPacket *pkt)
     size = FFMIN(size, ACQ_MAX_FRAME_SIZE + 1);
     s->filter.frame++;
     if ((ret = ff_anc_filter_reserve(&s->filter, size + s->edits.growth)) < 0 ||
-        (ret = ff_acq_metadata_edit_sets(ctx, pkt, s->filter.out, data, size)) < 0)
+        (ret = ff_acq_metadata_edit_sets(ctx, pkt, s->filter.out, data, size)) < 0 ||
+        (ret = replace_side_data(pkt, AV_PKT_DATA_RDD18, s->filter.out, ret)) < 0)
         return ret;
-    return replace_side_data(pkt, AV_PKT_DATA_RDD18, s->filter.out, ret);
+    return edit_packet_tags(&s->edits, pkt);
 }
 
 static int acq_metadata_filter(AVBSFContext *ctx, AVPacket *pkt)
@@ -165,6 +186,32 @@ static av_cold AncConvert choose_editor(enum AVCodecID codec_id)
     }
 }
 
+static av_cold int clean_clip_xml(AVBSFContext *ctx)
+{
+    const AcqMetadataContext *s = ctx->priv_data;
+    AVCodecParameters *par      = ctx->par_out;
+    AVBPrint clean;
+    int ret = 0;
+
+    av_bprint_init(&clean, 0, AV_BPRINT_SIZE_UNLIMITED);
+    if (!(s->edits.strip & ACQ_RDD18_STRIP_PRIVATE) &&
+        ff_acq_edits_apply_xml(&s->edits, &clean, par->extradata, par->extradata_size) < 0) {
+        av_log(ctx, AV_LOG_WARNING, "The clip's XML cannot be cleaned, and is left out.\n");
+        av_bprint_clear(&clean);
+    }
+    if (av_bprint_is_complete(&clean)) {
+        /* It only ever shrinks. */
+        memset(par->extradata, 0, par->extradata_size);
+        memcpy(par->extradata, clean.str, clean.len);
+        if (!(par->extradata_size = clean.len))
+            av_freep(&par->extradata);
+    } else {
+        ret = AVERROR(ENOMEM);
+    }
+    av_bprint_finalize(&clean, NULL);
+    return ret;
+}
+
 static av_cold int acq_metadata_init(AVBSFContext *ctx)
 {
     AcqMetadataContext *s  = ctx->priv_data;
@@ -183,14 +230,8 @@ static av_cold int acq_metadata_init(AVBSFContext *ctx)
         av_log(ctx, AV_LOG_WARNING, "A stream of %s is not RDD 18 metadata, and passes unchanged.\n",
                avcodec_get_name(par->codec_id));
 
-    if (s->convert && par->extradata_size) {
-        par->extradata_size = ff_acq_strip_clip_xml((char *)par->extradata, par->extradata_size, s->edits.strip);
-        if (!par->extradata_size) {
-            av_log(ctx, s->edits.strip & ACQ_RDD18_STRIP_PRIVATE ? AV_LOG_VERBOSE : AV_LOG_WARNING,
-                   "The clip's XML cannot be cleaned, and is left out.\n");
-            av_freep(&par->extradata);
-        }
-    }
+    if (s->convert && par->extradata_size && (s->edits.strip || s->edits.removed) && (ret = clean_clip_xml(ctx)) < 0)
+        return ret;
     return ff_anc_filter_init(ctx, par->codec_id);
 }
 

@@ -14,6 +14,7 @@
 #include "libavutil/mem.h"
 
 #include "acq/rdd18.h"
+#include "acq/rtmd.h"
 
 #include "../read/reader.h"
 
@@ -21,7 +22,6 @@
 
 #define FULL_BOX_HEADER 4
 #define MAX_BOXES       64 ///< looked at on each level; a fragmented file has no end of them
-#define MAX_XML_SIZE    (16 << 20)
 
 typedef struct Range {
     int64_t start, end;
@@ -84,44 +84,74 @@ static int find_clip_xml(AVIOContext *pb, Range *xml)
     return 0;
 }
 
-/** Tag the stream with an element's model name. The first frame's own item will replace it. */
-static int describe_from_xml(AVStream *st, const char *element, const char *key)
+static int read_clip_xml(FFAcqReader *r)
 {
-    static const char attribute[] = "modelName=\"";
-    const char *start             = strstr((const char *)st->codecpar->extradata, element);
-    char *name;
+    AVIOContext *pb  = r->s->pb;
+    AVBufferRef *xml = NULL;
+    int ret          = 0;
+    Range place;
 
-    if (!start || !(start = av_strnstr(start, attribute, strcspn(start, ">"))))
-        return 0;
-    start += strlen(attribute);
-    if (!(name = av_strndup(start, strcspn(start, "\""))))
-        return AVERROR(ENOMEM);
-    return av_dict_set(&st->metadata, key, name, AV_DICT_DONT_STRDUP_VAL);
+    if (find_clip_xml(pb, &place) && avio_seek(pb, place.start, SEEK_SET) >= 0)
+        ret = ff_acq_clip_load(r->s, pb, place.end - place.start, &xml);
+    if (ret >= 0)
+        ret = ff_acq_clip_open(r, xml);
+    av_buffer_unref(&xml);
+    return ret;
 }
 
-static int read_clip_xml(const FFAcqReader *r, AVStream *st)
+static char *timecode_tag(const AVDictionary *tags)
 {
-    AVFormatContext *s     = r->s;
-    AVCodecParameters *par = st->codecpar;
-    Range xml;
+    const AVDictionaryEntry *tag = av_dict_get(tags, "timecode", NULL, 0);
+
+    return tag ? tag->value : NULL;
+}
+
+static int has_drop_frame_tmcd(const AVFormatContext *s)
+{
+    for (unsigned i = 0; i < s->nb_streams; i++) {
+        const char *text = timecode_tag(s->streams[i]->metadata);
+
+        if (s->streams[i]->codecpar->codec_tag == MKTAG('t', 'm', 'c', 'd') && text && strchr(text, ';'))
+            return 1;
+    }
+    return 0;
+}
+
+static int replace_timecode(AVDictionary **tags, const char *old, const char *text)
+{
+    return timecode_tag(*tags) && !strcmp(timecode_tag(*tags), old) ? av_dict_set(tags, "timecode", text, 0) : 0;
+}
+
+/** Cameras leave the flag out of the samples, so the tags that show the first one's time code may lack it. */
+static int mark_drop_frame(const FFAcqReader *r, AVStream *st)
+{
+    AVFormatContext *s         = r->s;
+    const MOVStreamContext *sc = st->priv_data;
+    const AVIndexEntry *first  = avformat_index_get_entry(st, 0);
+    AVRational rate            = ff_acq_frame_rate(r, r->streams[st->index]->program, st);
+    char plain[AV_TIMECODE_STR_SIZE], marked[AV_TIMECODE_STR_SIZE];
+    uint8_t header[ACQ_RTMD_HEADER_SIZE];
+    AcqRtmdTimecode own = { 0 };
+    AVTimecode tc;
     int ret;
 
-    if (!find_clip_xml(s->pb, &xml))
+    if (!first || !sc->pb || avio_seek(sc->pb, first->pos, SEEK_SET) < 0 ||
+        avio_read(sc->pb, header, sizeof(header)) != sizeof(header) ||
+        acq_rtmd_timecode(header, sizeof(header), &own) < 0)
         return 0;
-    if (xml.end - xml.start > MAX_XML_SIZE) {
-        av_log(s, AV_LOG_WARNING, "The clip's XML is left out: it is larger than 16 MiB\n");
+    if (!own.drop && !r->clip.drop_frame && !has_drop_frame_tmcd(s))
         return 0;
-    }
-    if (avio_seek(s->pb, xml.start, SEEK_SET) < 0)
-        return AVERROR(EIO);
-    if ((ret = ff_get_extradata(s, par, s->pb, xml.end - xml.start)) < 0)
-        return ret;
-    while (par->extradata_size > 1 && !par->extradata[par->extradata_size - 1])
-        par->extradata_size--;
+    if (!rate.num)
+        rate = (AVRational){ own.rate, 1 };
 
-    if (!r->options->enabled || (ret = describe_from_xml(st, "<Device ", "acq.camera")) < 0)
-        return FFMIN(ret, 0);
-    return describe_from_xml(st, "<Lens ", "acq.lens");
+    snprintf(plain, sizeof(plain), "%02d:%02d:%02d:%02d", own.hours, own.minutes, own.seconds, own.frames);
+    snprintf(marked, sizeof(marked), "%02d:%02d:%02d;%02d", own.hours, own.minutes, own.seconds, own.frames);
+    if (!ff_acq_is_rate(rate) || ff_acq_timecode_parse(&tc, rate, marked) < 0)
+        return 0;
+    ret = replace_timecode(&s->metadata, plain, marked);
+    for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++)
+        ret = replace_timecode(&s->streams[i]->metadata, plain, marked);
+    return ret;
 }
 
 /**
@@ -224,17 +254,23 @@ static int follow_edits(const AVStream *video, AVStream *st)
 
 static int open_track(const FFAcqReader *r, AVStream *st)
 {
-    AVFormatContext *s    = r->s;
-    const AVStream *video = first_video(s);
-    int64_t position      = avio_tell(s->pb);
-    int ret;
+    const AVStream *video = first_video(r->s);
+    AcqTrack *track       = r->streams[st->index]->track;
+    int ret               = check_samples(r->s, track);
 
-    r->streams[st->index]->track->announced = 1;
-    if ((ret = check_samples(s, r->streams[st->index]->track)) < 0 || (video && (ret = follow_edits(video, st)) < 0))
-        return ret;
-    if (!(s->pb->seekable & AVIO_SEEKABLE_NORMAL))
-        return 0;
-    ret      = read_clip_xml(r, st);
+    track->announced = 1;
+    return ret < 0 || !video ? ret : follow_edits(video, st);
+}
+
+static int describe_clip(FFAcqReader *r)
+{
+    AVFormatContext *s = r->s;
+    int64_t position   = avio_tell(s->pb);
+    int ret            = read_clip_xml(r);
+
+    for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++)
+        if (s->streams[i]->codecpar->codec_id == AV_CODEC_ID_RTMD)
+            ret = mark_drop_frame(r, s->streams[i]);
     position = avio_seek(s->pb, position, SEEK_SET);
     return position < 0 ? position : ret;
 }
@@ -259,5 +295,5 @@ int ff_acq_mov_open(AVFormatContext *s)
         if (s->streams[i]->codecpar->codec_id == AV_CODEC_ID_RTMD &&
             (ret = open_track(acq_reader(s), s->streams[i])) < 0)
             return ret;
-    return 0;
+    return s->pb->seekable & AVIO_SEEKABLE_NORMAL ? describe_clip(acq_reader(s)) : 0;
 }

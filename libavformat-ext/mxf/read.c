@@ -16,6 +16,7 @@
 #include "acq/rdd18.h"
 
 #include "system_item.h"
+#include "xml_key.h"
 #include "../read/reader.h"
 
 #define SPOT_CHECKS    16
@@ -142,7 +143,16 @@ static int add_system_stream(FFAcqReader *r, AVRational edit_rate)
     return 0;
 }
 
-int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqEditRateFunc *edit_rate)
+int ff_acq_mxf_read_dark(AVFormatContext *s, const KLVPacket *klv, AVBufferRef **xml)
+{
+    /* Byte 7 is the register's version. */
+    if (memcmp(klv->key, ff_acq_mxf_xml_key, 7) != 0 || memcmp(klv->key + 8, ff_acq_mxf_xml_key + 8, 8) != 0)
+        return 0;
+    return ff_acq_clip_load(s, s->pb, klv->length, xml);
+}
+
+int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqEditRateFunc *edit_rate,
+                    const AVBufferRef *xml)
 {
     AVStream *lead = find_lead(s);
     FFAcqReader *r;
@@ -159,9 +169,9 @@ int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqE
     r->mxf->in_step     = 1;
     r->mxf->unit_offset = unit_offset;
 
-    if ((ret = search(s, r->mxf)) <= 0)
-        return ret;
-    return add_system_stream(r, edit_rate(lead));
+    if ((ret = search(s, r->mxf)) > 0)
+        ret = add_system_stream(r, edit_rate(lead));
+    return ret < 0 ? ret : ff_acq_clip_open(r, xml);
 }
 
 void ff_acq_mxf_close(FFAcqReader *r)

@@ -42,8 +42,12 @@ void ff_acq_probe_finish(AVFormatContext *s);
 typedef int64_t FFAcqUnitOffsetFunc(AVFormatContext *s, AVStream *st, int64_t unit);
 typedef AVRational FFAcqEditRateFunc(const AVStream *st);
 
+/** In read_header(), after a key and length that the demuxer does not know. If they start XML, it replaces *xml. */
+int ff_acq_mxf_read_dark(AVFormatContext *s, const struct KLVPacket *klv, AVBufferRef **xml);
+
 /** At the end of read_header(), at the first essence: adds the rdd18 stream if system items hold RDD 18. */
-int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqEditRateFunc *edit_rate);
+int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqEditRateFunc *edit_rate,
+                    const AVBufferRef *xml);
 
 /**
  * After any key and length. If they open a system item, read all of it.

@@ -110,6 +110,7 @@ static void set_timestamps(AcqWaiting *w)
 int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *w)
 {
     AcqProgram *program = w->stream->program;
+    int ret;
 
     if (w->reordered && (acq_reorders(r) || has_metadata(program)))
         set_timestamps(w);
@@ -119,5 +120,6 @@ int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *w)
         return 0;
     if (!w->span.preroll)
         ff_acq_timeline_forget(&program->timeline, w->decoded - KEEP_TIME);
-    return ff_acq_timeline_attach(&program->timeline, w->span, r->options->camera, w->pkt);
+    ret = ff_acq_timeline_attach(&program->timeline, w->span, r->options->camera, w->pkt);
+    return ret < 0 || !r->clip.tags ? ret : ff_acq_clip_tag_picture(&r->clip, w->pkt);
 }

@@ -15,6 +15,7 @@
 #include "libavformat/internal.h"
 
 #include "../common/payload.h"
+#include "clip.h"
 #include "display_order.h"
 #include "hooks.h"
 #include "timeline.h"
@@ -106,6 +107,7 @@ typedef struct FFAcqReader {
     int nb_streams;
     AcqProgram *programs;
     int has_tracks;
+    FFClipXml clip; ///< all zero if there is no XML
 
     AcqWaiting *first, *last;
     int nb_waiting;

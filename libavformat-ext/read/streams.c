@@ -75,6 +75,7 @@ void ff_acq_demux_close(AVFormatContext *s)
     for (int i = 0; i < r->nb_streams; i++)
         av_free(r->streams[i]);
     av_free(r->streams);
+    av_dict_free(&r->clip.tags);
     av_freep(&ffformatcontext(s)->acq_reader);
 }
 

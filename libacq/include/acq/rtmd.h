@@ -40,8 +40,8 @@ typedef struct AcqRtmdTimecode {
     int frames; /**< at the full rate: 0 to 59 at 59.94 Hz */
     int rate;   /**< nominal frames a second, 24 for 23.976; 0 if not given. The field's meaning is a reading. */
     /**
-     * Drop-frame counting. Where cameras flag it is not known, so 0 proves nothing: this is the flag of the
-     * ST 12 time code that some editors put in bytes 20 to 23.
+     * Drop-frame counting. Cameras state it in the clip's XML instead, so 0 proves nothing: this is byte 16, or
+     * the flag of the ST 12 time code that some editors put in bytes 20 to 23.
      */
     int drop;
     int reserved[4];

@@ -1,0 +1,1 @@
+SHLIBOBJS += ext/common/clip_xml.o
