@@ -4,6 +4,7 @@
 include $(BUILD)/toolchain.mk
 
 OUT := $(BUILD)/tests
+Q   := $(if $(filter-out 0,$(V)),,@)
 
 # checkasm is built by FFmpeg's Makefile and the fuzzers by their own.
 # Code shared by programs lives in a lib/ folder.
@@ -21,10 +22,10 @@ all: $(PROGRAMS)
 $(OUT)/%.o: %.c $(BUILD)/toolchain.mk
 	@mkdir -p $(@D)
 	@printf 'CC\t%s\n' $<
-	@$(CC) -std=c11 -Wall -Wextra $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(Q)$(CC) -std=c11 -Wall -Wextra $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 $(PROGRAMS): %: %.o
-	@$(CC) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
+	$(Q)$(CC) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
 
 -include $(wildcard $(OUT)/*/*.d $(OUT)/*/lib/*.d)
 

@@ -26,7 +26,8 @@ endif
 STAGED_LIBS = $(foreach lib,$(FFLIBS-yes) avutil,lib$(lib)/lib$(lib)$(BUILDSUF)$(if $(CONFIG_SHARED),$(SLIBSUF),$(LIBSUF)))
 
 acq-stage: acq-staged
-acq-staged: $(AVPROGS-yes:%=%$(PROGSSUF)_g$(EXESUF)) $(STAGED_LIBS)
+acq-products acq-staged: $(AVPROGS-yes:%=%$(PROGSSUF)_g$(EXESUF)) $(STAGED_LIBS)
+acq-staged:
 	@$(MAKE) -s -f Makefile -f $(ROOT)/scripts/ffmpeg.mk $(if $(CONFIG_SHARED),install-libs-yes CONFIG_STATIC=,install-libs) install-headers \
 	    INSTALL='install -p' STRIP=true DESTDIR= LIBDIR=$(STAGE)/lib SHLIBDIR=$(STAGE)/lib \
 	    INCDIR=$(STAGE)/include PKGCONFIGDIR=$(STAGE)/lib/pkgconfig
@@ -41,4 +42,4 @@ $(STAGE)/toolchain.mk: ffbuild/config.mak $(ROOT)/scripts/ffmpeg.mk
 	    'FFMPEG_DEFINES = $(filter -D%,$(CPPFLAGS))' >$@
 acq-stage: $(STAGE)/toolchain.mk
 
-.PHONY: acq-libacq acq-stage
+.PHONY: acq-libacq acq-products acq-stage

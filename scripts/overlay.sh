@@ -21,7 +21,7 @@ for library in libavcodec libavformat; do
     copy_if_changed "$scratch" "$tree/$library/ext_components.h"
 done
 link fftools-ext fftools/ext
-link fate-tests/checkasm tests/checkasm/ext
+link fate-tests/checkasm tests/checkasm/acq
 link libacq/include/acq acq
 
 find "$root"/libav*-ext -name '*.deps' | sort | while read -r file; do cat "$file"; done >"$scratch"

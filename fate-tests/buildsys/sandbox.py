@@ -12,7 +12,7 @@ OUTSIDE_TOOLS = ("apt-get", "apt", "dpkg", "sudo", "curl", "wget")
 
 def clean_environment(**settings):
     """Without what the make that runs the tests hands down."""
-    inherited = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BUILD", "ONLY", "PREFIX", "DESTDIR", "LD_LIBRARY_PATH")
+    inherited = ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BUILD", "ONLY", "PREFIX", "DESTDIR", "LD_LIBRARY_PATH", "V")
     kept = {name: value for name, value in os.environ.items() if name not in inherited}
     return kept | {name: str(value) for name, value in settings.items()}
 

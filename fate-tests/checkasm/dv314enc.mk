@@ -1,1 +1,1 @@
-CHECKASMOBJS-$(CONFIG_DV314_ENCODER) += ext/dv314enc.o ext/dv314enc_accuracy.o
+CHECKASMOBJS-$(CONFIG_DV314_ENCODER) += acq/dv314enc.o acq/dv314enc_accuracy.o

@@ -57,7 +57,8 @@ class Distribution(Case):
         tree = self.dir / "clone"
         self.build(tree)
         check_main_job(self, [tree / "build/bin/ffmpeg"], [tree / "build/bin/ffprobe"])
-        self.assertNotRegex(self.make_in(tree).text, r"(?m)^(CC|LD|Configuring)\b")
+        self.assertEqual(self.make_in(tree).text, "")
+        self.assertNotRegex((tree / "build/log/ffmpeg.log").read_text(), r"(?m)^(CC|LD)\b")
 
         toy = tree / "libavformat-ext/toy"
         toy.mkdir()
@@ -77,6 +78,7 @@ class Distribution(Case):
                     path.unlink()
                 elif "{text}" in template or not path.exists():
                     path.write_text(template.format(text=text))
-            self.assertLessEqual(self.make_in(tree).text.count("CC\t"), 1)
+            self.make_in(tree)
+            self.assertLessEqual((tree / "build/log/ffmpeg.log").read_text().count("CC\t"), 1)
             content = (tree / "build/lib" / library).read_bytes()
             self.assertEqual([each for each in texts if each.encode() in content], [text] if text else [])
