@@ -29,6 +29,7 @@ all: prepare
 	+@TOTAL=$(FILES_TO_COMPILE) $(call quietly,ffmpeg,FFmpeg) $(FFMPEG_MAKE) acq-stage
 
 prepare:
+	@[ ! -f $(BUILD)/gpl ] || [ -f $(BUILD)/obj/configured ] || scripts/packages.sh build gpl
 	@if [ -f $(BUILD)/options ]; then scripts/prepare.sh $(BUILD); else ./configure --build-dir=$(BUILD); fi
 
 test-programs: all
@@ -52,7 +53,7 @@ lint: all
 	@scripts/lint.sh $(FILES)
 
 packages:
-	@scripts/packages.sh build check lint
+	@scripts/packages.sh build check lint $(if $(wildcard $(BUILD)/gpl),gpl)
 
 save-patch:
 	@scripts/patches.sh $(BUILD) save $(NAME)

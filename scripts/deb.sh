@@ -46,6 +46,9 @@ mkdir "$tree/DEBIAN"
 version=$(project_version)+ffmpeg$(cat "$build/upstream/RELEASE")
 architecture=$(dpkg-architecture -qDEB_HOST_ARCH)
 depends=$(dependencies)
+licence=$(sed -n 's/^#define FFMPEG_LICENSE "\(.*\)"/\1/p' "$build/obj/config.h")
+grep -q 'CONFIG_LIBX264 1' "$build/obj/config.h" ||
+    echo "This package cannot make H.264. For one that can, run ./configure --gpl first." >&2
 cat >"$tree/DEBIAN/control" <<END
 Package: ffmpeg-acq
 Version: $version
@@ -53,12 +56,15 @@ Architecture: $architecture
 Maintainer: ${DEBFULLNAME:-ffmpeg-acq} <${DEBEMAIL:-root@localhost}>
 Installed-Size: $(du -sk "$tree" | cut -f1)
 Depends: $depends
+Recommends: ca-certificates
 Section: video
 Priority: optional
 Description: FFmpeg with camera acquisition metadata and a fast DV codec
  Reads, writes and converts RDD 18 lens and exposure metadata, ST 315 camera
  positions and ST 291 ancillary data. It installs into $home, beside
  the system's FFmpeg; the programs are called ffmpeg-acq and ffprobe-acq.
+ .
+ This build is under the $licence.
 END
 (cd "$tree" && find opt usr -type f -exec md5sum {} +) >"$tree/DEBIAN/md5sums"
 

@@ -17,6 +17,7 @@ acq-install: install $(if $(WITH_MAN),acq-install-man)
 	@mkdir -p "$(ACQ_DOCDIR)"
 	@cp -R $(wildcard $(addprefix $(ROOT)/,LICENSE README.md docs examples)) "$(ACQ_DOCDIR)"
 	@cp $(SRC_PATH)/LICENSE.md "$(ACQ_DOCDIR)/LICENSE.FFmpeg.md"
+	@$(if $(CONFIG_GPL),cp $(SRC_PATH)/COPYING.GPLv$(if $(CONFIG_VERSION3),3,2) "$(ACQ_DOCDIR)/LICENSE.GPL")
 
 acq-install-man: install-man acq-man-options$(EXESUF)
 	@$(ROOT)/scripts/man/install.sh "$(MANDIR)" $(TARGET_EXEC) ./acq-man-options$(EXESUF)

@@ -1,19 +1,19 @@
 #!/bin/sh
-# Usage: get-ffmpeg.sh DOWNLOAD_DIR
+# Usage: get-ffmpeg.sh DOWNLOAD_DIR SERIES
 # Downloads FFmpeg's source unless it is there, and prints the tarball's path.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 . "$root/scripts/common.sh"
 
-DEBIAN_SUITE=trixie
 DEBIAN_KEYRING=/usr/share/keyrings/debian-archive-keyring.gpg
-RELEASE=7.1.5
-RELEASE_SHA256=de668509caf9e35e3cd162473441fdb29538c6d96ed080292b3cf9e6fc5d558f
+read -r series debian_suite release release_sha256 <<END
+$(grep "^$2 " "$root/scripts/series.txt")
+END
 
 mkdir -p "$1"
 cd "$1"
 download=$PWD
-tarball=$download/ffmpeg.tar.xz
+tarball=$download/ffmpeg-$series.tar.xz
 log=$download/download.log
 
 # The main archive among the machine's own sources: it serves a plain Debian suite.
@@ -35,35 +35,39 @@ from_debian() {
     have apt-get && [ -f "$DEBIAN_KEYRING" ] || return 1
     archive=$(debian_archive)
     [ -n "$archive" ] || return 1
+    rm -rf apt
     mkdir -p apt/parts apt/lists/partial apt/cache/archives/partial
-    echo "deb-src [signed-by=$DEBIAN_KEYRING] $archive $DEBIAN_SUITE main" >apt/sources.list
-    private_apt update &&
-        (cd apt && private_apt source --download-only ffmpeg) &&
-        mv apt/ffmpeg_*.orig.tar.xz "$tarball" &&
-        rm -rf apt
+    echo "deb-src [signed-by=$DEBIAN_KEYRING] $archive $debian_suite main" >apt/sources.list
+    private_apt update && (cd apt && private_apt source --download-only --tar-only ffmpeg) || return 1
+    # The suite may have moved on to another series.
+    for file in apt/ffmpeg_"$series".orig.tar.xz apt/ffmpeg_"$series".[0-9]*.orig.tar.xz; do
+        [ ! -f "$file" ] || { mv "$file" "$tarball" && rm -rf apt && return; }
+    done
+    echo "Debian $debian_suite does not have FFmpeg $series"
+    return 1
 }
 
 from_release() {
-    url=https://ffmpeg.org/releases/ffmpeg-$RELEASE.tar.xz
+    url=https://ffmpeg.org/releases/ffmpeg-$release.tar.xz
     if have curl; then
         curl -fsSL -o release.part "$url" || return 1
     else
         wget -q -O release.part "$url" || return 1
     fi
     sum=$(sha256sum release.part 2>/dev/null || shasum -a 256 release.part)
-    if [ "${sum%% *}" != "$RELEASE_SHA256" ]; then
-        echo "$url has SHA-256 ${sum%% *}, not $RELEASE_SHA256"
+    if [ "${sum%% *}" != "$release_sha256" ]; then
+        echo "$url has SHA-256 ${sum%% *}, not $release_sha256"
         return 1
     fi
     mv release.part "$tarball"
 }
 
 if [ ! -f "$tarball" ]; then
-    echo "Downloading FFmpeg's source" >&2
+    echo "Downloading the source of FFmpeg $series" >&2
     { from_debian || from_release; } >"$log" 2>&1 ||
-        die "could not download FFmpeg 7.1: $(tail -n 1 "$log")" \
+        die "could not download FFmpeg $series: $(tail -n 1 "$log")" \
             "The whole log is $log." \
-            "Check the network, or get ffmpeg-$RELEASE.tar.xz yourself and run" \
-            "./configure --ffmpeg-src=ffmpeg-$RELEASE.tar.xz"
+            "Check the network, or get ffmpeg-$release.tar.xz yourself and run" \
+            "./configure --ffmpeg-src=ffmpeg-$release.tar.xz"
 fi
 echo "$tarball"

@@ -16,7 +16,7 @@ link() {
 for library in libavcodec libavformat; do
     link "$library-ext" "$library/ext"
     find "$root/$library-ext" -name '*.c' -exec sed -En \
-        's/^const (FF(Codec|BitStreamFilter|InputFormat|OutputFormat)|AVCodecParser) +(ff_[a-z0-9_]+) = \{$/extern const struct \1 \3;/p' {} + |
+        's/^const (FF(Codec|CodecParser|BitStreamFilter|InputFormat|OutputFormat)|AVCodecParser) +(ff_[a-z0-9_]+) = \{$/extern const struct \1 \3;/p' {} + |
         sort >"$scratch"
     copy_if_changed "$scratch" "$tree/$library/ext_components.h"
 done

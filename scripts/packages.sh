@@ -1,13 +1,16 @@
 #!/bin/sh
-# Usage: packages.sh GROUP...
-# Installs the Debian packages in scripts/packages/GROUP*.txt that are missing.
+# Usage: packages.sh [--missing] GROUP...
+# Installs the Debian packages in scripts/packages/GROUP*.txt that are missing, or only prints them.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 . "$root/scripts/common.sh"
 
+only_print=
+[ "$1" != --missing ] || { only_print=yes && shift; }
 wanted=$(for group; do sed 's/#.*//' "$root/scripts/packages/$group"*.txt; done | tr -s ' \n' '\n' | sort -u)
 
 if ! have dpkg-query || ! have apt-get; then
+    [ -z "$only_print" ] || exit 0
     echo "This is not Debian, so nothing is installed. The packages needed there are:"
     echo "$wanted" | xargs
     exit
@@ -19,6 +22,7 @@ for package in $wanted; do
     dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' || missing="$missing $package"
 done
 [ -n "$missing" ] || exit 0
+[ -z "$only_print" ] || { echo "$missing" && exit; }
 
 echo "Missing packages:$missing"
 install="apt-get update -q && DEBIAN_FRONTEND=noninteractive apt-get install -qy --no-install-recommends$missing"

@@ -10,14 +10,23 @@ build=$(cd "$1" && pwd)
 "$root/scripts/patches.sh" "$build" apply
 "$root/scripts/overlay.sh" "$build"
 
+# options_in FILE: lines such as "muxer: a b" become --enable-muxer=a,b
+options_in() {
+    sed 's/#.*//' "$root/scripts/$1" | awk '
+        /^--/ { print; next }
+        /^[a-z]+:/ { sub(/:/, ""); kind = $1; $1 = "" }
+        NF { $0 = $0; OFS = ","; $1 = $1; print "--enable-" kind "=" $0; OFS = " " }'
+}
+
 # One option a line: the profile's first, so that the user's override them.
 {
     printf '%s\n' --enable-shared --enable-static
-    [ "$(cat "$build/profile")" = full ] ||
-        sed 's/#.*//' "$root/scripts/lean.txt" | awk '
-            /^--/ { print; next }
-            /^[a-z]+:/ { sub(/:/, ""); kind = $1; $1 = "" }
-            NF { $0 = $0; OFS = ","; $1 = $1; print "--enable-" kind "=" $0; OFS = " " }'
+    # libpostproc left FFmpeg after 7.1, and its option with it.
+    unknown=$([ -d "$build/upstream/libpostproc" ] || echo --disable-postproc)
+    [ "$(cat "$build/profile")" = full ] || options_in lean.txt | grep -Fvx -e "$unknown"
+    [ ! -f "$build/gpl" ] || options_in gpl.txt
+    ! grep -q -e '^--target-os=mingw' "$build/options" || options_in windows.txt
+    [ "$(uname -s)" != Darwin ] || echo --install-name-dir=@rpath
     if ! grep -Eq -- '^--(enable-cross-compile|cross-prefix|disable-autodetect)' "$build/options" &&
         pkg-config --exists freetype2 harfbuzz 2>/dev/null; then
         printf '%s\n' --enable-libfreetype --enable-libharfbuzz

@@ -57,6 +57,17 @@ class Sandbox(Case):
             archive.add(folder, folder.name)
         return path
 
+    def serve_from_apt(self, **releases):
+        """Each Debian suite named has that release's source."""
+        if not os.path.exists("/usr/share/keyrings/debian-archive-keyring.gpg"):
+            self.skipTest("Debian's keyring is not installed")
+        copies = "".join(f"! grep -q ' {suite} ' sources.list || cp {self.toy_tarball(each)} ffmpeg_{each}.orig.tar.xz;"
+                         for suite, each in releases.items())
+        self.stand_in("apt-get", f"""case $* in
+            indextargets*) echo 'stable main file:/nonexistent/debian/' ;;
+            *--download-only*) {copies} ;;
+        esac""")
+
     def shell(self, *command, fails=False, **settings):
         path = f"{self.dir}/tools:{os.defpath}"
         return self.execute(*command, fails=fails, env=clean_environment(PATH=path, **settings))

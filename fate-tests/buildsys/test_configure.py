@@ -1,30 +1,18 @@
 """./configure gets FFmpeg, or stops with a message that says what to do."""
 
-from pathlib import Path
-
 from buildsys.sandbox import Sandbox
-
-MIRROR = "file:/nonexistent/debian/"
 
 
 class Download(Sandbox):
-    def serve_from_apt(self):
-        if not Path("/usr/share/keyrings/debian-archive-keyring.gpg").exists():
-            self.skipTest("Debian's keyring is not installed")
-        self.stand_in("apt-get", f"""case $* in
-            indextargets*) echo 'stable main {MIRROR}' ;;
-            *--download-only*) cp {self.toy_tarball()} ffmpeg_7.1.5.orig.tar.xz ;;
-        esac""")
-
     def test_plain_configure_installs_nothing(self):
-        self.serve_from_apt()
+        self.serve_from_apt(trixie="7.1.5")
         self.configure()
         self.assertTrue((self.dir / "build/obj/configured").exists())
         self.assertEqual(self.calls("apt", "dpkg", "sudo", "curl", "wget"), [])
         query, update, download = self.calls("apt-get")
         self.assertIn(" indextargets ", query)
         self.assertRegex(update, " update$")
-        self.assertRegex(download, " source --download-only ffmpeg$")
+        self.assertRegex(download, " source --download-only --tar-only ffmpeg$")
         for setting in ("Etc::SourceList", "Etc::SourceParts", "State::Lists", "Cache"):
             self.assertIn(f"Dir::{setting}={self.dir}/build/", update)
             self.assertIn(f"Dir::{setting}={self.dir}/build/", download)
@@ -34,7 +22,7 @@ class Download(Sandbox):
 
     def test_works_after_a_failed_download(self):
         self.shell("make", "prepare", fails=True)
-        self.serve_from_apt()
+        self.serve_from_apt(trixie="7.1.5")
         self.shell("make", "prepare")
         self.assertTrue((self.dir / "build/obj/configured").exists())
 
@@ -57,9 +45,9 @@ class GivenSource(Sandbox):
         self.assertEqual(sorted(source.rglob("*")), before)
 
     def test_wrong_version(self):
-        for version in ("7.0.2", "7.10", "8.0", "7.1.git"):
+        for version in ("7.0.2", "7.10", "8.0", "7.1.git", "9.1"):
             result = self.configure(f"--ffmpeg-src={self.toy_ffmpeg(version)}", fails=True)
-            self.assert_says(result, f"is FFmpeg {version},", "needs the 7.1 series", "Give --ffmpeg-src a 7.1.x")
+            self.assert_says(result, f"is FFmpeg {version},", "needs the 7.1 or 9.0 series", "Give --ffmpeg-src")
 
     def test_not_ffmpeg(self):
         self.assert_says(self.configure("--ffmpeg-src=scripts", fails=True), "is not FFmpeg's source", "Give")
@@ -88,3 +76,26 @@ class GivenSource(Sandbox):
         self.assertEqual(runs_after_writing("const FFOutputFormat ff_toy_muxer = {\n"), 2)
         self.assertIn("ff_toy_muxer;", (self.tree / "libavformat/ext_components.h").read_text())
         self.assertEqual(runs_after_writing(""), 3)
+
+
+class Gpl(Sandbox):
+    def arguments(self):
+        return (self.dir / "build/obj/arguments").read_text().splitlines()
+
+    def test_only_on_request(self):
+        self.stand_in("dpkg-query", "echo install ok installed")
+        self.configure(f"--ffmpeg-src={self.toy_ffmpeg()}", "--gpl", "--disable-libsrt")
+        self.assertLessEqual({"--enable-gpl", "--enable-libx264", "--enable-gnutls"}, set(self.arguments()))
+        self.assertEqual(self.arguments()[-1], "--disable-libsrt")
+        self.configure()
+        self.assertNotRegex(" ".join(self.arguments()), "gpl|x264")
+
+    def test_make_installs_what_configure_lacks(self):
+        self.stand_in("dpkg-query", 'case $* in *" libx264-dev") exit 1 ;; esac; echo install ok installed')
+        self.stand_in("id", "echo 0")
+        self.stand_in("apt-get", "")
+        self.assertIn("libx264-dev", self.configure(f"--ffmpeg-src={self.toy_ffmpeg()}", "--gpl").text)
+        self.assertEqual(self.calls("apt-get"), [])
+        self.shell("make", "prepare")
+        self.assertRegex(self.calls("apt-get")[-1], "^apt-get install .* libx264-dev$")
+        self.assertIn("--enable-libx264", self.arguments())
