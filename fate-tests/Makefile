@@ -13,7 +13,7 @@ PROGRAMS := $(SOURCES:%.c=$(OUT)/%)
 
 CPPFLAGS += -I$(BUILD)/include -I. -D_POSIX_C_SOURCE=200809L -D_DEFAULT_SOURCE
 LDFLAGS  += -L$(BUILD)/lib -Wl,-rpath,$(BUILD)/lib -Wl,--as-needed
-LDLIBS   += -lavfilter -lavformat -lavcodec -lswscale -lavutil -lacq -lm -pthread
+LDLIBS   += -lavfilter -lavformat -lavcodec -lswscale -lavutil -lacq $(STATIC_LIBS) -lm -pthread
 
 all: $(PROGRAMS)
 

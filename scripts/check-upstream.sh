@@ -29,7 +29,7 @@ rm -rf "$work"
 mkdir -p "$work"
 fate -s fate-list | sed -n 's/^fate-//p' | grep -E -e "$(printf %s "${1:-.}" | tr -s " " "|")" | sort >"$work/all"
 [ -s "$work/all" ] || die "no FATE test of this build matches ${1:-}"
-sed 's/#.*//' "$root/$changes" | xargs -r -n 1 | sort >"$work/changes"
+sed 's/#.*//' "$root/$changes" | awk '{ for (i = 1; i <= NF; i++) print $i }' | sort >"$work/changes"
 comm -12 "$work/changes" "$work/all" >"$work/listed"
 [ "$(cat "$build/profile")" = full ] || echo "This is a lean build, which has only some of FFmpeg's tests."
 echo "Running $(wc -l <"$work/all") FATE tests; the log is $work/log"
@@ -38,13 +38,14 @@ echo "Running $(wc -l <"$work/all") FATE tests; the log is $work/log"
 # not be built leaves no report, and so counts as failed.
 reports=$build/obj/tests/data/fate
 rm -f "$reports"/*.rep
-sed 's/.*/fate-&: private CMP = null/' "$work/changes" >"$work/changes.mk"
+# shellcheck disable=SC2016 # for make, whose test for $@ keeps the setting from a test's prerequisites
+sed 's/.*/fate-&: CMP = $(if $(filter fate-&,$@),null)/' "$work/changes" >"$work/changes.mk"
 run_tests "$work/all" -f "$work/changes.mk" >"$work/log"
 find "$reports" -name '*.rep' -exec cat {} + | sed -n 's/^\([^:]*\):0:.*/\1/p' | sort >"$work/passed"
 comm -23 "$work/all" "$work/passed" >"$work/failed"
 
 run_tests "$work/listed" IGNORE_TESTS="$(xargs <"$work/changes")" >"$work/listed.log"
-sed -n 's/^IGNORE\(\\t\|[[:space:]]\)//p' "$work/listed.log" | sort | comm -13 - "$work/listed" |
+sed -En 's/^IGNORE(\\t|[[:space:]])//p' "$work/listed.log" | sort | comm -13 - "$work/listed" |
     comm -23 - "$work/failed" >"$work/stale"
 
 sed "s|.*|FAIL &: see the log and $reports/&.err|" "$work/failed"

@@ -27,7 +27,8 @@ not_writable() {
 
 # for_each COMMAND...: runs it in DESTDIR, on the paths that it reads
 for_each() {
-    tr '\n' '\0' | (cd "$dest/" && xargs -0 -r "$@")
+    tr '\n' '\0' >"$work/each"
+    [ ! -s "$work/each" ] || (cd "$dest/" && xargs -0 "$@") <"$work/each"
 }
 
 # A line is "CHECKSUM SIZE PATH", "link - PATH", or "folder - PATH" for a folder that we make.

@@ -37,6 +37,6 @@ if [ $# -eq 1 ] && [ -f "$1" ]; then
 else
     git ls-files --cached --others --exclude-standard -- "$@" |
         grep -E '\.(c|h|py|sh)$|^configure$|^\.ci/run$' |
-        xargs -r -n 1 -P "$(getconf _NPROCESSORS_ONLN)" scripts/lint.sh
+        xargs -I {} -P "$(getconf _NPROCESSORS_ONLN)" scripts/lint.sh {}
     echo "lint: clean"
 fi

@@ -18,6 +18,7 @@ TIMEOUT_S = 600
 # Caps on each run of our ffmpeg and ffprobe, which the tests of the limits come closest to.
 CAP_S = 120
 CAP_MB = 400
+CRASH_REPORTS = ("Sanitizer", "runtime error:", "wine: Unhandled")
 
 
 def sample(name):
@@ -47,15 +48,22 @@ def has_sanitizer():
     return "-fsanitize" in (BUILD / "toolchain.mk").read_text()
 
 
+def is_windows():
+    """Whether the programs are for Windows, where their printed lines end in CR LF."""
+    toolchain = BUILD / "toolchain.mk"
+    return toolchain.exists() and "EXESUF = .exe" in toolchain.read_text()
+
+
 class Result:
     def __init__(self, process):
         self.status = process.returncode
         self.data = process.stdout
-        self.log = process.stderr.decode(errors="replace")
+        self.log = process.stderr.decode(errors="replace").replace("\r\n", "\n")
 
     @property
     def text(self):
-        return self.data.decode(errors="replace")
+        text = self.data.decode(errors="replace")
+        return text.replace("\r\n", "\n") if is_windows() else text
 
 
 def largest_child_mb():
@@ -76,7 +84,7 @@ def run(*command, fails=False, **options):
     result = Result(subprocess.run(command, capture_output=True, check=False, **options))
     if capped and largest_child_mb() > max(largest_before, CAP_MB):
         raise AssertionError(f"{' '.join(command)}\ntook {largest_child_mb()} MB")
-    crashed = result.status < 0 or "Sanitizer" in result.log or "runtime error:" in result.log
+    crashed = result.status < 0 or any(words in result.log for words in CRASH_REPORTS)
     if crashed or (fails is not None and (result.status != 0) != fails):
         raise AssertionError(f"{' '.join(command)}\nended with {result.status}:\n"
                              f"{result.log[-4000:]}{result.text[-2000:] if not result.log else ''}")

@@ -28,7 +28,7 @@ def check_main_job(case, ffmpeg, ffprobe):
     case.execute(*ffmpeg, "-y", "-i", clip, *"-map 0:v -map 0:d -vf scale=720:576:interl=1,format=yuv422p".split(),
                  *"-c:v dv314 -acq_carriage system out.mxf".split(), env=clean_environment())
     shown = case.execute(*ffprobe, "-show_frames", "-select_streams", "v", "out.mxf", env=clean_environment()).text
-    frames = re.findall(r"\[FRAME].*?\[/FRAME]", shown, flags=re.S)
+    frames = re.findall(r"\[FRAME].*?\[/FRAME]", shown.replace("\r\n", "\n"), flags=re.S)
     case.assertGreaterEqual(len(frames), 6)
     for frame in frames:
         for line in ("Acquisition metadata (RDD 18)\n", "acq.f_number=5.6\n", "acq.focus_distance_m=3.1\n"):

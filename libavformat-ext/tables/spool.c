@@ -7,6 +7,9 @@
 #if HAVE_UNISTD_H
 #include <unistd.h>
 #endif
+#ifdef _WIN32
+#include <windows.h>
+#endif
 
 #include "libavutil/avstring.h"
 #include "libavutil/error.h"
@@ -25,7 +28,22 @@ int ff_spool_error(void *log)
 
 int ff_spool_open(void *log, FILE **spool)
 {
-#if HAVE_MKSTEMP && HAVE_UNISTD_H && !defined(_WIN32)
+#ifdef _WIN32
+    /* tmpfile() uses the root of the drive, where only an administrator may write. */
+    const wchar_t *folder = _wgetenv(L"TMPDIR");
+    wchar_t usual[MAX_PATH + 1], path[MAX_PATH + 1];
+
+    if (!folder || !*folder)
+        folder = GetTempPathW(FF_ARRAY_ELEMS(usual), usual) ? usual : L".";
+    if (!GetTempFileNameW(folder, L"acq", 0, path)) {
+        errno = GetLastError() == ERROR_ACCESS_DENIED ? EACCES : ENOENT;
+        return ff_spool_error(log);
+    }
+    *spool = _wfopen(path, L"w+bD"); /* D deletes it on closing */
+    if (!*spool)
+        DeleteFileW(path);
+    return *spool ? 0 : ff_spool_error(log);
+#elif HAVE_MKSTEMP && HAVE_UNISTD_H
     /* Neither tmpfile() nor avpriv_tempfile() heeds TMPDIR, and /tmp is often small. */
     const char *folder = getenv("TMPDIR");
     char *path         = av_asprintf("%s/ffacqXXXXXX", folder && *folder ? folder : "/tmp");

@@ -12,7 +12,7 @@ uninstall:
 	@scripts/install.sh uninstall
 
 dist:
-	@scripts/dist.sh
+	@scripts/dist.py $(BUILD)
 
 deb: all
 	@scripts/deb.sh
