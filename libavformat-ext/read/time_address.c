@@ -10,14 +10,10 @@
 #include "libavcodec/ext/acq/timecode.h"
 #include "libavcodec/ext/bsf/anc_codec.h"
 
-#include "acq/anc.h"
+#include "acq/st12.h"
 #include "acq/st315.h"
 
 #include "reader.h"
-
-#define ATC_DID  0x60
-#define ATC_SDID 0x60
-#define ATC_SIZE 16
 
 /* Here a frame's time code is the start of an AVTimecode. */
 static const AVTimecode unknown = { 0 };
@@ -43,38 +39,23 @@ static AVTimecode timecode_from_container(const FFAcqReader *r, const AcqTrack *
     return tc;
 }
 
-/** An ST 12-2 packet has four bits of the time code in the top of each word: a digit, then a binary group. */
-static int atc_digits(const uint8_t *data, int index, int tens_mask)
+/** Above 30 frames a second LTC names a pair of frames. The frame is taken to be the one of them that address names. */
+static AVTimecode timecode_from_anc(const AcqTrack *track, const AVPacket *pkt, AVRational rate,
+                                    const AcqSt315Time *address)
 {
-    return (data[4 * index] >> 4) + 10 * (data[4 * index + 2] >> 4 & tens_mask);
-}
+    AVTimecode tc = ff_acq_timecode_counting(rate, 0);
+    AcqSt12Time time;
 
-static AVTimecode timecode_from_anc(const AcqTrack *track, const AVPacket *pkt, AVRational rate)
-{
-    uint8_t data[ACQ_ST291_MAX_DATA];
-    AcqSt291Packet packet;
-    AcqAncReader reader;
-    int ret;
-
-    acq_anc_reader_init(&reader, ff_anc_framing(track->codec_id), pkt->data, pkt->size);
-    while ((ret = acq_anc_read(&reader, &packet))) {
-        if (ret > 0 && (packet.words[ACQ_ST291_DID] & 0xff) == ATC_DID &&
-            (packet.words[ACQ_ST291_SDID] & 0xff) == ATC_SDID && acq_st291_check(&packet) >= 0 &&
-            acq_st291_data(&packet, data) == ATC_SIZE) {
-            AVTimecode tc           = ff_acq_timecode_counting(rate, data[2] >> 6 & 1);
-            const AcqSt315Time time = {
-                .frames       = atc_digits(data, 0, 3),
-                .seconds      = atc_digits(data, 1, 7),
-                .minutes      = atc_digits(data, 2, 7),
-                .hours        = atc_digits(data, 3, 3),
-                .second_field = data[tc.fps == 50 ? 14 : 6] >> 7,
-            };
-
-            tc.start = count_frames(&tc, &time);
-            return tc;
-        }
-    }
-    return unknown;
+    if (acq_anc_read_st12(ff_anc_framing(track->codec_id), pkt->data, pkt->size, tc.fps, &time) < 0)
+        return unknown;
+    tc = ff_acq_timecode_counting(rate, time.drop_frame);
+    tc.start =
+        count_frames(&tc, &(AcqSt315Time){ .hours        = time.hours,
+                                           .minutes      = time.minutes,
+                                           .seconds      = time.seconds,
+                                           .frames       = time.frames,
+                                           .second_field = time.second < 0 ? address->second_field : time.second });
+    return tc;
 }
 
 /** @return whether the address is within reach of a frame's time code, *distance frames later */
@@ -103,7 +84,7 @@ static int64_t pose_offset(FFAcqReader *r, AcqTrack *track, const AVPacket *pkt,
     container = timecode_from_container(r, track, frame, rate);
     if (is_near(&address, &container, &distance))
         return av_rescale_q(distance, av_inv_q(rate), AV_TIME_BASE_Q);
-    anc = timecode_from_anc(track, pkt, rate);
+    anc = timecode_from_anc(track, pkt, rate, &address);
     if (is_near(&address, &anc, &distance))
         return av_rescale_q(distance, av_inv_q(rate), AV_TIME_BASE_Q);
 
