@@ -95,6 +95,16 @@ static int put_message(AVFormatContext *s, uint8_t *out, const AcqSt315Pose *pos
     return 0;
 }
 
+/* Receivers take one message from a datagram. */
+static void write_messages(AVFormatContext *s, const uint8_t *messages, int size)
+{
+    for (int at = 0; at < size; at += FREED_SIZE) {
+        avio_write(s->pb, messages + at, FREED_SIZE);
+        if (s->pb->max_packet_size && !s->pb->seekable)
+            avio_flush(s->pb);
+    }
+}
+
 /* A message's place in the file is its time, so frames without a pose repeat their neighbour's. */
 static void fill_gap(AVFormatContext *s, const uint8_t *messages, int size)
 {
@@ -107,7 +117,7 @@ static void fill_gap(AVFormatContext *s, const uint8_t *messages, int size)
         m->warned_of_gap = 1;
     }
     while (gap--)
-        avio_write(s->pb, messages, size);
+        write_messages(s, messages, size);
 }
 
 static int write_frame(AVFormatContext *s)
@@ -131,7 +141,7 @@ static int write_frame(AVFormatContext *s)
     if (!size)
         return 0;
     fill_gap(s, m->last_size ? m->last : messages, m->last_size ? m->last_size : size);
-    avio_write(s->pb, messages, size);
+    write_messages(s, messages, size);
     memcpy(m->last, messages, size);
     m->last_size  = size;
     m->next_frame = m->track.frame + 1;

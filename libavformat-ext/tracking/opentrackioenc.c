@@ -172,7 +172,7 @@ static void put_timing(AVFormatContext *s, Sample *sample)
     AcqSt315Time time;
 
     put_ratio(sample, "sampleRate", (int64_t)rate.num << m->both_fields, rate.den);
-    put_number(sample, "sequenceNumber", (uint32_t)((m->track.frame << m->both_fields) + sample->sub_frame));
+    put_number(sample, "sequenceNumber", (uint16_t)((m->track.frame << m->both_fields) + sample->sub_frame));
     if (get_timecode(sample, &time)) {
         unsigned timecode = open_object(sample, "timecode");
 
@@ -266,7 +266,7 @@ static int write_sample(AVFormatContext *s, const AcqSt315Pose *pose, int sub_fr
     int ret             = 0;
 
     av_bprint_init(&sample.json, 0, AV_BPRINT_SIZE_UNLIMITED);
-    av_bprintf(&sample.json, "{\"protocol\":{\"name\":\"OpenTrackIO\",\"version\":[0,9,3]}");
+    av_bprintf(&sample.json, "{\"protocol\":{\"name\":\"OpenTrackIO\",\"version\":[1,0,1]}");
     if (m->source_id)
         av_bprintf(&sample.json, ",\"sourceId\":\"urn:uuid:%s\"", m->source_uuid);
     if (pose->present[ACQ_ST315_CAMERA_ID])
