@@ -142,7 +142,8 @@ class Convert(unittest.TestCase):
         return decode(target, frames[0])
 
     def test_place_is_kept(self):
-        self.assertEqual(self.convert("framing=rfc8331"), self.packets)
+        self.assertEqual(self.convert("framing=rfc8331"),
+                         [p._replace(field=2 if p.line == 571 else 1) for p in self.packets])
         self.assertEqual(self.convert("framing=st2038", "rfc8331"), self.packets)
         self.assertEqual(self.convert("framing=st436"), [p._replace(offset=None) for p in self.packets])
 

@@ -15,7 +15,23 @@
 #define ANC_OFFSET_HANC      0xffe
 #define ANC_OFFSET_MAX       0xfff
 
-#define ANC_TRACKED_LINES 256
+#define ANC_TRACKED_LINES    256
+#define ANC_MAX_PACKET_WORDS (ST291_FLAG_WORDS + ACQ_ST291_DATA + ACQ_ST291_MAX_DATA + 1)
+
+typedef struct AncRaster {
+    int width, words;          /* of the active line: pixels, and words in a channel */
+    int first_line, last_line; /* for packets, in the first field */
+    int second_start;          /* the second field's first line, or 0 if there is none or it is not known */
+    int field_distance;        /* 0 if progressive */
+} AncRaster;
+
+const AncRaster *anc_raster(int raster);
+
+/* The last line for the first or the second field's packets, in a complete layout. */
+int anc_last_line(const AcqAncLayout *layout, int second);
+
+/* Whether a line is in the blanking before the second field of 525, 625 or 1125 lines. */
+int anc_is_second_blanking(int line);
 
 typedef struct AncReader {
     const uint8_t *next, *end;
@@ -23,7 +39,12 @@ typedef struct AncReader {
     enum AcqFraming framing;
     int started;
     int packets_left; /* ST 436 and RFC 8331 */
-    int field;        /* RFC 8331 */
+    int field;        /* RFC 8331 and v210 */
+
+    /* v210 */
+    int raster;
+    int line, chroma, word;      /* where the search goes on */
+    int lines_left, second_line; /* the first field's lines from this one on, and the line after them */
 } AncReader;
 
 typedef struct AncPlace {
@@ -48,6 +69,12 @@ typedef struct AncWriter {
     int packets;          /* in the element or payload being written */
     size_t payload_start; /* RFC 8331 */
     int payload_field;    /* RFC 8331 */
+    int payload_half;     /* RFC 8331: the field that its lines are in, whatever it states */
+    int has_fields;       /* RFC 8331: some packet was of the second field */
+    int stated_line;      /* of the last packet, before it was moved to after_last.line */
+    int rank;             /* of the last packet, in the order of lines */
+    int is_unsorted;
+    int outside;
 } AncWriter;
 
 /* Add size bytes to the frame. Returns NULL if they are not to be written. */
@@ -86,13 +113,18 @@ int words_read(AncReader *r, AcqSt291Packet *packet);
 int st436_read(AncReader *r, AcqSt291Packet *packet);
 int st2038_read(AncReader *r, AcqSt291Packet *packet);
 int rfc8331_read(AncReader *r, AcqSt291Packet *packet);
+int v210_read(AncReader *r, AcqSt291Packet *packet);
+
+int v210_open(AncReader *r, const AcqAncLayout *layout);
 
 void st436_start(AncWriter *w);
 void rfc8331_start(AncWriter *w);
+void v210_start(AncWriter *w);
 
 int words_write(AncWriter *w, const AcqSt291Packet *packet);
 int st436_write(AncWriter *w, const AcqSt291Packet *packet, const AncPlace *place);
 int st2038_write(AncWriter *w, const AcqSt291Packet *packet, const AncPlace *place);
 int rfc8331_write(AncWriter *w, const AcqSt291Packet *packet, const AncPlace *place);
+int v210_write(AncWriter *w, const AcqSt291Packet *packet);
 
 #endif /* LIBACQ_ANC_FRAMING_H */

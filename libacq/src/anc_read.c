@@ -42,6 +42,17 @@ void anc_read_place(AcqSt291Packet *packet, uint32_t bits)
 void acq_anc_reader_init(AcqAncReader *reader, enum AcqFraming framing, const uint8_t *data, size_t size)
 {
     *(AncReader *)reader = (AncReader){ .next = data, .end = size ? data + size : data, .framing = framing };
+    if (framing == ACQ_FRAMING_V210)
+        v210_open((AncReader *)reader, NULL);
+}
+
+int acq_anc_reader_init_v210(AcqAncReader *reader, const AcqAncLayout *layout, const uint8_t *data, size_t size)
+{
+    int ret;
+
+    acq_anc_reader_init(reader, ACQ_FRAMING_V210, data, size);
+    ret = v210_open((AncReader *)reader, layout);
+    return ret < 0 ? anc_stop((AncReader *)reader, ret) : 0;
 }
 
 int acq_anc_read(AcqAncReader *reader, AcqSt291Packet *packet)
@@ -61,6 +72,8 @@ int acq_anc_read(AcqAncReader *reader, AcqSt291Packet *packet)
         return st2038_read(r, packet);
     case ACQ_FRAMING_RFC8331:
         return rfc8331_read(r, packet);
+    case ACQ_FRAMING_V210:
+        return v210_read(r, packet);
     }
     return anc_stop(r, ACQ_ERR_INVALID);
 }

@@ -10,7 +10,6 @@
 #define PAYLOAD_HEADER_SIZE 8
 #define PLACE_SIZE          4
 #define MIN_PACKET_SIZE     12
-#define MAX_PACKETS         255
 #define HAS_STREAM          0x80
 
 enum {
@@ -98,9 +97,32 @@ void rfc8331_start(AncWriter *w)
         memset(out, 0, PAYLOAD_HEADER_SIZE);
 }
 
+/* Once a packet proves to be of the second field, those that named none are of the first. */
+static void name_first_field(AncWriter *w)
+{
+    for (size_t at = 0; w->out && at < w->size; at += PAYLOAD_HEADER_SIZE + be_read(w->out + at + 2, 2))
+        if (!w->out[at + 5])
+            w->out[at + 5] = F_FIRST << 6;
+    if (w->payload_field == F_NONE)
+        w->payload_field = F_FIRST;
+    w->has_fields = 1;
+}
+
+static int choose_f(AncWriter *w, int field)
+{
+    if (field == ACQ_FIELD_SECOND && !w->has_fields)
+        name_first_field(w);
+    if (field == ACQ_FIELD_SECOND)
+        return F_SECOND;
+    if (field == ACQ_FIELD_FRAME && anc_raster(w->layout.raster)->second_start)
+        return F_FIRST;
+    return field == ACQ_FIELD_FIRST || w->has_fields ? F_FIRST : F_NONE;
+}
+
 int rfc8331_write(AncWriter *w, const AcqSt291Packet *packet, const AncPlace *place)
 {
-    int f       = place->field == ACQ_FIELD_FIRST ? F_FIRST : place->field == ACQ_FIELD_SECOND ? F_SECOND : F_NONE;
+    int f       = choose_f(w, place->field);
+    int half    = f == F_NONE && anc_is_second_blanking(place->line);
     int count   = st291_word_count(packet);
     size_t size = packet_size(count);
     uint8_t *out, *header;
@@ -108,10 +130,11 @@ int rfc8331_write(AncWriter *w, const AcqSt291Packet *packet, const AncPlace *pl
 
     if (anc_place_bits(place, &bits) < 0 || packet->stream >= HAS_STREAM)
         return ACQ_ERR_RANGE;
-    if (w->packets && (w->packets == MAX_PACKETS || f != w->payload_field ||
-                       w->size - w->payload_start - PAYLOAD_HEADER_SIZE + size > UINT16_MAX))
+    if (w->packets && (f != w->payload_field || half != w->payload_half ||
+                       w->size - w->payload_start + size > ACQ_ANC_MAX_PAYLOAD_SIZE))
         rfc8331_start(w);
     w->payload_field = f;
+    w->payload_half  = half;
     w->packets++;
     out = anc_extend(w, size);
     if (!out)

@@ -81,6 +81,7 @@ static int rewrite_anc(AVBSFContext *ctx, const AVPacket *pkt, const uint8_t *se
 
     if (ret < 0)
         return ret;
+    layout.raster = f->layout.raster;
     acq_anc_reader_init(&reader, f->framing, pkt->data, pkt->size);
     acq_anc_writer_init(&writer, f->framing, &layout, f->out, f->out_capacity);
     while ((ret = acq_anc_read(&reader, &packet))) {

@@ -6,7 +6,7 @@
 #define AVCODEC_EXT_BSF_ANC_CODEC_H
 
 #include "acq/anc.h"
-#include "libavcodec/codec_id.h"
+#include "libavcodec/codec_par.h"
 #include "libavutil/avstring.h"
 
 /** @return the enum AcqFraming that reads the codec, or -1 if it is not ancillary data */
@@ -35,9 +35,25 @@ static inline enum AVCodecID ff_anc_codec_id(enum AcqFraming framing)
         return AV_CODEC_ID_SMPTE_2038;
     case ACQ_FRAMING_RFC8331:
         return AV_CODEC_ID_RFC8331;
+    case ACQ_FRAMING_V210:
+        return AV_CODEC_ID_V210;
     default:
         return AV_CODEC_ID_SMPTE_436M_ANC;
     }
+}
+
+/**
+ * The raster of a video stream, or of the picture that a data stream goes with: its width, height,
+ * field_order and framerate describe that picture, where they are set.
+ */
+static inline enum AcqRaster ff_anc_raster(const AVCodecParameters *par)
+{
+    /* No format has more than 30 interlaced frames a second. */
+    const int is_fast           = par->framerate.den > 0 && par->framerate.num > 31LL * par->framerate.den;
+    const int scan              = par->field_order == AV_FIELD_UNKNOWN ? -1 : par->field_order != AV_FIELD_PROGRESSIVE;
+    const enum AcqRaster raster = acq_anc_raster(par->width, par->height, is_fast ? 0 : scan);
+
+    return is_fast && raster == ACQ_RASTER_UNKNOWN ? ACQ_RASTER_1080P : raster;
 }
 
 /** Name a frame's first fault and its place, and count them all. */

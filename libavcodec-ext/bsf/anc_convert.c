@@ -115,12 +115,28 @@ static int check_sequence(const AcqSt291Packet *packet, int *last, int *last_lin
     return follows ? 0 : ACQ_ERR_SEQUENCE;
 }
 
+/* From RFC 8331 to the same, a sender's choice to name no field stands, unless the picture is known to have them. */
+static int names_no_field(const AVBSFContext *ctx, const AVPacket *pkt)
+{
+    const AncFilter *f = ctx->priv_data;
+    AcqSt291Packet packet;
+    AcqAncReader reader;
+
+    if (ctx->par_in->codec_id != AV_CODEC_ID_RFC8331 || f->framing != ACQ_FRAMING_RFC8331 || f->layout.raster)
+        return 0;
+    ff_anc_filter_open_input(ctx, &reader, pkt);
+    while (acq_anc_read(&reader, &packet))
+        if (packet.field != ACQ_FIELD_FRAME)
+            return 0;
+    return 1;
+}
+
 static int convert(AVBSFContext *ctx, AVPacket *pkt)
 {
     AncConvertContext *s = ctx->priv_data;
     AncFilter *f         = &s->common;
     AcqAncFaults faults  = { 0 };
-    int last_count = 0, last_line = 0;
+    int last_count = 0, last_line = 0, keeps_no_field;
     AcqSt291Packet packet;
     AcqAncReader reader;
     AcqAncWriter writer;
@@ -129,9 +145,12 @@ static int convert(AVBSFContext *ctx, AVPacket *pkt)
 
     if (ret < 0)
         return ret;
-    acq_anc_reader_init(&reader, ff_anc_framing(ctx->par_in->codec_id), pkt->data, pkt->size);
+    keeps_no_field = names_no_field(ctx, pkt);
+    ff_anc_filter_open_input(ctx, &reader, pkt);
     acq_anc_writer_init(&writer, f->framing, &f->layout, f->out, f->out_capacity);
     for (int i = 0; (ret = acq_anc_read(&reader, &packet)); i++) {
+        if (keeps_no_field)
+            packet.field = ACQ_FIELD_PROGRESSIVE;
         if (ret > 0 && !is_dropped(s, &packet))
             acq_anc_write(&writer, &packet);
         if (ret < 0 || (ret = acq_st291_check(&packet)) < 0) {
@@ -165,7 +184,7 @@ static av_cold int anc_convert_init(AVBSFContext *ctx)
     if (s->drop && (ret = apply_list(ctx, s->drop, 1)) < 0)
         return ret;
     if (s->common.framing < 0)
-        s->common.framing = ff_anc_framing(ctx->par_in->codec_id);
+        s->common.framing = ff_anc_filter_input_framing(ctx);
     return ff_anc_filter_init(ctx, ff_anc_codec_id(s->common.framing));
 }
 

@@ -19,6 +19,8 @@ typedef struct AncFilter {
     int framing;
     int float_order;
     AcqAncLayout layout;
+    int empty_size; ///< of a frame without packets
+    int warned_of_outside;
 
     int64_t frame; ///< of the packet being filtered, from 0
     int64_t last_pts, last_duration;
@@ -36,12 +38,17 @@ typedef int (*AncConvert)(AVBSFContext *ctx, AVPacket *pkt);
 
 extern const enum AVCodecID ff_anc_filter_codec_ids[];
 
+/** @return the enum AcqFraming of the filter's input, which may be v210, or -1 if it is not ancillary data */
+int ff_anc_filter_input_framing(const AVBSFContext *ctx);
+
+void ff_anc_filter_open_input(const AVBSFContext *ctx, AcqAncReader *reader, const AVPacket *pkt);
+
 int ff_anc_filter_init(AVBSFContext *ctx, enum AVCodecID output);
 int ff_anc_filter_packet(AVBSFContext *ctx, AVPacket *pkt, AncConvert convert);
 void ff_anc_filter_flush(AVBSFContext *ctx);
 void ff_anc_filter_close(AVBSFContext *ctx);
 
-/** Make AncFilter.out hold size bytes. */
+/** Make AncFilter.out hold a frame of size bytes, with the room to sort it. */
 int ff_anc_filter_reserve(AncFilter *f, size_t size);
 
 /**
@@ -69,16 +76,28 @@ int ff_anc_filter_finish(AVBSFContext *ctx, AcqAncWriter *writer);
 
 #define ANC_FRAMING_OPTIONS(lowest) \
     ANC_INT("framing", "how the packets are laid out", offsetof(AncFilter, framing), \
-            lowest, lowest, ACQ_FRAMING_RFC8331, "framing"), \
+            lowest, lowest, ACQ_FRAMING_V210, "framing"), \
     ANC_CONST("words",    "10-bit words in little-endian 16-bit units", ACQ_FRAMING_WORDS,    "framing"), \
     ANC_CONST("st436",    "MXF element, 8-bit",                         ACQ_FRAMING_ST436,    "framing"), \
     ANC_CONST("st436_10", "MXF element, 10-bit",                        ACQ_FRAMING_ST436_10, "framing"), \
     ANC_CONST("st2038",   "MPEG-TS PES payload",                        ACQ_FRAMING_ST2038,   "framing"), \
-    ANC_CONST("rfc8331",  "RTP payload (ST 2110-40)",                   ACQ_FRAMING_RFC8331,  "framing")
+    ANC_CONST("rfc8331",  "RTP payload (ST 2110-40)",                   ACQ_FRAMING_RFC8331,  "framing"), \
+    ANC_CONST("v210",     "lines of vertical blanking, for SDI",        ACQ_FRAMING_V210,     "framing")
 
 #define ANC_LAYOUT_OPTIONS \
-    ANC_INT("line", "first line for packets that have none (0: line 9, or 572 with field=second)", \
+    ANC_INT("raster", "format of the picture, which gives the lines, the channel and the words a line", \
+            offsetof(AncFilter, layout.raster), ACQ_RASTER_UNKNOWN, ACQ_RASTER_UNKNOWN, ACQ_RASTER_2K, "raster"), \
+    ANC_CONST("auto",  "that of the video, or else as 1080i", ACQ_RASTER_UNKNOWN, "raster"), \
+    ANC_CONST("525i",  "525 lines",                           ACQ_RASTER_525I,    "raster"), \
+    ANC_CONST("625i",  "625 lines",                           ACQ_RASTER_625I,    "raster"), \
+    ANC_CONST("720p",  "1280x720",                            ACQ_RASTER_720P,    "raster"), \
+    ANC_CONST("1080i", "1920x1080, interlaced",               ACQ_RASTER_1080I,   "raster"), \
+    ANC_CONST("1080p", "1920x1080, progressive",              ACQ_RASTER_1080P,   "raster"), \
+    ANC_CONST("2k",    "2048x1080",                           ACQ_RASTER_2K,      "raster"), \
+    ANC_INT("line", "first line for packets that have none, and of a v210 frame (0: by the raster)", \
             offsetof(AncFilter, layout.line), 0, 0, 2044, NULL), \
+    ANC_INT("last_line", "last line of that field's vertical blanking (0: by the raster)", \
+            offsetof(AncFilter, layout.last_line), 0, 0, 2044, NULL), \
     ANC_INT("field", "field of those packets", offsetof(AncFilter, layout.field), \
             ACQ_FIELD_FRAME, ACQ_FIELD_FRAME, ACQ_FIELD_PROGRESSIVE, "field"), \
     ANC_CONST("frame",       "the whole frame",     ACQ_FIELD_FRAME,       "field"), \
@@ -90,7 +109,7 @@ int ff_anc_filter_finish(AVBSFContext *ctx, AcqAncWriter *writer);
     ANC_CONST("luma",   "the Y samples",                      ACQ_CHANNEL_LUMA,   "channel"), \
     ANC_CONST("chroma", "the C samples",                      ACQ_CHANNEL_CHROMA, "channel"), \
     ANC_CONST("both",   "all samples of standard definition", ACQ_CHANNEL_BOTH,   "channel"), \
-    ANC_INT("line_words", "words that a line holds, at least 262 (0: 1920, or 1440 with channel=both)", \
+    ANC_INT("line_words", "words that a line holds, at least 262 (0: by the raster)", \
             offsetof(AncFilter, layout.line_words), 0, 0, 8192, NULL)
 
 #define ANC_FLOAT_ORDER_OPTIONS \

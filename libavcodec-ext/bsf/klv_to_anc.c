@@ -219,7 +219,7 @@ static const AVOption options[] = {
     ANC_CONST("fill", "every 254 bytes, as RDD 18 says",                    ACQ_SPLIT_FILL, "split"),
     ANC_CONST("sets", "before each set and between items, as Sony cuts it", ACQ_SPLIT_SETS, "split"),
     ANC_LAYOUT_OPTIONS,
-    ANC_INT("second_line", "first line for ST 315 of the second field (0: line + 563)",
+    ANC_INT("second_line", "first line for ST 315 of the second field (0: a field after line)",
             offsetof(AncFilter, layout.second_line), 0, 0, 2044, NULL),
     ANC_INT("form", "type of the ST 315 packets", offsetof(KlvToAnc, form),
             KEEP_FORM, KEEP_FORM, ACQ_ST315_ASCII, "form"),
