@@ -3,7 +3,7 @@
 import csv
 from xml.etree import ElementTree
 
-from harness import sample
+from harness import BUILD, peer, sample
 from acq.clips import ClipCase
 from libacq.sets import camera, iso, item, lens
 
@@ -43,6 +43,14 @@ class Frames(ClipCase):
             self.assertIn(want, next(csv.reader(show("csv").splitlines())))
         packet = self.probe("-select_streams", "v", "-show_packets", "in.mxf")["packets"][0]
         self.assertIn({"side_data_type": NAME, "lens": want, "gain_db": "-3"}, packet["side_data_list"])
+
+    def test_xml_fits_the_schema(self):
+        self.write("both.csv", b"iso,campos_pan_deg\n100,5\n")
+        self.ffmpeg("-f", "lavfi", "-i", "color=s=64x48:d=0.08", "-i", "both.csv", "-map", "0", "-map", "1",
+                    "-c:v", "mpeg4", "in.ts")
+        xml = self.ffprobe("-noprivate", "-show_frames", "-show_packets", "-of", "xml=x=1", "in.ts").data
+        self.assertEqual(xml.count(b'key="pan_deg"'), 4)
+        self.execute(peer("xmllint"), "--noout", "--schema", BUILD / "upstream/doc/ffprobe.xsd", "-", input=xml)
 
     def test_showinfo_and_sidedata(self):
         self.clip("in.mxf", [lens(item(0x8007, b"a\nb")) + iso(100)])
