@@ -77,6 +77,21 @@ class Filter(ClipCase):
         self.assertEqual(self.filtered("iso=2", iso(1) + broken), iso(2) + broken)
         self.assertEqual(self.filtered("strip=gps", iso(1) + broken), iso(1))
         self.assertEqual(self.log.count("\n"), 1)
+        self.assertEqual(self.filtered("remove=gps_latitude_deg", iso(1) + broken + iso(2)), iso(1) + iso(2))
+
+    def test_klv_packets_go(self):
+        captions, sets = anc_packet(0x61, 1, b"captions"), anc_packet(0x43, 5, b"\1" + iso(1))
+        data = anc_packet(0x44, 4, b"\1\0\1A001C001") + captions + sets + anc_packet(0x44, 0x14, b"UMID")
+        for options in "strip=gps", "strip=serials", "strip=private", "remove=gps_longitude_deg":
+            self.assertEqual(self.filtered(options, data, "-f", "st291"), captions + sets)
+        self.assertEqual(self.filtered("remove=lens", data, "-f", "st291"), data)
+
+    def test_stream_of_unknown_kind(self):
+        for data, want in (FRAME, FRAME.replace(gps(), b"")), (rtmd(gps()), rtmd(b"")), (b"other", b"other"):
+            self.assertEqual(self.filtered("strip=gps", data, "-f", "data"), want)
+        log = self.ffmpeg("-f", "data", "-i", self.write("in", b"?" + FRAME), "-map", "0", "-c", "copy", "-bsf:d",
+                          "acq_metadata=strip=gps", "-f", "data", "out", fails=True).log
+        self.assertIn("cannot be cleaned", log)
 
     def test_other_ancillary_packets_stay(self):
         before, after = anc_packet(0x61, 1, b"captions"), anc_packet(0x60, 0x60, bytes(16))
@@ -111,10 +126,13 @@ class Filter(ClipCase):
 
         meta = box(b"meta", bytes(4) + box(b"hdlr", bytes(8) + b"nrtm" + bytes(13)) + box(b"xml ", bytes(4) + XML))
         self.write("xml.mp4", self.read(self.clip("in.mp4", [iso(1)])), meta)
-        for strip, gone, kept in [("gps", [b"33:51"], [SERIAL, b"gps>.cube", b"</Group>\n</AcquisitionRecord>"]),
-                                  ("serials", [SERIAL, b"FFFE"], [b"33:51", b'manufacturer="Sony"']),
-                                  ("private", [b"NonRealTimeMeta"], [])]:
-            self.ffmpeg("-i", "xml.mp4", "-map", "0", "-c", "copy", "-bsf:d", f"acq_metadata=strip={strip}", "out.mp4")
+        for options, gone, kept in [("strip=gps", [b"33:51"], [SERIAL, b"gps>.cube", b"</Group>\n</AcquisitionR"]),
+                                    ("strip=serials", [SERIAL, b"FFFE"], [b"33:51", b'manufacturer="Sony"']),
+                                    ("strip=private", [b"NonRealTimeMeta"], []),
+                                    ("remove=camera+lens", [SERIAL, b"FX3"], [b"33:51", b"gps>.cube"]),
+                                    ("remove=gps_latitude_deg", [b"33:51"], [SERIAL, b"gps>.cube"]),
+                                    ("remove=pre_cdl_transform", [b"gps>.cube"], [SERIAL, b"33:51"])]:
+            self.ffmpeg("-i", "xml.mp4", "-map", "0", "-c", "copy", "-bsf:d", f"acq_metadata={options}", "out.mp4")
             self.assertEqual([text for text in gone + kept if text in self.read("out.mp4")], kept)
 
     def test_side_data(self):

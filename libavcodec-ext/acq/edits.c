@@ -126,12 +126,30 @@ static int report(void *log, const AVDictionaryEntry *value, int error)
     return error == ACQ_ERR_SYNTAX ? AVERROR(EINVAL) : AVERROR(ERANGE);
 }
 
+static int drop_broken_sets(uint8_t *sets, int size)
+{
+    size_t next = 0;
+    AcqKlv set;
+    int ret;
+
+    while ((ret = acq_rdd18_next_set(sets, size, &next, &set))) {
+        if (ret < 0) {
+            memmove(sets + next - set.size, sets + next, size - next);
+            next -= set.size;
+            size -= set.size;
+        }
+    }
+    return size;
+}
+
 int ff_acq_edits_apply(const AcqEdits *edits, void *log, uint8_t *sets, int size)
 {
     const AVDictionaryEntry *entry = NULL;
     size_t capacity                = size + edits->growth;
 
     size = acq_rdd18_strip(sets, size, edits->strip);
+    if (size > 0 && edits->removed)
+        size = drop_broken_sets(sets, size);
     while (size >= 0 && (entry = av_dict_iterate(edits->removed, entry)))
         size = acq_rdd18_remove(sets, size, entry->key);
     if (size < 0) {

@@ -11,6 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "acq/rdd18.h"
 #include "libavutil/bprint.h"
 #include "libavutil/dict.h"
 
@@ -21,6 +22,20 @@ typedef struct AcqEdits {
     AVDictionary *values;
     size_t growth; ///< the most that they add to a frame
 } AcqEdits;
+
+/** @return whether values must not survive, so that what cannot be read has to go too */
+static inline int ff_acq_edits_erase(const AcqEdits *edits)
+{
+    return edits->strip || edits->removed;
+}
+
+/** @return whether the place on earth must not survive, in whatever form */
+static inline int ff_acq_edits_erase_place(const AcqEdits *edits)
+{
+    return edits->strip & (ACQ_RDD18_STRIP_GPS | ACQ_RDD18_STRIP_PRIVATE) ||
+           av_dict_get(edits->removed, "gps_l", NULL, AV_DICT_IGNORE_SUFFIX) ||
+           av_dict_get(edits->removed, "gps_altitude_m", NULL, 0);
+}
 
 /** @param names separated by "|" or "+" */
 int ff_acq_edits_remove(AcqEdits *edits, void *log, const char *names);

@@ -49,11 +49,6 @@ static int removes(const AcqEdits *edits, const char *item)
     return !!av_dict_get(edits->removed, item, NULL, 0);
 }
 
-static int is_place(const char *key)
-{
-    return HAS_ANY(key, "location", "gps", "xyz", "latitude", "longitude", "altitude");
-}
-
 static int is_camera(const char *key)
 {
     return HAS_ANY(key, "camera", "model") && !HAS_ANY(key, "lens");
@@ -70,11 +65,7 @@ static int is_edited_item(const AcqEdits *edits, const char *name)
 /** Other makers' tags are known by a word in their key: location, com.apple.quicktime.location.ISO6709. */
 static int repeats_removed_value(const AcqEdits *edits, const char *key)
 {
-    const int removes_place =
-        removes(edits, "gps_latitude_deg") || removes(edits, "gps_longitude_deg") || removes(edits, "gps_altitude_m");
-
-    return (removes_place && is_place(key)) || (removes(edits, "camera") && is_camera(key)) ||
-           (removes(edits, "lens") && HAS_ANY(key, "lens")) ||
+    return (removes(edits, "camera") && is_camera(key)) || (removes(edits, "lens") && HAS_ANY(key, "lens")) ||
            (removes(edits, "date_time") && HAS_ANY(key, "date", "creation_time"));
 }
 
@@ -85,7 +76,7 @@ static int is_unwanted_tag(const AcqEdits *edits, const char *key, const char *t
 
     if (av_stristart(key, "acq.", &name) ? is_edited_item(edits, name) : repeats_removed_value(edits, key))
         return 1;
-    if (edits->strip & (ACQ_RDD18_STRIP_GPS | ACQ_RDD18_STRIP_PRIVATE) && is_place(key))
+    if (ff_acq_edits_erase_place(edits) && HAS_ANY(key, "location", "gps", "xyz", "latitude", "longitude", "altitude"))
         return 1;
     return edits->strip & ACQ_RDD18_STRIP_SERIALS &&
            (HAS_ANY(key, "serial", "umid") ||

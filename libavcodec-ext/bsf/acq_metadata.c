@@ -5,6 +5,7 @@
  * Set, change and remove RDD 18 items, and clean a stream for sharing.
  */
 
+#include <inttypes.h>
 #include <string.h>
 
 #include "acq/rdd18.h"
@@ -24,7 +25,7 @@ int ff_acq_metadata_edit_sets(AVBSFContext *ctx, AVPacket *pkt, uint8_t *out, co
         char cause[128];
 
         snprintf(cause, sizeof(cause), "the set at byte %zu is %s: %s", offset,
-                 s->edits.strip ? "left out" : "not edited", acq_strerror(ret));
+                 ff_acq_edits_erase(&s->edits) ? "left out" : "not edited", acq_strerror(ret));
         if ((ret = ff_anc_filter_report_cause(ctx, pkt, cause)) < 0)
             return ret;
     }
@@ -71,7 +72,7 @@ static int edit_rtmd(AVBSFContext *ctx, AVPacket *pkt)
     if (acq_rtmd_split(pkt->data, pkt->size, &parts) < 0) {
         if (pkt->size && (ret = ff_anc_filter_report_cause(ctx, pkt, "bad rtmd sample header")) < 0)
             return ret;
-        return s->edits.strip ? ff_anc_filter_reserve(f, 0) : ff_acq_metadata_copy_packet(f, pkt);
+        return ff_acq_edits_erase(&s->edits) ? ff_anc_filter_reserve(f, 0) : ff_acq_metadata_copy_packet(f, pkt);
     }
     /* Nobody outside Sony knows what the items outside the sets hold; some of it looks like a serial number. */
     if (s->edits.strip & (ACQ_RDD18_STRIP_SERIALS | ACQ_RDD18_STRIP_PRIVATE)) {
@@ -85,6 +86,27 @@ static int edit_rtmd(AVBSFContext *ctx, AVPacket *pkt)
     memcpy(f->out, pkt->data, parts.header_size);
     memcpy(f->out + parts.header_size + size, parts.outside, parts.outside_size);
     return parts.header_size + size + parts.outside_size;
+}
+
+/** A container may not tell what a data stream is, as with KLV whose first packets are of another kind. */
+static int edit_unknown(AVBSFContext *ctx, AVPacket *pkt)
+{
+    AcqMetadataContext *s = ctx->priv_data;
+
+    if (acq_rtmd_is_sample(pkt->data, pkt->size))
+        return edit_rtmd(ctx, pkt);
+    if (acq_rdd18_is_set(pkt->data, pkt->size))
+        return edit_rdd18(ctx, pkt);
+    for (int i = 1; i < pkt->size; i++) {
+        if (acq_rdd18_is_set(pkt->data + i, pkt->size - i)) {
+            av_log(ctx, AV_LOG_ERROR,
+                   "Packet %" PRId64 " of a stream of %s has RDD 18 sets in a form that cannot be cleaned. "
+                   "Leave the stream out with a negative -map, or all data with -dn.\n",
+                   s->filter.frame, avcodec_get_name(ctx->par_in->codec_id));
+            return AVERROR_INVALIDDATA;
+        }
+    }
+    return ff_acq_metadata_copy_packet(&s->filter, pkt);
 }
 
 static int replace_side_data(AVPacket *pkt, enum AVPacketSideDataType type, const uint8_t *data, int size)
@@ -186,6 +208,11 @@ static av_cold AncConvert choose_editor(enum AVCodecID codec_id)
     }
 }
 
+static av_cold int has_clip_xml(const AVCodecParameters *par, int is_metadata)
+{
+    return par->extradata_size && (is_metadata || strstr((const char *)par->extradata, "NonRealTimeMeta"));
+}
+
 static av_cold int clean_clip_xml(AVBSFContext *ctx)
 {
     const AcqMetadataContext *s = ctx->priv_data;
@@ -224,13 +251,14 @@ static av_cold int acq_metadata_init(AVBSFContext *ctx)
     s->filter.framing = FFMAX(ff_anc_framing(par->codec_id), 0);
 
     /* -bsf:d names all data streams, so others must pass; a time code track has nothing to hide. */
-    if (par->codec_type == AVMEDIA_TYPE_VIDEO && s->edits.strip)
-        av_log(ctx, AV_LOG_WARNING, "On video only the side data is stripped. To clean a file, use -bsf:d.\n");
-    else if (!s->convert && par->codec_type != AVMEDIA_TYPE_VIDEO && par->codec_tag != MKTAG('t', 'm', 'c', 'd'))
+    if (!s->convert && par->codec_type != AVMEDIA_TYPE_VIDEO && par->codec_tag != MKTAG('t', 'm', 'c', 'd')) {
         av_log(ctx, AV_LOG_WARNING, "A stream of %s is not RDD 18 metadata, and passes unchanged.\n",
                avcodec_get_name(par->codec_id));
-
-    if (s->convert && par->extradata_size && (s->edits.strip || s->edits.removed) && (ret = clean_clip_xml(ctx)) < 0)
+        if (par->codec_type == AVMEDIA_TYPE_DATA && ff_acq_edits_erase(&s->edits))
+            s->convert = edit_unknown;
+    }
+    if (s->convert && ff_acq_edits_erase(&s->edits) && has_clip_xml(par, s->convert != edit_unknown) &&
+        (ret = clean_clip_xml(ctx)) < 0)
         return ret;
     return ff_anc_filter_init(ctx, par->codec_id);
 }

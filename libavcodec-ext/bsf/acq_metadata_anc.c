@@ -15,6 +15,20 @@
 /* Before each packet of the st315 codec: flags and a size. */
 #define ST315_PREFIX_SIZE 2
 
+/* KLV packets (RP 214) */
+#define DID_KLV       0x44
+#define SDID_KLV_VANC 0x04
+#define SDID_KLV_HANC 0x14
+
+/* Sony's have the clip's name and its UMID, which may hold the camera's address and its place on earth. */
+static int is_unwanted_klv(const AcqEdits *edits, const AcqSt291Packet *packet)
+{
+    const int sdid = packet->words[ACQ_ST291_SDID] & 0xff;
+
+    return (edits->strip || ff_acq_edits_erase_place(edits)) && (packet->words[ACQ_ST291_DID] & 0xff) == DID_KLV &&
+           (sdid == SDID_KLV_VANC || sdid == SDID_KLV_HANC);
+}
+
 /* Returns whether the packet stays */
 static int strip_st315_packet(const AcqEdits *edits, AcqSt291Packet *packet)
 {
@@ -89,7 +103,8 @@ static int rewrite_anc(AVBSFContext *ctx, const AVPacket *pkt, const uint8_t *se
             continue;
         if (!sets || !acq_st291_is_rdd18(&packet)) {
             /* A damaged packet may be one of ours that is no longer recognised. */
-            if (!(s->edits.strip && acq_st291_check(&packet) < 0) && strip_st315_packet(&s->edits, &packet))
+            if (!(ff_acq_edits_erase(&s->edits) && acq_st291_check(&packet) < 0) &&
+                !is_unwanted_klv(&s->edits, &packet) && strip_st315_packet(&s->edits, &packet))
                 acq_anc_write(&writer, &packet);
         } else if (size) {
             if ((ret = write_sets(ctx, &writer, sets, size, split)) < 0)
@@ -102,21 +117,23 @@ static int rewrite_anc(AVBSFContext *ctx, const AVPacket *pkt, const uint8_t *se
     return ff_anc_filter_finish(ctx, &writer);
 }
 
-/* Returns whether strip has work outside the sets */
+/* Returns whether strip or remove has work outside the sets */
 static int needs_cleaning(const AcqMetadataContext *s, const AVPacket *pkt, AcqAncFaults *faults)
 {
     AcqAncReader reader;
     AcqSt291Packet packet;
-    int has_position = 0, ret;
+    const int erases = ff_acq_edits_erase(&s->edits);
+    int has_work     = 0, ret;
 
     acq_anc_reader_init(&reader, s->filter.framing, pkt->data, pkt->size);
-    for (int i = 0; s->edits.strip && !faults->error && (ret = acq_anc_read(&reader, &packet)); i++) {
+    for (int i = 0; erases && !faults->error && (ret = acq_anc_read(&reader, &packet)); i++) {
         if (ret < 0 || (ret = acq_st291_check(&packet)) < 0)
             acq_anc_add_fault(faults, ret, packet.line, i);
         else
-            has_position |= s->edits.strip & ACQ_RDD18_STRIP_GPS && acq_st291_is_st315(&packet);
+            has_work |= (s->edits.strip & ACQ_RDD18_STRIP_GPS && acq_st291_is_st315(&packet)) ||
+                        is_unwanted_klv(&s->edits, &packet);
     }
-    return has_position || (s->edits.strip && faults->error);
+    return has_work || (erases && faults->error);
 }
 
 int ff_acq_metadata_edit_anc(AVBSFContext *ctx, AVPacket *pkt)
