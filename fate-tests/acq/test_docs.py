@@ -15,7 +15,7 @@ class Docs(ClipCase):
     def test_commands(self):
         for name in "clip.mxf", "clip.mp4":
             self.clip(name, [iso(100), iso(200)])
-        for page in "items.md", "acq-metadata.md", "raw-rdd18.md":
+        for page in "items.md", "acq-metadata.md", "raw-rdd18.md", "exr.md":
             manual.shell(self, "".join(manual.blocks(f"docs/{page}")))
         self.assertEqual([tags["acq.lens"] for tags in self.tags("manual.mxf")], ["Zeiss Planar"] * 2)
         self.assertEqual([tags["acq.iso"] for tags in self.tags("out.mxf")], ["100", "200"])

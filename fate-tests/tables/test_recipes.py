@@ -97,6 +97,14 @@ class Recipes(TableCase):
         for name in "camera.chan", "camera.json":
             self.assertEqual(len((self.dir / name).read_text().splitlines()), FRAMES)
 
+    def test_plates(self):
+        self.make_clips()
+        self.follow("Make plates for VFX")
+        header = self.execute(peer("exrheader"), "plate.1010.exr").text
+        for line in "isoSpeed (type float): 109", "focus (type float): 2.8", 'cameraModel (type string): "ILME-FX3"':
+            self.assertIn(line + "\n", header)
+        self.assertEqual(len(list(self.dir.glob("plate.*.exr"))), FRAMES)
+
     def test_stripping(self):
         self.make_clips()
         self.follow("Strip metadata for sharing")

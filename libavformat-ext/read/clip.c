@@ -128,12 +128,13 @@ static int has_text(const uint8_t *sets, size_t size, const char *name)
 {
     AcqRdd18Value value;
 
-    return sets && acq_rdd18_get(sets, size, name, &value) >= 0 && value.size && *value.data;
+    return sets && acq_rdd18_find_item(name) && acq_rdd18_get(sets, size, name, &value) >= 0 && value.size &&
+           *value.data;
 }
 
 int ff_acq_clip_tag_picture(const FFClipXml *clip, AVPacket *pkt)
 {
-    static const char *const keys[] = { "acq.camera", "acq.lens" };
+    static const char *const keys[] = { "acq.camera", "acq.lens", "acq.reel", "acq.scene", "acq.shot", "acq.take" };
     size_t sets_size;
     const uint8_t *sets = av_packet_get_side_data(pkt, AV_PKT_DATA_RDD18, &sets_size);
     uint8_t *out;

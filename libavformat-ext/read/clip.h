@@ -2,8 +2,8 @@
 
 /**
  * @file
- * The clip's XML in an input: it becomes the extradata and tags of the metadata streams, and names the lens and the
- * camera for pictures whose sets do not.
+ * The clip's XML in an input: it becomes the extradata and tags of the metadata streams, and gives pictures the slate,
+ * and the lens and the camera where their sets have none.
  */
 
 #ifndef AVFORMAT_EXT_READ_CLIP_H
