@@ -1,6 +1,7 @@
 """libacq's reading and writing of items, against bytes made here and those of real cameras."""
 
 import struct
+from decimal import ROUND_HALF_UP, Decimal
 import unittest
 
 from libacq.sets import (ACCEL, CAMCORDER, COOKE, GYRO, LABEL, LOOK, STRANGER, camera, edit, fx3, gps, iso, item, klv,
@@ -108,6 +109,16 @@ class Reading(unittest.TestCase):
         self.assert_has(user(GYRO, item(0xe43b, samples)), gyro_dps=None, gyro_e43b="0x" + samples.hex())
         self.assert_has(user(GYRO, item(0xe439, "f", 1), item(0xe43b, "iI", -1, 6)), gyro_dps="")
         self.assert_has(user(GYRO, item(0xe43a, "H", 0x152)), gyro_axes="Yzx")
+
+    def test_motion_digits(self):
+        raws = [*range(-32768, 32768, 37), -1, 0, 1, 10, 100, 1000, 10000, 32767]
+        raws = raws[len(raws) % 3:]
+        samples = struct.pack(f">2I{len(raws)}h", len(raws) // 3, 6, *raws)
+        for decimals, scale in enumerate((0.5, 4, 65.5, 512, 8192, 2 ** 16, 2 ** 19, 2 ** 21)):
+            step = Decimal(10) ** -decimals
+            numbers = ((raw / Decimal(scale)).quantize(step, ROUND_HALF_UP).normalize() for raw in raws)
+            self.assert_has(user(GYRO, item(0xe439, "f", scale), item(0xe43b, samples)),
+                            gyro_dps=" ".join(f"{number:f}" for number in numbers))
 
     def test_cooke_in_inches(self):
         record = b"d@@O(BX\x8e\x82@\x72@@@@@@@@\x7f\x7f\x7f\x7fAS`E@@S4050.0093\n\r".replace(b"(", b"h")

@@ -3,6 +3,7 @@
 /* Sony's gyro and accelerometer samples, and their axes. */
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "bigendian.h"
 #include "rdd18_table.h"
@@ -60,29 +61,69 @@ static double motion_number(const Rdd18Row *row, const AcqRdd18Value *value, siz
     return read_sample(value, index) * context.unit / context.scale;
 }
 
+/* clang-format off */
+#define GROUP(a, b, c) { '0' + (a), '0' + (b), '0' + (c), (c) ? 3 : (b) ? 2 : (a) != 0 }
+#define TEN(a, b)      GROUP(a, b, 0), GROUP(a, b, 1), GROUP(a, b, 2), GROUP(a, b, 3), GROUP(a, b, 4), \
+                       GROUP(a, b, 5), GROUP(a, b, 6), GROUP(a, b, 7), GROUP(a, b, 8), GROUP(a, b, 9)
+#define HUNDRED(a)     TEN(a, 0), TEN(a, 1), TEN(a, 2), TEN(a, 3), TEN(a, 4), \
+                       TEN(a, 5), TEN(a, 6), TEN(a, 7), TEN(a, 8), TEN(a, 9)
+/* Three digits, and how many are left without trailing zeros. The last row is only read over. */
+static const char groups[1001][4] = {
+    HUNDRED(0), HUNDRED(1), HUNDRED(2), HUNDRED(3), HUNDRED(4),
+    HUNDRED(5), HUNDRED(6), HUNDRED(7), HUNDRED(8), HUNDRED(9),
+};
+/* clang-format on */
+
+#define GROUP_DECIMALS 6
+
+/* rdd18_write_fixed() for millionths below 1000, which the sensors' values are, in a third of the steps. */
+static inline char *write_millionths(char *out, uint32_t millionths)
+{
+    uint32_t thousandths = millionths / 1000, whole = thousandths / 1000;
+    const char *high = groups[thousandths - 1000 * whole], *low = groups[millionths - 1000 * thousandths];
+    size_t zeros = (whole < 100) + (whole < 10);
+    int decimals = low[3] + (high[3] | 3 * !!low[3]);
+
+    memcpy(out, (const char *)groups + 4 * whole + zeros, 4);
+    out += 3 - zeros;
+    *out = '.';
+    memcpy(out + 1, high, 4);
+    memcpy(out + 4, low, 4);
+    return out + decimals + !!decimals;
+}
+
 /* Most of an export is these numbers, so all get the decimals that tell two steps apart, with no search. */
 static void motion_format(const Rdd18Row *row, const AcqRdd18Value *value, Rdd18Text *text)
 {
-    const uint8_t *first = value->data + SAMPLES_AT, *end = value->data + value->size;
-    double step  = step_of(rdd18_context(value));
-    int decimals = 0;
-    char chunk[1024], *p = chunk;
+    const uint8_t *in = value->data + SAMPLES_AT, *end = value->data + value->size;
+    double step    = step_of(rdd18_context(value));
+    int decimals   = 0;
+    uint64_t limit = 0, to_millionths = 0;
 
     (void)row;
     while (step * rdd18_powers_of_ten[decimals] < 1.001)
         decimals++;
     step *= rdd18_powers_of_ten[decimals];
-    for (const uint8_t *in = first; in < end; in += 2) {
-        double units = be_read_signed(in, 2) * step;
-
-        if (p > chunk + sizeof(chunk) - 1 - RDD18_NUMBER_SIZE) {
-            rdd18_put(text, chunk, p - chunk);
-            p = chunk;
-        }
-        *p = ' ';
-        p  = rdd18_write_fixed(p + (in > first), (int64_t)(units + copysign(0.5, units)), decimals);
+    if (decimals <= GROUP_DECIMALS) {
+        limit         = (uint64_t)rdd18_powers_of_ten[decimals + 3];
+        to_millionths = (uint64_t)rdd18_powers_of_ten[GROUP_DECIMALS - decimals];
     }
-    rdd18_put(text, chunk, p - chunk);
+    while (in < end) {
+        char chunk[64 * (2 + RDD18_NUMBER_SIZE)], *p = chunk;
+        const uint8_t *stop = end - in > 2 * 64 ? in + 2 * 64 : end;
+
+        for (; in < stop; in += 2) {
+            int sample    = be_read_signed(in, 2);
+            int64_t units = (int64_t)(abs(sample) * step + 0.5);
+
+            *p = '-';
+            p += sample < 0;
+            p    = (uint64_t)units < limit ? write_millionths(p, (uint32_t)(units * to_millionths))
+                                           : rdd18_write_fixed(p, units, decimals);
+            *p++ = ' ';
+        }
+        rdd18_put(text, chunk, p - chunk - (in == end));
+    }
 }
 
 static int append_sample(const Rdd18Row *row, const char **text, size_t column, Rdd18Draft *draft)
