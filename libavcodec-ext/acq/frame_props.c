@@ -34,7 +34,7 @@ int ff_acq_frame_props(AVFrame *frame, const AVPacket *pkt)
     return ret;
 }
 
-/* The sets' values go over any of the same name that the decoder found in the picture, as in a DV camera pack. */
+/* The sets' values go over any of the same name from the clip's XML or a DV camera pack. */
 static int tag_rdd18(AVFrame *frame, const AVFrameSideData *sd)
 {
     AVDictionary *tags = NULL;
@@ -42,8 +42,10 @@ static int tag_rdd18(AVFrame *frame, const AVFrameSideData *sd)
 
     if (!av_dict_get(frame->metadata, RDD18_PREFIX, NULL, AV_DICT_IGNORE_SUFFIX))
         return ff_acq_add_rdd18(&frame->metadata, RDD18_PREFIX, sd->data, sd->size);
-    if ((ret = ff_acq_add_rdd18(&tags, RDD18_PREFIX, sd->data, sd->size)) >= 0)
-        ret = av_dict_copy(&frame->metadata, tags, 0);
+    /* The few into the many, since each is searched for. */
+    if ((ret = ff_acq_add_rdd18(&tags, RDD18_PREFIX, sd->data, sd->size)) >= 0 &&
+        (ret = av_dict_copy(&tags, frame->metadata, AV_DICT_DONT_OVERWRITE)) >= 0)
+        FFSWAP(AVDictionary *, frame->metadata, tags);
     av_dict_free(&tags);
     return ret;
 }
