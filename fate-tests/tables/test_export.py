@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import re
 
 from harness import peer, sample
@@ -36,6 +37,37 @@ class Formats(TableCase):
                            "-i", self.save("frame,campos_x_m\n1,5\n3,-\n"))
         self.assertEqual([(row["macro"], row["campos_x_m"]) for row in rows],
                          [("on", ""), ("on", "5"), ("", "5"), ("", ""), ("on", ""), ("off", ""), ("off", "")])
+
+    def test_any_sets_in_any_order(self):
+        """Text is kept from row to row and columns come late, but each row is as if it stood alone."""
+        generator = random.Random(1)
+        choices = [lens_set((0x8007, text.encode())) for text in HOSTILE[8:10]] + [
+            lens_set((0x8003, b"\1"), (0x8007, b"A")), lens_set((0x8003, b"\0")), lens_set((0x8000, b"\xc0\0")),
+            *(lens_set((0x8200 + n, bytes([n]))) for n in range(20))]
+        values = [{"lens": HOSTILE[8]}, {"lens": HOSTILE[9]}, {"macro": "on", "lens": "A"}, {"macro": "off"},
+                  {"f_number": "4"}, *({f"lens_{0x8200 + n:x}": f"0x{n:02x}"} for n in range(20))]
+        frames = [[]]
+        for _ in range(200):
+            frame, at = frames[-1].copy(), generator.randrange(len(frames[-1]) + 1)
+            frame[at:at + generator.randrange(2)] = generator.sample(range(len(choices)), generator.randrange(3))
+            frames.append(frame[:20])
+        source = self.frames(*(b"".join(choices[n] for n in frame) for frame in frames))
+        self.ffmpeg("-i", source, "out.csv")
+        for rows in parse_csv((self.dir / "out.csv").read_bytes()), self.export("-i", source):
+            self.assertEqual([{name: cell for name, cell in list(row.items())[3:] if cell != ""} for row in rows],
+                             [{name: cell for n in reversed(frame) for name, cell in values[n].items()}
+                              for frame in frames])
+
+    def test_subtitles_are_rounded_as_a_camera_shows_values(self):
+        cases = {"f_number": {"4.0003": "4", "5.657": "5.6", "2.828": "2.8", "11.31": "11", "22.63": "22"},
+                 "focus_distance_m": {"1.492": "1.49"}, "shutter_time_s": {"1001/48000": "1/48", "1/2": "0.5"},
+                 "capture_fps": {"24000/1001": "23.98"}, "campos_pan_deg": {"-0.001": "0", "12.3456": "12.35"},
+                 "gps_latitude_deg": {"51.477222": "51.477222"}, "iso": {"12800": "12800"}}
+        for name, shown in cases.items():
+            self.save(f"frame,{name}\n" + "".join(f"{n},{value}\n" for n, value in enumerate(shown)))
+            text = self.ffmpeg("-i", "in.csv", "-fields", name, "-f", "acq_srt", "-").text
+            self.assertEqual(re.findall("=(.*)", text), list(shown.values()))
+        self.assertEqual(column(self.imported("f_number\n4.0003\n"), "f_number"), ["4.0003"])
 
     def test_fields(self):
         self.save("iso,gain_db\n800,-3\n")
@@ -126,7 +158,9 @@ class Formats(TableCase):
         self.assertIn("no acquisition metadata", self.ffmpeg("-i", video, "a.csv", fails=True).log)
         self.assertIn("-map 0:d", self.ffmpeg("-i", video, "-map", "0", "-c", "copy", "a.csv", fails=True).log)
         table = self.counting_table(2)
-        self.assertIn("TMPDIR", self.ffmpeg("-i", table, "a.csv", fails=True, env={**os.environ, "TMPDIR": "none"}).log)
+        no_folder = {**os.environ, "TMPDIR": "none"}
+        self.assertIn("TMPDIR", self.ffmpeg("-i", table, "-f", "acq_csv", "-", fails=True, env=no_folder).log)
+        self.ffmpeg("-i", table, "a.csv", env=no_folder)
         if os.path.exists("/dev/full"):
             for muxer in "acq_csv", "acq_jsonl", "acq_srt":
                 self.assertIn("No space", self.ffmpeg("-i", table, "-f", muxer, "/dev/full", fails=True).log)

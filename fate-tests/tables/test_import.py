@@ -73,6 +73,22 @@ class Forms(TableCase):
         rows = self.imported("frame,My notes,iso\n0,soft,100\n,good take,\n1,,200\n", "-skip_columns", "scene,my_notes")
         self.assertEqual(column(rows, "iso"), ["100", "200"])
 
+    def test_extra_columns_are_left_out(self):
+        extra = ["Remarks", "Notes", "Scene", "Take", "Reel", "Clip name", "Date", "Lens notes", "Camera operator",
+                 "Row", "Name", "Mode", "Status", "ID", "Bemerkung"]
+        table = f"frame,{','.join(extra)},iso\n0,{'1,' * len(extra)}100\n1,{',' * len(extra)}200\n"
+        result = self.ffmpeg("-i", self.save(table), "-fields", "iso", "-f", "acq_csv", "-")
+        self.assertEqual(result.text, "iso\n100\n200\n")
+        self.assertIn("left out: " + ", ".join(f'"{name}"' for name in extra) + ".", result.log)
+
+    def test_a_row_of_units(self):
+        header, rows = CLEAN.split("\n", 1)
+        self.assert_clean({units: f"{header}\n{units}\n{rows}" for units in
+                           (",,s,,", "#,f/,sec,ISO,text", "[-],[-],[s],[-],[-]", "(frames),(f-stop),(seconds),,")})
+        self.assertEqual(column(self.imported("lens,macro\nmm,on\n"), "lens"), ["mm"])
+        self.assert_refused("time_s,focus_distance_m\ns,ft\n0,10\n", "Row 2, column 2", '"ft" is not the unit')
+        self.assert_refused("time_s,focus_distance_m\n0,1\ns,m\n", "Row 3, column 1")
+
     def test_a_dash_ends_a_value(self):
         rows = self.imported("frame,iso,f_number,campos_x_m,campos_y_m\n0,100,2,1,2\n1,-,,-,\n2,,-,,\n3,200,,,\n")
         self.assertEqual([list(row.values())[3:] for row in rows],
@@ -109,7 +125,10 @@ class Probing(TableCase):
 class Refusals(TableCase):
     def test_columns(self):
         for typed, nearest in (("f_numbr", "f_number"), ("Focal length", "focal_length_mm"), ("Aperture", "f_number"),
-                               ("pan_deg", "campos_pan_deg"), ("focus_distance_ft", "focus_distance_m")):
+                               ("pan_deg", "campos_pan_deg"), ("focus_distance_ft", "focus_distance_m"),
+                               ("ios", "iso"), ("Focal lenght", "focal_length_mm"), ("Time", "time_s"),
+                               ("ISO speed", "iso"), ("Lens model", "lens"), ("Latitude", "gps_latitude_deg"),
+                               ("Time code No.", "timecode"), ("Gain", "gain_db")):
             self.assert_refused(f"Title\nframe,{typed}\n0,1\n", f'Row 2, column 2: "{typed}" is an unknown column',
                                 f"nearest known name is {nearest}.")
         self.assert_refused("iso,ISO\n1,2\n", "column 2", "repeats column 1")
@@ -125,6 +144,8 @@ class Refusals(TableCase):
                 ("f_number", "T2.8", "cannot be read"), ("f_number", "2.8.1", "cannot be read"),
                 ("iso", "1.6", "not a whole number"), ("nd_filter", "0.6", "not a whole number"),
                 ("shutter_time_s", "Jan-50", "made a date"), ("campos_tilt_deg", "400", "out of range"),
+                ("shutter_time_s", "18629", "date's serial"), ("capture_fps", "46047", "date's serial"),
+                ("focus_distance_m", "46143", "date's serial"), ("f_number", "46236", "date's serial"),
                 ("raw", "0x123", "not hex"), ("raw", "0x060e2b34", "damaged"), ("campos_raw", "0x0020", "damaged"),
                 ("lens", "x" * 64, "63")):
             with self.subTest(name=name, cell=cell):

@@ -14,22 +14,28 @@ static TableCell *add_cell(TableCells *c, const ColumnName *column)
 {
     if (c->nb_cells == TABLE_MAX_COLUMNS)
         return NULL;
-    c->cells[c->nb_cells].column = *column;
+    c->cells[c->nb_cells] = (TableCell){ .column = *column };
     return &c->cells[c->nb_cells++];
 }
 
-static void want(TableCells *c, TableCell *cell)
+/* The columns that the user named come first. The others are in the order of their types, and then of their cells. */
+static void show(TableCells *c, TableCell *cell)
 {
-    int index = c->nb_wanted;
+    int index = c->nb_shown;
 
-    if (cell->wanted)
+    if (cell->used)
         return;
-    cell->wanted = 1;
-    c->nb_wanted++;
-    /* The long raw columns stay at the end. */
-    for (; !c->chosen && index && c->cells[c->order[index - 1]].column.type > cell->column.type; index--)
-        c->order[index] = c->order[index - 1];
-    c->order[index] = cell - c->cells;
+    cell->wanted = cell->used = 1;
+    c->nb_shown++;
+    for (; index; index--) {
+        TableCell *before = c->shown[index - 1];
+        int order         = FFDIFFSIGN(before->column.type, cell->column.type);
+
+        if (before->is_named || cell->is_named || (order ? order < 0 : before < cell))
+            break;
+        c->shown[index] = before;
+    }
+    c->shown[index] = cell;
 }
 
 /* Values come in the same order in every frame, so the search starts after the last one found. */
@@ -77,11 +83,31 @@ static int choose_fields(TableCells *c, const char *fields)
             av_log(c->log, AV_LOG_ERROR, "-fields: too many names.\n");
             return AVERROR(EINVAL);
         }
-        want(c, cell);
-        cell->used = 1;
+        cell->is_named = 1;
+        show(c, cell);
         fields += size + !!fields[size];
     } while (*fields);
     return 0;
+}
+
+static void init_part(TablePart *part)
+{
+    av_bprint_init(&part->set, 0, AV_BPRINT_SIZE_UNLIMITED);
+    av_bprint_init(&part->text, 0, AV_BPRINT_SIZE_UNLIMITED);
+}
+
+static void clear_part(TablePart *part)
+{
+    for (; part->cells; part->cells = part->cells->next_in_part)
+        part->cells->part = NULL;
+    av_bprint_clear(&part->set);
+    av_bprint_clear(&part->text);
+}
+
+static void free_part(TablePart *part)
+{
+    av_bprint_finalize(&part->set, NULL);
+    av_bprint_finalize(&part->text, NULL);
 }
 
 int ff_table_cells_init(TableCells *c, void *log, const char *fields, int raw)
@@ -89,12 +115,13 @@ int ff_table_cells_init(TableCells *c, void *log, const char *fields, int raw)
     ColumnName column;
     int ret;
 
-    av_bprint_init(&c->text, 0, AV_BPRINT_SIZE_UNLIMITED);
-    av_bprint_init(&c->sets, 0, AV_BPRINT_SIZE_UNLIMITED);
+    for (int i = 0; i < TABLE_SET_PARTS; i++)
+        init_part(&c->sets[i]);
+    init_part(&c->rest);
     c->log   = log;
-    c->cells = av_calloc(TABLE_MAX_COLUMNS, sizeof(*c->cells));
-    c->order = av_calloc(TABLE_MAX_COLUMNS, sizeof(*c->order));
-    if (!c->cells || !c->order)
+    c->cells = av_malloc_array(TABLE_MAX_COLUMNS, sizeof(*c->cells));
+    c->shown = av_malloc_array(TABLE_MAX_COLUMNS, sizeof(TableCell *));
+    if (!c->cells || !c->shown)
         return AVERROR(ENOMEM);
 
     for (int i = 0; ff_column_iterate(&i, &column);) {
@@ -109,9 +136,9 @@ int ff_table_cells_init(TableCells *c, void *log, const char *fields, int raw)
     if (fields && (ret = choose_fields(c, fields)) < 0)
         return ret;
     for (TableCell *cell = c->cells; cell < c->cells + c->nb_cells; cell++) {
-        if (cell->column.type >= COLUMN_RAW ? raw : !fields)
-            want(c, cell);
-        cell->used |= cell->wanted && cell->column.type <= COLUMN_TIMECODE;
+        cell->wanted |= cell->column.type >= COLUMN_RAW ? raw : !fields;
+        if (cell->wanted && cell->column.type <= COLUMN_TIMECODE)
+            show(c, cell);
     }
     return 0;
 }
@@ -119,29 +146,33 @@ int ff_table_cells_init(TableCells *c, void *log, const char *fields, int raw)
 void ff_table_cells_free(TableCells *c)
 {
     av_freep(&c->cells);
-    av_freep(&c->order);
-    av_bprint_finalize(&c->text, NULL);
-    av_bprint_finalize(&c->sets, NULL);
+    av_freep(&c->shown);
+    for (int i = 0; i < TABLE_SET_PARTS; i++)
+        free_part(&c->sets[i]);
+    free_part(&c->rest);
 }
 
 /* The cell is what has been printed since start. */
-static void end_cell(TableCells *c, TableCell *cell, enum AcqRdd18Kind kind, unsigned start)
+static void end_cell(TableCells *c, TablePart *part, TableCell *cell, enum AcqRdd18Kind kind, unsigned start)
 {
-    cell->present = cell->used = 1;
-    cell->kind                 = kind;
-    cell->offset               = start;
-    cell->size                 = c->text.len - start;
-    av_bprint_chars(&c->text, 0, 1);
+    show(c, cell);
+    cell->part         = part;
+    cell->next_in_part = part->cells;
+    part->cells        = cell;
+    cell->kind         = kind;
+    cell->offset       = start;
+    cell->size         = part->text.len - start;
+    av_bprint_chars(&part->text, 0, 1);
 }
 
 static void put_text(TableCells *c, TableCell *cell, enum AcqRdd18Kind kind, const char *text)
 {
-    unsigned start = c->text.len;
+    unsigned start = c->rest.text.len;
 
-    if (!cell->wanted)
+    if (!cell->wanted || cell->part)
         return;
-    av_bprint_append_data(&c->text, text, strlen(text));
-    end_cell(c, cell, kind, start);
+    av_bprint_append_data(&c->rest.text, text, strlen(text));
+    end_cell(c, &c->rest, cell, kind, start);
 }
 
 void ff_table_put_text(TableCells *c, enum ColumnType type, enum AcqRdd18Kind kind, const char *text)
@@ -152,15 +183,16 @@ void ff_table_put_text(TableCells *c, enum ColumnType type, enum AcqRdd18Kind ki
 void ff_table_put_bytes(TableCells *c, enum ColumnType type, const uint8_t *data, int size)
 {
     TableCell *cell = &c->cells[c->first[type]];
-    unsigned start  = c->text.len;
+    AVBPrint *text  = &c->rest.text;
+    unsigned start  = text->len;
 
     if (!cell->wanted)
         return;
-    av_bprintf(&c->text, "0x");
-    av_bprint_chars(&c->text, 0, 2 * size);
-    if (av_bprint_is_complete(&c->text))
-        ff_data_to_hex(c->text.str + start + 2, data, size, 1);
-    end_cell(c, cell, ACQ_RDD18_HEX, start);
+    av_bprintf(text, "0x");
+    av_bprint_chars(text, 0, 2 * size);
+    if (av_bprint_is_complete(text))
+        ff_data_to_hex(text->str + start + 2, data, size, 1);
+    end_cell(c, &c->rest, cell, ACQ_RDD18_HEX, start);
 }
 
 void ff_table_put_pose(TableCells *c, const AcqSt315Pose *pose)
@@ -181,55 +213,74 @@ static TableCell *unknown_cell(TableCells *c, const char *name)
         return cell;
     av_strlcpy(column.name, name, sizeof(column.name));
     if ((cell = add_cell(c, &column)))
-        want(c, cell);
+        cell->wanted = 1;
     else
         av_log_once(c->log, AV_LOG_WARNING, AV_LOG_DEBUG, &c->warned_of_limit,
                     "Too many unknown tags: %s and later ones get no column. -raw 1 keeps them.\n", name);
     return cell;
 }
 
-static int put_rdd18(TableCells *c, const uint8_t *data, int size)
+static int print_part(TableCells *c, TablePart *part, const uint8_t *data, size_t size)
 {
     AcqRdd18Reader reader;
     AcqRdd18Value value;
     int ret;
 
+    av_bprint_append_data(&part->set, (const char *)data, size);
     acq_rdd18_reader_init(&reader, data, size);
     while ((ret = acq_rdd18_next(&reader, &value))) {
-        unsigned start = c->text.len;
+        unsigned start = part->text.len;
         TableCell *cell;
 
         if (ret < 0)
             continue;
         cell = value.item ? &c->cells[c->first[COLUMN_ITEM] + value.item->index] : unknown_cell(c, value.name);
-        if (!cell || !cell->wanted || cell->present)
+        if (!cell || !cell->wanted)
             continue;
-        if ((ret = ff_acq_print_value(&c->text, &value)) < 0)
+        if (cell->part) {
+            c->has_repeats |= cell->part != part;
+            continue;
+        }
+        if ((ret = ff_acq_print_value(&part->text, &value)) < 0)
             return ret;
         cell->sample_size = value.columns;
-        end_cell(c, cell, value.kind, start);
+        end_cell(c, part, cell, value.kind, start);
     }
-    return 0;
+    return av_bprint_is_complete(&part->set) && av_bprint_is_complete(&part->text) ? 0 : AVERROR(ENOMEM);
+}
+
+/* Part i is from starts[i] to starts[i + 1]. */
+static int print_changed_parts(TableCells *c, const uint8_t *sets, const size_t *starts, int all)
+{
+    int ret = 0;
+
+    for (int i = 0; i < TABLE_SET_PARTS; i++) {
+        TablePart *part = &c->sets[i];
+        size_t size     = starts[i + 1] - starts[i];
+
+        if (all || part->set.len != size || (size && memcmp(part->set.str, sets + starts[i], size) != 0))
+            clear_part(part);
+    }
+    c->has_repeats = 0;
+    for (int i = 0; i < TABLE_SET_PARTS && ret >= 0; i++)
+        if (starts[i + 1] > starts[i] && !c->sets[i].set.len)
+            ret = print_part(c, &c->sets[i], sets + starts[i], starts[i + 1] - starts[i]);
+    return ret;
 }
 
 int ff_table_start_row(TableCells *c, const uint8_t *sets, int size)
 {
-    int repeats, ret;
+    size_t starts[TABLE_SET_PARTS + 1] = { [TABLE_SET_PARTS] = size };
+    int all                            = c->has_repeats, ret;
+    AcqKlv set;
 
-    if (!av_bprint_is_complete(&c->text) || !av_bprint_is_complete(&c->sets))
-        return AVERROR(ENOMEM);
-    /* Without sensor samples, most frames repeat the one before. Their text can stay. */
-    repeats = c->sets.len == (unsigned)size && (!size || !memcmp(c->sets.str, sets, size));
-    for (TableCell *cell = c->cells; cell < c->cells + c->nb_cells; cell++)
-        cell->present &= repeats && cell->offset < c->sets_text_size;
-    c->text.len = repeats ? c->sets_text_size : 0;
-    if (repeats)
-        return 0;
-
-    av_bprint_clear(&c->sets);
-    if (size)
-        av_bprint_append_data(&c->sets, (const char *)sets, size);
-    ret               = size ? put_rdd18(c, sets, size) : 0;
-    c->sets_text_size = c->text.len;
-    return ret;
+    for (int i = 1; i < TABLE_SET_PARTS; i++) {
+        starts[i] = starts[i - 1];
+        if (starts[i] == (size_t)size || acq_klv_next(sets, size, &starts[i], &set) <= 0)
+            starts[i] = size;
+    }
+    clear_part(&c->rest);
+    ret = print_changed_parts(c, sets, starts, all);
+    /* The first of a repeated value counts, and a part that was kept may have had the second. */
+    return ret >= 0 && c->has_repeats && !all ? print_changed_parts(c, sets, starts, 1) : ret;
 }

@@ -14,12 +14,24 @@
 
 #include "names.h"
 
+/** Cameras send about ten sets a frame. The last part takes all further ones. */
+#define TABLE_SET_PARTS 16
+
+/** Most sets repeat from frame to frame, so each keeps its text until it changes. */
+typedef struct TablePart {
+    AVBPrint set; ///< its bytes
+    AVBPrint text;
+    struct TableCell *cells; ///< a list of those whose text this is
+} TablePart;
+
 typedef struct TableCell {
     ColumnName column;
+    int is_named; ///< by the user
     int wanted;
     int used; ///< some row has had a value
 
-    int present;
+    const TablePart *part; ///< NULL if the current row has no value
+    struct TableCell *next_in_part;
     enum AcqRdd18Kind kind;
     int sample_size; ///< how many of an array's numbers belong together, or 0
     unsigned offset, size;
@@ -29,17 +41,18 @@ typedef struct TableCells {
     void *log;
     TableCell *cells; ///< an index stays the same for the whole table
     int nb_cells;
-    int *order; ///< the wanted cells
-    int nb_wanted;
+    TableCell **shown; ///< the cells that are wanted and used, in order; a new one never reorders the others
+    int nb_shown;
     int chosen; ///< by the user; else unknown values add columns as they come
 
     int first[COLUMN_SKIPPED]; ///< the first cell of each type
     int campos[ACQ_ST315_ID_COUNT];
     int last_unknown;
     int warned_of_limit;
-    AVBPrint text;
-    AVBPrint sets;           ///< the RDD 18 sets of the current row
-    unsigned sets_text_size; ///< their values are at the start of text
+
+    TablePart sets[TABLE_SET_PARTS];
+    TablePart rest;  ///< what does not come from the sets
+    int has_repeats; ///< the row's sets give some value twice, so that they depend on each other
 } TableCells;
 
 /**
@@ -53,14 +66,14 @@ void ff_table_cells_free(TableCells *c);
 /** Start a new row with the values of a frame's RDD 18 sets, which may be empty. */
 int ff_table_start_row(TableCells *c, const uint8_t *sets, int size);
 
-/** Fill the one column of a type. Errors show in av_bprint_is_complete(&c->text). */
+/** Fill the one column of a type. Errors show in av_bprint_is_complete(&c->rest.text). */
 void ff_table_put_text(TableCells *c, enum ColumnType type, enum AcqRdd18Kind kind, const char *text);
 void ff_table_put_bytes(TableCells *c, enum ColumnType type, const uint8_t *data, int size);
 void ff_table_put_pose(TableCells *c, const AcqSt315Pose *pose);
 
-static inline const char *ff_table_cell_text(const TableCells *c, const TableCell *cell)
+static inline const char *ff_table_cell_text(const TableCell *cell)
 {
-    return cell->present ? c->text.str + cell->offset : "";
+    return cell->part ? cell->part->text.str + cell->offset : "";
 }
 
 #endif /* AVFORMAT_EXT_TABLES_CELLS_H */

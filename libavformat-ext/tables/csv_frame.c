@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -177,7 +178,7 @@ static void drop_unedited_parameters(CsvFrame *f)
         CsvEdit *edit = &f->edits[i];
         int id        = edit->name->id;
 
-        if (edit->fresh && pose.present[id] && acq_st315_format(id, pose.value[id], printed) >= 0 &&
+        if (edit->fresh && edit->held && pose.present[id] && acq_st315_format(id, pose.value[id], printed) >= 0 &&
             same_value(edit->held, printed, 1))
             av_freep(&edit->held);
     }
@@ -210,6 +211,23 @@ static int looks_like_date(const char *text)
     return 0;
 }
 
+/*
+ * Shown as a number, such a date is its count of days since 1900: 18629 for 1/51, which became January 1951. No ratio
+ * is a whole number of that size. A distance may be, but it has at most four digits before its zeros.
+ */
+static int is_date_serial(const CsvEdit *edit)
+{
+    const ColumnName *column = edit->name;
+    double days;
+
+    if (column->type != COLUMN_ITEM || !ff_csv_number(edit->held, &days) || days != floor(days) || days > 73050)
+        return 0;
+    if (ff_column_kind(column) == ACQ_RDD18_RATIO)
+        return days >= 10959; /* 1930, the first year that two digits can mean */
+    return days >= 36526 && fmod(days, 10) != 0 &&
+           (av_strstart(column->name, "foc", NULL) || ff_column_ends_with(column->name, "_number"));
+}
+
 static int report_refusal(const CsvTable *t, const CsvEdit *edit, int error)
 {
     char expected[2048] = "a time code such as 10:00:00:00";
@@ -233,6 +251,10 @@ static int apply(CsvFrame *f, const CsvTable *t, const CsvEdit *edit)
 
     if (size < 0)
         return size;
+    if (is_date_serial(edit))
+        return ff_csv_error(t, edit->column,
+                            "is a date's serial number: a spreadsheet has made a date of a value such as 1/50 or 2.8. "
+                            "Format the column as text, and enter the values again");
     if (f->is_campos)
         size = set_parameter(f, edit);
     else if (edit->removes)

@@ -9,6 +9,7 @@
 #include "libavutil/mem.h"
 
 #include "csv_table.h"
+#include "csv_units.h"
 
 #define MAX_TITLE_ROWS 50
 #define MAX_QUOTED     60
@@ -102,7 +103,7 @@ int ff_csv_rewind(CsvTable *t)
 {
     int ret = ff_csv_split_rewind(&t->split);
 
-    while (ret >= 0 && t->split.row < t->header_row)
+    while (ret >= 0 && t->split.row < FFMAX(t->header_row, t->units_row))
         if (!(ret = ff_csv_split_row(&t->split)))
             ret = AVERROR_INVALIDDATA;
     return FFMIN(ret, 0);
@@ -122,22 +123,30 @@ static int is_listed(const char *name, const char *list)
     return 0;
 }
 
-static int name_column(CsvTable *t, int index, const char *skipped)
+static int skip_column(ColumnName *column, const char *name)
+{
+    column->type = COLUMN_SKIPPED;
+    av_strlcpy(column->name, name, sizeof(column->name));
+    return 0;
+}
+
+/* Unknown columns are added to extra. */
+static int name_column(CsvTable *t, int index, const char *skipped, AVBPrint *extra)
 {
     const char *cell   = ff_csv_cell(&t->split, index);
     ColumnName *column = &t->columns[index];
 
-    if (!*cell || is_listed(cell, skipped)) {
-        column->type = COLUMN_SKIPPED;
-        av_strlcpy(column->name, cell, sizeof(column->name));
-        return 0;
-    }
+    if (!*cell || is_listed(cell, skipped))
+        return skip_column(column, cell);
     if (!ff_column_find(cell, column)) {
-        ff_column_nearest(cell, column);
-        return ff_csv_error(t, index,
-                            "is an unknown column. The nearest known name is %s. To leave the column out, name it in "
-                            "-skip_columns",
-                            column->name);
+        if (ff_column_is_near_miss(cell, column))
+            return ff_csv_error(t, index,
+                                "is an unknown column. The nearest known name is %s. To leave the column out, name it "
+                                "in -skip_columns",
+                                column->name);
+        av_bprintf(extra, "%s", extra->len ? ", " : "");
+        quote_cell(extra, cell);
+        return skip_column(column, cell);
     }
     for (int i = 0; i < index; i++)
         if (t->columns[i].type == column->type && !strcmp(t->columns[i].name, column->name))
@@ -145,10 +154,37 @@ static int name_column(CsvTable *t, int index, const char *skipped)
     return 0;
 }
 
+/* All faults of the header are told at once. */
+static int name_columns(CsvTable *t, const char *skipped)
+{
+    int status = 0, ret;
+    AVBPrint extra;
+
+    av_bprint_init(&extra, 0, AV_BPRINT_SIZE_AUTOMATIC);
+    for (int i = 0; i < t->nb_columns; i++)
+        if ((ret = name_column(t, i, skipped, &extra)) < 0)
+            status = ret;
+    if (extra.len)
+        av_log(t->log, AV_LOG_WARNING, "Row %" PRId64 ": these columns are unknown, and are left out: %s.\n",
+               t->header_row, extra.str);
+    return status;
+}
+
+static int skip_units_row(CsvTable *t)
+{
+    int ret = ff_csv_next_row(t);
+
+    if (ret <= 0 || (ret = ff_csv_is_units_row(t)) <= 0)
+        return ret;
+    t->units_row = t->split.row;
+    av_log(t->log, AV_LOG_INFO, "Row %" PRId64 " gives units, and is skipped.\n", t->units_row);
+    return 0;
+}
+
 int ff_csv_read_header(CsvTable *t, const char *skipped)
 {
     CsvHeaderGuess guess;
-    int ret, status = 0;
+    int ret;
 
     if ((ret = ff_csv_guess_header(&t->split, &guess)) < 0)
         return ret;
@@ -179,11 +215,7 @@ int ff_csv_read_header(CsvTable *t, const char *skipped)
     if (!(t->columns = av_calloc(t->split.nb_cells, sizeof(*t->columns))))
         return AVERROR(ENOMEM);
     t->nb_columns = t->split.nb_cells;
-    /* All faults of the header are told at once. */
-    for (int i = 0; i < t->nb_columns; i++)
-        if ((ret = name_column(t, i, skipped)) < 0)
-            status = ret;
-    return status;
+    return (ret = name_columns(t, skipped)) < 0 ? ret : skip_units_row(t);
 }
 
 int ff_csv_next_row(CsvTable *t)

@@ -23,6 +23,7 @@ typedef struct CsvTable {
     void *log;
     CsvSplitter split;
     int64_t header_row;
+    int64_t units_row; ///< or 0
     ColumnName *columns;
     int nb_columns;
     int decimal_mark; ///< enum DecimalMark
@@ -46,7 +47,7 @@ int ff_csv_guess_header(CsvSplitter *split, CsvHeaderGuess *best);
  */
 int ff_csv_read_header(CsvTable *t, const char *skipped);
 
-/** Go to just after the header. */
+/** Go to just after the header and its units. */
 int ff_csv_rewind(CsvTable *t);
 
 /** Read the next row that has a value in a column that counts. @return 1, 0 at the end, or an error */

@@ -185,6 +185,19 @@ static int find_start(CsvTiming *timing, CsvTable *t)
     return FFMIN(ret, 0);
 }
 
+/* frame and time_s have told the rate, and have no further say. */
+static int go_by_timecode(CsvTiming *timing, const CsvTable *t, Survey *survey)
+{
+    if (timing->columns[COLUMN_TIMECODE] < 0) {
+        av_log(t->log, AV_LOG_ERROR, "-match timecode needs a timecode column, and the table has none.\n");
+        return AVERROR(EINVAL);
+    }
+    timing->columns[COLUMN_FRAME] = timing->columns[COLUMN_TIME] = -1;
+    timing->time_base                                            = av_inv_q(timing->rate);
+    survey->late[COLUMN_TIMECODE]                                = 1;
+    return 0;
+}
+
 int ff_csv_timing_init(CsvTiming *timing, CsvTable *t, AVRational rate, const char *start_timecode)
 {
     Survey survey;
@@ -204,6 +217,8 @@ int ff_csv_timing_init(CsvTiming *timing, CsvTable *t, AVRational rate, const ch
                "The table's time_s is for %.5g frames a second. Its rows go by frame, at %.5g.\n",
                survey.last_frame / survey.last_time, av_q2d(rate));
 
+    if (timing->match == CSV_MATCH_TIMECODE && (ret = go_by_timecode(timing, t, &survey)) < 0)
+        return ret;
     timing->placed_by = survey.late[COLUMN_TIMECODE]                      ? "timecode"
                         : timing->rate_stated || survey.late[COLUMN_TIME] ? "time_s"
                         : survey.late[COLUMN_FRAME]                       ? "frame"
@@ -261,6 +276,8 @@ int ff_csv_place_row(const CsvTiming *timing, const CsvTable *t, CsvPlace *place
         if ((ret = frame_of_timecode(timing, t, place->frame, &frame)) < 0)
             return ret;
     } else if (type == COLUMN_TIMECODE) {
+        if (timing->match == CSV_MATCH_TIMECODE)
+            return ff_csv_error(t, column, "is empty, and -match timecode needs a time code in every row");
         column = FFMAX(timing->columns[timing->columns[COLUMN_FRAME] < 0 ? COLUMN_TIME : COLUMN_FRAME], 0);
         if (place->frame >= 0)
             return ff_csv_error(t, column, "needs a frame, time_s or timecode: only the first row can do without");

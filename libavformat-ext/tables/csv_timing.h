@@ -18,7 +18,14 @@ typedef struct CsvPlace {
     double time; ///< in seconds
 } CsvPlace;
 
+enum CsvMatch {
+    CSV_MATCH_AUTO,
+    CSV_MATCH_FRAME,
+    CSV_MATCH_TIMECODE,
+};
+
 typedef struct CsvTiming {
+    int match;                        ///< enum CsvMatch; set by the caller
     int columns[COLUMN_TIMECODE + 1]; ///< by type, or -1
     AVRational rate;
     /** Finer than a frame if the rate is only the default and the rows' times lie between its frames. */

@@ -7,8 +7,7 @@
 #include "libavutil/common.h"
 #include "libavutil/eval.h"
 
-#include "acq/st315.h"
-
+#include "csv_units.h"
 #include "csv_value.h"
 #include "formula.h"
 
@@ -32,27 +31,13 @@ int ff_csv_number(const char *text, double *number)
     return !*end && isfinite(*number);
 }
 
-static enum AcqRdd18Kind column_kind(const ColumnName *column)
-{
-    if (column->type == COLUMN_ITEM)
-        return acq_rdd18_item(column->id)->kind;
-    if (column->type == COLUMN_FRAME || column->type == COLUMN_TIME ||
-        (column->type == COLUMN_CAMPOS && column->id != ACQ_ST315_TIMECODE))
-        return ACQ_RDD18_NUMBER;
-    return ACQ_RDD18_HEX;
-}
-
-static int ends_with(const char *text, const char *suffix)
-{
-    return strlen(text) >= strlen(suffix) && !strcmp(text + strlen(text) - strlen(suffix), suffix);
-}
-
 /* Where a fraction can only be thousands that were misread. */
 static int takes_whole_numbers(const ColumnName *column)
 {
     return column->type == COLUMN_FRAME || av_strstart(column->name, "iso", NULL) ||
-           av_strstart(column->name, "exposure_index", NULL) || ends_with(column->name, "_k") ||
-           ends_with(column->name, "_um") || ends_with(column->name, "_id") || !strcmp(column->name, "nd_filter");
+           av_strstart(column->name, "exposure_index", NULL) || ff_column_ends_with(column->name, "_k") ||
+           ff_column_ends_with(column->name, "_um") || ff_column_ends_with(column->name, "_id") ||
+           !strcmp(column->name, "nd_filter");
 }
 
 /* The size of a mark that only ever groups digits, or 0. */
@@ -110,7 +95,7 @@ int ff_csv_find_decimal_mark(CsvTable *t)
             const char *cell = ff_csv_cell(&t->split, i);
             int decimal;
 
-            if (column_kind(&t->columns[i]) > ACQ_RDD18_RATIO)
+            if (ff_column_kind(&t->columns[i]) > ACQ_RDD18_RATIO)
                 continue;
             decimal = scan_figure(cell + strcspn(cell, DIGITS ".,")).decimal;
             points |= decimal == '.';
@@ -181,22 +166,6 @@ static const char *skip_prefix(const char *text, const ColumnName *column)
     return text;
 }
 
-static int is_unit(const char *text, const ColumnName *column)
-{
-    static const char *const signs[][2] = {
-        { "_pct", "%" },
-        { "_deg", "\xc2\xb0" },
-        { "_um", "\xc2\xb5m" },
-        { "_s", "sec" },
-    };
-    const char *unit = strrchr(column->name, '_');
-
-    for (size_t i = 0; unit && i < FF_ARRAY_ELEMS(signs); i++)
-        if (!strcmp(unit, signs[i][0]) && !av_strcasecmp(text, signs[i][1]))
-            return 1;
-    return !*text || (unit && !av_strcasecmp(text, unit + 1));
-}
-
 /* Copies a signed number and moves *text past it. @return 1, 0 if there is none, or an error */
 static int copy_number(const CsvTable *t, int index, const char **text, AVBPrint *out)
 {
@@ -246,7 +215,7 @@ static int clean_number(const CsvTable *t, int index, const char *text, AVBPrint
         text = skip_spaces(text + 1);
         ret  = copy_number(t, index, &text, out);
     }
-    if (ret > 0 && !is_unit(text, column))
+    if (ret > 0 && !ff_csv_is_unit(text, column))
         return 0;
     if (ret > 0 && takes_whole_numbers(column) && !(ff_csv_number(out->str, &number) && number == floor(number)))
         return ff_csv_error(t, index, "is not a whole number");
@@ -273,7 +242,7 @@ static void clean_array(const char *text, AVBPrint *out)
 
 int ff_csv_clean_cell(const CsvTable *t, int column, AVBPrint *out)
 {
-    enum AcqRdd18Kind kind = column_kind(&t->columns[column]);
+    enum AcqRdd18Kind kind = ff_column_kind(&t->columns[column]);
     const char *text       = ff_csv_cell(&t->split, column);
     char trimmed[NUMBER_SIZE];
     const char *end;

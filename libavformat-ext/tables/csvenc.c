@@ -2,11 +2,15 @@
 
 /**
  * @file
- * The acq_csv muxer. The header needs every column, and the last frame may bring a new one. So unless the user has
- * named the columns, the rows wait in a temporary file, each as its size and then a SpooledCell and text for each cell.
+ * The acq_csv muxer. The header needs every column, and the last frame may bring a new one. That is rare, so each row
+ * is written with the columns so far. If one does come late, the rows are read back at the end, and written again with
+ * empty cells for the columns that they lacked. Where the output cannot be read back, the rows wait in a temporary
+ * file instead, unless the user has named the columns.
  */
 
 #include <string.h>
+
+#include "libavutil/mem.h"
 
 #include "libavformat/mux.h"
 
@@ -15,16 +19,21 @@
 #include "rows.h"
 #include "spool.h"
 
-typedef struct SpooledCell {
-    uint32_t index, size;
-} SpooledCell;
+#define SPOOL_BUFFER_SIZE (1 << 17)
+#define CHUNK_SIZE        (1 << 14)
 
 typedef struct CsvMuxContext {
     TableMuxContext table;
     FILE *spool;
-    char spool_buffer[1 << 17];
-    AVBPrint record;
+    FILE *output; ///< for reading back
+    int64_t header_size;
+
+    int64_t nb_rows;
+    int64_t *first_rows; ///< by cell: the first row that has the column, counted from 1
+    int nb_columns;
+    int has_late_column;
     int warned_of_size;
+    char *spool_buffer;
 } CsvMuxContext;
 
 /* Other delimiters count too, for a spreadsheet that splits at them, and so do spaces that a reader would trim. */
@@ -36,151 +45,218 @@ static int needs_quotes(const char *text, size_t size)
     return (size_t)(end - start) != size || strpbrk(text, ",;\t|\"\r\n");
 }
 
-static void print_cell(AVBPrint *bp, const TableCell *cell, const char *text)
+/* Needs room for twice the text and 3 bytes. Returns the end. */
+static char *print_cell(char *out, const TableCell *cell)
 {
-    int is_text = cell->kind == ACQ_RDD18_TEXT;
-    int quoted  = is_text && needs_quotes(text, cell->size);
+    const char *text = ff_table_cell_text(cell);
+    int is_text      = cell->kind == ACQ_RDD18_TEXT;
+    int quoted       = is_text && needs_quotes(text, cell->size);
 
     if (quoted)
-        av_bprint_chars(bp, '"', 1);
+        *out++ = '"';
     if ((is_text || cell->kind == ACQ_RDD18_ARRAY) && ff_csv_needs_guard(text))
-        av_bprint_chars(bp, '\'', 1);
-    if (cell->kind == ACQ_RDD18_ARRAY && !cell->size)
-        av_bprintf(bp, "[]"); /* an empty cell would keep the row before's samples */
-    if (!quoted) {
-        av_bprint_append_data(bp, text, cell->size);
-        return;
+        *out++ = '\'';
+    if (cell->kind == ACQ_RDD18_ARRAY && !cell->size) {
+        *out++ = '['; /* an empty cell would keep the row before's samples */
+        *out++ = ']';
     }
-    for (; *text; text++)
-        av_bprint_chars(bp, *text, 1 + (*text == '"'));
-    av_bprint_chars(bp, '"', 1);
+    if (!quoted) {
+        memcpy(out, text, cell->size);
+        return out + cell->size;
+    }
+    for (; *text; *out++ = *text++)
+        if (*text == '"')
+            *out++ = '"';
+    *out++ = '"';
+    return out;
 }
 
-/* Every cell has been printed with a comma after it. */
-static int end_line(AVFormatContext *s)
+static int print_row(TableMuxContext *t)
 {
-    CsvMuxContext *c = s->priv_data;
-    AVBPrint *line   = &c->table.line;
+    size_t needed = 2;
+    unsigned char *start;
+    unsigned room;
+    char *out;
 
-    if (line->len && av_bprint_is_complete(line))
-        line->str[line->len - 1] = '\n';
-    if (line->len > CSV_MAX_ROW_SIZE + 1)
-        av_log_once(s, AV_LOG_WARNING, AV_LOG_DEBUG, &c->warned_of_size,
-                    "A row is longer than the 4 MiB that can be imported. -fields frame,raw makes it shorter.\n");
-    return ff_table_write_line(s);
+    for (int i = 0; i < t->cells.nb_shown; i++)
+        needed += 4 + (t->cells.shown[i]->part ? 2 * t->cells.shown[i]->size : 0);
+    av_bprint_get_buffer(&t->line, needed, &start, &room);
+    if (room < needed)
+        return AVERROR(ENOMEM);
+    out = (char *)start;
+    for (int i = 0; i < t->cells.nb_shown; i++) {
+        if (i)
+            *out++ = ',';
+        if (t->cells.shown[i]->part)
+            out = print_cell(out, t->cells.shown[i]);
+    }
+    *out++ = '\n';
+    t->line.len += out - (char *)start;
+    return 0;
 }
 
 static int write_names(AVFormatContext *s)
 {
-    TableMuxContext *t = s->priv_data;
+    CsvMuxContext *c   = s->priv_data;
+    TableMuxContext *t = &c->table;
 
-    for (int i = 0; i < t->cells.nb_wanted; i++)
-        if (t->cells.cells[t->cells.order[i]].used)
-            av_bprintf(&t->line, "%s,", t->cells.cells[t->cells.order[i]].column.name);
-    return end_line(s);
+    for (int i = 0; i < t->cells.nb_shown; i++)
+        av_bprintf(&t->line, "%s%c", t->cells.shown[i]->column.name, i + 1 < t->cells.nb_shown ? ',' : '\n');
+    c->header_size = t->line.len;
+    return ff_table_write_line(s);
+}
+
+static int64_t *first_row(const CsvMuxContext *c, int column)
+{
+    return &c->first_rows[c->table.cells.shown[column] - c->table.cells.cells];
+}
+
+static void note_new_columns(CsvMuxContext *c)
+{
+    c->nb_columns = c->table.cells.nb_shown;
+    c->has_late_column |= c->nb_rows > 1;
+    for (int i = 0; i < c->nb_columns; i++)
+        if (!*first_row(c, i))
+            *first_row(c, i) = c->nb_rows;
 }
 
 static int write_row(AVFormatContext *s)
 {
-    TableMuxContext *t = s->priv_data;
+    CsvMuxContext *c = s->priv_data;
+    AVBPrint *line   = &c->table.line;
+    int ret;
 
-    for (int i = 0; i < t->cells.nb_wanted; i++) {
-        const TableCell *cell = &t->cells.cells[t->cells.order[i]];
-
-        if (cell->present)
-            print_cell(&t->line, cell, ff_table_cell_text(&t->cells, cell));
-        av_bprint_chars(&t->line, ',', 1);
-    }
-    return end_line(s);
+    c->nb_rows++;
+    if (c->nb_columns < c->table.cells.nb_shown)
+        note_new_columns(c);
+    if ((!c->spool && !c->header_size && (ret = write_names(s)) < 0) || (ret = print_row(&c->table)) < 0)
+        return ret;
+    if (line->len > CSV_MAX_ROW_SIZE + 1)
+        av_log_once(s, AV_LOG_WARNING, AV_LOG_DEBUG, &c->warned_of_size,
+                    "A row is longer than the 4 MiB that can be imported. -fields frame,raw makes it shorter.\n");
+    if (!c->spool)
+        return ff_table_write_line(s);
+    ret = fwrite(line->str, line->len, 1, c->spool) == 1 ? 0 : ff_spool_error(s);
+    av_bprint_clear(line);
+    return ret;
 }
 
-static int spool_row(AVFormatContext *s)
+static int open_spool(AVFormatContext *s)
 {
-    CsvMuxContext *c        = s->priv_data;
-    const TableCells *cells = &c->table.cells;
-    AVBPrint *record        = &c->record;
-    uint32_t size;
+    CsvMuxContext *c = s->priv_data;
+    int ret          = ff_spool_open(s, &c->spool);
 
-    av_bprint_clear(record);
-    for (int i = 0; i < cells->nb_wanted; i++) {
-        const TableCell *cell = &cells->cells[cells->order[i]];
-        unsigned start        = record->len;
-        SpooledCell head;
+    if (ret < 0)
+        return ret;
+    if (!(c->spool_buffer = av_malloc(SPOOL_BUFFER_SIZE)))
+        return AVERROR(ENOMEM);
+    return setvbuf(c->spool, c->spool_buffer, _IOFBF, SPOOL_BUFFER_SIZE) ? ff_spool_error(s) : 0;
+}
 
-        if (!cell->present)
-            continue;
-        av_bprint_chars(record, 0, sizeof(head));
-        print_cell(record, cell, ff_table_cell_text(cells, cell));
-        if (!av_bprint_is_complete(record))
-            return AVERROR(ENOMEM);
-        head = (SpooledCell){ cells->order[i], record->len - start - sizeof(head) };
-        memcpy(record->str + start, &head, sizeof(head));
+/* The rows move to a temporary file, because their new form is longer and would overtake the reading. */
+static int take_back_rows(AVFormatContext *s)
+{
+    CsvMuxContext *c = s->priv_data;
+    int64_t left     = avio_tell(s->pb) - c->header_size, ret;
+    char chunk[CHUNK_SIZE];
+    size_t size;
+
+    avio_flush(s->pb);
+    if ((ret = s->pb->error) < 0 || (ret = open_spool(s)) < 0)
+        return ret;
+    if (fseek(c->output, c->header_size, SEEK_SET))
+        return AVERROR(EIO);
+    for (; left && (size = fread(chunk, 1, FFMIN(left, CHUNK_SIZE), c->output)); left -= size)
+        if (fwrite(chunk, size, 1, c->spool) != 1)
+            return ff_spool_error(s);
+    if (left) {
+        av_log(s, AV_LOG_ERROR, "The table cannot be read back, to add a column that came late.\n");
+        return AVERROR(EIO);
     }
-    size = record->len;
-    if (fwrite(&size, sizeof(size), 1, c->spool) != 1 || fwrite(record->str, 1, size, c->spool) != size)
+    ret = avio_seek(s->pb, 0, SEEK_SET);
+    return FFMIN(ret, 0);
+}
+
+typedef struct SpoolPlace {
+    int64_t row;
+    int column; ///< in the final table; -1 before a row
+    int quoted;
+} SpoolPlace;
+
+/* Go on to the row's next cell, or to its end, past the columns that it lacks. */
+static void next_cell(AVFormatContext *s, SpoolPlace *at)
+{
+    const CsvMuxContext *c = s->priv_data;
+
+    while (++at->column < c->nb_columns) {
+        if (at->column)
+            avio_w8(s->pb, ',');
+        if (*first_row(c, at->column) <= at->row)
+            break;
+    }
+}
+
+static void write_with_late_columns(AVFormatContext *s, SpoolPlace *at, const char *text, size_t size)
+{
+    for (const char *end = text + size; text < end; text++) {
+        if (at->column < 0)
+            next_cell(s, at);
+        at->quoted ^= *text == '"';
+        if (!at->quoted && (*text == ',' || *text == '\n'))
+            next_cell(s, at);
+        if (at->quoted || *text != ',')
+            avio_w8(s->pb, (uint8_t)*text);
+        if (!at->quoted && *text == '\n')
+            *at = (SpoolPlace){ .row = at->row + 1, .column = -1 };
+    }
+}
+
+static int write_spooled_rows(AVFormatContext *s)
+{
+    CsvMuxContext *c = s->priv_data;
+    SpoolPlace at    = { .row = 1, .column = -1 };
+    char chunk[CHUNK_SIZE];
+    size_t size;
+
+    if (fflush(c->spool) || fseek(c->spool, 0, SEEK_SET))
         return ff_spool_error(s);
-    return 0;
-}
-
-/* Columns that came later have never changed the order of the others. */
-static int write_spooled_row(AVFormatContext *s, const char *record, const char *end)
-{
-    TableMuxContext *t = s->priv_data;
-
-    for (int i = 0; i < t->cells.nb_wanted; i++) {
-        uint32_t index   = t->cells.order[i];
-        SpooledCell head = { .index = UINT32_MAX };
-
-        if (!t->cells.cells[index].used)
-            continue;
-        if (record < end)
-            memcpy(&head, record, sizeof(head));
-        if (head.index == index) {
-            av_bprint_append_data(&t->line, record + sizeof(head), head.size);
-            record += sizeof(head) + head.size;
-        }
-        av_bprint_chars(&t->line, ',', 1);
+    while (!s->pb->error && (size = fread(chunk, 1, CHUNK_SIZE, c->spool))) {
+        if (c->has_late_column)
+            write_with_late_columns(s, &at, chunk, size);
+        else
+            avio_write(s->pb, (const uint8_t *)chunk, size);
     }
-    return end_line(s);
+    return ferror(c->spool) ? ff_spool_error(s) : s->pb->error;
 }
 
 static int csv_write_trailer(AVFormatContext *s)
 {
     CsvMuxContext *c = s->priv_data;
     int ret          = ff_table_write_trailer(s);
-    uint32_t size;
 
-    if (ret < 0 || !c->spool)
-        return ret;
-    if (fflush(c->spool) || fseek(c->spool, 0, SEEK_SET))
-        return ff_spool_error(s);
-    /* record has held the longest row, so it has room for each. */
-    for (ret = write_names(s); ret >= 0 && fread(&size, sizeof(size), 1, c->spool) == 1;) {
-        if (size >= c->record.size || fread(c->record.str, 1, size, c->spool) != size)
-            return ff_spool_error(s);
-        ret = write_spooled_row(s, c->record.str, c->record.str + size);
-    }
-    return ferror(c->spool) ? ff_spool_error(s) : ret;
+    if (ret >= 0 && c->output && c->has_late_column)
+        ret = take_back_rows(s);
+    if (ret >= 0 && (c->spool || !c->header_size))
+        ret = write_names(s);
+    return ret < 0 || !c->spool ? ret : write_spooled_rows(s);
 }
 
 static int csv_init(AVFormatContext *s)
 {
     CsvMuxContext *c = s->priv_data;
-    int spooled      = !c->table.fields || c->table.raw;
-    int ret;
 
-    av_bprint_init(&c->record, 0, AV_BPRINT_SIZE_UNLIMITED);
-    ret = ff_table_init(s, NULL, spooled ? spool_row : write_row);
-    if (ret < 0 || !spooled || (ret = ff_spool_open(s, &c->spool)) < 0)
-        return ret;
-    return setvbuf(c->spool, c->spool_buffer, _IOFBF, sizeof(c->spool_buffer)) ? ff_spool_error(s) : 0;
+    if (!(c->first_rows = av_calloc(TABLE_MAX_COLUMNS, sizeof(*c->first_rows))))
+        return AVERROR(ENOMEM);
+    return ff_table_init(s, NULL, write_row);
 }
 
 static int csv_write_header(AVFormatContext *s)
 {
     CsvMuxContext *c = s->priv_data;
 
-    return c->spool ? 0 : write_names(s);
+    if (c->table.fields && !c->table.raw)
+        return write_names(s);
+    return (c->output = ff_spool_reopen(s->pb)) ? 0 : open_spool(s);
 }
 
 static void csv_deinit(AVFormatContext *s)
@@ -189,8 +265,11 @@ static void csv_deinit(AVFormatContext *s)
 
     if (c->spool)
         (void)fclose(c->spool);
-    c->spool = NULL;
-    av_bprint_finalize(&c->record, NULL);
+    if (c->output)
+        (void)fclose(c->output);
+    c->spool = c->output = NULL;
+    av_freep(&c->spool_buffer);
+    av_freep(&c->first_rows);
     ff_table_deinit(s);
 }
 

@@ -11,22 +11,19 @@
 #include "libavformat/mux.h"
 
 #include "../common/json.h"
+#include "decimal.h"
 #include "rows.h"
 
 static void print_ratio(AVBPrint *bp, const char *text)
 {
-    char *slash, number[32];
+    char *slash;
     int64_t num = strtoll(text, &slash, 10);
     int64_t den = *slash == '/' ? strtoll(slash + 1, NULL, 10) : 1;
 
-    if (!den) {
+    if (den)
+        ff_decimal_print(bp, (double)num / den, 15);
+    else
         av_bprintf(bp, "null");
-        return;
-    }
-    snprintf(number, sizeof(number), "%.15g", (double)num / den);
-    /* The program may have set a locale. */
-    for (const char *p = number; *p; p++)
-        av_bprint_chars(bp, *p == ',' ? '.' : *p, 1);
 }
 
 static void print_ratios(AVBPrint *bp, const char *text)
@@ -91,16 +88,16 @@ static int write_row(AVFormatContext *s)
     int ret            = 0;
 
     av_bprint_chars(line, '{', 1);
-    for (int i = 0; i < t->cells.nb_wanted && ret >= 0; i++) {
-        const TableCell *cell = &t->cells.cells[t->cells.order[i]];
-        const char *text      = ff_table_cell_text(&t->cells, cell);
+    for (int i = 0; i < t->cells.nb_shown && ret >= 0; i++) {
+        const TableCell *cell = t->cells.shown[i];
+        const char *text      = ff_table_cell_text(cell);
 
-        if (!cell->present && !(t->fields && cell->used))
+        if (!cell->part && !t->fields)
             continue;
         av_bprint_chars(line, ',', line->len > 1);
         ff_json_string(line, cell->column.name);
         av_bprint_chars(line, ':', 1);
-        if (!cell->present)
+        if (!cell->part)
             av_bprintf(line, "null");
         else if (cell->kind == ACQ_RDD18_NUMBER)
             av_bprint_append_data(line, text, cell->size);

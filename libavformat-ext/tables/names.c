@@ -48,6 +48,21 @@ int ff_column_iterate(int *iterator, ColumnName *column)
     return 0;
 }
 
+enum AcqRdd18Kind ff_column_kind(const ColumnName *column)
+{
+    if (column->type == COLUMN_ITEM)
+        return acq_rdd18_item(column->id)->kind;
+    if (column->type == COLUMN_FRAME || column->type == COLUMN_TIME ||
+        (column->type == COLUMN_CAMPOS && column->id != ACQ_ST315_TIMECODE))
+        return ACQ_RDD18_NUMBER;
+    return ACQ_RDD18_HEX;
+}
+
+int ff_column_ends_with(const char *name, const char *end)
+{
+    return strlen(name) >= strlen(end) && !strcmp(name + strlen(name) - strlen(end), end);
+}
+
 /* Reduces a name to its lower-case letters and digits. Signs of units are spelled out. */
 static void make_key(const char *text, char key[KEY_SIZE])
 {
@@ -138,23 +153,115 @@ static int edit_distance(const char *a, const char *b)
     return cost[rows][columns];
 }
 
-void ff_column_nearest(const char *text, ColumnName *column)
+/* What crews call these values. */
+static int find_synonym(const char *key, ColumnName *column)
 {
-    /* What crews call these values. */
     static const char *const synonyms[][2] = {
         { "aperture", "f_number" },      { "iris", "f_number" },   { "fstop", "f_number" },
         { "tstop", "t_number" },         { "tc", "timecode" },     { "focus", "focus_distance_m" },
         { "zoom", "focal_length_mm" },   { "seconds", "time_s" },  { "wb", "white_balance_k" },
         { "shutter", "shutter_time_s" }, { "fps", "capture_fps" }, { "shutterspeed", "shutter_time_s" },
+        { "focal", "focal_length_mm" },  { "nd", "nd_filter" },    { "kelvin", "white_balance_k" },
+        { "ei", "exposure_index" },      { "asa", "iso" },         { "exposuretime", "shutter_time_s" },
+        { "timestamp", "time_s" },
     };
+
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(synonyms); i++)
+        if (!strcmp(key, synonyms[i][0]))
+            return ff_column_find(synonyms[i][1], column);
+    return 0;
+}
+
+/* Words that may follow a name without making it another thing's, as "notes" would. */
+static const char *const endings[] = {
+    "m",  "mm", "cm", "um",  "nm", "ft", "feet", "in",  "s",  "ms",     "us",    "sec",   "deg",   "rad",  "pct",
+    "db", "k",  "hz", "dps", "g",  "no", "nr",   "num", "id", "number", "index", "value", "speed", "name", "model",
+};
+
+/* A column's name without its unit, and if bare without campos_ or gps_ either. */
+static void make_stem(const ColumnName *column, int bare, char key[KEY_SIZE])
+{
+    const char *name = column->name, *unit = strrchr(name, '_');
+
+    if (bare && !av_strstart(name, "campos_", &name))
+        av_strstart(name, "gps_", &name);
+    make_key(name, key);
+    for (size_t i = 0; unit && unit > name && i < FF_ARRAY_ELEMS(endings); i++)
+        if (strlen(endings[i]) <= 3 && !strcmp(unit + 1, endings[i]))
+            key[strlen(key) - strlen(endings[i])] = 0;
+}
+
+/* @return the edits between two keys, or INT_MAX if they are too many to be slips of the hand */
+static int count_slips(const char *key, const char *known)
+{
+    int size = FFMAX(strlen(key), strlen(known)), edits;
+
+    if (size - (int)FFMIN(strlen(key), strlen(known)) > 2)
+        return INT_MAX;
+    edits = edit_distance(key, known);
+    /* A short word with another letter is another word: "row" is not "raw", but "ios" is "iso". */
+    if (size < 5 && edits == 1)
+        return size > 2 && strspn(key, known) == strlen(key) ? 1 : INT_MAX;
+    return edits <= (size >= 8 ? 2 : size >= 5) ? edits : INT_MAX;
+}
+
+static int misses_narrowly(const char *key, ColumnName *column)
+{
+    char known[KEY_SIZE];
+    ColumnName candidate;
+    int least = INT_MAX;
+
+    if (find_synonym(key, column))
+        return 1;
+    for (int i = 0; ff_column_iterate(&i, &candidate);) {
+        /* gps_date and gps_mode are not what a Date or a Mode means. */
+        for (int form = 0; form < (ff_column_kind(&candidate) == ACQ_RDD18_NUMBER ? 3 : 2); form++) {
+            int edits;
+
+            if (form)
+                make_stem(&candidate, form == 2, known);
+            else
+                make_key(candidate.name, known);
+            if ((edits = count_slips(key, known)) < least) {
+                least   = edits;
+                *column = candidate;
+            }
+        }
+    }
+    return least < INT_MAX;
+}
+
+int ff_column_is_near_miss(const char *text, ColumnName *column)
+{
+    char key[KEY_SIZE];
+
+    make_key(text, key);
+    if (misses_narrowly(key, column))
+        return 1;
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(endings); i++) {
+        char shorter[KEY_SIZE];
+
+        if (strlen(key) < strlen(endings[i]) + 2 || !ff_column_ends_with(key, endings[i]))
+            continue;
+        av_strlcpy(shorter, key, strlen(key) - strlen(endings[i]) + 1);
+        if (misses_narrowly(shorter, column))
+            return 1;
+    }
+    if (!av_strstart(key, "campos", NULL))
+        return 0;
+    ff_column_nearest(text, column);
+    return 1;
+}
+
+void ff_column_nearest(const char *text, ColumnName *column)
+{
     char key[KEY_SIZE], known[KEY_SIZE];
     ColumnName candidate;
     int least = INT_MAX;
 
     make_key(text, key);
-    for (size_t i = 0; i < FF_ARRAY_ELEMS(synonyms); i++)
-        if (!strcmp(key, synonyms[i][0]) && ff_column_find(synonyms[i][1], column))
-            return;
+    if (find_synonym(key, column))
+        return;
     for (int i = 0; ff_column_iterate(&i, &candidate);) {
         int cost;
 

@@ -150,7 +150,7 @@ static int write_row(AVFormatContext *s)
         ff_table_put_bytes(&c->cells, COLUMN_RAW, c->values.rdd18.sets, c->values.rdd18.size);
     if (c->values.kinds_seen & FF_ACQ_ST315)
         ff_table_put_bytes(&c->cells, COLUMN_CAMPOS_RAW, poses, c->values.st315.len);
-    return av_bprint_is_complete(&c->cells.text) ? c->print_row(s) : AVERROR(ENOMEM);
+    return av_bprint_is_complete(&c->cells.rest.text) ? c->print_row(s) : AVERROR(ENOMEM);
 }
 
 static int write_frame(AVFormatContext *s)

@@ -4,6 +4,8 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 #if HAVE_UNISTD_H
 #include <unistd.h>
 #endif
@@ -13,8 +15,12 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/error.h"
+#include "libavutil/file_open.h"
 #include "libavutil/log.h"
 #include "libavutil/mem.h"
+
+#include "libavformat/avio_internal.h"
+#include "libavformat/url.h"
 
 #include "spool.h"
 
@@ -64,4 +70,18 @@ int ff_spool_open(void *log, FILE **spool)
     *spool = tmpfile();
     return *spool ? 0 : ff_spool_error(log);
 #endif
+}
+
+FILE *ff_spool_reopen(AVIOContext *pb)
+{
+    URLContext *url = ffio_geturlcontext(pb);
+    const char *path;
+    struct stat status;
+
+    if (!url || strcmp(url->prot->name, "file") != 0 || !(pb->seekable & AVIO_SEEKABLE_NORMAL) || avio_tell(pb) ||
+        fstat(ffurl_get_file_handle(url), &status) || (status.st_mode & S_IFMT) != S_IFREG || status.st_size)
+        return NULL;
+    path = url->filename;
+    av_strstart(path, "file:", &path);
+    return avpriv_fopen_utf8(path, "rb");
 }

@@ -9,6 +9,7 @@
 
 #include "libavformat/mux.h"
 
+#include "decimal.h"
 #include "rows.h"
 
 #define DEFAULT_FIELDS                                                                                           \
@@ -58,15 +59,18 @@ static int write_row(AVFormatContext *s)
     print_time(&t->line, t->frame, t->gather.rate);
     av_bprintf(&t->line, " --> ");
     print_time(&t->line, t->frame + 1, t->gather.rate);
-    for (int i = 0; i < t->cells.nb_wanted; i++) {
-        const TableCell *cell = &t->cells.cells[t->cells.order[i]];
+    for (int i = 0; i < t->cells.nb_shown; i++) {
+        const TableCell *cell = t->cells.shown[i];
 
-        if (!cell->present)
+        if (!cell->part)
             continue;
         av_bprintf(&t->line, printed++ ? "  " : "\n");
         if (cell->column.type != COLUMN_TIMECODE)
             av_bprintf(&t->line, "%s=", cell->column.name);
-        print_text(&t->line, ff_table_cell_text(&t->cells, cell));
+        if (cell->kind <= ACQ_RDD18_RATIO && cell->column.type > COLUMN_TIMECODE)
+            ff_decimal_print_rounded(&t->line, cell->column.name, ff_table_cell_text(cell));
+        else
+            print_text(&t->line, ff_table_cell_text(cell));
     }
     if (!printed) {
         av_bprint_clear(&t->line);
