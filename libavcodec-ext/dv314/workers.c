@@ -2,6 +2,7 @@
 
 #include <stdatomic.h>
 
+#include "config.h"
 #include "libavcodec/pthread_internal.h"
 #include "libavutil/common.h"
 #include "libavutil/cpu.h"
@@ -50,6 +51,7 @@ struct DV314Workers {
 
     Thread *threads; ///< the first is the caller
     int nb_threads;
+    int may_poll; ///< there is a core for each thread, so one that polls keeps no other from working
 
     /* Only for sleeping and waking. Jobs are taken without it, since a contended mutex sleeps. */
     AVMutex mutex;
@@ -57,6 +59,16 @@ struct DV314Workers {
     unsigned pthread_init_cnt;
     int closing;
 };
+
+/* Between two polls: leaves the core's resources to its other hardware thread, and saves power. */
+static av_always_inline void pause_briefly(void)
+{
+#if HAVE_INLINE_ASM && ARCH_X86
+    __asm__ volatile("pause");
+#elif HAVE_INLINE_ASM && ARCH_AARCH64
+    __asm__ volatile("yield");
+#endif
+}
 
 /*
  * The oldest half that nobody is in, or else the oldest that has jobs. A thread
@@ -108,7 +120,8 @@ static int run_job(Thread *thread)
     if (job < 0)
         return 0;
     task->run(task->frame, job, thread->index);
-    thread->patience = av_clip64(2 * (av_gettime_relative() - began), MIN_PATIENCE, MAX_PATIENCE);
+    if (w->may_poll)
+        thread->patience = av_clip64(2 * (av_gettime_relative() - began), MIN_PATIENCE, MAX_PATIENCE);
     if (atomic_fetch_sub(&task->unfinished, 1) == 1 && thread->index) {
         ff_mutex_lock(&w->mutex);
         ff_cond_signal(&w->finished);
@@ -148,7 +161,7 @@ static void wait_for(DV314Workers *w, Task *task)
 {
     int64_t until = av_gettime_relative() + w->threads->patience;
 
-    while (av_gettime_relative() < until)
+    for (; av_gettime_relative() < until; pause_briefly())
         if (!atomic_load(&task->unfinished))
             return;
     ff_mutex_lock(&w->mutex);
@@ -178,7 +191,7 @@ static int wait_for_jobs(const Thread *thread, int64_t poll_until)
     DV314Workers *w = thread->workers;
     int closing;
 
-    while (av_gettime_relative() < poll_until)
+    for (; av_gettime_relative() < poll_until; pause_briefly())
         if (choose_half(thread))
             return 1;
     ff_mutex_lock(&w->mutex);
@@ -248,6 +261,7 @@ av_cold int ff_dv314_workers_init(DV314Workers **workers, AVCodecContext *avctx)
         avctx->thread_count       = 1;
         avctx->active_thread_type = 0;
     }
+    w->may_poll  = avctx->thread_count <= av_cpu_count();
     w->nb_tasks  = avctx->active_thread_type == FF_THREAD_FRAME ? avctx->thread_count : 1;
     avctx->delay = w->nb_tasks - 1;
 
