@@ -23,6 +23,8 @@ enum {
     STOCK,
     OURS,
     OURS_AVX2,
+    STOCK_SSE4,
+    OURS_SSE4,
     STOCK_C,
     OURS_C,
     LIBDV,
@@ -97,19 +99,21 @@ static void one_thread(const char *title, Clip *clip)
     Run runs[LIBDV];
     int count = LIBDV;
 
-    c[STOCK]     = enter(&runs[STOCK], clip, clip->count, "dvvideo", "", -1);
-    c[OURS]      = enter(&runs[OURS], clip, clip->count, "dv314", "", -1);
-    c[OURS_AVX2] = enter(&runs[OURS_AVX2], clip, clip->count, "dv314", "", cpu_flags_up_to_avx2());
-    c[STOCK_C]   = enter(&runs[STOCK_C], clip, clip->count, "dvvideo", "", 0);
-    c[OURS_C]    = enter(&runs[OURS_C], clip, clip->count, "dv314", "", 0);
+    c[STOCK]      = enter(&runs[STOCK], clip, clip->count, "dvvideo", "", -1);
+    c[OURS]       = enter(&runs[OURS], clip, clip->count, "dv314", "", -1);
+    c[OURS_AVX2]  = enter(&runs[OURS_AVX2], clip, clip->count, "dv314", "", cpu_flags_up_to_avx2());
+    c[STOCK_SSE4] = enter(&runs[STOCK_SSE4], clip, clip->count, "dvvideo", "", cpu_flags_up_to_sse4());
+    c[OURS_SSE4]  = enter(&runs[OURS_SSE4], clip, clip->count, "dv314", "", cpu_flags_up_to_sse4());
+    c[STOCK_C]    = enter(&runs[STOCK_C], clip, clip->count, "dvvideo", "", 0);
+    c[OURS_C]     = enter(&runs[OURS_C], clip, clip->count, "dv314", "", 0);
 #if HAVE_LIBDV
     if (clip->packets[0]->size <= 144000)
         c[count++] = (Contender){ .run = run_libdv, .opaque = clip };
 #endif
     race(c, count, budget);
-    printf("%-34s %6.0f %6.0f %7.2fx %7.2fx %7.2fx", title, clip->count / c[STOCK].seconds,
+    printf("%-34s %6.0f %6.0f %7.2fx %7.2fx %7.2fx %7.2fx", title, clip->count / c[STOCK].seconds,
            clip->count / c[OURS].seconds, c[STOCK].seconds / c[OURS].seconds, c[STOCK].seconds / c[OURS_AVX2].seconds,
-           c[STOCK_C].seconds / c[OURS_C].seconds);
+           c[STOCK_SSE4].seconds / c[OURS_SSE4].seconds, c[STOCK_C].seconds / c[OURS_C].seconds);
     if (count > LIBDV)
         printf(" %7.1fx", c[LIBDV].seconds / c[OURS].seconds);
     printf("\n");
@@ -177,8 +181,8 @@ int main(int argc, char **argv)
            av_get_cpu_flags() & AV_CPU_FLAG_AVX512ICL ? "AVX-512"
            : av_get_cpu_flags() & AV_CPU_FLAG_AVX2    ? "AVX2 but no AVX-512"
                                                       : "neither AVX2 nor AVX-512");
-    printf("%-34s %6s %6s %8s %8s %8s %8s\n", "One thread, frames a second", "stock", "dv314", "stock", "AVX2",
-           "both C", "libdv");
+    printf("%-34s %6s %6s %8s %8s %8s %8s %8s\n", "One thread, frames a second", "stock", "dv314", "stock", "AVX2",
+           "SSE4.1", "both C", "libdv");
     for (int i = 2; i < argc; i++)
         from_file(argv[i]);
     if (argc > 2)

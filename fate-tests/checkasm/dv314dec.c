@@ -2,73 +2,133 @@
 
 #include <string.h>
 
-#include "libavcodec/ext/dv314/dec/dsp.h"
+#include "libavcodec/ext/dv314/dec/batch.h"
 #include "libavutil/common.h"
+#include "libavutil/intreadwrite.h"
 #include "tests/checkasm/checkasm.h"
 
 #include "../harness/guard.h"
 #include "tests.h"
 
-#define NB_LEVELS ((1 + DV314_LANES) * 64)
-#define STRIDE    (8 * DV314_LANES + 8)
-#define ROUNDS    200
+#define STRIDE (8 * DV314_LANES + 8)
+#define ROUNDS 200
 
 /* Random bits hold a short code or EOB nearly everywhere, so a bias towards ones or zeros reaches the rest. */
-static uint64_t random_bits(int bias)
+static void fill_bytes(uint8_t *bytes, int size, unsigned ones_in_16)
 {
-    uint64_t bits = 0;
+    for (int i = 0; i < size; i++) {
+        unsigned random = rnd(), byte = 0;
 
-    for (int i = 0; i < 64; i++)
-        bits = bits << 1 | ((int)(rnd() % 16) < bias);
-    return bits;
-}
-
-static void fill_lanes(DV314Lanes *lanes, int count, int typical)
-{
-    for (int lane = 0; lane < DV314_LANES; lane++) {
-        int bias = typical ? 8 : rnd() % 17;
-
-        lanes->bits[lane][0] = random_bits(bias);
-        lanes->bits[lane][1] = random_bits(bias);
-        lanes->left[lane]    = lane >= count ? 0 : typical ? 100 : rnd() % (DV314_LANE_BITS + 1);
-        lanes->pos[lane]     = lane >= count || typical || rnd() & 1 ? 0 : rnd() % 64;
-        lanes->block[lane]   = 64 * (1 + lane * 7 % DV314_LANES);
+        for (int bit = 0; bit < 8; bit++, random >>= 4)
+            byte = byte << 1 | ((random & 15) < ones_in_16);
+        bytes[i] = byte;
     }
 }
 
-static void check_parse(const DV314DecDSP *dsp)
+/* Some segments are nearly all flat blocks, which leaves long strings to the others. */
+static void fill_segment(uint8_t *segment)
 {
-    DECLARE_ALIGNED(64, static int16_t, levels)[2][NB_LEVELS];
-    static DV314Lanes lanes[2], no_lanes;
-    static DV314Backlog backlogs[2];
+    unsigned flat_in_8 = rnd() % 8, bias = rnd() % 17, biased_in_8 = rnd() % 9;
 
-    declare_func(void, DV314Lanes *, int16_t *, DV314Backlog *, int);
+    for (uint8_t *dif = segment; dif < segment + DV314_SEGMENT_SIZE; dif += DV314_DIF_BLOCK_SIZE) {
+        dif[3] = rnd();
+        for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
+            uint8_t *start = dif + dv314_area_offset(area);
 
-    if (!check_func(dsp->parse, "dv314_parse"))
+            fill_bytes(start, dv314_area_offset(area + 1) - dv314_area_offset(area),
+                       rnd() % 8 < biased_in_8 ? bias : 8);
+            if (rnd() % 8 < flat_in_8)
+                start[1] = (start[1] & 0xb0) | DV314_EOB_CODE;
+        }
+    }
+}
+
+static void start_batch(DV314Batch *batch, const uint8_t *segments, int count, enum DV314Format format, uint32_t broken)
+{
+    batch->layout = dv314_layout(format);
+    batch->count  = count;
+    batch->broken = broken;
+    memset(batch->overrun, 0, sizeof(batch->overrun));
+    memset(batch->overrun_in_pass3, 0, sizeof(batch->overrun_in_pass3));
+    for (int lane = 0; lane < count; lane++)
+        batch->segments[lane] = segments + lane * DV314_SEGMENT_SIZE;
+}
+
+static int same_levels(const DV314Batch *a, const DV314Batch *b)
+{
+    for (int lane = 0; lane < a->count; lane++) {
+        for (int i = 0; i < DV314_MBS_PER_SEGMENT * DV314_AREAS_PER_MB; i++) {
+            int member = i / DV314_AREAS_PER_MB, area = i % DV314_AREAS_PER_MB;
+            int index = dv314_levels_index(member, lane, area);
+
+            if (!dv314_is_extra_area(a->layout, area) &&
+                !dv314_is_flat(AV_RB16(dv314_dif_block(a, member, lane) + dv314_area_offset(area))) &&
+                memcmp(a->levels + index, b->levels + index, 64 * sizeof(*a->levels)) != 0)
+                return 0;
+        }
+    }
+    return a->broken == b->broken && !memcmp(a->overrun, b->overrun, sizeof(a->overrun)) &&
+           !memcmp(a->overrun_in_pass3, b->overrun_in_pass3, sizeof(a->overrun_in_pass3));
+}
+
+static void check_read_levels(const DV314DecDSP *dsp)
+{
+    static uint8_t segments[DV314_LANES * DV314_SEGMENT_SIZE];
+    static DV314Batch batches[2];
+
+    declare_func(void, DV314Batch *);
+
+    if (!check_func(dsp->read_levels, "dv314_read_levels"))
         return;
     for (int round = 0; round < ROUNDS; round++) {
-        int count = 1 + round % DV314_LANES;
+        enum DV314Format format = round % 3 ? DV314_525_411 : DV314_525_422;
+        int count               = 1 + round % DV314_LANES;
+        uint32_t broken         = rnd() % 4 ? 0 : 1U << rnd() % count;
 
-        memset(levels, 0x55, sizeof(levels));
-        /* The second call stores the first one's levels. */
-        for (int call = 0; call < 2; call++, count = 1 + rnd() % DV314_LANES) {
-            fill_lanes(&lanes[0], count, 0);
-            lanes[1] = lanes[0];
-            call_ref(&lanes[0], levels[0], &backlogs[0], count);
-            call_new(&lanes[1], levels[1], &backlogs[1], count);
-            if (lanes[0].ended != lanes[1].ended || lanes[0].overrun != lanes[1].overrun ||
-                memcmp(lanes[0].left, lanes[1].left, count * sizeof(*lanes->left)) != 0 ||
-                memcmp(lanes[0].pos, lanes[1].pos, count * sizeof(*lanes->pos)) != 0)
-                fail();
-        }
-        call_ref(&no_lanes, levels[0], &backlogs[0], 0);
-        call_new(&no_lanes, levels[1], &backlogs[1], 0);
-        if (memcmp(levels[0] + 64, levels[1] + 64, sizeof(*levels) - 64 * sizeof(**levels)) != 0)
+        for (int lane = 0; lane < count; lane++)
+            fill_segment(segments + lane * DV314_SEGMENT_SIZE);
+        for (int i = 0; round % 6 == 3 && i < count * DV314_MBS_PER_SEGMENT; i++)
+            for (int area = 1; area <= 3; area += 2)
+                AV_WB16(segments + i * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area), 0x8000 | DV314_EOB_CODE);
+        for (int side = 0; side < 2; side++)
+            start_batch(&batches[side], segments, count, format, broken);
+        call_ref(&batches[0]);
+        call_new(&batches[1]);
+        if (!same_levels(&batches[0], &batches[1]))
             fail();
     }
-    fill_lanes(&lanes[0], DV314_LANES, 1);
-    bench_new(memcpy(&lanes[1], &lanes[0], sizeof(*lanes)), levels[1], &backlogs[1], DV314_LANES);
-    memset(backlogs, 0, sizeof(backlogs));
+    fill_bytes(segments, sizeof(segments), 8);
+    start_batch(&batches[1], segments, DV314_LANES, DV314_525_411, 0);
+    bench_new(&batches[1]);
+}
+
+static void check_sort(const DV314DecDSP *dsp)
+{
+    static uint8_t bytes[DV314_LANES][DV314_SEGMENT_SIZE];
+    const uint8_t *segments[DV314_LANES];
+    DV314Lists lists[2];
+
+    declare_func(void, DV314Lists *, const uint8_t *const *, ptrdiff_t, int, int);
+
+    if (!check_func(dsp->sort, "dv314_sort"))
+        return;
+    for (int round = 0; round < ROUNDS; round++) {
+        int count = 1 + round % DV314_LANES, has_extra = rnd() & 1;
+        ptrdiff_t offset = rnd() % DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE;
+
+        for (int lane = 0; lane < DV314_LANES; lane++) {
+            if (!round || lane == count - 1)
+                fill_segment(bytes[lane]);
+            segments[lane] = bytes[lane];
+        }
+        call_ref(&lists[0], segments, offset, count, has_extra);
+        call_new(&lists[1], segments, offset, count, has_extra);
+        for (int list = 0; list < DV314_NB_LISTS; list++)
+            if (lists[0].sizes[list] != lists[1].sizes[list] ||
+                memcmp(lists[0].blocks[list], lists[1].blocks[list], lists[0].sizes[list] * sizeof(DV314Block)) != 0)
+                fail();
+    }
+    bench_new(&lists[1], segments, 0, DV314_LANES, 0);
 }
 
 /* From a few small levels, which leave rows flat or empty, to all at full range, which overflows. */
@@ -84,11 +144,12 @@ static void fill_block(int16_t *levels)
 
 static void check_idct(const DV314DecDSP *dsp, int mode)
 {
-    DECLARE_ALIGNED(64, static int16_t, levels)[NB_LEVELS];
+    DECLARE_ALIGNED(64, static int16_t, levels)[DV314_MEMBER_BLOCKS * 64];
     static uint8_t pixels[2][8 * STRIDE];
-    DV314Block blocks[2][DV314_LANES];
+    DV314Place places[2][DV314_MEMBER_BLOCKS];
+    DV314Block blocks[DV314_LANES];
 
-    declare_func(void, const DV314Block *, const int16_t *, const DV314Dequant *, int);
+    declare_func(void, const DV314Block *, const int16_t *, const DV314Dequant *, const DV314Place *, int);
 
     if (!check_func(dsp->idct[mode], "dv314_idct_%s", mode ? "248" : "88"))
         return;
@@ -96,49 +157,57 @@ static void check_idct(const DV314DecDSP *dsp, int mode)
         int count = 1 + round % DV314_LANES;
 
         for (int i = 0; i < DV314_LANES; i++) {
-            int upside_down = rnd() & 1, quantiser = rnd() % 64;
+            int upside_down = rnd() & 1, number = DV314_AREAS_PER_MB * i + rnd() % DV314_AREAS_PER_MB;
 
-            fill_block(levels + 64 * (1 + i));
+            fill_block(levels + 64 * number);
+            blocks[i] = (DV314Block){ number, rnd() % 64 };
             for (int side = 0; side < 2; side++)
-                blocks[side][i] = (DV314Block){ pixels[side] + 8 * i + upside_down * 7 * STRIDE,
-                                                upside_down ? -STRIDE : STRIDE, 64 * (1 + i), quantiser };
+                places[side][number] =
+                    (DV314Place){ pixels[side] + 8 * i + upside_down * 7 * STRIDE, upside_down ? -STRIDE : STRIDE };
         }
         memset(pixels, 0x55, sizeof(pixels));
-        call_ref(blocks[0], levels, &ff_dv314_dequant[mode], count);
-        call_new(blocks[1], levels, &ff_dv314_dequant[mode], count);
+        call_ref(blocks, levels, &ff_dv314_dequant[mode], places[0], count);
+        call_new(blocks, levels, &ff_dv314_dequant[mode], places[1], count);
         if (memcmp(pixels[0], pixels[1], sizeof(*pixels)) != 0)
             fail();
     }
-    bench_new(blocks[1], levels, &ff_dv314_dequant[mode], DV314_LANES);
+    bench_new(blocks, levels, &ff_dv314_dequant[mode], places[1], DV314_LANES);
 }
 
 /* The most and the longest codes, and the last blocks, in buffers that touch a guard page. */
 static void check_bounds(const DV314DecDSP *dsp, enum GuardSide side)
 {
-    DV314Lanes *lanes     = guarded_alloc(sizeof(*lanes), side);
-    DV314Backlog *backlog = guarded_alloc(sizeof(*backlog), side);
-    int16_t *levels       = guarded_alloc(NB_LEVELS * sizeof(*levels), side);
-    DV314Block *blocks    = guarded_alloc(3 * sizeof(*blocks), side);
-    uint8_t *pixels       = guarded_alloc(64, side);
+    const size_t size  = DV314_LANES * DV314_SEGMENT_SIZE;
+    uint8_t *segments  = guarded_alloc(size, side);
+    DV314Batch *batch  = guarded_alloc(sizeof(*batch), side);
+    DV314Lists *lists  = guarded_alloc(sizeof(*lists), side);
+    int16_t *levels    = guarded_alloc(64 * sizeof(*levels), side);
+    DV314Block *blocks = guarded_alloc(3 * sizeof(*blocks), side);
+    DV314Place *place  = guarded_alloc(sizeof(*place), side);
+    uint8_t *pixels    = guarded_alloc(64, side);
 
-    for (int round = 0; round < 6; round++) {
-        fill_lanes(lanes, DV314_LANES, 1);
-        if (round < 4)
-            memset(lanes->bits, round & 2 ? 0xff : 0, sizeof(lanes->bits));
-        for (int lane = 0; lane < DV314_LANES; lane++)
-            lanes->left[lane] = DV314_LANE_BITS;
-        dsp->parse(lanes, levels, backlog, DV314_LANES);
+    for (int round = 0; round < 4; round++) {
+        memset(segments, round == 2 ? 0x46 : round == 1 ? 0xff : 0, size);
+        for (int lane = 0; round == 3 && lane < DV314_LANES; lane++)
+            fill_segment(segments + lane * DV314_SEGMENT_SIZE);
+        start_batch(batch, segments, DV314_LANES, DV314_525_411, 0);
+        dsp->read_levels(batch);
+        for (int offset = 0; offset < DV314_SEGMENT_SIZE; offset += DV314_DIF_BLOCK_SIZE)
+            dsp->sort(lists, batch->segments, offset, DV314_LANES, 0);
     }
+    *place = (DV314Place){ pixels, 8 };
     for (int i = 0; i < 3; i++)
-        blocks[i] = (DV314Block){ pixels, 8, NB_LEVELS - 64, 63 };
+        blocks[i] = (DV314Block){ 0, 63 };
     for (int mode = 0; mode < 2; mode++)
         for (int count = 1; count <= 3; count++)
-            dsp->idct[mode](blocks + 3 - count, levels, &ff_dv314_dequant[mode], count);
+            dsp->idct[mode](blocks + 3 - count, levels, &ff_dv314_dequant[mode], place, count);
 
-    guarded_free(lanes, sizeof(*lanes));
-    guarded_free(backlog, sizeof(*backlog));
-    guarded_free(levels, NB_LEVELS * sizeof(*levels));
+    guarded_free(segments, size);
+    guarded_free(batch, sizeof(*batch));
+    guarded_free(lists, sizeof(*lists));
+    guarded_free(levels, 64 * sizeof(*levels));
     guarded_free(blocks, 3 * sizeof(*blocks));
+    guarded_free(place, sizeof(*place));
     guarded_free(pixels, 64);
 }
 
@@ -149,8 +218,10 @@ void checkasm_check_dv314dec(void)
     ff_dv314dec_dsp_init(&dsp);
     check_bounds(&dsp, GUARD_START);
     check_bounds(&dsp, GUARD_END);
-    check_parse(&dsp);
-    report("parse");
+    check_read_levels(&dsp);
+    report("read_levels");
+    check_sort(&dsp);
+    report("sort");
     check_idct(&dsp, 0);
     check_idct(&dsp, 1);
     report("idct");

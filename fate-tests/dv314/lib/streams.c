@@ -14,7 +14,7 @@
 
 int cpu_path(int index)
 {
-    return index == 0 ? -1 : index == 1 ? cpu_flags_up_to_avx2() : 0;
+    return index == 0 ? -1 : index == 1 ? cpu_flags_up_to_avx2() : index == 2 ? cpu_flags_up_to_sse4() : 0;
 }
 
 int stock_is_x86_64_simd(void)

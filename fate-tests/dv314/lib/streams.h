@@ -10,9 +10,9 @@
 #include "bench/lib/media.h"
 #include "spec.h"
 
-#define NB_CPU_PATHS 3
+#define NB_CPU_PATHS 4
 
-/** All instruction sets, none beyond AVX2, and none. */
+/** All instruction sets, none beyond AVX2, none beyond SSE4.1, and none. */
 int cpu_path(int index);
 
 /** Where the IDCT overflows, dv314 equals only that build of stock dvvideo. */

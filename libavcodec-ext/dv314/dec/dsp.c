@@ -40,7 +40,7 @@ static av_cold void init_tables(void)
         init_coefficient(DV314_DCT_88, i & 7, i >> 3);
         init_coefficient(DV314_DCT_248, i & 7, i >> 3);
     }
-    ff_dv314_parse_init_c();
+    ff_dv314_init_code_tables();
 }
 
 av_cold void ff_dv314dec_dsp_init(DV314DecDSP *dsp)
@@ -49,10 +49,13 @@ av_cold void ff_dv314dec_dsp_init(DV314DecDSP *dsp)
 
     ff_thread_once(&once, init_tables);
 
-    dsp->parse               = ff_dv314_parse_c;
+    dsp->read_levels         = ff_dv314_read_levels_c;
+    dsp->sort                = ff_dv314_sort_c;
     dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_c;
     dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_c;
 #if ARCH_X86_64 && HAVE_X86ASM
     ff_dv314dec_dsp_init_x86(dsp);
+#elif ARCH_AARCH64 && HAVE_NEON
+    ff_dv314dec_dsp_init_aarch64(dsp);
 #endif
 }

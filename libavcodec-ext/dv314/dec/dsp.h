@@ -2,7 +2,7 @@
 
 /**
  * @file
- * The decoder's kernels: parsing 32 bit strings at once, and the inverse DCTs.
+ * The decoder's kernels: reading a batch's levels, sorting its blocks, and the inverse DCTs.
  */
 
 #ifndef AVCODEC_EXT_DV314_DEC_DSP_H
@@ -13,9 +13,19 @@
 
 #include "libavutil/mem_internal.h"
 
-#define DV314_LANES     32
-#define DV314_HALF_BITS 56
-#define DV314_LANE_BITS (2 * DV314_HALF_BITS)
+#include "../layout.h"
+#include "../tables.h"
+
+#define DV314_SEGMENT_SIZE (DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE)
+
+/** The most segments in a batch. */
+#define DV314_LANES 32
+
+/** The blocks of one member of every segment are numbered 6 * lane + area. */
+#define DV314_MEMBER_BLOCKS (DV314_LANES * DV314_AREAS_PER_MB)
+
+#define DV314_EOB_CODE 6
+#define DV314_EOB_BITS 4
 
 /** EOB advances a block's position by 128. A position of 64 to 126 means that its codes overran it. */
 #define DV314_EOB_ADVANCE 128
@@ -30,61 +40,75 @@
 #define DV314_SLOT(h, v) (16 * (DV314_RANK(h) >> 1) + 2 * DV314_RANK(v) + (DV314_RANK(h) & 1))
 #define DV314_DC_SLOT    DV314_SLOT(0, 0)
 
-/** One piece of a block's codes in each lane. */
-typedef struct DV314Lanes {
-    DECLARE_ALIGNED(64, uint64_t, bits)[DV314_LANES][2]; ///< the top 56 bits of each half, in order
-    uint16_t left[DV314_LANES];  ///< in: how many of them there are; out: how many were not used
-    uint16_t pos[DV314_LANES];   ///< in and out: scan position of the last coefficient
-    uint16_t block[DV314_LANES]; ///< index of the block's first level, a multiple of 64 above 0
-    uint32_t ended;              ///< out: a bit for each lane whose position is now beyond 63
-    uint32_t overrun;            ///< out: those of them that did not end in EOB
-} DV314Lanes;
+/** The DC's level, from the first 16 bits of an area. */
+static inline unsigned dv314_dc_level(unsigned header)
+{
+    return header >> 7 ^ 256;
+}
 
-/** The most codes in one call of the parser, with room to pad the list. */
-#define DV314_BACKLOG_SIZE (DV314_LANES * (DV314_LANE_BITS / 3 + 3))
+/** Whether the 16 bits start an 8-8 block whose first code is EOB. Such a block's levels are not used. */
+static inline int dv314_is_flat(unsigned header)
+{
+    return (header & 0x4f) == DV314_EOB_CODE;
+}
 
-/**
- * Levels that the parser has read but not yet stored. Storing is scalar work,
- * which costs little beside the vector work of the next call. Starts as zeros.
- */
-typedef struct DV314Backlog {
-    DECLARE_ALIGNED(64, uint16_t, lists)[2][2][DV314_BACKLOG_SIZE]; ///< addresses and values, twice
-    int size, current;
-} DV314Backlog;
+/** The lists of DV314Lists. The first two are those of the DCT modes. */
+enum {
+    DV314_LIST_FLAT = DV314_DCT_248 + 1,
+    DV314_NB_LISTS
+};
 
-/** One block to reconstruct. */
 typedef struct DV314Block {
-    uint8_t *dst;
-    int stride;
-    uint16_t levels;    ///< index of the block's first level
-    uint16_t quantiser; ///< 4 * QNO + class
+    uint8_t number;
+    uint8_t value; ///< the quantiser, 4 * QNO + class; or of a flat block, its samples
 } DV314Block;
+
+/** A member's blocks, by what reconstructs them, which leaves the kernels no branch to mispredict. */
+typedef struct DV314Lists {
+    DV314Block blocks[DV314_NB_LISTS][256];
+    int sizes[DV314_NB_LISTS];
+} DV314Lists;
+
+/** Where a block's samples go. */
+typedef struct DV314Place {
+    uint8_t *dst;
+    ptrdiff_t stride;
+} DV314Place;
 
 /**
  * A coefficient is (level * step * weight + 0x4000) >> 15. The DC's level is
  * its coded value plus 256.
  *
- * The parser knows no DCT modes: it stores scan position n where 8-8 has it.
+ * The readers know no DCT modes: they store scan position n where 8-8 has it.
  * The tables of 2-4-8 are in the order that its IDCT wants instead, sums before
  * differences and each as rows 2 0 1 3, and source[] tells where the level is.
  */
 typedef struct DV314Dequant {
     DECLARE_ALIGNED(64, int16_t, weight)[64];
     int16_t source[64];
-    int16_t step[64][64]; ///< by DV314Block.quantiser
+    int16_t step[64][64]; ///< by quantiser
 } DV314Dequant;
+
+/** levels and places are by DV314Block.number. count is at least 1. */
+typedef void DV314Idct(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant,
+                       const DV314Place *places, int count);
+
+/**
+ * @param offset    of the member's DIF block in each of the count segments
+ * @param has_extra 0 or 1; 1 leaves out areas 1 and 3
+ */
+typedef void DV314Sort(DV314Lists *lists, const uint8_t *const *segments, ptrdiff_t offset, int count, int has_extra);
+
+struct DV314Batch;
 
 typedef struct DV314DecDSP {
     /**
-     * Reads codes in each of the first count lanes, until the block ends or the
-     * next code is not all there. In the other lanes, left and pos must be 0.
-     * The levels may be stored only by the next call, so the last has a count of
-     * 0. levels[0..63] is scratch space.
+     * Fills the batch's levels, and adds the damage that it meets to the lane
+     * masks, which the caller has set to what is known beforehand.
      */
-    void (*parse)(DV314Lanes *lanes, int16_t *levels, DV314Backlog *backlog, int count);
-
-    /** By DCT mode. count is at least 1. */
-    void (*idct[2])(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count);
+    void (*read_levels)(struct DV314Batch *batch);
+    DV314Sort *sort;
+    DV314Idct *idct[2]; ///< by DCT mode
 } DV314DecDSP;
 
 /** By DCT mode, and the slot of each scan position. Valid after ff_dv314dec_dsp_init(). */
@@ -92,11 +116,12 @@ extern DV314Dequant ff_dv314_dequant[2];
 extern uint8_t ff_dv314_scan_slot[64];
 
 void ff_dv314dec_dsp_init(DV314DecDSP *dsp);
+void ff_dv314dec_dsp_init_aarch64(DV314DecDSP *dsp);
 void ff_dv314dec_dsp_init_x86(DV314DecDSP *dsp);
 
-void ff_dv314_parse_init_c(void);
-void ff_dv314_parse_c(DV314Lanes *lanes, int16_t *levels, DV314Backlog *backlog, int count);
-void ff_dv314_idct_88_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count);
-void ff_dv314_idct_248_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count);
+void ff_dv314_init_code_tables(void);
+void ff_dv314_read_levels_c(struct DV314Batch *batch);
+DV314Sort ff_dv314_sort_c;
+DV314Idct ff_dv314_idct_88_c, ff_dv314_idct_248_c;
 
 #endif /* AVCODEC_EXT_DV314_DEC_DSP_H */

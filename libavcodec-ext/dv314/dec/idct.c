@@ -5,7 +5,8 @@
  * Dequantisation and inverse DCTs in C.
  *
  * Archives keep hashes of what stock FFmpeg decodes, so the constants and the
- * rounding give its pixels exactly. Blocks far outside the range of a picture
+ * rounding are those of its simple_idct (by Michael Niedermayer), and give its
+ * pixels exactly. Blocks far outside the range of a picture
  * overflow 16 bits, and there its C and x86-64 code disagree; we follow the
  * latter on every machine.
  */
@@ -114,7 +115,7 @@ static av_always_inline void transform_rows(Matrix *m, int saturate)
             m->at[i][x] = rows.at[x][i];
 }
 
-static av_always_inline void put_block(const DV314Block *block, int sums[restrict 8][8], int shift)
+static av_always_inline void put_block(DV314Place place, int sums[restrict 8][8], int shift)
 {
     DECLARE_ALIGNED(16, uint8_t, pixels)[64];
 
@@ -126,21 +127,22 @@ static av_always_inline void put_block(const DV314Block *block, int sums[restric
         pixels[i] = (uint8_t)value;
     }
     for (ptrdiff_t y = 0; y < 8; y++)
-        AV_COPY64U(block->dst + y * block->stride, pixels + 8 * y);
+        AV_COPY64U(place.dst + y * place.stride, pixels + 8 * y);
 }
 
-void ff_dv314_idct_88_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count)
+void ff_dv314_idct_88_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant,
+                        const DV314Place *places, int count)
 {
     for (const DV314Block *block = blocks; block < blocks + count; block++) {
         int sums[8][8];
         Matrix m;
 
-        dequantise(&m, levels + block->levels, dequant, block->quantiser);
+        dequantise(&m, levels + 64 * block->number, dequant, block->value);
         transform_rows(&m, 1);
         for (int x = 0; x < 8; x++)
             m.at[1][x] = (int16_t)(m.at[1][x] + 32);
         transform8(sums, &m, 0);
-        put_block(block, sums, 20);
+        put_block(places[block->number], sums, 20);
     }
 }
 
@@ -160,7 +162,8 @@ static av_always_inline void transform_field(int sums[restrict 8][8], const Matr
     }
 }
 
-void ff_dv314_idct_248_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, int count)
+void ff_dv314_idct_248_c(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant,
+                         const DV314Place *places, int count)
 {
     for (const DV314Block *block = blocks; block < blocks + count; block++) {
         DECLARE_ALIGNED(16, int16_t, sorted)[64];
@@ -168,8 +171,8 @@ void ff_dv314_idct_248_c(const DV314Block *blocks, const int16_t *levels, const 
         int sums[8][8];
 
         for (int slot = 0; slot < 64; slot++)
-            sorted[slot] = levels[block->levels + dequant->source[slot]];
-        dequantise(&coded, sorted, dequant, block->quantiser);
+            sorted[slot] = levels[64 * block->number + dequant->source[slot]];
+        dequantise(&coded, sorted, dequant, block->value);
         for (int h = 0; h < 8; h++) {
             for (int i = 0; i < 4; i++) {
                 m.at[h][i]     = (int16_t)(coded.at[h][i] + coded.at[h][i + 4]);
@@ -179,6 +182,6 @@ void ff_dv314_idct_248_c(const DV314Block *blocks, const int16_t *levels, const 
         transform_rows(&m, 0);
         transform_field(sums, &m, 0);
         transform_field(sums, &m, 1);
-        put_block(block, sums, 17);
+        put_block(places[block->number], sums, 17);
     }
 }

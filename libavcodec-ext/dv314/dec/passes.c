@@ -2,365 +2,210 @@
 
 /**
  * @file
- * The three passes that gather each block's codes (ST 314M 5.6).
+ * The three passes that gather each block's codes (ST 314M 5.6), a segment at a time.
  *
- * Blocks are independent in pass 1, macro blocks in pass 2 and segments in
- * pass 3, so each pass can keep the parser's lanes filled.
+ * A segment is read from its last block to its first. A block that ends in its
+ * own area puts its spare bits in front of a string, and one that does not goes
+ * on a stack. After each macro block, pass 2 takes that macro block's part off
+ * the top of both. What it leaves is then in place, and in order, for pass 3.
  */
 
 #include <string.h>
 
-#include "libavutil/common.h"
-#include "libavutil/intmath.h"
-#include "libavutil/intreadwrite.h"
-
+#include "../spare.h"
 #include "batch.h"
+#include "codes.h"
 
-#define EOB_CODE        6
-#define EOB_BITS        4
-#define EXTRA_AREA_BITS 96
+#define LUMA_AREA_SIZE   14
+#define CHROMA_AREA_SIZE 10
 
-/* The chains that have something to read, each at most once. */
-typedef struct Queue {
-    DV314Chain *chains[DV314_MBS_PER_SEGMENT * DV314_LANES];
-    unsigned size;
-} Queue;
+/* As many as a peek has bits for, with room for the longest code in place of the last. */
+#define PAIRS_A_PEEK 4
 
-/* Takes the lowest lane out of a mask. */
-static av_always_inline unsigned pop_lane(uint32_t *mask)
+enum Outcome {
+    FINISHED,
+    CUT_OFF,
+    OVERRUN
+};
+
+typedef struct Block {
+    int16_t *levels;
+    const uint8_t *slot; ///< of its last coefficient, in DV314CodeTables.slots
+    uint64_t tail;       ///< starts with the bits read of a code that was cut off
+    ptrdiff_t tail_size;
+} Block;
+
+/** The bits that are being read: the end of an area, or the part of a string above `floor`. */
+typedef struct Source {
+    const uint8_t *bytes;
+    ptrdiff_t floor, left;
+    int is_area;
+} Source;
+
+static av_always_inline uint64_t peek(const Source *source)
 {
-    unsigned lane = ff_ctz(*mask);
-
-    *mask &= *mask - 1;
-    return lane;
+    return source->is_area ? dv314_peek_area(source->bytes, source->left)
+                           : dv314_peek_string(source->bytes, source->floor + source->left);
 }
 
-static av_always_inline uint32_t first_lanes(int count)
+/* Does not look for the end of the block: what lies beyond it goes to the DC's slot. */
+static av_always_inline int read_pair(Block *block, Source *source, uint64_t *bits)
 {
-    return (UINT64_C(1) << count) - 1;
+    size_t index     = *bits >> (64 - DV314_PAIR_BITS);
+    int32_t pair     = ff_dv314_code_tables.pairs[index];
+    ptrdiff_t length = ff_dv314_pair_lengths[index];
+
+    if (source->left - length < 0)
+        return 0;
+    source->left -= length;
+    *bits <<= length;
+    block->levels[block->slot[pair >> 16 & 15]] = (int16_t)pair;
+    block->slot += pair >> 20 & 15;
+    block->levels[*block->slot] = (int16_t)(pair >> 24);
+    return 1;
 }
 
-/* The lowest n bits, for n up to 7. */
-static av_always_inline unsigned low_bits(unsigned byte, int n)
+/** @param bits the first of the source's */
+static av_always_inline enum Outcome read_codes(Block *block, Source *source, uint64_t bits)
 {
-    static const uint8_t masks[8] = { 0, 1, 3, 7, 15, 31, 63, 127 };
+    const uint8_t *first = ff_dv314_code_tables.slots;
 
-    return byte & masks[n];
-}
+    for (;; bits = peek(source)) {
+        const DV314OneCode *code;
+        int pairs = 0;
 
-/* Writes the bits before `end`, at least 96, in front of the `size` bits of a chain. */
-static av_always_inline void prepend_area(uint8_t *bytes, unsigned size, const uint8_t *end)
-{
-    uint8_t *at = bytes + (size >> 3);
-    int shift   = size & 7;
+        while (pairs < PAIRS_A_PEEK && read_pair(block, source, &bits))
+            pairs++;
+        if (pairs == PAIRS_A_PEEK)
+            continue;
 
-    AV_WL64(at, AV_RB64(end - 8) << shift | low_bits(*at, shift));
-    AV_WL64(at + 8, AV_RB64(end - 14) << shift >> 16);
-}
-
-static av_always_inline void prepend_chain(uint8_t *bytes, unsigned size, const uint8_t *front, unsigned front_size)
-{
-    uint8_t *at = bytes + (size >> 3);
-    int shift   = size & 7;
-
-    AV_WL64(at, AV_RL64(front) << shift | low_bits(*at, shift));
-    for (unsigned i = 8; 8 * i < front_size + shift; i += 14) {
-        AV_WL64(at + i, AV_RL64(front + i - 1) << shift >> 8);
-        AV_WL64(at + i + 7, AV_RL64(front + i + 6) << shift >> 8);
+        if (block->slot > first + 63)
+            return OVERRUN;
+        if (bits >> (64 - DV314_EOB_BITS) == DV314_EOB_CODE && source->left >= DV314_EOB_BITS) {
+            source->left -= DV314_EOB_BITS;
+            return FINISHED;
+        }
+        code = dv314_one_code(&ff_dv314_code_tables, bits >> 48);
+        if (code->length > source->left) {
+            block->tail      = bits;
+            block->tail_size = source->left;
+            source->left     = 0;
+            return CUT_OFF;
+        }
+        source->left -= code->length;
+        block->slot += code->advance;
+        if (block->slot > first + 63)
+            return block->slot < first + DV314_POS_EOB ? OVERRUN : FINISHED;
+        block->levels[*block->slot] = code->level;
     }
 }
 
-static void parse_lanes(DV314Batch *batch, DV314Lanes *lanes, int count)
+typedef struct Segment {
+    uint8_t *spare;
+    ptrdiff_t spare_size;
+    Block *waiting; ///< the top of the stack, which grows down
+} Segment;
+
+/** Pass 1 of one block. @return whether it was overrun */
+static av_always_inline int read_area(Segment *segment, int16_t *levels, const uint8_t *start, int size)
 {
-    batch->dsp->parse(lanes, batch->levels, &batch->backlog, count);
-}
+    Source source   = { start + size, .left = 8 * size - DV314_BLOCK_HEADER_BITS, .is_area = 1 };
+    Block block     = { .levels = levels, .slot = ff_dv314_code_tables.slots };
+    unsigned header = AV_RB16(start);
 
-static av_always_inline void clear_lanes(DV314Lanes *lanes)
-{
-    memset(lanes->left, 0, sizeof(lanes->left));
-    memset(lanes->pos, 0, sizeof(lanes->pos));
-}
+    if (dv314_is_flat(header)) {
+        source.left -= DV314_EOB_BITS;
+    } else {
+        enum Outcome outcome;
 
-/* Sets the first count words to first, first + step and so on, four at a time. */
-static av_always_inline void fill(uint16_t *words, int count, unsigned first, unsigned step)
-{
-    const uint64_t each = UINT64_C(0x0001000100010001);
-    uint64_t four       = first * each + step * (uint64_t)AV_NE(0x0000000100020003, 0x0003000200010000);
-
-    for (int lane = 0; lane < DV314_LANES; lane += 4, four += 4 * step * each)
-        AV_WN64(words + lane, four);
-    while (count < DV314_LANES)
-        words[count++] = 0;
-}
-
-static av_always_inline int area_bits(int area)
-{
-    return 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area)) - DV314_BLOCK_HEADER_BITS;
-}
-
-/* The parser comes to them a while after they were written, so that it need not wait for the stores. */
-static av_always_inline void load_areas(DV314Batch *batch, int member, int skip_extra)
-{
-    uint16_t *tails = batch->progress.tail + member * DV314_AREAS_PER_MB * DV314_LANES;
-
-    for (int lane = 0, count = batch->count; lane < count; lane++) {
-        const uint8_t *dif = dv314_dif_block(batch, member, lane);
-
-        for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-            uint64_t last = AV_RB64(dif + dv314_area_offset(area + 1) - 8);
-
-            if (skip_extra && (area == 1 || area == 3))
-                continue;
-            batch->lanes[area].bits[lane][0] = AV_RB64(dif + dv314_area_offset(area) + 1) << 4;
-            batch->lanes[area].bits[lane][1] = last << (64 + DV314_HALF_BITS - area_bits(area));
-            tails[area * DV314_LANES + lane] = last;
+        memset(levels, 0, 32 * sizeof(*levels));
+        memset(levels + 32, 0, 32 * sizeof(*levels));
+        outcome               = read_codes(&block, &source, peek(&source));
+        levels[DV314_DC_SLOT] = dv314_dc_level(header);
+        if (outcome == OVERRUN)
+            return 1;
+        if (outcome == CUT_OFF) {
+            *--segment->waiting = block;
+            return 0;
         }
     }
-    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-        DV314Lanes *lanes = &batch->lanes[area];
-
-        memset(lanes->pos, 0, sizeof(lanes->pos));
-        fill(lanes->left, batch->count, area_bits(area), 0);
-        fill(lanes->block, DV314_LANES, dv314_levels_index(member * DV314_AREAS_PER_MB + area, 0), 64);
-    }
-}
-
-/* An extra area of 4:2:2 starts like an empty block. Where it does not, stock FFmpeg reads it as a block. */
-static av_always_inline int all_empty(const DV314Batch *batch, int member, int area)
-{
-    int differences = 0;
-
-    for (int lane = 0; lane < batch->count; lane++)
-        differences |= dv314_dif_block(batch, member, lane)[dv314_area_offset(area) + 1] ^ EOB_CODE;
-    return !av_zero_extend(differences, EOB_BITS);
-}
-
-static void parse_area(DV314Batch *batch, int member, int area)
-{
-    DV314Progress *progress = &batch->progress;
-    DV314Lanes *lanes       = &batch->lanes[area];
-    int group = member * DV314_AREAS_PER_MB + area, count = batch->count;
-    int16_t *levels = batch->levels + dv314_levels_index(group, 0);
-    int header      = member * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area);
-
-    memset(levels, 0, count * sizeof(*levels) * 64);
-    for (int lane = 0; lane < count; lane++)
-        levels[64 * lane + DV314_DC_SLOT] = AV_RB16(batch->segments[lane] + header) >> 7 ^ 256;
-    parse_lanes(batch, lanes, count);
-
-    memcpy(progress->pos + group * DV314_LANES, lanes->pos, sizeof(lanes->pos));
-    memcpy(progress->tail_size + group * DV314_LANES, lanes->left, sizeof(lanes->left));
-    progress->unfinished[group] = ~lanes->ended & first_lanes(count);
-    batch->overrun[member] |= lanes->overrun;
-    batch->broken |= lanes->overrun;
-}
-
-static void pass1(DV314Batch *batch, int member)
-{
-    int skip_extra =
-        batch->layout->pix_fmt == AV_PIX_FMT_YUV422P && all_empty(batch, member, 1) && all_empty(batch, member, 3);
-
-    if (skip_extra)
-        load_areas(batch, member, 1);
-    else
-        load_areas(batch, member, 0);
-    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-        int group = member * DV314_AREAS_PER_MB + area;
-
-        if (skip_extra && dv314_is_extra_area(batch->layout, area)) {
-            fill(batch->progress.tail_size + group * DV314_LANES, DV314_LANES, EXTRA_AREA_BITS, 0);
-            batch->progress.unfinished[group] = 0;
-        } else {
-            parse_area(batch, member, area);
-        }
-    }
-}
-
-/* Finished blocks give their spare bits to the macro block, and the others wait there. */
-static void gather_spare_bits(DV314Batch *batch, int member, uint32_t segments)
-{
-    DV314Chain *chains = batch->mb_chains[member];
-
-    for (uint32_t lanes = segments; lanes;) {
-        unsigned lane = pop_lane(&lanes);
-
-        chains[lane] = (DV314Chain){ .bytes = batch->mb_spare[member][lane] + DV314_SPARE_MARGIN, .lane = lane };
-    }
-    for (int area = DV314_AREAS_PER_MB - 1; area >= 0; area--) {
-        int group            = member * DV314_AREAS_PER_MB + area;
-        int end              = member * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area + 1);
-        const uint16_t *left = batch->progress.tail_size + group * DV314_LANES;
-        uint32_t unfinished  = batch->progress.unfinished[group];
-
-        for (uint32_t lanes = segments & ~unfinished; lanes;) {
-            unsigned lane = pop_lane(&lanes), size = chains[lane].size;
-
-            chains[lane].size = size + left[lane];
-            prepend_area(batch->mb_spare[member][lane] + DV314_SPARE_MARGIN, size, batch->segments[lane] + end);
-        }
-        while (unfinished)
-            chains[pop_lane(&unfinished)].waiting |= 1U << group;
-    }
+    dv314_prepend_area(segment->spare, segment->spare_size, source.bytes);
+    segment->spare_size += source.left;
+    return 0;
 }
 
 /**
- * Turns to the first block that waits, and puts its cut-off code in front of the
- * chain's `size` bits. There are no branches, since none could be predicted.
+ * Gives the spare bits above `floor` to the blocks that wait above `end`.
  *
- * @return whether there is anything to read
+ * @return whether a block was overrun, which is then on top
  */
-static av_always_inline unsigned start_block(const DV314Progress *progress, DV314Chain *chain, uint32_t waiting,
-                                             unsigned size)
+static av_always_inline int read_spare(Segment *segment, const Block *end, ptrdiff_t floor)
 {
-    unsigned block = ff_ctz(waiting | 1U << DV314_GROUPS) * DV314_LANES + chain->lane;
-    uint8_t *at    = chain->bytes + (size >> 3);
-    unsigned front = progress->tail[block] << (size & 7) | low_bits(*at, size & 7);
+    Source source = { segment->spare, floor, segment->spare_size - floor, 0 };
 
-    chain->waiting = waiting;
-    chain->block   = block;
-    chain->size    = size + progress->tail_size[block];
-    AV_WL32(at, front);
-    return (uint64_t)waiting * size != 0;
-}
+    for (; segment->waiting < end && source.left; segment->waiting++) {
+        Block block   = *segment->waiting;
+        uint64_t bits = (block.tail & ~(UINT64_MAX >> block.tail_size)) | peek(&source) >> block.tail_size;
+        enum Outcome outcome;
 
-static av_always_inline void open_chain(DV314Batch *batch, Queue *queue, DV314Chain *chain)
-{
-    queue->chains[queue->size] = chain;
-    queue->size += start_block(&batch->progress, chain, chain->waiting, chain->size);
-}
-
-/* Moves as many bits as fit from the chain to the lane. */
-static av_always_inline void load_lane(DV314Batch *batch, int lane, DV314Chain *chain)
-{
-    DV314Lanes *lanes = batch->lanes;
-    unsigned size = chain->size, block = chain->block, left = FFMIN(size, DV314_LANE_BITS);
-    const uint8_t *top = chain->bytes + (size >> 3) - 7;
-
-    lanes->bits[lane][0] = AV_RL64(top) << (8 - (size & 7));
-    lanes->bits[lane][1] = AV_RL64(top - DV314_HALF_BITS / 8) << (8 - (size & 7));
-    lanes->left[lane]    = left;
-    lanes->pos[lane]     = batch->progress.pos[block];
-    lanes->block[lane]   = (1 + block) * 64;
-    chain->size          = size - left;
-}
-
-/**
- * Feeds each chain's bits to its waiting blocks in turn.
- *
- * @return whether a block was overrun; its macro block is then marked in `overrun`
- */
-static int drain(DV314Batch *batch, Queue *queue, uint32_t overrun[DV314_MBS_PER_SEGMENT])
-{
-    DV314Lanes *lanes   = batch->lanes;
-    DV314Chain **chains = queue->chains;
-    unsigned size       = queue->size;
-    int damaged         = 0;
-
-    while (size) {
-        unsigned count = FFMIN(size, DV314_LANES);
-        DV314Chain *active[DV314_LANES];
-
-        memcpy(active, chains, sizeof(active));
-        size -= count;
-        if (size)
-            memmove(chains, chains + count, size * sizeof(DV314Chain *));
-
-        clear_lanes(lanes);
-        for (unsigned lane = 0; lane < count; lane++)
-            load_lane(batch, lane, active[lane]);
-        parse_lanes(batch, lanes, count);
-
-        for (uint32_t ended = lanes->ended & ~lanes->overrun; ended;) {
-            unsigned lane     = pop_lane(&ended);
-            DV314Chain *chain = chains[size] = active[lane];
-
-            size += start_block(&batch->progress, chain, chain->waiting & (chain->waiting - 1),
-                                chain->size + lanes->left[lane]);
-        }
-        for (uint32_t cut_off = ~lanes->ended & first_lanes(count); cut_off;) {
-            unsigned lane     = pop_lane(&cut_off);
-            DV314Chain *chain = chains[size] = active[lane];
-
-            size += chain->size != 0;
-            chain->size += lanes->left[lane];
-            batch->progress.pos[chain->block] = lanes->pos[lane];
-        }
-        for (uint32_t bad = lanes->overrun; bad; damaged = 1) {
-            const DV314Chain *chain = active[pop_lane(&bad)];
-
-            overrun[chain->block / (DV314_AREAS_PER_MB * DV314_LANES)] |= 1U << chain->lane;
-            batch->broken |= 1U << chain->lane;
+        source.left += block.tail_size;
+        outcome = read_codes(&block, &source, bits);
+        if (outcome == OVERRUN)
+            return 1;
+        if (outcome == CUT_OFF) {
+            *segment->waiting = block;
+            break;
         }
     }
-    return damaged;
+    segment->spare_size = floor + source.left;
+    return 0;
 }
 
-static int pass2(DV314Batch *batch, uint32_t segments)
+/** @return whether it must be read again, to undo what bad spare bits have written */
+static av_always_inline int read_segment(DV314Batch *batch, int lane, const uint8_t *bytes, uint8_t *spare)
 {
-    Queue queue;
-
-    queue.size = 0;
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
-        gather_spare_bits(batch, member, segments);
-        for (uint32_t lanes = segments & ~batch->overrun[member]; lanes;)
-            open_chain(batch, &queue, &batch->mb_chains[member][pop_lane(&lanes)]);
-    }
-    return drain(batch, &queue, batch->overrun);
-}
-
-/* A macro block has either spare bits, or blocks that still wait, the first with its cut-off code. */
-static av_always_inline void join_chains(DV314Batch *batch, int lane)
-{
-    uint8_t *bytes = batch->segment_spare[lane] + DV314_SPARE_MARGIN;
-    unsigned size = 0, waiting = 0;
+    Block stack[DV314_MBS_PER_SEGMENT * DV314_AREAS_PER_MB], *bottom = stack + FF_ARRAY_ELEMS(stack);
+    Segment segment = { spare, 0, bottom };
+    uint32_t bit    = 1U << lane;
+    int again       = 0;
 
     for (int member = DV314_MBS_PER_SEGMENT - 1; member >= 0; member--) {
-        DV314Chain mb      = batch->mb_chains[member][lane];
-        unsigned tail_size = mb.size & -(mb.waiting != 0);
+        const uint8_t *start = bytes + (member + 1) * DV314_DIF_BLOCK_SIZE;
+        int16_t *levels      = batch->levels + dv314_levels_index(member, lane, DV314_AREAS_PER_MB);
+        Segment before       = segment;
+        int overrun          = 0;
 
-        batch->progress.tail[mb.block]      = AV_RL16(mb.bytes);
-        batch->progress.tail_size[mb.block] = tail_size;
-        prepend_chain(bytes, size, mb.bytes, mb.size - tail_size);
-        size += mb.size - tail_size;
-        waiting |= mb.waiting;
-    }
-    batch->segment_chains[lane] = (DV314Chain){ .bytes = bytes, .waiting = waiting, .size = size, .lane = lane };
-}
-
-static int pass3(DV314Batch *batch, uint32_t segments)
-{
-    Queue queue;
-
-    queue.size = 0;
-    while (segments) {
-        unsigned lane    = pop_lane(&segments);
-        uint32_t waiting = 0;
-
-        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-            waiting |= batch->mb_chains[member][lane].waiting;
-        if (waiting) {
-            join_chains(batch, lane);
-            open_chain(batch, &queue, &batch->segment_chains[lane]);
+        for (int area = 5; area >= 4; area--)
+            overrun |= read_area(&segment, levels -= 64, start -= CHROMA_AREA_SIZE, CHROMA_AREA_SIZE);
+        for (int area = 3; area >= 0; area--)
+            overrun |= read_area(&segment, levels -= 64, start -= LUMA_AREA_SIZE, LUMA_AREA_SIZE);
+        if (overrun) {
+            batch->overrun[member] |= bit;
+            batch->broken |= bit;
+        }
+        if (!(batch->overrun[member] & bit) && read_spare(&segment, before.waiting, before.spare_size)) {
+            batch->overrun[member] |= bit;
+            batch->broken |= bit;
+            again = 1;
         }
     }
-    return drain(batch, &queue, batch->overrun_in_pass3);
+    if (!(batch->broken & bit) && read_spare(&segment, bottom, 0)) {
+        batch->overrun_in_pass3[(segment.waiting->levels - batch->levels) / dv314_levels_index(1, 0, -1)] |= bit;
+        batch->broken |= bit;
+        again = 1;
+    }
+    return again;
 }
 
-void ff_dv314_read_levels(DV314Batch *batch)
+void ff_dv314_read_levels_c(DV314Batch *batch)
 {
-    int damaged;
+    uint8_t spare[DV314_SEGMENT_SIZE + 2 * DV314_SPARE_MARGIN] = { 0 };
+    uint8_t bytes[DV314_SEGMENT_SIZE + 8]                      = { 0 }; // a peek reads beyond the last area
 
-    /* What a damaged chain has written is undone by starting again without it, which happens at most once. */
-    do {
-        uint32_t unfinished = 0;
-
-        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-            pass1(batch, member);
-        for (int group = 0; group < DV314_GROUPS; group++)
-            unfinished |= batch->progress.unfinished[group];
-        damaged = pass2(batch, unfinished);
-        damaged |= pass3(batch, unfinished & ~batch->broken);
-        clear_lanes(batch->lanes);
-        parse_lanes(batch, batch->lanes, 0);
-    } while (damaged);
+    for (int lane = 0; lane < batch->count; lane++) {
+        for (int at = 0; at < DV314_SEGMENT_SIZE; at += DV314_DIF_BLOCK_SIZE)
+            memcpy(bytes + at, batch->segments[lane] + at, DV314_DIF_BLOCK_SIZE);
+        while (read_segment(batch, lane, bytes, spare + DV314_SPARE_MARGIN))
+            ;
+    }
 }

@@ -46,7 +46,7 @@ static void decode_batch(DV314Picture *p, DV314Batch *batch, int first, int end)
         batch->segments[lane] = p->packet->data + dv314_segment_offset(p->segments[first + lane]);
 
     ff_dv314_read_status(batch, damage, p->distrust_splices);
-    ff_dv314_read_levels(batch);
+    p->dsp->read_levels(batch);
     ff_dv314_note_overruns(batch, damage);
     ff_dv314_reconstruct(batch, (const DV314Position(*)[DV314_MBS_PER_SEGMENT])p->positions + first, p->frame);
 

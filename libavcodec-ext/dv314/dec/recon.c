@@ -2,12 +2,11 @@
 
 /**
  * @file
- * From levels to the picture: lists each block's place and quantiser for the IDCTs.
+ * From levels to the picture: sorts the blocks for the IDCTs, and finds their places.
  */
 
 #include "libavutil/intreadwrite.h"
 
-#include "../tables.h"
 #include "batch.h"
 
 enum {
@@ -15,110 +14,104 @@ enum {
     AREA_CB
 };
 
-enum {
-    LIST_FLAT = DV314_DCT_248 + 1,
-    NB_LISTS
-};
-
-/**
- * One member of every segment, sorted by what reconstructs its blocks, which
- * leaves the kernels no branch to mispredict.
- */
-typedef struct Lists {
-    DV314Block (*blocks)[256];
-    unsigned sizes; ///< a byte for each list, so that all stay in one register
-} Lists;
-
-typedef struct Macroblock {
-    const uint8_t *dif;
-    const uint16_t *pos; ///< of its first block, in DV314Progress
-    int levels, qno;
-} Macroblock;
-
-static av_always_inline void add_block(Lists *lists, const Macroblock *mb, int area, uint8_t *dst, int stride)
+static av_always_inline void sort_block(DV314Block *ends[DV314_NB_LISTS], const uint8_t *dif, int first, int area)
 {
-    unsigned header = mb->dif[dv314_area_offset(area) + 1] >> 4, mode = header >> 2 & 1;
-    unsigned list = mode + LIST_FLAT * ((mb->pos[area * DV314_LANES] | mode) == DV314_EOB_ADVANCE);
+    unsigned header = AV_RB16(dif + dv314_area_offset(area));
+    int is_flat     = dv314_is_flat(header);
 
-    lists->blocks[list][(uint8_t)(lists->sizes >> 8 * list)] =
-        (DV314Block){ dst, stride, mb->levels + area * DV314_LANES * 64, 4 * mb->qno + (header & 3) };
-    lists->sizes += 1U << 8 * list;
+    *ends[is_flat ? DV314_LIST_FLAT : header >> 6 & 1]++ =
+        (DV314Block){ first + area, is_flat ? dv314_dc_level(header) >> 1 : 4 * (dif[3] & 15) + (header >> 4 & 3) };
 }
 
-/* What the 8-8 IDCT makes of a block whose first code is EOB. */
-static void fill_flat(const DV314Block *blocks, const int16_t *levels, int count)
+void ff_dv314_sort_c(DV314Lists *lists, const uint8_t *const *segments, ptrdiff_t offset, int count, int has_extra)
+{
+    DV314Block *ends[DV314_NB_LISTS] = { lists->blocks[0], lists->blocks[1], lists->blocks[2] };
+
+    for (int lane = 0; lane < count; lane++) {
+        const uint8_t *dif = segments[lane] + offset;
+
+        for (int area = 0; area < DV314_AREAS_PER_MB; area++)
+            if (!has_extra || (area != 1 && area != 3))
+                sort_block(ends, dif, DV314_AREAS_PER_MB * lane, area);
+    }
+    for (int list = 0; list < DV314_NB_LISTS; list++)
+        lists->sizes[list] = (int)(ends[list] - lists->blocks[list]);
+}
+
+static void fill_flat(const DV314Block *blocks, const DV314Place *places, int count)
 {
     for (const DV314Block *block = blocks; block < blocks + count; block++) {
-        uint64_t line    = (levels[block->levels + DV314_DC_SLOT] >> 1) * UINT64_C(0x0101010101010101);
-        uint8_t *dst     = block->dst;
-        ptrdiff_t stride = block->stride;
+        uint64_t line    = block->value * UINT64_C(0x0101010101010101);
+        DV314Place place = places[block->number];
 
         for (int y = 0; y < 8; y++)
-            AV_WN64(dst + y * stride, line);
+            AV_WN64(place.dst + y * place.stride, line);
     }
 }
 
-static av_always_inline uint8_t *chroma_at(const AVFrame *frame, enum AVPixelFormat format, int plane, DV314Position at)
+static av_always_inline DV314Place chroma_at(DV314Place plane, enum AVPixelFormat format, DV314Position at)
 {
-    return frame->data[plane] + (ptrdiff_t)(at.y >> (format == AV_PIX_FMT_YUV420P)) * frame->linesize[plane] +
-           (at.x >> (format == AV_PIX_FMT_YUV411P ? 2 : 1));
+    plane.dst += (at.y >> (format == AV_PIX_FMT_YUV420P)) * plane.stride;
+    plane.dst += at.x >> (format == AV_PIX_FMT_YUV411P ? 2 : 1);
+    return plane;
 }
 
 /* At the right edge of 4:1:1, the halves of a chroma block lie one above the other. */
-static void place_edge_chroma(const AVFrame *frame, DV314Position at, int plane, const uint8_t *block)
+static void place_edge_chroma(DV314Place place, const uint8_t *block)
 {
-    uint8_t *dst     = chroma_at(frame, AV_PIX_FMT_YUV411P, plane, at);
-    ptrdiff_t stride = frame->linesize[plane];
-
     for (int y = 0; y < 16; y++)
-        AV_COPY32U(dst + y * stride, block + 8 * (y & 7) + 4 * (y >> 3));
+        AV_COPY32U(place.dst + y * place.stride, block + 8 * (y & 7) + 4 * (y >> 3));
 }
 
 static av_always_inline void reconstruct_member(const DV314Batch *batch,
                                                 const DV314Position (*positions)[DV314_MBS_PER_SEGMENT],
                                                 const AVFrame *frame, int member, enum AVPixelFormat format)
 {
+    const DV314Place cb = { frame->data[1], frame->linesize[1] }, cr = { frame->data[2], frame->linesize[2] };
+    const DV314Place y    = { frame->data[0], frame->linesize[0] };
+    const int16_t *levels = batch->levels + dv314_levels_index(member, 0, 0);
     DECLARE_ALIGNED(8, uint8_t, edge_chroma)[DV314_LANES][2][64];
-    DV314Block blocks[NB_LISTS][256];
-    Lists lists      = { .blocks = blocks };
-    ptrdiff_t stride = frame->linesize[0];
-    int group        = member * DV314_AREAS_PER_MB;
+    DV314Place places[DV314_MEMBER_BLOCKS];
     uint32_t at_edge = 0;
+    DV314Lists lists;
 
-    for (int lane = 0; lane < batch->count; lane++) {
-        DV314Position at   = positions[lane][member];
-        const uint8_t *dif = dv314_dif_block(batch, member, lane);
-        Macroblock mb      = { dif, batch->progress.pos + group * DV314_LANES + lane, dv314_levels_index(group, lane),
-                               dif[3] & 15 };
-        int edge           = format == AV_PIX_FMT_YUV411P && at.x == DV314_411_EDGE_X;
-        uint8_t *luma      = frame->data[0] + at.y * stride + at.x;
+    batch->dsp->sort(&lists, batch->segments, member * DV314_DIF_BLOCK_SIZE, batch->count,
+                     format == AV_PIX_FMT_YUV422P);
+    for (int lane = 0, count = batch->count; lane < count; lane++) {
+        DV314Position at = positions[lane][member];
+        DV314Place *mb   = places + DV314_AREAS_PER_MB * lane;
+        int edge         = format == AV_PIX_FMT_YUV411P && at.x == DV314_411_EDGE_X;
+        uint8_t *luma    = y.dst + at.y * y.stride + at.x;
 
-        add_block(&lists, &mb, 0, luma, stride);
+        mb[0] = (DV314Place){ luma, y.stride };
         if (format == AV_PIX_FMT_YUV422P) {
-            add_block(&lists, &mb, 2, luma + 8, stride);
+            mb[2] = (DV314Place){ luma + 8, y.stride };
         } else {
-            uint8_t *second_pair = luma + (format == AV_PIX_FMT_YUV420P || edge ? 8 * stride : 16);
+            uint8_t *second_pair = luma + (format == AV_PIX_FMT_YUV420P || edge ? 8 * y.stride : 16);
 
-            add_block(&lists, &mb, 1, luma + 8, stride);
-            add_block(&lists, &mb, 2, second_pair, stride);
-            add_block(&lists, &mb, 3, second_pair + 8, stride);
+            mb[1] = (DV314Place){ luma + 8, y.stride };
+            mb[2] = (DV314Place){ second_pair, y.stride };
+            mb[3] = (DV314Place){ second_pair + 8, y.stride };
         }
         if (edge) {
-            add_block(&lists, &mb, AREA_CB, edge_chroma[lane][0], 8);
-            add_block(&lists, &mb, AREA_CR, edge_chroma[lane][1], 8);
+            mb[AREA_CB] = (DV314Place){ edge_chroma[lane][0], 8 };
+            mb[AREA_CR] = (DV314Place){ edge_chroma[lane][1], 8 };
             at_edge |= 1U << lane;
         } else {
-            add_block(&lists, &mb, AREA_CB, chroma_at(frame, format, 1, at), frame->linesize[1]);
-            add_block(&lists, &mb, AREA_CR, chroma_at(frame, format, 2, at), frame->linesize[2]);
+            mb[AREA_CB] = chroma_at(cb, format, at);
+            mb[AREA_CR] = chroma_at(cr, format, at);
         }
     }
-    for (int mode = DV314_DCT_88; mode <= DV314_DCT_248; mode++, lists.sizes >>= 8)
-        if (lists.sizes & 0xff)
-            batch->dsp->idct[mode](blocks[mode], batch->levels, &ff_dv314_dequant[mode], lists.sizes & 0xff);
-    fill_flat(blocks[LIST_FLAT], batch->levels, lists.sizes);
-    for (int lane = 0; at_edge; lane++, at_edge >>= 1)
-        for (int plane = 1; at_edge & 1 && plane <= 2; plane++)
-            place_edge_chroma(frame, positions[lane][member], plane, edge_chroma[lane][plane - 1]);
+    for (int mode = DV314_DCT_88; mode <= DV314_DCT_248; mode++)
+        if (lists.sizes[mode])
+            batch->dsp->idct[mode](lists.blocks[mode], levels, &ff_dv314_dequant[mode], places, lists.sizes[mode]);
+    fill_flat(lists.blocks[DV314_LIST_FLAT], places, lists.sizes[DV314_LIST_FLAT]);
+    for (int lane = 0; at_edge; lane++, at_edge >>= 1) {
+        if (at_edge & 1) {
+            place_edge_chroma(chroma_at(cb, format, positions[lane][member]), edge_chroma[lane][0]);
+            place_edge_chroma(chroma_at(cr, format, positions[lane][member]), edge_chroma[lane][1]);
+        }
+    }
 }
 
 void ff_dv314_reconstruct(const DV314Batch *batch, const DV314Position (*positions)[DV314_MBS_PER_SEGMENT],

@@ -5,12 +5,13 @@
 
 #include "config.h"
 #include "libavutil/attributes.h"
+#include "libavutil/common.h"
 #include "libavutil/cpu.h"
 #include "libavutil/thread.h"
 #include "libavutil/x86/cpu.h"
 
 #include "../../tables.h"
-#include "../dsp.h"
+#include "../batch.h"
 
 /* The two steps in which the parsers read a level escape; see structs.asm. */
 #define ESCAPE_HEAD 2
@@ -29,24 +30,33 @@ typedef struct DV314X86Tables {
     uint8_t slot_chain[64];
     uint8_t gather_248[4][8][32];    ///< pshufb masks for DV314Dequant.source, by target vector and source row
     uint8_t compress[256][16];       ///< pshufb masks that keep the words whose bit is set, and pad with zeros
+    uint8_t kept_bytes[64];          ///< by the first of those masks
     int16_t level[1 << ESCAPE_REST]; ///< by code word
 } DV314X86Tables;
 
-static_assert(offsetof(DV314Lanes, ended) == 704 && sizeof(DV314Block) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
-                  offsetof(DV314Backlog, size) == 8 * 1280 && offsetof(DV314X86Tables, level) == 5568,
+static_assert(offsetof(DV314Lanes, ended) == 704 && sizeof(DV314Place) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
+                  offsetof(DV314Backlog, size) == 8 * 1280 && offsetof(DV314X86Tables, level) == 5632 &&
+                  offsetof(DV314Lists, sizes) == 1536,
               "structs.asm describes these structs");
 
 DV314X86Tables ff_dv314dec_x86_tables;
 
-#define DECLARE_KERNELS(isa)                                                                                   \
-    void ff_dv314_parse_##isa(DV314Lanes *lanes, int16_t *levels, DV314Backlog *backlog, int count);           \
-    void ff_dv314_idct_88_##isa(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant,  \
-                                int count);                                                                    \
-    void ff_dv314_idct_248_##isa(const DV314Block *blocks, const int16_t *levels, const DV314Dequant *dequant, \
-                                 int count)
+DV314Parse ff_dv314_parse_avx2, ff_dv314_parse_avx512icl;
+DV314Sort ff_dv314_sort_sse4;
+DV314Idct ff_dv314_idct_88_sse4, ff_dv314_idct_88_avx2, ff_dv314_idct_88_avx512icl;
+DV314Idct ff_dv314_idct_248_sse4, ff_dv314_idct_248_avx2, ff_dv314_idct_248_avx512icl;
 
-DECLARE_KERNELS(avx2);
-DECLARE_KERNELS(avx512icl);
+static void read_levels_avx2(DV314Batch *batch)
+{
+    ff_dv314_read_lanes(batch, ff_dv314_parse_avx2);
+}
+
+#if HAVE_AVX512ICL_EXTERNAL
+static void read_levels_avx512icl(DV314Batch *batch)
+{
+    ff_dv314_read_lanes(batch, ff_dv314_parse_avx512icl);
+}
+#endif
 
 static av_cold void xor_with_row_before(uint8_t *table, int size)
 {
@@ -90,6 +100,7 @@ static av_cold void init_tables(void)
 {
     DV314X86Tables *t = &ff_dv314dec_x86_tables;
 
+    ff_dv314_init_lanes();
     init_symbols(t);
     memcpy(t->slot_chain, ff_dv314_scan_slot, sizeof(t->slot_chain));
     xor_with_row_before(t->slot_chain, sizeof(t->slot_chain));
@@ -99,6 +110,8 @@ static av_cold void init_tables(void)
         for (int byte = 0, kept = 0; byte < 16; byte++)
             if (mask >> byte / 2 & 1)
                 t->compress[mask][kept++] = byte;
+    for (int mask = 0; mask < 64; mask++)
+        t->kept_bytes[mask] = 2 * av_popcount(mask);
 
     memset(t->gather_248, 0x80, sizeof(t->gather_248));
     for (int byte = 0; byte < 128; byte++) {
@@ -115,14 +128,19 @@ av_cold void ff_dv314dec_dsp_init_x86(DV314DecDSP *dsp)
 
     ff_thread_once(&once, init_tables);
 
+    if (EXTERNAL_SSE4(cpu_flags)) {
+        dsp->sort                = ff_dv314_sort_sse4;
+        dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_sse4;
+        dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_sse4;
+    }
     if (EXTERNAL_AVX2(cpu_flags)) {
-        dsp->parse               = ff_dv314_parse_avx2;
+        dsp->read_levels         = read_levels_avx2;
         dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_avx2;
         dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_avx2;
     }
 #if HAVE_AVX512ICL_EXTERNAL
     if (EXTERNAL_AVX512ICL(cpu_flags)) {
-        dsp->parse               = ff_dv314_parse_avx512icl;
+        dsp->read_levels         = read_levels_avx512icl;
         dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_avx512icl;
         dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_avx512icl;
     }

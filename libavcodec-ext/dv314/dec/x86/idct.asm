@@ -1,9 +1,10 @@
 ; SPDX-License-Identifier: LGPL-2.1-or-later
 
-; Dequantisation and inverse DCTs, with the arithmetic of ../idct.c.
+; Dequantisation and inverse DCTs, with the arithmetic of ../idct.c, which
+; reproduces the rounding of FFmpeg's simple_idct.
 ;
-; A block takes 256 bits of each register, so AVX2 does one at a time and AVX-512
-; two. Four registers hold the input pairs (4, 0), (2, 6), (1, 3) and (5, 7) of
+; A block takes 256 bits of each register, so SSE4.1 does half of one at a time,
+; AVX2 one and AVX-512 two. Four registers hold the input pairs (4, 0), (2, 6), (1, 3) and (5, 7) of
 ; eight transforms, a dword each: first of the rows, then of the columns.
 
 %include "libavcodec/ext/dv314/dec/x86/structs.asm"
@@ -122,7 +123,7 @@ SECTION .text
     SWAP            5, 8
 %endmacro
 
-; In and out: pairs in m0-m3.
+; In and out: pairs in m0-m3. SSE4.1 gives two pairs, for columns 0-3 in m0 and m1 and for 4-7 in m4 and m5.
 %macro ROWS 1 ; saturate (else wrap)
     ; A row with only its first input x gives 8 x, wrapped: shift it, and use the factor 2^11.
 %if mmsize == 64
@@ -148,9 +149,16 @@ SECTION .text
     por             m5, m4
     pxor            m4, m4
     pcmpeqd         m5, m4
+%if cpuflag(avx2)
     pand            m4, m5, [pd_3]
-    pand            m5, [pw_flat_factor]
     vpsllvd         m0, m0, m4
+%else
+    pslld           m4, m0, 3
+    pxor            m4, m0
+    pand            m4, m5
+    pxor            m0, m4
+%endif
+    pand            m5, [pw_flat_factor]
     pxor            m4, m5, k_pw_difference
     pxor            m5, k_pw_sum
     pmaddwd         m4, m0
@@ -181,7 +189,7 @@ SECTION .text
     vpermt2q        m1, k_low_quarters, m5
     vpermt2q        m2, k_high_quarters, m4
     vpermt2q        m3, k_high_quarters, m5
-%else
+%elif mmsize == 32
     vperm2i128      m2, m0, m4, 0x31
     vperm2i128      m3, m1, m5, 0x31
     vinserti128     m0, xm4, 1
@@ -227,10 +235,11 @@ SECTION .text
 %endmacro
 
 %macro BLOCK_POINTERS 1 ; block
-    movzx           srcd, word [%1 + Block.levels]
-    movzx           stepd, word [%1 + Block.quantiser]
-    lea             srcq, [levelsq + srcq * 2]
+    movzx           srcd, byte [%1 + Block.number]
+    movzx           stepd, byte [%1 + Block.value]
+    shl             srcd, 7
     shl             stepd, 7
+    add             srcq, levelsq
 %endmacro
 
 %macro LOAD_ONE 1 ; mode
@@ -295,8 +304,10 @@ SECTION .text
 %endmacro
 
 %macro STORE_BLOCK 5 ; block, lines 0 and 1, 2 and 3, 4 and 5, 6 and 7
-    mov             dstq, [%1 + Block.dst]
-    movsxd          strideq, dword [%1 + Block.stride]
+    movzx           strided, byte [%1 + Block.number]
+    add             strided, strided
+    mov             dstq, [placesq + strideq * 8 + Place.dst]
+    mov             strideq, [placesq + strideq * 8 + Place.stride]
     lea             stride3q, [strideq * 3]
     movq            [dstq], %2
     movhps          [dstq + strideq], %2
@@ -357,7 +368,7 @@ SECTION .text
 %endmacro
 
 %macro IDCT 1 ; mode
-cglobal dv314_idct_%1, 4, 11, mmsize / 2, block, levels, dequant, end, next, second, src, step, dst, stride, stride3
+cglobal dv314_idct_%1, 5, 12, mmsize / 2, block, levels, dequant, places, end, next, second, src, step, dst, stride, stride3
     CONSTANTS       pw_sum, pw_difference, pw_outer, pw_inner, pw_odd0_13, pw_odd0_57, pw_odd1_13, pw_odd1_57, \
                     pw_odd2_13, pw_odd2_57, pw_odd3_13, pw_odd3_57, pd_row_bias, low_quarters, high_quarters
 %if mmsize == 64
@@ -401,6 +412,81 @@ cglobal dv314_idct_%1, 4, 11, mmsize / 2, block, levels, dequant, end, next, sec
     jb .loop
     RET
 %endmacro
+
+%macro LOAD_HALF 3 ; mode, half, first register
+%assign %%pair 0
+%rep 4
+    %assign %%to %3 + %%pair
+    %assign %%at 32 * %%pair + 16 * %2
+%if %1 == 248
+    %assign %%from 0
+    %rep 8
+    mova            m4, [srcq + 16 * %%from]
+    pshufb          m4, [TABLE(gather_248) + 32 * (8 * %%pair + %%from) + 16 * %2]
+    %if %%from
+    por             m %+ %%to, m4
+    %else
+    SWAP            %%to, 4
+    %endif
+    %assign %%from %%from + 1
+    %endrep
+%else
+    mova            m %+ %%to, [srcq + %%at]
+%endif
+    pmullw          m %+ %%to, [dequantq + stepq + Dequant.step + %%at]
+    pmulhrsw        m %+ %%to, [dequantq + Dequant.weight + %%at]
+    %assign %%pair %%pair + 1
+%endrep
+%endmacro
+
+; Out: lines 0-3 of four columns in %2, and lines 4-7 in %3.
+%macro HALF_COLUMNS 3 ; mode, two registers
+    COLUMNS_%1
+    REPX {psrad x, 20}, m0, m1, m2, m3, m4, m5, m6, m7
+    packssdw        m0, m1
+    packssdw        m2, m3
+    packssdw        m4, m5
+    packssdw        m6, m7
+    packuswb        m0, m2
+    packuswb        m4, m6
+    SWAP            0, %2
+    SWAP            4, %3
+%endmacro
+
+%macro IDCT_BY_HALVES 1 ; mode
+cglobal dv314_idct_%1, 5, 10, 16, block, levels, dequant, places, count, src, step, dst, stride, stride3
+    CONSTANTS       pw_sum, pw_difference, pw_outer, pw_inner, pw_odd0_13, pw_odd0_57, pw_odd1_13, pw_odd1_57, \
+                    pw_odd2_13, pw_odd2_57, pw_odd3_13, pw_odd3_57, pd_row_bias
+.loop:
+    BLOCK_POINTERS  blockq
+    LOAD_HALF       %1, 0, 0
+    LOAD_HALF       %1, 1, 10
+%if %1 == 248
+    SUMSUB_BA       w, 10, 0, 4
+    SUMSUB_BA       w, 11, 1, 4
+    SUMSUB_BA       w, 12, 2, 4
+    SUMSUB_BA       w, 13, 3, 4
+    PERMUTE         0, 10, 1, 11, 2, 12, 3, 13, 10, 0, 11, 1, 12, 2, 13, 3
+%endif
+    ROWS            %1 == 88
+    PERMUTE         0, 10, 1, 11, 2, 12, 3, 13, 10, 0, 11, 1, 12, 4, 13, 5, 4, 2, 5, 3
+    ROWS            %1 == 88
+    PERMUTE         0, 10, 1, 11, 2, 0, 3, 1, 14, 4, 15, 5, 10, 2, 11, 3, 4, 14, 5, 15
+    HALF_COLUMNS    %1, 10, 11
+    PERMUTE         0, 12, 1, 13, 2, 14, 3, 15, 12, 0, 13, 1, 14, 2, 15, 3
+    HALF_COLUMNS    %1, 12, 13
+    SBUTTERFLY      dq, 10, 12, 0
+    SBUTTERFLY      dq, 11, 13, 0
+    STORE_BLOCK     blockq, m10, m12, m11, m13
+    add             blockq, Block_size
+    dec             countd
+    jg .loop
+    RET
+%endmacro
+
+INIT_XMM sse4
+IDCT_BY_HALVES 88
+IDCT_BY_HALVES 248
 
 INIT_YMM avx2
 IDCT 88

@@ -22,10 +22,20 @@ struc Backlog
 endstruc
 
 struc Block
-    .dst:       resq 1
-    .stride:    resd 1
-    .levels:    resw 1
-    .quantiser: resw 1
+    .number: resb 1
+    .value:  resb 1
+endstruc
+
+%define LIST_BLOCKS 256
+
+struc Lists
+    .blocks: resb 3 * LIST_BLOCKS * Block_size
+    .sizes:  resd 3
+endstruc
+
+struc Place
+    .dst:    resq 1
+    .stride: resq 1
 endstruc
 
 struc Dequant
@@ -42,6 +52,7 @@ struc Tables
     .slot_chain:    resb 64
     .gather_248:    resb 4 * 8 * 32
     .compress:      resb 256 * 16
+    .kept_bytes:    resb 64
     .level:         resw 1 << 14
 endstruc
 
