@@ -5,6 +5,7 @@ OBJS-$(CONFIG_DV_MUXER)        += ext/dv/mux.o ext/dv/mux_audio.o ext/dv/mux_pac
 SHLIBOBJS-$(CONFIG_DV_DEMUXER) += ext/dv/dif.o
 SHLIBOBJS-$(CONFIG_DV_MUXER)   += ext/dv/dif.o
 
-OBJS-$(CONFIG_DV_CHECK_MUXER)      += ext/dv/check/muxer.o ext/dv/check/packs.o ext/dv/check/report.o \
+OBJS-$(CONFIG_DV_CHECK_MUXER)      += ext/dv/check/automaton.o ext/dv/check/muxer.o ext/dv/check/packs.o \
+                                      ext/dv/check/report.o \
                                       ext/dv/check/structure.o ext/dv/check/video.o
 SHLIBOBJS-$(CONFIG_DV_CHECK_MUXER) += ext/dv/dif.o ext/dv/check/tables.o

@@ -12,6 +12,8 @@
 #include "libavformat/avio.h"
 #include "libavutil/attributes.h"
 
+#include "automaton.h"
+
 enum DVKind {
     DV_DEPARTURE = 1,
     DV_DROPOUT   = 2,
@@ -77,6 +79,7 @@ typedef struct DVReport {
 
 typedef struct DVCodeTable {
     uint8_t code[1 << DV_CODE_PREFIX_BITS]; ///< index into ff_dv314_codes, for all but the escapes
+    DVAutomaton automaton;
 } DVCodeTable;
 
 typedef struct DVCheck {

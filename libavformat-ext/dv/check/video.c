@@ -3,7 +3,8 @@
 /**
  * @file
  * Check the compressed macro blocks, by a plain walk of the three passes that
- * shares nothing but the list of codes with the decoder.
+ * shares nothing but the list of codes with the decoder. It is needed only
+ * for the segments in which automaton.c has found a fault.
  */
 
 #include <string.h>
@@ -14,10 +15,7 @@
 
 #include "check.h"
 
-#define WINDOW_BITS     16 ///< the longest code
-#define ESCAPE_BITS     7
-#define EXTRA_AREA_CODE 0x8006
-#define DC_ERROR_CODE   0x100
+#define WINDOW_BITS 16 ///< the longest code
 
 /** Bits from position up to end. There are readable bytes after them. */
 typedef struct Bits {
@@ -49,6 +47,7 @@ void ff_dv_init_code_table(DVCodeTable *table)
         memset(table->code + prefix, i, count);
         prefix += count;
     }
+    ff_dv_init_automaton(&table->automaton);
 }
 
 static void report_block(DVCheck *c, enum DVRule rule, const Block *block, const char *fault)
@@ -67,14 +66,14 @@ static DV314Code look_up(const DVCheck *c, unsigned window, int *is_legal)
 {
     DV314Code code;
 
-    switch (window >> (WINDOW_BITS - ESCAPE_BITS)) {
+    switch (window >> (WINDOW_BITS - DV_ESCAPE_BITS)) {
     case DV314_RUN_ESCAPE:
         code      = (DV314Code){ .run = window >> 3 & 63, .length = 13 };
-        *is_legal = code.run >= 6 && code.run <= 61;
+        *is_legal = dv_run_needs_escape(code.run);
         return code;
     case DV314_LEVEL_ESCAPE:
         code      = (DV314Code){ .amp = window >> 1 & 255, .length = 16 };
-        *is_legal = code.amp >= 23;
+        *is_legal = dv_amp_needs_escape(code.amp);
         return code;
     }
     code = ff_dv314_codes[c->codes.code[window >> (WINDOW_BITS - DV_CODE_PREFIX_BITS)]];
@@ -151,12 +150,12 @@ static void read_macro_block(DVCheck *c, Block *blocks, int sequence, int video_
 
         *block = (Block){ .sequence = sequence, .video_block = video_block, .area = area };
         if (dv314_is_extra_area(dv314_layout(c->info.format), area)) {
-            if (peek(&bits) != EXTRA_AREA_CODE)
+            if (peek(&bits) != DV_EXTRA_AREA_CODE)
                 report_block(c, RULE_EXTRA_AREA, block, "does not start with 8006h");
             bits.position += WINDOW_BITS;
             block->is_finished = 1;
         } else {
-            if (peek(&bits) >> (WINDOW_BITS - 9) == DC_ERROR_CODE)
+            if (peek(&bits) >> (WINDOW_BITS - 9) == DV_DC_ERROR_CODE)
                 report_block(c, RULE_DC, block, "has a DC of -256, which is kept for the error code");
             bits.position += DV314_BLOCK_HEADER_BITS;
             read_codes(c, block, &bits);
@@ -200,15 +199,20 @@ static int check_status(DVCheck *c, int sequence, int video_block)
 
 void ff_dv_check_video(DVCheck *c)
 {
+    int has_extra = dv314_is_extra_area(dv314_layout(c->info.format), 1);
+
     c->is_damaged = 0;
     for (int s = 0; s < dif_sequences(c->info.profile); s++) {
+        uint32_t illegal =
+            ff_dv_find_illegal_segments(&c->codes.automaton, c->frame + dif_block_offset(s, 0), has_extra);
+
         for (int first = 0; first < DIF_VIDEO_BLOCKS; first += DV314_MBS_PER_SEGMENT) {
             int is_whole = 1;
 
             for (int m = 0; m < DV314_MBS_PER_SEGMENT; m++)
                 is_whole &= check_status(c, s, first + m);
             /* Concealment mixes the macro blocks of several frames, whose codes need not fit together. */
-            if (is_whole)
+            if (is_whole && illegal >> first / DV314_MBS_PER_SEGMENT & 1)
                 check_codes(c, s, first);
         }
     }
