@@ -159,9 +159,10 @@ class DVCase(Case):
         return self.ffmpeg("-i", source, "-c", "copy", "-f", "dv_check", *options, "-", **how).text
 
     def findings(self, source, *options):
-        """{(frame, kind, rule): count}"""
+        """{(frame, kind, rule): count}, without the note that every file of ours has."""
         lines = [line.split() for line in self.check(source, *options).splitlines()]
-        return {(int(w[1]), w[3], w[4]): int(w[5][1:-1]) for w in lines if w[0] == "frame"}
+        return {(int(w[1]), w[3], w[4]): int(w[5][1:-1]) for w in lines
+                if w[0] == "frame" and w[4] != "first_slot"}
 
     def assert_same(self, got, expected):
         self.assertEqual(len(got), len(expected))

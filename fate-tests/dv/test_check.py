@@ -15,7 +15,7 @@ def segment(*codes, extra=False):
 
 
 def all_timecodes(value):
-    return [(f.subcode(s, i), value) for s in range(10) for i in ((3, 5, 9, 11) if s < 5 else (3, 9))]
+    return [(f.subcode(s, i), value) for s in range(10) for i in ((0, 3, 5, 9, 11) if s < 5 else (0, 3, 9))]
 
 
 def no_room_for_eob():
@@ -34,9 +34,9 @@ DEPARTURES = [
     ("ssyb_number", 1, [(f.ssyb(1, 7) + 1, "f1")]),
     ("ssyb_id", 1, [(f.ssyb(1, 6), "8f")]),
     ("ssyb_id", 1, [(f.ssyb(7, 2), "ff")]),
-    ("subcode_pack", 1, [(f.subcode(0, 0), "1300000000")]),
+    ("subcode_pack", 1, [(f.subcode(0, 1), "1300000000")]),
     ("timecode", 1, [(f.subcode(2, 3), "130a000000")]),
-    ("timecode", 30, all_timecodes("1340000100")),
+    ("timecode", 40, all_timecodes("1340000100")),
     ("timecode_flags", 1,
      all_timecodes("13008080c0") + [(f.subcode(s, i), f.BLANK) for s in range(5) for i in (4, 10)]),
     ("vaux_pack", 1, [(f.vaux(0, 9), "60ffffc07f")]),

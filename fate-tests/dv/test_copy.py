@@ -1,6 +1,7 @@
 """Copying and editing frames that bring their own packs."""
 
 from dv import frames as f
+from dv import tapes
 from harness import sample
 
 SAMPLES = ("pal420_stype1", "sony_drop_frame", "sony_good_quality", "sony_head_clog", "sony_perfect",
@@ -90,6 +91,12 @@ class Metadata(f.DVCase):
                          b"".join(f.changed(frame, *f.everywhere(f.vsc, "613fcabcff")) for frame in frames))
         log = self.stock_ffmpeg("-v", "info", "-i", "out.dv", "-vf", "showinfo", "-f", "null", "-").log
         self.assertRegex(log, r"sar:32/27 .* i:T")
+
+    def test_16_9_gets_the_usual_code(self):
+        source = self.write([f.changed(tapes.recording(1)[0], *f.everywhere(f.vsc, "87", skip=2))])
+        for option, vsc in (("aspect=16/9", "610382fcff"), ("field_order=bff", "610387fcff")):
+            self.edit(source, option)
+            self.assertEqual(f.pack((self.dir / "out.dv").read_bytes(), f.vsc(3)), vsc)
 
     def test_the_container_follows(self):
         self.edit(self.write(f.clip("525")), "aspect=16/9:field_order=progressive", "out.mov")

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* An hour of 525/60 whose sound runs at 48,009 Hz, as some camcorders' does, must stay in sync. */
+/* An hour of 525/60 whose sound runs at 48,009 Hz, as some camcorders' does, must stay in sync if asked to. */
 
 #include <math.h>
 #include <string.h>
@@ -59,13 +59,14 @@ int main(void)
     AVIOContext *pb    = avio_alloc_context(av_malloc(4096), 4096, 0, &tape, play, NULL, NULL);
     AVPacket *pkt      = av_packet_alloc();
     int64_t frames = 0, samples = 0, jumps = 0;
-    double worst = 0;
+    double worst          = 0;
+    AVDictionary *options = NULL;
 
-    if (!s || !pb || !pkt)
+    if (!s || !pb || !pkt || av_dict_set(&options, "audio_sync", "resample", 0) < 0)
         abort();
     format_frame(tape.frame);
     s->pb = pb;
-    if (avformat_open_input(&s, NULL, av_find_input_format("dv"), NULL) < 0)
+    if (avformat_open_input(&s, NULL, av_find_input_format("dv"), &options) < 0)
         abort();
 
     for (; av_read_frame(s, pkt) >= 0; av_packet_unref(pkt)) {

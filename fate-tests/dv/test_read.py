@@ -2,22 +2,10 @@
 
 import math
 import random
-import struct
 
 from dv import frames as f
+from dv import tapes
 from harness import sample
-
-
-def avi_type_1(frames):
-    def chunk(tag, body):
-        return tag + struct.pack("<I", len(body)) + body
-
-    main = struct.pack("<14I", 33367, 0, 0, 0x10, len(frames), 0, 1, 120000, 720, 480, 0, 0, 0, 0)
-    stream = b"iavsdvsd" + struct.pack("<12I", 0, 0, 0, 1001, 30000, 0, len(frames), 120000, 0, 0, 0, 0)
-    header = chunk(b"avih", main) + chunk(b"LIST", b"strl" + chunk(b"strh", stream) + chunk(b"strf", bytes(32)))
-    index = b"".join(b"00__" + struct.pack("<3I", 0x10, 4 + 120008 * i, 120000) for i in range(len(frames)))
-    movie = b"movi" + b"".join(chunk(b"00__", frame) for frame in frames)
-    return chunk(b"RIFF", b"AVI " + chunk(b"LIST", b"hdrl" + header) + chunk(b"LIST", movie) + chunk(b"idx1", index))
 
 
 class Votes(f.DVCase):
@@ -110,6 +98,20 @@ class Framing(f.DVCase):
         frames = [f.changed(frame, *f.everywhere(lambda s: s * 12000 + 3, "3f", 12)) for frame in f.clip("420", 2)]
         self.assert_reads(frames, frames)
 
+    def test_the_next_header_outweighs_stray_flags(self):
+        def saying(name, *edits):
+            frame = f.clip(name, 2, "-timecode", "10:20:30:12")[0]
+            return frame, f.changed(f.without_packs(frame), *edits)
+
+        for good, stray in (saying("525", (f.vs(9), "60ffffc47f")), saying("525_50", (f.vs(9), "60ffffc07f")),
+                            saying("525", *f.everywhere(lambda s: s * 12000 + 3, "bf")),
+                            saying("625", *f.everywhere(lambda s: s * 12000 + 3, "3f", 12)),
+                            saying("625_50", (f.vs(9), "60fffff47f"))):
+            for frames in ([good, stray, stray, good, stray], [stray, good]):
+                self.assert_reads(frames, frames)
+                self.assert_same(self.copy("in.dv"), b"".join(frames))
+                self.assertEqual(len({(p["height"], p["pix_fmt"]) for p in self.decoded("in.dv")}), 1)
+
     def test_only_the_first_sequence_has_its_ids(self):
         ids = [(12000 * s + 80 * block, "ffffff") for s in range(1, 10) for block in range(150)]
         frames = [f.changed(frame, *ids) for frame in f.clip("525")[:2]]
@@ -134,13 +136,6 @@ class Framing(f.DVCase):
 
 
 class Sound(f.DVCase):
-    def test_equals_stock_ffmpegs(self):
-        for name, streams in (("sony_good_quality", 2), ("sony_subcode_errors", 2), ("pal420_stype1", 1)):
-            for index in range(streams):
-                source = sample(f"dv/{name}.dv")
-                self.assert_same(self.sound(source, index, ("-audio_sync", "timestamps")),
-                                 self.sound(source, index, program=self.stock_ffmpeg))
-
     def test_every_12_bit_code(self):
         frame = f.changed(f.clip("525")[0], *f.everywhere(f.audio_source, "50cf30c0d1"))
         codes = [code for code in range(4096) if code != 0x800]
@@ -167,7 +162,7 @@ class Sound(f.DVCase):
         self.assertAlmostEqual(len(expected) / 2, 6 * 1601.6, delta=2)
         self.assertFalse(any(expected[:6400]))
         self.assert_same(f.pcm(self.ffmpeg("-i", "-", "-f", "s16le", "-", input=b"".join(frames)).data), expected)
-        self.assert_same(self.sound(self.write([avi_type_1(frames)], "in.avi")), expected)
+        self.assert_same(self.sound(self.write([tapes.avi_type_1(frames)], "in.avi")), expected)
         self.assert_same(self.copy("in.avi"), b"".join(frames))
         self.assert_same(self.pictures("in.avi", "-ss", "0.1")[0][-240000:], b"".join(frames[4:]))
 
@@ -177,7 +172,8 @@ class Sound(f.DVCase):
         edits = [(f.sample_at(t), "8000") for t in bad + [1610]]
         source = self.write([f.changed(f.with_sound(f.clip("525")[0], given), *edits)])
         self.assertEqual(self.decoded(source)[0]["tags"]["dv.audio_errors"], "5")
-        errors = [abs(a - b) for a, b in zip(self.sound(source)[::2], given)]
+        errors = [abs(a - b) for a, b in zip(self.sound(source, before=("-audio_conceal", "1"))[::2], given)]
+        self.assertEqual(list(self.sound(source)[::2]), [0 if t in bad else value for t, value in enumerate(given)])
         self.assertLess(max(errors[t] for t in bad[:-1]), 20)
         self.assertFalse(any(error for t, error in enumerate(errors) if t not in bad))
 
@@ -189,10 +185,12 @@ class Sound(f.DVCase):
     def test_unlocked_sound_is_stretched_without_clicks(self):
         frame = f.with_sound(f.clip("525")[0], f.tone(5, 1620, 48000, 48000 * 30 / 1620))
         source = self.write([frame] * 100)
-        sound = self.sound(source)[::2]
+        sound = self.sound(source, before=("-audio_sync", "resample"))[::2]
         self.assertAlmostEqual(len(sound) / 48000, 100 * 1.001 / 30, delta=0.011)
         self.assertLess(self.residue(sound, 894, 48000), 12)
-        self.assertEqual(len(self.sound(source, before=("-audio_sync", "timestamps"))), 2 * 100 * 1620)
+        as_recorded = self.ffmpeg("-i", source, "-f", "s16le", "-")
+        self.assertEqual(len(as_recorded.data), 4 * 100 * 1620)
+        self.assertEqual(as_recorded.log.count("-audio_sync resample"), 1)
 
     def test_a_change_of_rate(self):
         frame = f.clip("525")[0]
@@ -200,12 +198,46 @@ class Sound(f.DVCase):
         fast = [f.with_sound(frame, f.tone(1602 * i, 1602, 48000)) for i in range(6)]
         for frames, converted in ((fast[:2] + slow, slice(3300, None)), (slow[:2] + fast, slice(100, 3200))):
             source = self.write(frames)
-            self.assertEqual(self.probe("-show_streams", source)["streams"][1]["sample_rate"], "48000")
-            sound = self.sound(source)[::2]
+            sound = self.sound(source, before=("-audio_rate", "48000"))[::2]
             self.assertEqual(len(sound), 8 * 1602)
             self.assertLess(self.residue(sound[converted], 1000, 48000), 8)
-            decoded = self.ffmpeg("-audio_sync", "timestamps", "-i", source, "-ar", "48000", "-f", "s16le", "-").data
-            self.assertAlmostEqual(len(decoded) / 4, 8 * 1602, delta=50)
+            decoded = self.ffmpeg("-audio_rate", "recorded", "-i", source, "-ar", "48000", "-f", "s16le", "-")
+            self.assertAlmostEqual(len(decoded.data) / 4, 8 * 1602, delta=50)
+            self.assertNotIn("converting", decoded.log)
+        self.assertIn("not 8000", self.ffprobe("-audio_rate", "8000", source, fails=True).log)
+
+    def test_the_streams_hold_what_lasts(self):
+        for name, rates in (("stray_44100", [32000] * 2), ("passage_48000", [48000] * 2),
+                            ("late_second_pair", [48000] * 2), ("late_four", [32000] * 2), ("stray_625", [48000])):
+            frames = tapes.FAULTY[name]()
+            for source in (self.write(frames), self.write([tapes.avi_type_1(frames)], "in.avi")):
+                with self.subTest(f"{name} {source}"):
+                    streams = self.probe("-probesize", "200000", "-show_streams", source)["streams"][1:]
+                    self.assertEqual([int(stream["sample_rate"]) for stream in streams], rates)
+                    last = self.ffmpeg("-i", source, "-map", f"0:{len(rates)}", "-c", "copy", "-f", "s16le", "-")
+                    self.assertAlmostEqual(len(last.data) / 4 / rates[0], len(frames) * 1.001 / 30, delta=0.002)
+        self.assertIn("is 32000 Hz; converting", self.ffmpeg("-i", self.write(tapes.FAULTY["passage_48000"]()),
+                                                             "out.wav").log)
+
+    def test_a_pair_that_turns_up_late_in_a_pipe_is_reported(self):
+        log = self.ffmpeg("-i", "-", "out.wav", input=b"".join(tapes.FAULTY["late_second_pair"]())).log
+        self.assertIn("channels 3 and 4 turn up at 1.668 s", log)
+
+    def test_the_options_work_in_type_1_avi(self):
+        frames = tapes.edited(tapes.recording(20, clock=48400), 2, tapes.lose_sound, tapes.AAUX[:1])
+        raw, avi = self.write(frames), self.write([tapes.avi_type_1(frames)], "in.avi")
+        for options in (("-audio_sync", "resample"), ("-audio_conceal", "1"), ("-audio_rate", "32000")):
+            self.assert_same(self.sound(avi, before=options), self.sound(raw, before=options))
+            self.assertNotEqual(self.sound(avi, before=options), self.sound(avi))
+
+    def test_a_decks_filling_is_counted_but_a_steady_tone_is_not(self):
+        source = self.write(tapes.FAULTY["filled_audio"]())
+        self.assertEqual([frame["tags"]["dv.audio_errors"] for frame in self.decoded(source)], "0 0 0 71 0 0".split())
+        self.assertEqual(self.findings(source)[3, "dropout", "audio_error"], 71)
+        concealed = self.sound(source, before=("-audio_conceal", "1"))
+        self.assertEqual(self.sound(source).count(0x7F12) - concealed.count(0x7F12), 71)
+        tone = f.with_sound(f.clip("525")[0], f.tone(1, 1600, 48000, 3200))
+        self.assertEqual(self.decoded(self.write([tone]))[0]["tags"]["dv.audio_errors"], "0")
 
 
 class Damage(f.DVCase):

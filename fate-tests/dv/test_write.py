@@ -21,7 +21,7 @@ class Layout(f.DVCase):
                 at = f.ssyb(s, i)
                 self.assertEqual((frame[at] >> 4, frame[at + 1] & 15),
                                  (first_half << 3 | (1 if i in (0, 6, 11) else 7), i))
-                expected = {3: timecode, 9: timecode}
+                expected = {0: timecode, 3: timecode, 9: timecode}
                 if first_half:
                     expected.update({5: timecode, 11: timecode, 4: "1400000000", 10: "1400000000"})
                 self.assertEqual(f.pack(frame, at + 3), expected.get(i, "ff" * 5))

@@ -136,7 +136,7 @@ static void set_picture(const DVMetadataContext *c, uint8_t *frame, DIFInfo *inf
         info->picture.interlaced      = c->field_order != AV_FIELD_PROGRESSIVE;
         info->picture.top_field_first = c->field_order == AV_FIELD_TT;
     }
-    ff_dif_write_picture(frame, info);
+    ff_dif_write_picture(frame, info, c->wide >= 0);
 }
 
 static void set_timecode(const DVMetadataContext *c, uint8_t *frame, DIFInfo *info)
@@ -154,7 +154,8 @@ static void set_timecode(const DVMetadataContext *c, uint8_t *frame, DIFInfo *in
         info->has_binary_groups = 1;
         info->binary_groups     = c->groups;
     }
-    ff_dif_write_timecode(frame, info);
+    /* A frame that has a time code keeps its layout. */
+    ff_dif_write_timecode(frame, info, info->timecode_origin == DIF_ABSENT);
 }
 
 static void set_date(const DVMetadataContext *c, uint8_t *frame, DIFInfo *info)

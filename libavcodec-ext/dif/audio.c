@@ -149,20 +149,70 @@ static int stored_samples(const DIFInfo *info)
     return FFMIN(info->audio.samples, capacity(info->profile, info->audio.nonlinear));
 }
 
+static inline int errors_at(const uint8_t *data, int nonlinear)
+{
+    return nonlinear ? (left_12(data) == ERROR_12) + (right_12(data) == ERROR_12) : AV_RB16(data) == 0x8000;
+}
+
+int ff_dif_audio_block_errors(const uint8_t *data, int nonlinear)
+{
+    int errors = 0;
+
+    if (may_hold_error(data, nonlinear))
+        for (int i = 0; i < DIF_AUDIO_DATA_SIZE; i += 2 + nonlinear)
+            errors += errors_at(data + i, nonlinear);
+    return errors;
+}
+
+/** Whether the bytes repeat, as far as every block of the frame is in use. */
+static int repeats(const DIFInfo *info, const uint8_t *data, int period)
+{
+    int used = stored_samples(info) / shuffle_stride(info->profile) * (2 + info->audio.nonlinear);
+
+    return used > period && !memcmp(data, data + period, used - period);
+}
+
+int ff_dif_audio_block_is_filled(const DIFInfo *info, const uint8_t *data)
+{
+    int word = AV_RB16(data);
+
+    /* A deck may fill with 16-bit words whatever the sound is. */
+    if (word == AV_RB16(data + 2) && word && word != 0xFFFF && repeats(info, data, 2))
+        return !errors_at(data, info->audio.nonlinear);
+    return info->audio.nonlinear && data[0] == data[1] && left_12(data) == right_12(data) && left_12(data) &&
+           left_12(data) != 0xFFF && left_12(data) != ERROR_12 && repeats(info, data, 3);
+}
+
+/** A tone whose period divides the stride makes every block constant too, but not all alike. */
+static int is_periodic(const DIFInfo *info, const uint8_t *half)
+{
+    int half_sequences = info->profile->difseg_size / 2, size = 2 + info->audio.nonlinear, differs = 0;
+
+    for (int first = 0; first < shuffle_stride(info->profile); first++) {
+        const uint8_t *data = half + shuffle_offset(half_sequences, first);
+
+        if (!repeats(info, data, size))
+            return 0;
+        differs += memcmp(data, half + shuffle_offset(half_sequences, 0), size) != 0 && !errors_at(data, size - 2);
+    }
+    return differs > 0;
+}
+
 static int count_half_errors(const DIFInfo *info, const uint8_t *half)
 {
     int stride = shuffle_stride(info->profile), half_sequences = info->profile->difseg_size / 2;
-    int nonlinear = info->audio.nonlinear, errors = 0;
+    int nonlinear = info->audio.nonlinear, errors = 0, filled = 0;
 
     for (int first = 0; first < stride; first++) {
         const uint8_t *data = half + (half_sequences == 5 ? shuffle_offset(5, first) : shuffle_offset(6, first));
 
-        if (!may_hold_error(data, nonlinear))
-            continue;
-        for (int t = first; t < stored_samples(info); t += stride, data += 2 + nonlinear)
-            errors += nonlinear ? (left_12(data) == ERROR_12) + (right_12(data) == ERROR_12) : AV_RB16(data) == 0x8000;
+        if (ff_dif_audio_block_is_filled(info, data))
+            filled += (stored_samples(info) - first + stride - 1) / stride << nonlinear;
+        else if (may_hold_error(data, nonlinear))
+            for (int t = first; t < stored_samples(info); t += stride, data += 2 + nonlinear)
+                errors += errors_at(data, nonlinear);
     }
-    return errors;
+    return errors + (filled && !is_periodic(info, half) ? filled : 0);
 }
 
 int ff_dif_count_audio_errors(const DIFInfo *info, const uint8_t *frame)
@@ -202,7 +252,19 @@ static int compress_12(int sample)
     return (FFMIN(code, 0x7FF + sign) ^ sign) & 0xFFF;
 }
 
-void ff_dif_unpack_audio(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair)
+static void mark_filled(int16_t *channel, const DIFInfo *info, const uint8_t *half)
+{
+    int stride = shuffle_stride(info->profile);
+
+    if (is_periodic(info, half))
+        return;
+    for (int first = 0; first < stride; first++)
+        if (ff_dif_audio_block_is_filled(info, half + shuffle_offset(info->profile->difseg_size / 2, first)))
+            for (int t = first; t < stored_samples(info); t += stride)
+                channel[2 * t] = DIF_AUDIO_ERROR;
+}
+
+void ff_dif_unpack_audio(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair, int marks_filled)
 {
     const AVDVProfile *profile = info->profile;
     int stride = shuffle_stride(profile), samples = stored_samples(info), to_right = half_offset(profile, 1);
@@ -223,6 +285,10 @@ void ff_dif_unpack_audio(int16_t *pcm, const DIFInfo *info, const uint8_t *frame
                 pcm[2 * t + 1] = (int16_t)AV_RB16(data + to_right);
             }
         }
+    }
+    if (marks_filled) {
+        mark_filled(pcm, info, frame);
+        mark_filled(pcm + 1, info, info->audio.nonlinear ? frame : frame + to_right);
     }
 }
 

@@ -48,11 +48,24 @@ void ff_dif_read_audio_format(DIFInfo *info, const uint8_t *frame, int tf1);
 /** The length of frame n of a stream whose sound is locked. */
 int ff_dif_locked_samples(const AVDVProfile *profile, int sample_rate, int64_t n);
 
-/** Count the error codes in the channels in use; if the packs were lost, all their samples. */
+/**
+ * Count the bad samples in the channels in use: error codes, and blocks that a deck has filled with a constant.
+ * If the packs were lost, all samples are bad.
+ */
 int ff_dif_count_audio_errors(const DIFInfo *info, const uint8_t *frame);
 
-/** Fill pcm with info->audio.samples of a pair. */
-void ff_dif_unpack_audio(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair);
+/** Whether the samples of an audio block are all one value other than 0, -1 or the error code. */
+int ff_dif_audio_block_is_filled(const DIFInfo *info, const uint8_t *data);
+
+/** How many error codes the data of an audio block has. */
+int ff_dif_audio_block_errors(const uint8_t *data, int nonlinear);
+
+/**
+ * Fill pcm with info->audio.samples of a pair.
+ *
+ * @param marks_filled give DIF_AUDIO_ERROR for the samples of filled blocks too
+ */
+void ff_dif_unpack_audio(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair, int marks_filled);
 
 /** Store audio->samples of a pair, and zeros in the space left. */
 void ff_dif_pack_audio(uint8_t *frame, const AVDVProfile *profile, const DIFAudio *audio, int pair, const int16_t *pcm);

@@ -37,6 +37,14 @@ static inline void dif_vote(DIFBallot *ballot, uint32_t value)
     ballot->votes[weakest] = 1;
 }
 
+static inline int dif_votes(const DIFBallot *ballot, uint32_t value)
+{
+    for (int i = 0; i < ballot->nb_candidates; i++)
+        if (ballot->value[i] == value)
+            return ballot->votes[i];
+    return 0;
+}
+
 /** The favourite wins a tie that it is part of, and a ballot without votes. */
 static inline uint32_t dif_winner(const DIFBallot *ballot, uint32_t favourite)
 {

@@ -30,12 +30,17 @@
 #define DIF_VIDEO_BLOCKS   135
 #define DIF_SSYBS          12
 #define DIF_VAUX_PACKS     45
+#define DIF_VAUX_BLOCKS    3
 
 #define DIF_MIN_SEQUENCES  10
 #define DIF_MIN_FRAME_SIZE (DIF_MIN_SEQUENCES * DIF_SEQUENCE_SIZE)
 
-/** The pack header that enum DVPackType lacks. */
-#define DIF_BINARY_GROUP 0x14
+/* The pack headers that enum DVPackType lacks. */
+#define DIF_BINARY_GROUP    0x14
+#define DIF_CAPTIONS        0x65
+#define DIF_CAMERA_EXPOSURE 0x70
+#define DIF_CAMERA_LENS     0x71
+#define DIF_CAMERA_SHUTTER  0x7F
 
 /** The bytes of a header block. Each of the last three holds a TF and an application ID. */
 enum DIFHeaderByte {
@@ -76,6 +81,10 @@ enum DIFStatus {
     DIF_STA_CONCEALED      = 14, ///< in some way, and cut off from its segment
     DIF_STA_ERROR          = 15,
 };
+
+/* Sets of those values, a bit for each. */
+#define DIF_STA_SET_CONCEALED (1 << 2 | 1 << 4 | 1 << 6 | 1 << 10 | 1 << 12 | 1 << 14)
+#define DIF_STA_SET_ERROR     (1 << 7 | 1 << 15)
 
 typedef struct DIFBlockID {
     enum DIFSection section;
@@ -185,6 +194,48 @@ static inline int dif_video_block_offset(int sequence, int video_block)
 static inline int dif_vaux_pack_number(int sequence, enum DIFMainPack pack)
 {
     return (sequence & 1 ? 0 : 39) + pack;
+}
+
+/** Where decks put the captions. */
+static inline int dif_caption_pack_number(int sequence)
+{
+    return dif_vaux_pack_number(sequence, DIF_SOURCE) + 5;
+}
+
+/** Whether the two bytes after a VAUX block's packs are FFh, as they are unless the block is noise. */
+static inline int dif_vaux_block_is_sane(const uint8_t *block)
+{
+    return (block[DIF_BLOCK_SIZE - 2] & block[DIF_BLOCK_SIZE - 1]) == 0xFF;
+}
+
+/** @return a sequence's first VAUX pack with this header, outside blocks of noise; or NULL */
+static inline const uint8_t *dif_find_vaux_pack(const uint8_t *frame, int sequence, int header)
+{
+    for (int number = 0; number < DIF_VAUX_BLOCKS; number++) {
+        const uint8_t *block = frame + dif_block_offset(sequence, 3 + number);
+
+        for (int at = DIF_ID_SIZE; at + DIF_PACK_SIZE < DIF_BLOCK_SIZE; at += DIF_PACK_SIZE)
+            if (block[at] == header && dif_vaux_block_is_sane(block) &&
+                dif_id_is(block, dif_block_id(3 + number), block[1] >> 4))
+                return block + at;
+    }
+    return NULL;
+}
+
+/** Whether the IDs of most of a sequence's first six blocks are those of this sequence number. */
+static inline int dif_is_sequence(const uint8_t *data, int number)
+{
+    int right = 0;
+
+    for (int position = 0; position < DIF_CONTROL_BLOCKS; position++)
+        right += dif_id_is(data + dif_block_offset(0, position), dif_block_id(position), number);
+    return right > DIF_CONTROL_BLOCKS / 2;
+}
+
+/** How many sequences have their first six blocks within size bytes. */
+static inline int dif_visible_sequences(int size)
+{
+    return (size + DIF_SEQUENCE_SIZE - DV_PROFILE_BYTES) / DIF_SEQUENCE_SIZE;
 }
 
 /** Table 15. */

@@ -1,2 +1,3 @@
-OBJS-$(CONFIG_DVPROFILE) += ext/dif/audio.o ext/dif/export.o ext/dif/info.o ext/dif/packs.o ext/dif/write.o
+OBJS-$(CONFIG_DVPROFILE) += ext/dif/audio.o ext/dif/camera.o ext/dif/captions.o ext/dif/export.o \
+                            ext/dif/info.o ext/dif/packs.o ext/dif/write.o
 OBJS-$(CONFIG_DV_CHECK_MUXER) += ext/dv314/tables.o

@@ -101,16 +101,18 @@ static int is_sl25(const AVCodecContext *avctx)
            avctx->coded_height == 576;
 }
 
-const AVDVProfile *ff_dif_read_profile(const AVDVProfile *before, const uint8_t *frame, int size,
-                                       const AVCodecContext *avctx)
+/** What the header and VS packs of a frame say. */
+typedef struct DIFFlags {
+    int dsf, apt, signal;
+    int copies; ///< of VS, that have this signal
+} DIFFlags;
+
+static const AVDVProfile *profile_by_flags(DIFFlags *flags, const AVDVProfile *before, const uint8_t *frame, int size,
+                                           const AVCodecContext *avctx)
 {
-    int available = (size + DIF_SEQUENCE_SIZE - DV_PROFILE_BYTES) / DIF_SEQUENCE_SIZE;
-    int certain   = FFMIN(available, DIF_MIN_SEQUENCES);
+    int available = dif_visible_sequences(size), certain = FFMIN(available, DIF_MIN_SEQUENCES);
     int dsf, apt, sequences, two_channels, signal;
     DIFBallot ballot;
-
-    if (size < DV_PROFILE_BYTES)
-        return NULL;
 
     dsf = vote_header(frame, certain, DIF_HEADER_DSF, 0x80, before ? before->dsf << 7 : frame[DIF_HEADER_DSF]) >> 7;
     apt = vote_header(frame, certain, DIF_HEADER_APT, 7,
@@ -123,6 +125,7 @@ const AVDVProfile *ff_dif_read_profile(const AVDVProfile *before, const uint8_t 
         signal = (int)dif_winner(&ballot, before ? (before->dsf << 5 | before->video_stype) << 8 : 0) >> 8;
     else
         signal = frame[dif_vaux_pack_offset(0, dif_vaux_pack_number(0, DIF_SOURCE)) + 3];
+    *flags = (DIFFlags){ dsf, apt, signal, dif_votes(&ballot, signal << 8) };
 
     if ((signal & 31) == STYPE_NO_INFO && is_sl25(avctx))
         return look_up(NULL, DV_HEADER625, DIF_APT_314M, 0, size);
@@ -136,6 +139,62 @@ const AVDVProfile *ff_dif_read_profile(const AVDVProfile *before, const uint8_t 
             return look_up(NULL, dsf << 7, apt == DIF_APT_314M, 0, size);
     }
     return look_up(before, dsf << 7, apt, signal, size);
+}
+
+/** @return the first of three sequences from a place on that has the IDs of a channel's start, or NULL */
+static const uint8_t *find_channel(const uint8_t *frame, int size, int place)
+{
+    for (int s = place; s < FFMIN(place + 3, dif_visible_sequences(size)); s++)
+        if (dif_is_sequence(frame + dif_block_offset(s, 0), s - place))
+            return frame + dif_block_offset(s, 1);
+    return NULL;
+}
+
+/** @return the size of a DV25 or DV50 frame by where the next one starts or the data ends; 0 if there is no telling */
+static int measure_frame_size(const uint8_t *frame, int size)
+{
+    int sequences = 10;
+
+    for (int s = 10; s < FFMIN(12, dif_visible_sequences(size)); s++)
+        if (dif_is_sequence(frame + dif_block_offset(s, 0), s))
+            sequences = 12;
+    for (int end = sequences; end <= 2 * sequences; end += sequences) {
+        const uint8_t *next = find_channel(frame, size, end);
+
+        if (size == end * DIF_SEQUENCE_SIZE || (next && !dif_id_fsc(next) && (end == sequences || dif_id_fsp(next))))
+            return end * DIF_SEQUENCE_SIZE;
+        if (!next)
+            break;
+    }
+    return 0;
+}
+
+const AVDVProfile *ff_dif_read_profile(const AVDVProfile *before, const uint8_t *frame, int size,
+                                       const AVCodecContext *avctx)
+{
+    const AVDVProfile *profile;
+    DIFFlags flags;
+    int measured, is_625;
+
+    if (size < DV_PROFILE_BYTES)
+        return NULL;
+    profile = profile_by_flags(&flags, before, frame, size, avctx);
+    if (!profile || profile->frame_size == size)
+        return profile;
+    measured = measure_frame_size(frame, size);
+    if (!measured || measured == profile->frame_size)
+        return profile;
+
+    /* A frame that agrees with the one before, or a first one whose packs agree, is cut off rather than mislabelled. */
+    if (measured < profile->frame_size && (before ? profile == before : flags.copies >= DIF_MIN_SEQUENCES / 2))
+        return profile;
+    if (before && before->frame_size == measured)
+        return before;
+    profile = look_up(NULL, flags.dsf << 7, flags.apt, flags.signal, measured);
+    if (profile && profile->frame_size == measured)
+        return profile;
+    is_625 = measured % (12 * DIF_SEQUENCE_SIZE) == 0;
+    return look_up(NULL, is_625 << 7, flags.apt, measured > 12 * DIF_SEQUENCE_SIZE ? STYPE_422 : 0, measured);
 }
 
 static enum DV314Format format_of(const AVDVProfile *profile)
@@ -201,6 +260,7 @@ static void read_subcode(DIFInfo *info, const uint8_t *frame, DIFBallot dates[2]
         expected = ff_dif_timecode_add(profile, info->timecode, info->part != DIF_SECOND_PICTURE);
     info->timecode          = dif_winner(&timecodes, expected);
     info->timecode_origin   = timecodes.nb_candidates ? DIF_PRESENT : FFMIN(info->timecode_origin, DIF_INHERITED);
+    info->timecode_copies   = dif_votes(&timecodes, info->timecode);
     info->has_binary_groups = groups.nb_candidates > 0;
     info->binary_groups     = dif_winner(&groups, info->binary_groups);
 }
@@ -222,7 +282,14 @@ static void read_recording_marks(DIFInfo *info, const uint8_t *frame)
     vote_aaux(&ballot, frame, half, DIF_CONTROL, marks);
     if (!ballot.nb_candidates)
         vote_aaux(&ballot, frame, dif_sequences(info->profile), DIF_CONTROL, marks);
+    /* Consumer DV repeats the start mark in VSC, in the same bit. */
+    if (!ballot.nb_candidates && info->apt == DIF_APT_IEC) {
+        vote_vaux(&ballot, frame, dif_sequences(info->profile), DIF_CONTROL, DIF_ASC_REC_ST);
+        for (int i = 0; i < ballot.nb_candidates; i++)
+            ballot.value[i] |= DIF_ASC_REC_END;
+    }
     marks                 = dif_winner(&ballot, marks);
+    info->mark_copies     = dif_votes(&ballot, marks);
     info->recording_start = !(marks & DIF_ASC_REC_ST);
     info->recording_end   = !(marks & DIF_ASC_REC_END);
 }
@@ -267,6 +334,54 @@ int ff_dif_read_info(DIFInfo *info, const uint8_t *frame, int size, const AVCode
         return AVERROR_INVALIDDATA;
     ff_dif_read_packs(info, frame, profile);
     return 0;
+}
+
+/** Three SSYBs in a row hold a blank flag and the number, a byte each in their IDs. @return -1 if one is lost */
+static int track_of_ssybs(const uint8_t *frame, int sequence, int first)
+{
+    int bits = 0;
+
+    for (int i = 0; i < 3; i++) {
+        const uint8_t *id = frame + dif_ssyb_offset(sequence, first + i);
+
+        if ((id[1] & 15) != first + i)
+            return -1;
+        bits |= ((id[0] & 15) << 4 | id[1] >> 4) << 8 * i;
+    }
+    return bits >> 1;
+}
+
+/*
+ * The number goes up by 1 from one sequence to the next, or by 3 every two on DVCAM's wider tracks. Encoders leave
+ * these bits constant, and a deck may hand on an old sequence's, so it takes two sequences in step to make a number.
+ */
+int ff_dif_read_track_number(const uint8_t *frame, const AVDVProfile *profile)
+{
+    DIFBallot narrow, wide;
+    uint32_t by_narrow, by_wide;
+    int lead;
+
+    narrow.nb_candidates = wide.nb_candidates = 0;
+    for (int s = 0; s < profile->difseg_size; s++) {
+        DIFBallot copies;
+        int track;
+
+        copies.nb_candidates = 0;
+        for (int ssyb = 0; ssyb < DIF_SSYBS; ssyb += 3)
+            if ((track = track_of_ssybs(frame, s, ssyb)) >= 0)
+                dif_vote(&copies, track);
+        track = (int)dif_winner(&copies, UINT32_MAX);
+        if (track >= s)
+            dif_vote(&narrow, track - s);
+        if (track >= 3 * s / 2 && s % 2 == 0)
+            dif_vote(&wide, track - 3 * s / 2);
+    }
+    by_narrow = dif_winner(&narrow, UINT32_MAX);
+    by_wide   = dif_winner(&wide, UINT32_MAX);
+    lead      = dif_votes(&wide, by_wide) - dif_votes(&narrow, by_narrow);
+    if (lead >= 0)
+        return dif_votes(&wide, by_wide) > 1 ? (int)by_wide : -1;
+    return dif_votes(&narrow, by_narrow) > 1 ? (int)by_narrow : -1;
 }
 
 int ff_dif_is_damaged(const DIFInfo *info, const uint8_t *frame)

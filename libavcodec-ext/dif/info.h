@@ -61,16 +61,19 @@ typedef struct DIFInfo {
 
     enum DIFOrigin timecode_origin; ///< inherited: counted on from the frame before
     uint32_t timecode;
+    int timecode_copies; ///< how many packs say so
 
     int has_binary_groups;
     uint32_t binary_groups;
 
     uint32_t date, time; ///< or DIF_NO_INFO
     int recording_start, recording_end;
+    int mark_copies; ///< how many packs say so
 } DIFInfo;
 
 /**
- * Find the format of a frame, which may be incomplete.
+ * Find the format of a frame, which may be incomplete. Its flags are checked against its length, where the
+ * data goes on to the next frame's header or size is just that of a frame.
  *
  * @param before the format of the frame before, or NULL
  * @param avctx  for the codec tag; may be NULL
@@ -89,6 +92,9 @@ int ff_dif_read_info(DIFInfo *info, const uint8_t *frame, int size, const AVCode
 /** Like ff_dif_read_info(), for a whole frame whose format is known. */
 void ff_dif_read_packs(DIFInfo *info, const uint8_t *frame, const AVDVProfile *profile);
 
+/** @return the tape's absolute track number at the frame's first sequence, or -1 */
+int ff_dif_read_track_number(const uint8_t *frame, const AVDVProfile *profile);
+
 /** Whether the frame has lost its VSC packs, or has a macro block that STA marks. */
 int ff_dif_is_damaged(const DIFInfo *info, const uint8_t *frame);
 
@@ -104,7 +110,8 @@ static inline void dif_info_flush(DIFInfo *info)
     info->part            = DIF_WHOLE_FRAME;
 }
 
-/** Set the interlaced and top field first flags and the dv.NAME tags that come from the packs and the sound. */
+/** Give a decoded picture its field flags, captions and tags, but for those of damaged video, which the decoder counts.
+ */
 int ff_dif_export(AVFrame *picture, const DIFInfo *info, const uint8_t *frame);
 
 #endif /* AVCODEC_EXT_DIF_INFO_H */

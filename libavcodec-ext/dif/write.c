@@ -73,8 +73,10 @@ void ff_dif_write_structure(uint8_t *frame, const DIFInfo *info)
     }
 }
 
-void ff_dif_write_picture(uint8_t *frame, const DIFInfo *info)
+void ff_dif_write_picture(uint8_t *frame, const DIFInfo *info, int sets_aspect)
 {
+    uint32_t kept = sets_aspect && info->picture.wide ? ~0x70000u : UINT32_MAX;
+
     for (int s = 0; s < dif_sequences(info->profile); s++) {
         if (*vaux_pack(frame, s, DIF_CONTROL) == DV_UNKNOWN_PACK)
             put_pack(vaux_pack(frame, s, DIF_CONTROL), DV_VIDEO_CONTROL, VSC_PLAIN);
@@ -82,7 +84,7 @@ void ff_dif_write_picture(uint8_t *frame, const DIFInfo *info)
             uint8_t *pack = frame + dif_vaux_pack_offset(s, i);
 
             if (pack[0] == DV_VIDEO_CONTROL)
-                put_pack(pack, DV_VIDEO_CONTROL, with_picture(AV_RB32(pack + 1), info));
+                put_pack(pack, DV_VIDEO_CONTROL, with_picture(AV_RB32(pack + 1) & kept, info));
         }
     }
 }
@@ -120,11 +122,13 @@ static void update_subcode(uint8_t *frame, const DIFInfo *info, int header, uint
                         subcode_pack_type(info, s, ssyb) == header);
 }
 
-void ff_dif_write_timecode(uint8_t *frame, const DIFInfo *info)
+void ff_dif_write_timecode(uint8_t *frame, const DIFInfo *info, int in_first_slot)
 {
     if (info->has_binary_groups)
         update_subcode(frame, info, DIF_BINARY_GROUP, info->binary_groups);
     update_subcode(frame, info, DV_TIMECODE, info->timecode);
+    for (int s = 0; in_first_slot && s < dif_sequences(info->profile); s++)
+        update_pack(frame + dif_subcode_pack_offset(s, 0), DV_TIMECODE, info->timecode, 1);
 }
 
 void ff_dif_write_date(uint8_t *frame, const DIFInfo *info)

@@ -25,11 +25,19 @@ void ff_dif_write_frame(uint8_t *frame, enum DV314Format format, const DIFPictur
 /** Write the IDs, the header, VS, VSC and an empty subcode. The audio blocks keep their contents. */
 void ff_dif_write_structure(uint8_t *frame, const DIFInfo *info);
 
-/** Change the VSC packs to say info->picture, or add them. Their other bits stay. */
-void ff_dif_write_picture(uint8_t *frame, const DIFInfo *info);
+/**
+ * Change the VSC packs to say info->picture, or add them. Their other bits stay.
+ *
+ * @param sets_aspect give 16:9 the usual code, even where the frame has IEC 61834's other one
+ */
+void ff_dif_write_picture(uint8_t *frame, const DIFInfo *info, int sets_aspect);
 
-/** Write info->timecode in its places and over any other copy, and the binary groups if there are any. */
-void ff_dif_write_timecode(uint8_t *frame, const DIFInfo *info);
+/**
+ * Write info->timecode in its places and over any other copy, and the binary groups if there are any.
+ *
+ * @param in_first_slot also in SSYB 0, which ST 314M reserves but where alone stock FFmpeg looks
+ */
+void ff_dif_write_timecode(uint8_t *frame, const DIFInfo *info, int in_first_slot);
 
 /** Write info->date and info->time in their places and over any other copy. DIF_NO_INFO removes them. */
 void ff_dif_write_date(uint8_t *frame, const DIFInfo *info);

@@ -12,6 +12,7 @@
 
 #include "framer.h"
 #include "stream.h"
+#include "survey.h"
 
 /* Seeking grows less exact beyond this many breaks, and memory stays bounded. */
 #define MAX_RUNS 65536
@@ -40,7 +41,7 @@ static int dv_probe(const AVProbeData *p)
         const uint8_t *data = p->buf + i;
         int number          = data[2 * DIF_BLOCK_SIZE + 1] >> 4;
 
-        if (!dif_id_is(data + 2 * DIF_BLOCK_SIZE, dif_block_id(2), number) || !ff_dv_is_sequence(data, number))
+        if (!dif_id_is(data + 2 * DIF_BLOCK_SIZE, dif_block_id(2), number) || !dif_is_sequence(data, number))
             continue;
         /* Below the maximum, so that a container of DV wins. */
         if (!i && !number)
@@ -94,33 +95,11 @@ static int peek_info(DVFramer *framer, DIFInfo *info, int64_t *pos)
     return 0;
 }
 
-/**
- * A tape often opens with frames that have no sound, or another kind than the
- * recording has. A frame from the middle shows what the streams must hold.
- */
-static int plan_audio(DVReader *r, DIFAudio audio, int64_t file_size)
-{
-    const AVDVProfile *profile = r->framer.profile;
-    int64_t start = r->runs[0].pos, frames = (file_size - start) / profile->frame_size, pos;
-    DIFInfo middle = { 0 };
-    int ret;
-
-    if (r->stream.sync == DV_SYNC_RESAMPLE && frames > 1 &&
-        ff_dv_framer_seek(&r->framer, start + frames / 2 * profile->frame_size) >= 0 &&
-        peek_info(&r->framer, &middle, &pos) >= 0 && middle.audio_origin) {
-        audio.sample_rate = FFMAX(audio.sample_rate, middle.audio.sample_rate);
-        audio.pairs       = FFMAX(audio.pairs, middle.audio.pairs);
-    }
-    r->framer.profile = profile;
-    if ((ret = ff_dv_framer_seek(&r->framer, start)) < 0)
-        return ret;
-    return audio.pairs ? ff_dv_stream_add_audio(&r->stream, &audio) : 0;
-}
-
 static int dv_read_header(AVFormatContext *s)
 {
-    DVReader *r  = s->priv_data;
-    DIFInfo info = { 0 };
+    DVReader *r    = s->priv_data;
+    DIFInfo info   = { 0 };
+    DIFAudio needs = { 0 };
     int64_t pos, file_size;
     int ret;
 
@@ -137,10 +116,11 @@ static int dv_read_header(AVFormatContext *s)
     s->bit_rate = r->stream.video->codecpar->bit_rate;
 
     file_size = s->pb->seekable & AVIO_SEEKABLE_NORMAL ? avio_size(s->pb) : 0;
-    if (file_size <= pos)
-        return 0;
-    r->stream.video->duration = av_rescale(file_size - pos, r->runs[0].duration, r->runs[0].frame_size);
-    return plan_audio(r, info.audio_origin ? info.audio : (DIFAudio){ 0 }, file_size);
+    if (file_size > pos)
+        r->stream.video->duration = av_rescale(file_size - pos, r->runs[0].duration, r->runs[0].frame_size);
+    if ((ret = ff_dv_survey_sound(s, pos, &needs)) < 0)
+        return ret;
+    return ff_dv_stream_plan_audio(&r->stream, &needs);
 }
 
 static int dv_read_packet(AVFormatContext *s, AVPacket *pkt)
@@ -189,19 +169,10 @@ static int dv_read_close(AVFormatContext *s)
     return 0;
 }
 
-#define FLAGS AV_OPT_FLAG_DECODING_PARAM
-
-/* clang-format off */
 static const AVOption options[] = {
-    { "audio_sync", "how unlocked sound and changes of sample rate are kept in sync", offsetof(DVReader, stream.sync),
-      AV_OPT_TYPE_INT, { .i64 = DV_SYNC_RESAMPLE }, DV_SYNC_RESAMPLE, DV_SYNC_TIMESTAMPS, FLAGS, .unit = "sync" },
-    { "resample", "resample the frames that need it, for an unbroken stream at one rate", 0,
-      AV_OPT_TYPE_CONST, { .i64 = DV_SYNC_RESAMPLE }, 0, 0, FLAGS, .unit = "sync" },
-    { "timestamps", "give the samples as recorded, and let the timestamps jump", 0,
-      AV_OPT_TYPE_CONST, { .i64 = DV_SYNC_TIMESTAMPS }, 0, 0, FLAGS, .unit = "sync" },
+    FF_DV_SOUND_OPTIONS(offsetof(DVReader, stream.options)),
     { NULL },
 };
-/* clang-format on */
 
 static const AVClass dv_demuxer_class = {
     .class_name = "DV demuxer",

@@ -4,6 +4,9 @@
 
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "libavcodec/ext/dif/audio.c"
+#include "libavcodec/ext/dif/camera.c"
+#include "libavcodec/ext/dif/captions.c"
+#include "libavcodec/ext/dif/export.c"
 #include "libavcodec/ext/dif/info.c"
 #include "libavcodec/ext/dif/packs.c"
 #include "libavcodec/ext/dif/write.c"

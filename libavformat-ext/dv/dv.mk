@@ -1,11 +1,12 @@
-# stream.o is always built: libavdevice links to its functions.
-OBJS                           += ext/dv/stream.o
-OBJS-$(CONFIG_DV_DEMUXER)      += ext/dv/demux.o ext/dv/framer.o ext/dv/repair.o ext/dv/resample.o ext/dv/sound.o
-OBJS-$(CONFIG_DV_MUXER)        += ext/dv/mux.o ext/dv/mux_audio.o ext/dv/mux_packs.o ext/dv/resample.o ext/dv/sound.o
-SHLIBOBJS-$(CONFIG_DV_DEMUXER) += ext/dv/dif.o
-SHLIBOBJS-$(CONFIG_DV_MUXER)   += ext/dv/dif.o
+# These are always built: libavdevice links to stream.o, and every demuxer passes through containers.o.
+OBJS                          += ext/dv/containers.o ext/dv/stream.o
+OBJS-$(CONFIG_DV_DEMUXER)     += ext/dv/demux.o ext/dv/framer.o ext/dv/repair.o ext/dv/resample.o ext/dv/sound.o \
+                                 ext/dv/survey.o
+OBJS-$(CONFIG_DV_MUXER)       += ext/dv/mux.o ext/dv/mux_audio.o ext/dv/mux_match.o ext/dv/mux_packs.o \
+                                 ext/dv/resample.o ext/dv/sound.o
+SHLIBOBJS-$(CONFIG_DVPROFILE) += ext/dv/dif.o
 
 OBJS-$(CONFIG_DV_CHECK_MUXER)      += ext/dv/check/automaton.o ext/dv/check/muxer.o ext/dv/check/packs.o \
                                       ext/dv/check/report.o \
                                       ext/dv/check/structure.o ext/dv/check/video.o
-SHLIBOBJS-$(CONFIG_DV_CHECK_MUXER) += ext/dv/dif.o ext/dv/check/tables.o
+SHLIBOBJS-$(CONFIG_DV_CHECK_MUXER) += ext/dv/check/tables.o

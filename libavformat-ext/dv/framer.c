@@ -13,31 +13,16 @@
 /* A frame is found if one of its first sequences is whole, so many of them. */
 #define LEADING_SEQUENCES 3
 
-int ff_dv_is_sequence(const uint8_t *data, int number)
-{
-    int right = 0;
-
-    for (int position = 0; position < DIF_CONTROL_BLOCKS; position++)
-        right += dif_id_is(data + dif_block_offset(0, position), dif_block_id(position), number);
-    return right > DIF_CONTROL_BLOCKS / 2;
-}
-
-/** How many sequences have their first six blocks within size bytes. */
-static int visible_sequences(int size)
-{
-    return (size + DIF_SEQUENCE_SIZE - DV_PROFILE_BYTES) / DIF_SEQUENCE_SIZE;
-}
-
 int ff_dv_is_frame_start(const uint8_t *data, int size)
 {
-    int visible = FFMIN(visible_sequences(size), DIF_MIN_SEQUENCES);
+    int visible = FFMIN(dif_visible_sequences(size), DIF_MIN_SEQUENCES);
     int found = 0, fsc = 0, fsp = 0;
     const AVDVProfile *profile;
 
     for (int s = 0; s < visible; s++) {
         const uint8_t *sequence = data + dif_block_offset(s, 0);
 
-        if (!ff_dv_is_sequence(sequence, s))
+        if (!dif_is_sequence(sequence, s))
             continue;
         found++;
         fsc += dif_id_fsc(sequence + DIF_BLOCK_SIZE);
@@ -56,7 +41,7 @@ int ff_dv_is_frame_start(const uint8_t *data, int size)
 static int find_frame(const uint8_t *data, int size, int from, int limit)
 {
     for (int offset = from; offset < limit; offset++) {
-        int visible = FFMIN(visible_sequences(size - offset), LEADING_SEQUENCES);
+        int visible = FFMIN(dif_visible_sequences(size - offset), LEADING_SEQUENCES);
 
         for (int s = 0; s < visible; s++)
             if (dif_id_is(data + offset + dif_block_offset(s, 2), dif_block_id(2), s) &&
@@ -72,14 +57,15 @@ static int ends_in_place(const uint8_t *frame, const AVDVProfile *profile)
                      profile->difseg_size - 1);
 }
 
-static const AVDVProfile *read_profile(const DVFramer *f, const uint8_t *data, int size)
+/** @param is_all the file ends there; otherwise the size is chance, and must not be taken for a frame's */
+static const AVDVProfile *read_profile(const DVFramer *f, const uint8_t *data, int size, int is_all)
 {
-    /* How much happens to have been read says nothing about the format, so the size must not be a frame's. */
-    const AVDVProfile *profile = ff_dif_read_profile(f->profile, data, size - (size % DIF_SEQUENCE_SIZE == 0), NULL);
-    int size_625               = 12 * DIF_SEQUENCE_SIZE;
+    const AVDVProfile *profile =
+        ff_dif_read_profile(f->profile, data, size - (!is_all && size % DIF_SEQUENCE_SIZE == 0), NULL);
+    int size_625 = 12 * DIF_SEQUENCE_SIZE;
 
     /* Some writers leave DSF at 0 in 625/50. */
-    if (profile && !profile->dsf && size >= size_625 && ff_dv_is_sequence(data + dif_block_offset(11, 0), 11))
+    if (profile && !profile->dsf && size >= size_625 && dif_is_sequence(data + dif_block_offset(11, 0), 11))
         profile = ff_dif_read_profile(profile, data, size_625, NULL);
     return profile ? profile : f->profile;
 }
@@ -95,8 +81,8 @@ static void forget(DVFramer *f)
 int ff_dv_framer_init(DVFramer *f, AVFormatContext *s)
 {
     f->s       = s;
-    f->end_pos = avio_tell(s->pb);
-    f->window  = av_malloc(WINDOW_SIZE);
+    f->end_pos = f->first_pos = avio_tell(s->pb);
+    f->window                 = av_malloc(WINDOW_SIZE);
     return f->window ? 0 : AVERROR(ENOMEM);
 }
 
@@ -169,7 +155,7 @@ static int skip_junk(DVFramer *f)
         return size;
     /* Where a frame is due, its first sequence is proof enough. */
     if (ff_dv_is_frame_start(f->window + f->start, size) ||
-        (size >= DV_PROFILE_BYTES && ff_dv_is_sequence(f->window + f->start, 0) && !dif_id_fsc(f->window + f->start) &&
+        (size >= DV_PROFILE_BYTES && dif_is_sequence(f->window + f->start, 0) && !dif_id_fsc(f->window + f->start) &&
          dif_id_fsp(f->window + f->start)))
         return 0;
 
@@ -192,13 +178,21 @@ static int skip_junk(DVFramer *f)
 /** @return how many bytes of the frame at the window's start there are, up to the next frame */
 static int measure_frame(DVFramer *f)
 {
-    int size = fill(f, LOOKAHEAD), frame_size;
+    int size = fill(f, LOOKAHEAD), wanted = LOOKAHEAD, frame_size;
+    const AVDVProfile *profile;
 
     if (size < 0)
         return size;
-    f->profile = read_profile(f, f->window + f->start, size);
-    if (!f->profile) {
-        av_log(f->s, AV_LOG_ERROR, "The frame at byte %" PRId64 " is of an unknown DV format.\n", position(f));
+    profile = read_profile(f, f->window + f->start, size, size < wanted);
+    /* A change of format is confirmed by where the next frame starts, which for two channels is further on. */
+    if (profile && profile != f->profile) {
+        if ((size = fill(f, wanted *= 2)) < 0)
+            return size;
+        profile = read_profile(f, f->window + f->start, size, size < wanted);
+    }
+    if (!(f->profile = profile)) {
+        av_log(f->s, f->is_quiet ? AV_LOG_DEBUG : AV_LOG_ERROR,
+               "The frame at byte %" PRId64 " is of an unknown DV format.\n", position(f));
         return AVERROR_INVALIDDATA;
     }
     frame_size = f->profile->frame_size;
@@ -215,6 +209,8 @@ static void report_skip(const DVFramer *f, int64_t from)
 {
     int64_t skipped = position(f) - from;
 
+    if (f->is_quiet)
+        return;
     if (skipped > 0 && !f->has_jumped)
         av_log(f->s, AV_LOG_WARNING, "Skipped %" PRId64 " bytes at byte %" PRId64 ": %s.\n", skipped, from,
                f->start < f->end ? "junk, or part of a frame" : "the file ends in junk, or the last frame is cut off");
@@ -223,13 +219,19 @@ static void report_skip(const DVFramer *f, int64_t from)
                position(f), -skipped);
 }
 
+/** Less than a sequence holds too little to show, unless it is all that the file has. */
+static int is_worth_showing(const DVFramer *f, int size)
+{
+    return size >= DIF_SEQUENCE_SIZE ||
+           (size >= DV_PROFILE_BYTES && position(f) == f->first_pos && size == f->end - f->start);
+}
+
 int ff_dv_framer_peek(DVFramer *f, const uint8_t **frame, int64_t *pos)
 {
     int64_t from = position(f);
     int size;
 
-    /* Less than a sequence holds too little to show. */
-    do {
+    for (;;) {
         if ((size = skip_junk(f)) < 0)
             return size;
         if (f->start == f->end) {
@@ -238,11 +240,11 @@ int ff_dv_framer_peek(DVFramer *f, const uint8_t **frame, int64_t *pos)
         }
         if ((size = measure_frame(f)) < 0)
             return size;
-        if (size < DIF_SEQUENCE_SIZE) {
-            f->start += size;
-            av_buffer_unref(&f->previous);
-        }
-    } while (size < DIF_SEQUENCE_SIZE);
+        if (is_worth_showing(f, size))
+            break;
+        f->start += size;
+        av_buffer_unref(&f->previous);
+    }
 
     report_skip(f, from);
     *frame = f->window + f->start;
@@ -303,7 +305,7 @@ int ff_dv_framer_read(DVFramer *f, AVPacket *pkt)
     if ((size = take(f, pkt, f->profile->frame_size)) < 0)
         return size;
     if (size < pkt->size || !ends_in_place(pkt->data, f->profile) || !ff_dv_is_frame_start(pkt->data, size) ||
-        read_profile(f, pkt->data, size) != f->profile) {
+        read_profile(f, pkt->data, size, 0) != f->profile) {
         put_back(f, pkt->data, size);
         av_packet_unref(pkt);
         if ((size = read_irregular(f, pkt)) < 0)

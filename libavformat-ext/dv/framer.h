@@ -17,6 +17,8 @@ typedef struct DVFramer {
     AVBufferRef *previous;      ///< the frame read last
     AVBufferPool *pool;
     int pool_frame_size;
+    int is_quiet;
+    int64_t first_pos;
     int has_jumped; ///< so that bytes before the next frame are no surprise
 
     /* Bytes that were read ahead. They end at end_pos in the file. */
@@ -24,9 +26,6 @@ typedef struct DVFramer {
     int start, end;
     int64_t end_pos;
 } DVFramer;
-
-/** Whether the IDs of most of a sequence's first six blocks are those of this sequence number. */
-int ff_dv_is_sequence(const uint8_t *data, int number);
 
 /** Whether a frame seems to start here. Up to ten sequences are looked at. */
 int ff_dv_is_frame_start(const uint8_t *data, int size);
@@ -41,6 +40,12 @@ void ff_dv_framer_uninit(DVFramer *f);
  * @return how many bytes of the frame there are, or an error
  */
 int ff_dv_framer_peek(DVFramer *f, const uint8_t **frame, int64_t *pos);
+
+/** Step over what ff_dv_framer_peek() has shown. */
+static inline void ff_dv_framer_skip(DVFramer *f, int size)
+{
+    f->start += size;
+}
 
 /** Read a frame of f->profile. One that is cut off is filled up and flagged as corrupt. */
 int ff_dv_framer_read(DVFramer *f, AVPacket *pkt);

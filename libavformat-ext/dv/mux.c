@@ -5,8 +5,9 @@
  * The muxer for raw DV.
  */
 
+#include <string.h>
+
 #include "libavcodec/ext/dif/write.h"
-#include "libavcodec/packet_internal.h"
 #include "libavformat/mux.h"
 #include "libavutil/internal.h"
 #include "libavutil/opt.h"
@@ -26,9 +27,9 @@ typedef struct DVWriter {
     int64_t frames;
     int error; ///< that has ended the writing
 
-    PacketList waiting; ///< for their sound
+    /** For their sound, and for later frames that show whether it is their own. */
+    DVWaitingFrame waiting[MAX_WAITING_FRAMES + 1];
     int nb_waiting;
-    AVPacket *frame;
 } DVWriter;
 
 static int add_video(AVFormatContext *s, const AVStream *st)
@@ -59,8 +60,13 @@ static int dv_init(AVFormatContext *s)
     w->packs.s = w->audio.s = s;
     for (unsigned i = 0; i < s->nb_streams; i++) {
         const AVStream *st = s->streams[i];
-        int ret =
-            st->codecpar->codec_type == AVMEDIA_TYPE_AUDIO ? ff_dv_audio_add_stream(&w->audio, st) : add_video(s, st);
+        int ret            = 0;
+
+        if (st->codecpar->codec_type == AVMEDIA_TYPE_AUDIO)
+            ret = ff_dv_audio_add_stream(&w->audio, st);
+        /* QuickTime's time code track says no more than its tag, and -map 0 brings it along. */
+        else if (st->codecpar->codec_tag != MKTAG('t', 'm', 'c', 'd'))
+            ret = add_video(s, st);
         if (ret < 0)
             return ret;
     }
@@ -68,11 +74,10 @@ static int dv_init(AVFormatContext *s)
         av_log(s, AV_LOG_ERROR, "A DV file needs a video stream.\n");
         return AVERROR(EINVAL);
     }
-    w->frame = av_packet_alloc();
-    return w->frame ? 0 : AVERROR(ENOMEM);
+    return 0;
 }
 
-static int read_frame(AVFormatContext *s, const AVPacket *pkt)
+static int queue_frame(AVFormatContext *s, const AVPacket *pkt)
 {
     DVWriter *w                = s->priv_data;
     const AVDVProfile *profile = ff_dif_read_profile(w->info.profile, pkt->data, pkt->size, NULL);
@@ -85,52 +90,69 @@ static int read_frame(AVFormatContext *s, const AVPacket *pkt)
         return AVERROR_INVALIDDATA;
     }
     ff_dif_read_packs(&w->info, pkt->data, profile);
+    w->waiting[w->nb_waiting] = (DVWaitingFrame){ av_packet_clone(pkt), w->info };
+    if (!w->waiting[w->nb_waiting].pkt)
+        return AVERROR(ENOMEM);
+    w->nb_waiting++;
+    w->frames++;
     return 0;
 }
 
-static int finish_frame(AVFormatContext *s, AVPacket *pkt)
+static int finish_frame(DVWriter *w)
 {
-    DVWriter *w = s->priv_data;
-    int afresh, packs_change, keeps_sound, ret;
-    DIFInfo info;
+    AVPacket *pkt = w->waiting->pkt;
+    DIFInfo info  = w->waiting->info;
+    int afresh    = ff_dv_packs_judge(&w->packs, w->waiting, w->nb_waiting), packs_change, keeps_sound, ret;
 
-    if ((ret = read_frame(s, pkt)) < 0 || (ret = afresh = ff_dv_packs_judge(&w->packs, pkt, &w->info)) < 0)
-        return ret;
-    info         = w->info;
+    if (afresh < 0)
+        return afresh;
     packs_change = ff_dv_packs_plan(&w->packs, &info, pkt->data, afresh);
 
     if (afresh && (w->audio.nb_pairs || !info.audio_origin))
         w->audio.is_writing = 1;
-    keeps_sound = ff_dv_audio_keep(&w->audio, pkt, w->packs.video->time_base, &w->info) ||
+    keeps_sound = ff_dv_audio_keep(&w->audio, w->waiting, w->nb_waiting, w->packs.video->time_base) ||
                   (!w->audio.nb_pairs && (info.audio_origin || !afresh));
     if (keeps_sound && !packs_change)
         return 0;
 
     if ((ret = av_packet_make_writable(pkt)) < 0)
         return ret;
-    /* DV100's structure is ST 370's, and stays as the encoder made it. */
-    if (afresh && !DV_PROFILE_IS_HD(info.profile))
-        ff_dif_write_structure(pkt->data, &info);
+    if (afresh)
+        ff_dv_packs_renew(pkt->data, &info);
     if (!keeps_sound && (ret = ff_dv_audio_write(&w->audio, pkt->data, &info)) < 0)
         return ret;
     if (keeps_sound && afresh && info.audio_origin == DIF_PRESENT)
         ff_dif_write_audio_packs(pkt->data, &info);
     ff_dv_packs_write(&w->packs, pkt->data, &info, afresh);
+    /* New audio packs take the date's places with them. */
+    if (!keeps_sound && info.date != DIF_NO_INFO)
+        ff_dif_write_date(pkt->data, &info);
     return 0;
+}
+
+/** A frame whose sound is in doubt waits for a later one that has some; two on, to allow for 720p. */
+static int can_decide(const DVWriter *w)
+{
+    const DIFInfo *info = &w->waiting->info;
+    int may_be_own      = w->packs.is_recording || info->audio_origin || info->timecode_origin;
+    int is_in_doubt     = (may_be_own && w->audio.nb_pairs && !w->audio.is_writing) ||
+                      (!w->packs.is_recording && dv_may_have_lost_sound(w->waiting));
+
+    for (int i = 2; is_in_doubt && i < w->nb_waiting; i++)
+        is_in_doubt = w->waiting[i].info.audio_origin != DIF_PRESENT;
+    return !is_in_doubt && ff_dv_audio_is_ready(&w->audio);
 }
 
 static int write_waiting(AVFormatContext *s, int may_wait)
 {
     DVWriter *w = s->priv_data;
 
-    while (!w->error && w->nb_waiting && (w->nb_waiting > may_wait || ff_dv_audio_is_ready(&w->audio))) {
-        avpriv_packet_list_get(&w->waiting, w->frame);
-        w->nb_waiting--;
-        w->error = finish_frame(s, w->frame);
+    while (!w->error && w->nb_waiting && (w->nb_waiting > may_wait || can_decide(w))) {
+        w->error = finish_frame(w);
         if (!w->error)
-            avio_write(s->pb, w->frame->data, w->frame->size);
-        av_packet_unref(w->frame);
-        w->frames++;
+            avio_write(s->pb, w->waiting->pkt->data, w->waiting->pkt->size);
+        av_packet_free(&w->waiting->pkt);
+        memmove(w->waiting, w->waiting + 1, --w->nb_waiting * sizeof(*w->waiting));
     }
     return w->error;
 }
@@ -143,12 +165,7 @@ static int dv_write_packet(AVFormatContext *s, AVPacket *pkt)
     /* AVI fills the gaps in its frame rate with empty packets. */
     if (!pkt->size || w->error)
         return w->error;
-    if (pkt->stream_index == w->packs.video->index) {
-        ret = avpriv_packet_list_put(&w->waiting, pkt, av_packet_ref, 0);
-        w->nb_waiting += ret >= 0;
-    } else {
-        ret = ff_dv_audio_put_packet(&w->audio, pkt);
-    }
+    ret = pkt->stream_index == w->packs.video->index ? queue_frame(s, pkt) : ff_dv_audio_put_packet(&w->audio, pkt);
     return ret < 0 ? ret : write_waiting(s, MAX_WAITING_FRAMES);
 }
 
@@ -167,14 +184,16 @@ static void dv_deinit(AVFormatContext *s)
     DVWriter *w = s->priv_data;
 
     ff_dv_audio_uninit(&w->audio);
-    avpriv_packet_list_free(&w->waiting);
-    av_packet_free(&w->frame);
+    while (w->nb_waiting)
+        av_packet_free(&w->waiting[--w->nb_waiting].pkt);
 }
 
 /* clang-format off */
 static const AVOption options[] = {
     { "rewrite_packs", "write the header, subcode and auxiliary data afresh; auto spares frames that bring their own",
       offsetof(DVWriter, packs.rewrite), AV_OPT_TYPE_BOOL, { .i64 = -1 }, -1, 1, .flags = AV_OPT_FLAG_ENCODING_PARAM },
+    { "rewrite_sound", "write the audio streams into the frames even if they seem to be the frames' own sound",
+      offsetof(DVWriter, audio.rewrite), AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, .flags = AV_OPT_FLAG_ENCODING_PARAM },
     { NULL },
 };
 /* clang-format on */

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include <stdlib.h>
 #include <string.h>
 
+#include "libavcodec/ext/dif/tags.h"
 #include "libavcodec/ext/dif/write.h"
 #include "libavutil/intreadwrite.h"
 
@@ -12,12 +14,12 @@
 
 static int sample_rate(const DVInputPair *pair)
 {
-    return pair->stream->codecpar->sample_rate;
+    return pair->samples.rate;
 }
 
 static int queued(const DVInputPair *pair)
 {
-    return (int)av_fifo_can_read(pair->samples);
+    return (int)av_fifo_can_read(pair->samples.queue);
 }
 
 static int check_stream(const DVAudioWriter *w, const AVStream *st)
@@ -50,43 +52,42 @@ int ff_dv_audio_add_stream(DVAudioWriter *w, const AVStream *st)
 
         pair->stream        = st;
         pair->first_channel = channel;
-        pair->first_pts     = AV_NOPTS_VALUE;
-        pair->samples       = av_fifo_alloc2(4 * DV_MAX_SAMPLES, SAMPLE_SIZE, AV_FIFO_FLAG_AUTO_GROW);
-        pair->ends          = av_fifo_alloc2(16, sizeof(int64_t), AV_FIFO_FLAG_AUTO_GROW);
-        if (!pair->samples || !pair->ends)
+        pair->samples.rate  = st->codecpar->sample_rate;
+        pair->samples.queue = av_fifo_alloc2(8 * DV_MAX_SAMPLES, SAMPLE_SIZE, AV_FIFO_FLAG_AUTO_GROW);
+        if (!pair->samples.queue)
             return AVERROR(ENOMEM);
-        av_fifo_auto_grow_limit(pair->samples, limit);
-        av_fifo_auto_grow_limit(pair->ends, limit);
+        av_fifo_auto_grow_limit(pair->samples.queue, limit);
     }
     return ret;
 }
 
 void ff_dv_audio_uninit(DVAudioWriter *w)
 {
-    for (int i = 0; i < w->nb_pairs; i++) {
-        av_fifo_freep2(&w->pairs[i].samples);
-        av_fifo_freep2(&w->pairs[i].ends);
-    }
+    for (int i = 0; i < w->nb_pairs; i++)
+        av_fifo_freep2(&w->pairs[i].samples.queue);
 }
 
 static int queue_pair(DVAudioWriter *w, DVInputPair *pair, const AVPacket *pkt)
 {
     int stride = 2 * pair->stream->codecpar->ch_layout.nb_channels, samples = pkt->size / stride, ret = 0;
     const uint8_t *data = pkt->data + 2 * pair->first_channel;
-    int64_t end         = pair->taken + queued(pair) + samples;
 
     if (pkt->size % stride) {
         av_log(w->s, AV_LOG_ERROR, "A packet of stream %d has %d bytes, which is not a whole number of samples.\n",
                pkt->stream_index, pkt->size);
         return AVERROR_INVALIDDATA;
     }
-    if (end - pair->taken > (int64_t)MAX_QUEUED_SECONDS * sample_rate(pair)) {
+    if ((int64_t)queued(pair) + samples > (int64_t)MAX_QUEUED_SECONDS * sample_rate(pair)) {
         av_log(w->s, AV_LOG_ERROR, "Stream %d runs more than %d s past the video; use -shortest.\n", pkt->stream_index,
                MAX_QUEUED_SECONDS);
         return AVERROR(EINVAL);
     }
-    if (pair->first_pts == AV_NOPTS_VALUE)
-        pair->first_pts = pkt->pts;
+    if (!pair->has_begun) {
+        pair->has_begun  = 1;
+        pair->first_pts  = pkt->pts;
+        pair->first_pos  = pkt->pos;
+        pair->first_size = pkt->size;
+    }
 
     while (samples && ret >= 0) {
         int16_t pcm[2 * DV_MAX_SAMPLES];
@@ -96,10 +97,10 @@ static int queue_pair(DVAudioWriter *w, DVInputPair *pair, const AVPacket *pkt)
             pcm[2 * t]     = (int16_t)AV_RL16(data);
             pcm[2 * t + 1] = (int16_t)AV_RL16(data + 2);
         }
-        ret = av_fifo_write(pair->samples, pcm, count);
+        ret = av_fifo_write(pair->samples.queue, pcm, count);
         samples -= count;
     }
-    return ret < 0 ? ret : av_fifo_write(pair->ends, &end, 1);
+    return ret;
 }
 
 int ff_dv_audio_put_packet(DVAudioWriter *w, const AVPacket *pkt)
@@ -115,123 +116,157 @@ int ff_dv_audio_put_packet(DVAudioWriter *w, const AVPacket *pkt)
 int ff_dv_audio_is_ready(const DVAudioWriter *w)
 {
     for (int i = 0; i < w->nb_pairs; i++)
-        if (queued(&w->pairs[i]) < DV_MAX_SAMPLES * (2 - w->is_writing))
+        if (queued(&w->pairs[i]) < DV_MAX_SAMPLES * (w->is_writing ? 1 : 5))
             return 0;
     return 1;
 }
 
-/** The samples that are left of the first packet in the queue. */
-static int first_packet(const DVInputPair *pair)
+/** A packet that was copied still has its place in the input. One that shares bytes with a frame is another file's. */
+static int is_stored_beside(const DVInputPair *pair, const AVPacket *frame)
 {
-    int64_t end;
+    int64_t after = av_sat_sub64(pair->first_pos, frame->pos);
 
-    return av_fifo_peek(pair->ends, &end, 1, 0) < 0 ? 0 : (int)(end - pair->taken);
+    return pair->first_pos >= 0 && frame->pos >= 0 && (!after || after >= frame->size || after <= -pair->first_size);
 }
 
-static void drain(DVInputPair *pair, int samples)
+/**
+ * List the pairs that a stream may be. Any silence is like any other, so a stream that a user has made to
+ * mute a tape must not pass for its empty second pair.
+ */
+static void list_matches(DVInputPair *pair, int index, const DVWaitingFrame *frame)
 {
-    av_fifo_drain2(pair->samples, samples);
-    pair->taken += samples;
-    while (av_fifo_can_read(pair->ends) && first_packet(pair) <= 0)
-        av_fifo_drain2(pair->ends, 1);
+    const AVDictionaryEntry *tag = av_dict_get(pair->stream->metadata, DIF_TAG_AUDIO_PAIR, NULL, 0);
+    const DIFInfo *info          = &frame->info;
+    long tagged                  = tag ? strtol(tag->value, NULL, 10) : 0;
+    int is_beside                = is_stored_beside(pair, frame->pkt);
+    int room =
+        DV_PROFILE_IS_HD(info->profile) ? DIF_MAX_PAIRS : dif_audio_room(info->profile, info->apt == DIF_APT_IEC);
+
+    pair->is_from_frames = tag || is_beside;
+    /* Straight from the frames, only the first pair has no tag. */
+    if (!tag && is_beside && pair->first_pos == frame->pkt->pos)
+        tagged = 1;
+    pair->is_named = tagged > 0;
+    for (int n = 0; n < DIF_MAX_PAIRS; n++) {
+        int candidate = (index + n) % DIF_MAX_PAIRS;
+
+        if (tagged > 0 ? candidate + 1 == tagged : !n || !candidate || (is_beside && candidate < room))
+            pair->matches[pair->nb_matches++] = (DVMatch){
+                .pair           = candidate,
+                .position       = pair->position,
+                .slack          = dv_match_max_slack(info->profile, sample_rate(pair)) / (is_beside ? 1 : 2),
+                .may_lack_start = is_beside,
+            };
+    }
 }
 
-/** Line up a stream's start with the picture. Less than half a frame is the jitter of a cut, and stays. */
-static void align(DVAudioWriter *w, DVInputPair *pair, int64_t video_pts, AVRational time_base, int frame_samples)
+/** Find where the frame starts in the stream, by their timestamps. */
+static void align(DVInputPair *pair, int index, const DVWaitingFrame *frame, AVRational time_base)
 {
     AVRational samples = { 1, sample_rate(pair) };
-    int64_t offset;
 
     pair->is_aligned = 1;
-    if (video_pts == AV_NOPTS_VALUE)
-        return;
-    offset = av_sat_sub64(av_rescale_q(pair->first_pts, pair->stream->time_base, samples),
-                          av_rescale_q(video_pts, time_base, samples));
-    if (offset > frame_samples / 2) {
-        pair->late = offset;
-    } else if (offset < -frame_samples / 2) {
-        int early = (int)-FFMAX(offset, -queued(pair));
-
-        if (FFABS(first_packet(pair) - early) < frame_samples / 4)
-            early = first_packet(pair);
-        av_log(w->s, AV_LOG_WARNING, "Dropping the %.3f s of stream %d that come before the first picture.\n",
-               (double)early / sample_rate(pair), pair->stream->index);
-        drain(pair, early);
-    }
+    if (frame->pkt->pts != AV_NOPTS_VALUE && pair->first_pts != AV_NOPTS_VALUE)
+        pair->position = av_clip64(av_sat_sub64(av_rescale_q(frame->pkt->pts, time_base, samples),
+                                                av_rescale_q(pair->first_pts, pair->stream->time_base, samples)),
+                                   INT64_MIN / 2, queued(pair));
+    list_matches(pair, index, frame);
 }
 
-static int is_silent(const int16_t *pcm, int samples)
+/** A clip that has never had sound needs its packs even for silence; a tape that starts without them does not. */
+static int needs_audio_packs(const DVAudioWriter *w, const DVWaitingFrame *frames, int nb_frames)
 {
-    for (int i = 0; i < 2 * samples; i++)
-        if (pcm[i])
+    for (int i = 0; i < w->nb_pairs; i++)
+        if (w->pairs[i].is_from_frames)
             return 0;
-    return 1;
+    for (int i = 0; i < nb_frames; i++)
+        if (frames[i].info.audio_origin)
+            return 0;
+    return !w->has_kept_sound && !ff_dif_is_damaged(&frames->info, frames->pkt->data);
 }
 
-/** @return how many of the next samples are what the demuxer makes of the frame, or -1 */
-static int match(DVInputPair *pair, int index, const DIFInfo *info, const uint8_t *frame)
+/** Drop the suppositions that the frame refutes. @return whether any is left */
+static int follow_matches(DVInputPair *pair, const DVWaitingFrame *frames, int nb_frames)
 {
-    int16_t next[2 * DV_MAX_SAMPLES], own[2 * DIF_MAX_SAMPLES], fitted[2 * DV_MAX_SAMPLES];
-    const DIFAudio *audio = &info->audio;
-    int nominal           = dv_sound_nominal_samples(info->profile, sample_rate(pair));
-    int available = FFMIN(queued(pair), DV_MAX_SAMPLES), packet = first_packet(pair);
+    int left = 0;
 
-    av_fifo_peek(pair->samples, next, available, 0);
-    if (!ff_dv_sound_is_present(info, index)) {
-        int samples = FFABS(packet - nominal) <= DV_SILENCE_SLACK ? packet : FFMIN(nominal, available);
-
-        return is_silent(next, samples) ? samples : -1;
-    }
-
-    ff_dv_sound_read(own, info, frame, index);
-    /* The packet goes first, for silence matches at any length. */
-    if (packet <= available && FFABS(packet - nominal) < nominal / 16 &&
-        (packet != audio->samples || audio->sample_rate != sample_rate(pair))) {
-        ff_dv_resample(&pair->resampler, fitted, packet, sample_rate(pair), own, audio->samples, audio->sample_rate);
-        if (!memcmp(fitted + 2 * DV_RESAMPLE_LEAD_IN, next + 2 * DV_RESAMPLE_LEAD_IN,
-                    (packet - DV_RESAMPLE_LEAD_IN) * SAMPLE_SIZE))
-            return packet;
-    }
-    available = FFMIN(available, audio->samples);
-    return audio->sample_rate == sample_rate(pair) && !memcmp(own, next, available * SAMPLE_SIZE) ? available : -1;
+    for (int i = 0; i < pair->nb_matches; i++)
+        if (ff_dv_match_frame(&pair->matches[i], &pair->samples, frames, nb_frames))
+            pair->matches[left++] = pair->matches[i];
+    pair->nb_matches = left;
+    return left > 0;
 }
 
-int ff_dv_audio_keep(DVAudioWriter *w, const AVPacket *pkt, AVRational time_base, const DIFInfo *info)
+/** Silence proves little, so the user is told when nothing else keeps the frames' sound from being replaced. */
+static void tell_of_doubt(const DVAudioWriter *w, DVInputPair *pair, int index)
 {
-    int matched[DIF_MAX_PAIRS] = { 0 };
+    if (pair->is_named || pair->told_of_doubt || pair->matches[0].pair == index || pair->matches[0].has_heard)
+        return;
+    pair->told_of_doubt = 1;
+    av_log(w->s, AV_LOG_WARNING,
+           "Stream %d is silent at frame %" PRId64 ", like the frames' pair %d, so they keep all their sound. "
+           "If it is meant to mute them, use -rewrite_sound 1.\n",
+           pair->stream->index, w->kept, pair->matches[0].pair + 1);
+}
 
-    for (int i = 0; i < w->nb_pairs; i++) {
-        DVInputPair *pair = &w->pairs[i];
+static void drop_matched(DVInputPair *pair)
+{
+    int64_t done = queued(pair);
 
-        if (!pair->is_aligned && pair->first_pts != AV_NOPTS_VALUE)
-            align(w, pair, pkt->pts, time_base, dv_sound_nominal_samples(info->profile, sample_rate(pair)));
-    }
-    /* An intact frame that has never had sound needs its packs, even for silence. */
-    if (w->nb_pairs && !info->audio_origin && !w->has_kept_sound && !ff_dif_is_damaged(info, pkt->data))
+    for (int i = 0; i < pair->nb_matches; i++)
+        done = av_clip64(pair->matches[i].position - pair->matches[i].slack, 0, done);
+    av_fifo_drain2(pair->samples.queue, done);
+    for (int i = 0; i < pair->nb_matches; i++)
+        pair->matches[i].position -= done;
+    pair->position = pair->matches[0].position;
+}
+
+/** Less than half a frame between the starts of a stream and the picture is the jitter of a cut, and stays. */
+static void skip_to_position(const DVAudioWriter *w, DVInputPair *pair, const AVDVProfile *profile)
+{
+    if (!pair->is_aligned || pair->is_placed)
+        return;
+    pair->is_placed = 1;
+    if (!w->kept && FFABS(pair->position) <= dv_sound_nominal_samples(profile, sample_rate(pair)) / 2)
+        pair->position = 0;
+    if (pair->position <= 0)
+        return;
+    if (!w->kept)
+        av_log(w->s, AV_LOG_WARNING, "Dropping the %.3f s of stream %d that come before the first picture.\n",
+               (double)pair->position / sample_rate(pair), pair->stream->index);
+    av_fifo_drain2(pair->samples.queue, FFMIN(pair->position, queued(pair)));
+    pair->position = 0;
+}
+
+int ff_dv_audio_keep(DVAudioWriter *w, const DVWaitingFrame *frames, int nb_frames, AVRational time_base)
+{
+    for (int i = 0; i < w->nb_pairs; i++)
+        if (w->pairs[i].has_begun && !w->pairs[i].is_aligned)
+            align(&w->pairs[i], i, frames, time_base);
+    if (w->nb_pairs && (w->rewrite || (!w->is_writing && needs_audio_packs(w, frames, nb_frames))))
         w->is_writing = 1;
 
     for (int i = 0; i < w->nb_pairs && !w->is_writing; i++) {
         DVInputPair *pair = &w->pairs[i];
-        int nominal       = dv_sound_nominal_samples(info->profile, sample_rate(pair));
 
-        if (dv_sound_place(info, i) < 0)
-            continue;
-        /* A cut can cost the first frame its audio packet. */
-        if (pair->late)
-            matched[i] = FFABS(pair->late - nominal) < nominal / 2 ? 0 : -1;
-        else
-            matched[i] = match(pair, i, info, pkt->data);
-        w->is_writing = matched[i] < 0;
+        w->is_writing = pair->is_aligned && !follow_matches(pair, frames, nb_frames);
+        if (w->is_writing && (w->has_kept_sound || frames->info.audio_origin == DIF_PRESENT))
+            av_log(w->s, w->has_kept_sound || pair->is_from_frames ? AV_LOG_WARNING : AV_LOG_INFO,
+                   "Stream %d is not the sound that frame %" PRId64 " holds, and replaces that from there on. "
+                   "With -an the frames keep theirs.\n",
+                   pair->stream->index, w->kept);
     }
-    if (w->is_writing)
-        return 0;
-
     for (int i = 0; i < w->nb_pairs; i++) {
-        drain(&w->pairs[i], matched[i]);
-        w->pairs[i].late = 0;
+        if (w->is_writing) {
+            skip_to_position(w, &w->pairs[i], frames->info.profile);
+        } else if (w->pairs[i].is_aligned) {
+            tell_of_doubt(w, &w->pairs[i], i);
+            drop_matched(&w->pairs[i]);
+        }
     }
-    w->has_kept_sound |= info->audio_origin == DIF_PRESENT;
-    return 1;
+    w->kept += !w->is_writing;
+    w->has_kept_sound |= !w->is_writing && frames->info.audio_origin == DIF_PRESENT;
+    return !w->is_writing;
 }
 
 static int choose_format(const DVAudioWriter *w, const DIFInfo *info, DIFAudio *audio)
@@ -252,13 +287,12 @@ static int choose_format(const DVAudioWriter *w, const DIFInfo *info, DIFAudio *
 
 static void take(DVInputPair *pair, int16_t *pcm, int samples)
 {
-    int lead  = (int)FFMIN(pair->late, samples);
+    int lead  = (int)FFMIN(-pair->position, samples);
     int count = FFMIN(samples - lead, queued(pair));
 
     memset(pcm, 0, samples * SAMPLE_SIZE);
-    av_fifo_peek(pair->samples, pcm + 2 * lead, count, 0);
-    drain(pair, count);
-    pair->late -= lead;
+    av_fifo_read(pair->samples.queue, pcm + 2 * lead, count);
+    pair->position += lead;
     pair->padded += samples - lead - count;
 }
 
@@ -267,10 +301,11 @@ static void take_converted(const DVAudioWriter *w, DVInputPair *pair, int16_t *p
     int16_t given[2 * DV_MAX_SAMPLES];
 
     if (!pair->converted && !pair->first_channel)
-        av_log(w->s, AV_LOG_INFO, "Converting stream %d from %d Hz to the %d Hz that this DV format needs.\n",
+        av_log(w->s, AV_LOG_WARNING, "Converting stream %d from %d Hz to the %d Hz that this DV format needs.\n",
                pair->stream->index, sample_rate(pair), audio->sample_rate);
     take(pair, given, dv_convert_needs(pair->converted, audio->samples, audio->sample_rate, sample_rate(pair)));
-    ff_dv_convert(&pair->resampler, pcm, pair->converted, audio->samples, audio->sample_rate, given, sample_rate(pair));
+    ff_dv_convert(&pair->samples.resampler, pcm, pair->converted, audio->samples, audio->sample_rate, given,
+                  sample_rate(pair));
     pair->converted += audio->samples;
 }
 
@@ -305,16 +340,17 @@ void ff_dv_audio_finish(const DVAudioWriter *w)
 {
     for (int i = 0; i < w->nb_pairs; i++) {
         const DVInputPair *pair = &w->pairs[i];
+        int64_t left            = FFMAX(queued(pair) - FFMAX(pair->position, 0), 0);
         /* Streams seldom end on the same sample. */
-        int level = FFMAX(pair->padded, queued(pair)) > DV_MAX_SAMPLES ? AV_LOG_WARNING : AV_LOG_VERBOSE;
+        int level = FFMAX(pair->padded, left) > DV_MAX_SAMPLES ? AV_LOG_WARNING : AV_LOG_VERBOSE;
 
         if (pair->first_channel)
             continue;
         if (pair->padded)
             av_log(w->s, level, "Stream %d was %.3f s short of the video, and was filled up with silence.\n",
                    pair->stream->index, (double)pair->padded / sample_rate(pair));
-        if (queued(pair))
+        if (left)
             av_log(w->s, level, "Dropped the %.3f s of stream %d that come after the last picture.\n",
-                   (double)queued(pair) / sample_rate(pair), pair->stream->index);
+                   (double)left / sample_rate(pair), pair->stream->index);
     }
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "libavcodec/ext/dif/captions.h"
 #include "libavcodec/ext/dif/tags.h"
 #include "libavcodec/ext/dif/write.h"
 #include "libavformat/mux.h"
@@ -28,13 +29,15 @@ static const char *timecode_tag(const DVPackWriter *w, int *may_be_new)
     const char *text = tag(w->s->metadata, "timecode");
     int from_dv      = tag(w->video->metadata, DIF_TAG_FIRST_TIMECODE) != NULL;
 
-    *may_be_new = text && !is_handed_on(w, text, DIF_TAG_FIRST_TIMECODE);
+    *may_be_new =
+        text && !is_handed_on(w, text, DIF_TAG_FIRST_TIMECODE) && !is_handed_on(w, text, DIF_TAG_CONTAINER_TIMECODE);
     for (unsigned i = 0; i < w->s->nb_streams && !*may_be_new; i++) {
         const char *of_stream = tag(w->s->streams[i]->metadata, "timecode");
 
         /* QuickTime gives its streams this tag; the DV demuxer does not. */
         if (of_stream && (from_dv || !text)) {
-            *may_be_new = from_dv && !is_handed_on(w, of_stream, DIF_TAG_FIRST_TIMECODE);
+            *may_be_new = from_dv && !is_handed_on(w, of_stream, DIF_TAG_FIRST_TIMECODE) &&
+                          !is_handed_on(w, of_stream, DIF_TAG_CONTAINER_TIMECODE);
             return of_stream;
         }
     }
@@ -74,6 +77,7 @@ static void choose_date(DVPackWriter *w, const DIFInfo *info, int set_by_filter)
     }
     w->has_date    = 1;
     w->date_is_new = !is_handed_on(w, tag(w->s->metadata, "creation_time"), DIF_TAG_FIRST_DATE) &&
+                     !is_handed_on(w, tag(w->s->metadata, "creation_time"), DIF_TAG_CONTAINER_DATE) &&
                      (info->date == DIF_NO_INFO || ff_dif_date_to_seconds(info->date, info->time) != w->first_date);
 }
 
@@ -98,7 +102,8 @@ static int has_other_vaux(const uint8_t *frame, const AVDVProfile *profile)
         for (int i = 0; i < DIF_VAUX_PACKS; i++) {
             int header = frame[dif_vaux_pack_offset(s, i)];
 
-            if (header != DV_UNKNOWN_PACK && (header < DV_VIDEO_SOURCE || header > DV_VIDEO_RECTIME))
+            if (header != DV_UNKNOWN_PACK && header != DIF_CAPTIONS &&
+                (header < DV_VIDEO_SOURCE || header > DV_VIDEO_RECTIME))
                 return 1;
         }
     }
@@ -106,21 +111,29 @@ static int has_other_vaux(const uint8_t *frame, const AVDVProfile *profile)
 }
 
 /** Encoders and editing systems leave sound, date and a running time code to the muxer. */
-static int is_recording(const DVPackWriter *w, const uint8_t *frame, const DIFInfo *info)
+static int is_recording(const DVPackWriter *w, const DVWaitingFrame *frames, int nb_frames)
 {
+    const DIFInfo *info  = &frames->info;
+    const uint8_t *frame = frames->pkt->data;
+
     if (info->timecode_origin == DIF_PRESENT &&
-        (info->has_audio_packs || info->date != DIF_NO_INFO || tag(w->video->metadata, DIF_TAG_FIRST_TIMECODE)))
+        (info->has_audio_packs || info->date != DIF_NO_INFO || tag(w->video->metadata, DIF_TAG_FIRST_TIMECODE) ||
+         ff_dif_read_track_number(frame, info->profile) >= 0))
         return 1;
-    return info->audio_origin || ff_dif_is_damaged(info, frame) || has_other_vaux(frame, info->profile);
+    /* A recording may have lost its first audio packs. */
+    for (int i = 0; i < nb_frames && (!i || dv_may_have_lost_sound(frames)); i++)
+        if (frames[i].info.audio_origin)
+            return 1;
+    return ff_dif_is_damaged(info, frame) || has_other_vaux(frame, info->profile);
 }
 
-int ff_dv_packs_judge(DVPackWriter *w, const AVPacket *pkt, const DIFInfo *info)
+int ff_dv_packs_judge(DVPackWriter *w, const DVWaitingFrame *frames, int nb_frames)
 {
     int ret;
 
-    if (!w->elapsed && (ret = start(w, pkt, info)) < 0)
+    if (!w->elapsed && (ret = start(w, frames->pkt, &frames->info)) < 0)
         return ret;
-    w->is_recording = w->is_recording || is_recording(w, pkt->data, info);
+    w->is_recording = w->is_recording || is_recording(w, frames, nb_frames);
     return w->rewrite < 0 ? !w->is_recording : w->rewrite;
 }
 
@@ -161,10 +174,21 @@ int ff_dv_packs_plan(DVPackWriter *w, DIFInfo *info, const uint8_t *frame, int a
     return afresh || w->timecode_is_new || w->date_is_new;
 }
 
+void ff_dv_packs_renew(uint8_t *frame, const DIFInfo *info)
+{
+    uint32_t captions = ff_dif_read_captions(frame, info->profile);
+
+    /* DV100's structure is ST 370's, and stays as the encoder made it. */
+    if (DV_PROFILE_IS_HD(info->profile))
+        return;
+    ff_dif_write_structure(frame, info);
+    ff_dif_write_captions(frame, info->profile, captions);
+}
+
 void ff_dv_packs_write(const DVPackWriter *w, uint8_t *frame, const DIFInfo *info, int afresh)
 {
     if (afresh || w->timecode_is_new)
-        ff_dif_write_timecode(frame, info);
-    if (afresh || w->date_is_new || info->date != DIF_NO_INFO)
+        ff_dif_write_timecode(frame, info, afresh && w->s->strict_std_compliance < FF_COMPLIANCE_VERY_STRICT);
+    if (afresh || w->date_is_new)
         ff_dif_write_date(frame, info);
 }

@@ -12,7 +12,6 @@
 #define TOLERANCE_MS 4
 /* Drift beyond that is taken out over this many frames, too slowly for the pitch to be heard to move. */
 #define CORRECTION_FRAMES 16
-#define MAX_CORRECTION    40
 
 int ff_dv_sound_is_present(const DIFInfo *info, int pair)
 {
@@ -50,34 +49,45 @@ static void conceal(int16_t *channel, int samples)
     }
 }
 
-void ff_dv_sound_read(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair)
+void ff_dv_sound_read(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair, int conceals)
 {
-    ff_dif_unpack_audio(pcm, info, frame, dv_sound_place(info, pair));
-    conceal(pcm, info->audio.samples);
-    conceal(pcm + 1, info->audio.samples);
+    int samples = info->audio.samples;
+
+    ff_dif_unpack_audio(pcm, info, frame, dv_sound_place(info, pair), conceals);
+    if (conceals) {
+        conceal(pcm, samples);
+        conceal(pcm + 1, samples);
+        return;
+    }
+    for (int i = 0; i < 2 * samples; i++)
+        if (pcm[i] == DIF_AUDIO_ERROR)
+            pcm[i] = 0;
 }
 
 /** @param excess by how many samples the sound would end after the picture */
 static int correction(int64_t excess, int sample_rate)
 {
     int64_t beyond = FFABS(excess) - sample_rate * TOLERANCE_MS / 1000;
-    int samples    = (int)av_clip64((beyond + CORRECTION_FRAMES - 1) / CORRECTION_FRAMES, 0, MAX_CORRECTION);
+    int samples    = (int)av_clip64((beyond + CORRECTION_FRAMES - 1) / CORRECTION_FRAMES, 0, DV_MAX_CORRECTION);
 
     return excess > 0 ? -samples : samples;
 }
 
-int ff_dv_sound_advance(DVSound *sound, const AVDVProfile *profile, const DIFAudio *audio, enum DVSync sync)
+int ff_dv_sound_advance(DVSound *sound, const AVDVProfile *profile, const DIFAudio *audio,
+                        const DVSoundOptions *options)
 {
     int64_t start = av_rescale(sound->video_time, DV_TIMESCALE_AUDIO, DV_TIMESCALE_VIDEO);
     int64_t missing;
     int samples, tick;
 
-    if (audio && sync == DV_SYNC_TIMESTAMPS)
+    if (audio && options->rate == DV_RATE_RECORDED)
         sound->sample_rate = audio->sample_rate;
     tick    = DV_TIMESCALE_AUDIO / sound->sample_rate;
     samples = dv_sound_nominal_samples(profile, sound->sample_rate);
-    if (FFABS(sound->time - start) >= (int64_t)(audio ? audio->samples : samples) * tick)
-        sound->time = start;
+    if (FFABS(sound->time - start) >= (int64_t)(audio ? audio->samples : samples) * tick) {
+        sound->time        = start;
+        sound->has_drifted = 1;
+    }
 
     sound->video_time += dif_frame_period(profile);
     missing = av_rescale(sound->video_time, sound->sample_rate, DV_TIMESCALE_VIDEO) - sound->time / tick;
@@ -85,7 +95,8 @@ int ff_dv_sound_advance(DVSound *sound, const AVDVProfile *profile, const DIFAud
         samples = (int)av_clip64(missing, samples - DV_SILENCE_SLACK, samples + DV_SILENCE_SLACK);
     } else {
         samples = (int)av_rescale(audio->samples, sound->sample_rate, audio->sample_rate);
-        if (sync == DV_SYNC_RESAMPLE)
+        /* A frame that is converted anyway may as well keep time. */
+        if (options->sync == DV_SYNC_RESAMPLE || audio->sample_rate != sound->sample_rate)
             samples += correction(samples - missing, sound->sample_rate);
     }
     sound->time += (int64_t)samples * tick;

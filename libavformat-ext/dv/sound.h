@@ -13,19 +13,19 @@
 #include "libavcodec/ext/dif/audio.h"
 
 #include "resample.h"
+#include "sound_options.h"
 
 /** The most by which a silent frame differs from its nominal length, in samples. */
 #define DV_SILENCE_SLACK 2
 
-enum DVSync {
-    DV_SYNC_RESAMPLE,
-    DV_SYNC_TIMESTAMPS,
-};
+/** The most by which a frame is stretched. */
+#define DV_MAX_CORRECTION 40
 
 typedef struct DVSound {
     int sample_rate;
     int64_t video_time; ///< in DV_TIMESCALE_VIDEO, the length of the frames so far
     int64_t time;       ///< in DV_TIMESCALE_AUDIO, where the next sample goes
+    int has_drifted;    ///< by a frame, so that the time was set anew
 } DVSound;
 
 static inline int dv_sound_nominal_samples(const AVDVProfile *profile, int sample_rate)
@@ -44,8 +44,8 @@ static inline int dv_sound_place(const DIFInfo *info, int pair)
 /** Whether the frame has samples for a pair of the stream. */
 int ff_dv_sound_is_present(const DIFInfo *info, int pair);
 
-/** Fill pcm with the info->audio.samples of a pair that is present, its errors concealed. */
-void ff_dv_sound_read(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair);
+/** Fill pcm with the info->audio.samples of a pair that is present, its errors concealed or muted. */
+void ff_dv_sound_read(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, int pair, int conceals);
 
 /**
  * Account for one frame.
@@ -53,6 +53,7 @@ void ff_dv_sound_read(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, i
  * @param audio the frame's sound, or NULL for silence
  * @return how many samples the frame is to give, at sound->sample_rate; they end at sound->time
  */
-int ff_dv_sound_advance(DVSound *sound, const AVDVProfile *profile, const DIFAudio *audio, enum DVSync sync);
+int ff_dv_sound_advance(DVSound *sound, const AVDVProfile *profile, const DIFAudio *audio,
+                        const DVSoundOptions *options);
 
 #endif /* AVFORMAT_EXT_DV_SOUND_H */

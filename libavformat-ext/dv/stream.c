@@ -10,7 +10,9 @@
 #include "libavutil/bswap.h"
 #include "libavutil/mem.h"
 
+#include "hooks.h"
 #include "stream.h"
+#include "survey.h"
 
 #if CONFIG_DV_DEMUXER
 
@@ -93,17 +95,24 @@ int ff_dv_stream_describe(DVDemuxContext *c, const DIFInfo *info)
     return 0;
 }
 
-int ff_dv_stream_add_audio(DVDemuxContext *c, const DIFAudio *audio)
+/** Create the audio streams that this sound needs and that are still missing. */
+static int add_audio(DVDemuxContext *c, const DIFAudio *audio)
 {
-    if (!c->sample_rate || c->sync == DV_SYNC_TIMESTAMPS)
+    if (!c->sample_rate || c->options.rate == DV_RATE_RECORDED)
         c->sample_rate = audio->sample_rate;
 
     for (; c->nb_pairs < audio->pairs; c->nb_pairs++) {
         DVPair *pair = &c->pairs[c->nb_pairs];
         AVStream *st = avformat_new_stream(c->s, NULL);
 
-        if (!st)
+        if (!st || (c->nb_pairs && av_dict_set_int(&st->metadata, DIF_TAG_AUDIO_PAIR, c->nb_pairs + 1, 0) < 0))
             return AVERROR(ENOMEM);
+        /* Once probing is over, programs have chosen their streams. */
+        if (c->elapsed && !ffstream(c->video)->info)
+            av_log(c->s, AV_LOG_WARNING,
+                   "Audio channels %d and %d turn up at %.3f s, too late to be mapped. To get them, raise "
+                   "-analyzeduration and -probesize beyond that place.\n",
+                   2 * c->nb_pairs + 1, 2 * c->nb_pairs + 2, seconds_now(c));
         st->codecpar->codec_type  = AVMEDIA_TYPE_AUDIO;
         st->codecpar->codec_id    = AV_CODEC_ID_PCM_S16LE;
         st->codecpar->ch_layout   = (AVChannelLayout)AV_CHANNEL_LAYOUT_STEREO;
@@ -125,26 +134,57 @@ int ff_dv_stream_add_audio(DVDemuxContext *c, const DIFAudio *audio)
     return 0;
 }
 
-static void tell_of_resampling(DVDemuxContext *c, const DVPair *pair)
+int ff_dv_stream_plan_audio(DVDemuxContext *c, const DIFAudio *needs)
 {
-    int rate = c->info.audio.sample_rate;
+    int rate = c->options.rate;
 
-    if (rate != pair->sound.sample_rate && !c->told_of_rate) {
-        av_log(c->s, AV_LOG_WARNING, "The sound at %.3f s is %d Hz; converting it to the stream's %d Hz.\n",
-               seconds_now(c), rate, pair->sound.sample_rate);
-        c->told_of_rate = 1;
-    } else if (rate == pair->sound.sample_rate && !c->told_of_drift) {
+    if (rate > 0 && rate != 48000 && !dif_audio_smp(rate)) {
+        av_log(c->s, AV_LOG_ERROR, "-audio_rate is 48000, 44100 or 32000, not %d. Use -ar on the output.\n", rate);
+        return AVERROR(EINVAL);
+    }
+    c->sample_rate = FFMAX(rate, 0);
+    /* A stream that follows the frames starts with the first that has sound. */
+    return needs->pairs && rate != DV_RATE_RECORDED ? add_audio(c, needs) : 0;
+}
+
+int ff_dv_open_sound(DVDemuxContext *c, const DVSoundOptions *options, int64_t start)
+{
+    DIFAudio needs = { 0 };
+    int ret        = ff_dv_survey_sound(c->s, start, &needs);
+
+    c->options = *options;
+    return ret < 0 ? ret : ff_dv_stream_plan_audio(c, &needs);
+}
+
+/** Each passage at another rate gets a warning, and drift gets one in all. */
+static void tell_of_timing(DVDemuxContext *c, const DVPair *pair, const DIFAudio *audio, int samples)
+{
+    int converted = audio->sample_rate != pair->sound.sample_rate ? audio->sample_rate : 0;
+
+    if (converted && converted != c->converted_rate)
+        av_log(c->s, AV_LOG_WARNING,
+               "The sound at %.3f s is %d Hz; converting it to the stream's %d Hz, which -audio_rate sets.\n",
+               seconds_now(c), converted, pair->sound.sample_rate);
+    c->converted_rate = converted;
+
+    if (c->told_of_drift || converted)
+        return;
+    if (pair->sound.has_drifted)
+        av_log(c->s, AV_LOG_WARNING,
+               "The sound has drifted from the picture by a frame at %.3f s. Its samples stay as recorded, and its "
+               "timestamps jump; -audio_sync resample would keep it in sync.\n",
+               seconds_now(c));
+    else if (samples != audio->samples)
         av_log(c->s, AV_LOG_INFO, "The sound is not locked to the picture; resampling it from %.3f s to keep sync.\n",
                seconds_now(c));
-        c->told_of_drift = 1;
-    }
+    c->told_of_drift = pair->sound.has_drifted || samples != audio->samples;
 }
 
 static void queue_sound(DVDemuxContext *c, int index, const uint8_t *frame)
 {
     const DIFAudio *audio = ff_dv_sound_is_present(&c->info, index) ? &c->info.audio : NULL;
     DVPair *pair          = &c->pairs[index];
-    int samples           = ff_dv_sound_advance(&pair->sound, c->info.profile, audio, c->sync);
+    int samples           = ff_dv_sound_advance(&pair->sound, c->info.profile, audio, &c->options);
     int16_t recorded[2 * DIF_MAX_SAMPLES];
 
     if (pair->stream->discard == AVDISCARD_ALL) {
@@ -152,13 +192,14 @@ static void queue_sound(DVDemuxContext *c, int index, const uint8_t *frame)
         return;
     }
     pair->samples = samples;
+    if (audio)
+        tell_of_timing(c, pair, audio, samples);
     if (!audio) {
         memset(pair->pcm, 0, sizeof(pair->pcm));
     } else if (audio->samples == samples && audio->sample_rate == pair->sound.sample_rate) {
-        ff_dv_sound_read(pair->pcm, &c->info, frame, index);
+        ff_dv_sound_read(pair->pcm, &c->info, frame, index, c->options.conceal);
     } else {
-        tell_of_resampling(c, pair);
-        ff_dv_sound_read(recorded, &c->info, frame, index);
+        ff_dv_sound_read(recorded, &c->info, frame, index, c->options.conceal);
         ff_dv_resample(&pair->resampler, pair->pcm, samples, pair->sound.sample_rate, recorded, audio->samples,
                        audio->sample_rate);
     }
@@ -177,7 +218,8 @@ static void tell_of_damage(DVDemuxContext *c, const uint8_t *frame)
     if (c->info.audio_origin == DIF_INHERITED)
         av_log(c->s, level, "The frame at %.3f s has no audio packs; giving silence.\n", seconds_now(c));
     else if (errors)
-        av_log(c->s, level, "Concealed %d audio samples in the frame at %.3f s.\n", errors, seconds_now(c));
+        av_log(c->s, level, "The frame at %.3f s has %d bad audio samples; %s.\n", seconds_now(c), errors,
+               c->options.conceal ? "concealing them" : "-audio_conceal 1 would interpolate them");
     c->sound_was_damaged = errors > 0;
 }
 
@@ -190,7 +232,7 @@ int ff_dv_stream_put_frame(DVDemuxContext *c, AVPacket *pkt, const uint8_t *fram
     ff_dif_read_packs(&c->info, frame, profile);
     if ((ret = ff_dv_stream_describe(c, &c->info)) < 0)
         return ret;
-    if (c->info.audio_origin == DIF_PRESENT && (ret = ff_dv_stream_add_audio(c, &c->info.audio)) < 0)
+    if (c->info.audio_origin == DIF_PRESENT && (ret = add_audio(c, &c->info.audio)) < 0)
         return ret;
 
     for (int i = 0; i < c->nb_pairs; i++) {
@@ -235,7 +277,7 @@ static int get_backlog(const DVDemuxContext *c, AVPacket *pkt, DVPair *pair)
     int tick      = DV_TIMESCALE_AUDIO / pair->backlog.sample_rate;
     int64_t owed  = (pair->sound.time - pair->backlog.time) / tick - pair->samples;
     DVSound ahead = pair->backlog;
-    int samples   = ff_dv_sound_advance(&ahead, c->info.profile, NULL, c->sync);
+    int samples   = ff_dv_sound_advance(&ahead, c->info.profile, NULL, &c->options);
 
     if (owed <= samples + DV_SILENCE_SLACK) {
         samples           = (int)owed;
@@ -279,7 +321,7 @@ int avpriv_dv_produce_packet(DVDemuxContext *c, AVPacket *pkt, uint8_t *frame, i
     }
     /* QuickTime asks for the sound alone, one packet a frame, and has its own timestamps. */
     if (!pkt)
-        c->sync = DV_SYNC_TIMESTAMPS;
+        c->options.rate = DV_RATE_RECORDED;
     if ((ret = ff_dv_stream_put_frame(c, pkt, frame, profile, pos)) < 0)
         return ret;
     if (pkt) {
@@ -313,6 +355,8 @@ DVDemuxContext *avpriv_dv_init_demux(AVFormatContext *s)
 
     if (c && ff_dv_stream_init(c, s) < 0)
         av_freep(&c);
+    if (c)
+        c->options.sync = DV_SYNC_TIMESTAMPS;
     return c;
 }
 

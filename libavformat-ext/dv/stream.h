@@ -32,7 +32,7 @@ typedef struct DVPair {
 struct DVDemuxContext {
     AVFormatContext *s;
     AVStream *video;
-    enum DVSync sync;
+    DVSoundOptions options;
     int sample_rate; ///< of the audio streams; 0 until it is known
 
     DIFInfo info;
@@ -41,7 +41,8 @@ struct DVDemuxContext {
     int64_t elapsed; ///< since then, in DV_TIMESCALE_VIDEO
 
     int has_picture_properties, has_timecode, has_date;
-    int told_of_drift, told_of_rate;
+    int told_of_drift;
+    int converted_rate; ///< of the last frame with sound, if that is not the stream's
     int sound_was_damaged;
 
     int nb_pairs;
@@ -53,8 +54,8 @@ int ff_dv_stream_init(DVDemuxContext *c, AVFormatContext *s);
 /** Set the video stream's properties and the file's tags, where no earlier frame has. */
 int ff_dv_stream_describe(DVDemuxContext *c, const DIFInfo *info);
 
-/** Create the audio streams that this sound needs and that are still missing. */
-int ff_dv_stream_add_audio(DVDemuxContext *c, const DIFAudio *audio);
+/** Check c->options, and create the audio streams for the sample_rate and pairs that a survey has found. */
+int ff_dv_stream_plan_audio(DVDemuxContext *c, const DIFAudio *needs);
 
 /**
  * Take a whole frame and queue its sound for avpriv_dv_get_packet().

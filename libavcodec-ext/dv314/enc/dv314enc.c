@@ -16,6 +16,7 @@
 #include "libavcodec/internal.h"
 #include "libavcodec/pthread_internal.h"
 
+#include "../../dif/captions.h"
 #include "../../dif/write.h"
 #include "../workers.h"
 #include "batch.h"
@@ -26,6 +27,7 @@ typedef struct DV314EncContext {
     const AVClass *class;
     int preset;
     int quant_deadzone;
+    int a53cc;
 
     void *dv100; ///< dvvideo's private context, if it does the work
 
@@ -134,7 +136,8 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
         return refuse_format(avctx);
     if (profile->height > 576)
         return init_dv100(avctx);
-    if (avctx->chroma_sample_location != AVCHROMA_LOC_TOPLEFT && avctx->strict_std_compliance > FF_COMPLIANCE_NORMAL) {
+    if (avctx->chroma_sample_location != AVCHROMA_LOC_UNSPECIFIED &&
+        avctx->chroma_sample_location != AVCHROMA_LOC_TOPLEFT && avctx->strict_std_compliance > FF_COMPLIANCE_NORMAL) {
         av_log(avctx, AV_LOG_ERROR, "DV's chroma is sited top left. Use -vf scale=out_chroma_loc=topleft.\n");
         return AVERROR(EINVAL);
     }
@@ -239,6 +242,8 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
         return ret;
 
     encode_picture(avctx, pkt->data, frame);
+    if (s->a53cc)
+        ff_dif_import_captions(avctx, pkt->data, frame);
     *got_packet = 1;
     return 0;
 }
@@ -266,6 +271,8 @@ static const AVOption options[] = {
     PRESET("slower",    SLOW,   "Same as slow"),
     PRESET("veryslow",  SLOW,   "Same as slow"),
     PRESET("placebo",   SLOW,   "Same as slow"),
+    { "a53cc", "Write a frame's line 21 captions into its VAUX", OFFSET(a53cc), AV_OPT_TYPE_BOOL,
+      { .i64 = 1 }, 0, 1, FLAGS, .unit = NULL },
     { "quant_deadzone", "Passed to dvvideo for DV100; no effect on DV25 and DV50", OFFSET(quant_deadzone),
       AV_OPT_TYPE_INT, { .i64 = 7 }, 0, 1024, FLAGS, .unit = NULL },
     { NULL },

@@ -60,6 +60,7 @@ enum DVRule {
 
     RULE_FORMAT_CHANGE,
     RULE_TIMECODE_JUMP,
+    RULE_FIRST_SLOT,
     DV_NB_RULES
 };
 
@@ -91,7 +92,8 @@ typedef struct DVCheck {
     int is_314m;    ///< otherwise only what IEC 61834 shares with it is checked
     int is_damaged; ///< STA marks a macro block
 
-    int long_frames; ///< 1602-sample frames in a row
+    int had_first_slot; ///< the frame before has a time code in SSYB 0
+    int long_frames;    ///< 1602-sample frames in a row
     int knows_audio_phase;
 } DVCheck;
 

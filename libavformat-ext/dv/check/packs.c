@@ -160,15 +160,19 @@ static void check_pack_places(DVCheck *c, int s)
     for (int ssyb = 0; ssyb < DIF_SSYBS; ssyb++) {
         const uint8_t *pack = c->frame + dif_subcode_pack_offset(s, ssyb);
 
+        if (!ssyb && pack[0] == DV_TIMECODE)
+            continue;
         if (!is_blank(pack) && (pack[0] == DV_UNKNOWN_PACK ||
                                 pack[0] != dif_subcode_pack_type(dif_in_first_half(c->info.profile, s), ssyb)))
             ff_dv_report(&c->report, RULE_SUBCODE_PACK, 1, "sequence %d SSYB %d holds pack %02Xh", s, ssyb, pack[0]);
     }
-    /* ST 314M has no recording date. One that follows VSC, as in IEC 61834, is let pass. */
+    /* ST 314M has no recording date and no captions. Where IEC 61834 has them, they are let pass. */
     for (int i = 0; i < DIF_VAUX_PACKS; i++) {
         const uint8_t *pack = c->frame + dif_vaux_pack_offset(s, i);
         int index           = i - dif_vaux_pack_number(s, DIF_SOURCE);
 
+        if (i == dif_caption_pack_number(s) && pack[0] == DIF_CAPTIONS)
+            continue;
         if (!is_blank(pack) && (index < 0 || index > DIF_TIME || pack[0] != DV_VIDEO_SOURCE + index))
             ff_dv_report(&c->report, RULE_VAUX_PACK, 1, "sequence %d VAUX pack %d is %02Xh", s, i, pack[0]);
     }
@@ -217,6 +221,19 @@ static void check_timecode(DVCheck *c)
                      ff_dif_timecode_string(text, info->profile, c->before.timecode));
 }
 
+/** Noted where it begins. A frame that has lost its time code does not end it. */
+static void check_first_slot(DVCheck *c)
+{
+    int copies = 0;
+
+    for (int s = 0; c->is_314m && s < dif_sequences(c->info.profile); s++)
+        copies += c->frame[dif_subcode_pack_offset(s, 0)] == DV_TIMECODE;
+    if (!c->had_first_slot)
+        ff_dv_report(&c->report, RULE_FIRST_SLOT, copies, "from here on the time code is in SSYB 0 as well");
+    if (c->info.timecode_origin == DIF_PRESENT)
+        c->had_first_slot = copies > 0;
+}
+
 /** Every fifth frame has 1600 samples. A stream, or a recording, may begin anywhere among the five. */
 static void check_audio_sequence(DVCheck *c)
 {
@@ -252,6 +269,7 @@ void ff_dv_check_packs(DVCheck *c)
             check_subcode_pack(c, s, ssyb);
     }
     check_timecode(c);
+    check_first_slot(c);
     if (dif_date_is_placeholder(info->date))
         ff_dv_report(&c->report, RULE_DATE, 1, "the recording date is 1970-01-01, which stands for none");
 
@@ -261,5 +279,6 @@ void ff_dv_check_packs(DVCheck *c)
     check_main_pack(c, "ASC", DV_AUDIO_CONTROL);
     check_audio_sequence(c);
     ff_dv_report(&c->report, RULE_AUDIO_ERROR, ff_dif_count_audio_errors(info, c->frame), "%s",
-                 info->audio_origin == DIF_PRESENT ? "samples hold the error code" : "samples went with the AS packs");
+                 info->audio_origin == DIF_PRESENT ? "samples hold the error code or a deck's filling"
+                                                   : "samples went with the AS packs");
 }

@@ -48,6 +48,7 @@ static const struct {
     [RULE_VIDEO_ERROR]    = { "video_error",    DV_DROPOUT,   "table 26"  },
     [RULE_FORMAT_CHANGE]  = { "format_change",  DV_NOTE,      "4.2"       },
     [RULE_TIMECODE_JUMP]  = { "timecode_jump",  DV_NOTE,      "4.4.2.2"   },
+    [RULE_FIRST_SLOT]     = { "first_slot",     DV_NOTE,      "table 9"   },
 };
 /* clang-format on */
 

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What FFmpeg's own containers call for DV.
+ */
+
+#ifndef AVFORMAT_EXT_DV_HOOKS_H
+#define AVFORMAT_EXT_DV_HOOKS_H
+
+#include "libavformat/avformat.h"
+#include "libavformat/dv.h"
+
+#include "sound_options.h"
+
+/** For a type 1 AVI file, whose frames begin at start: apply the options and create the audio streams. */
+int ff_dv_open_sound(DVDemuxContext *c, const DVSoundOptions *options, int64_t start);
+
+/** Repeat a container's timecode and creation_time in its DV streams, so that the DV muxer knows them for its. */
+int ff_dv_note_container_tags(AVFormatContext *s);
+
+/** AVI has a chunk for every tick of the time base, so make a DV stream's tick a frame. */
+void ff_dv_set_avi_time_bases(AVFormatContext *s);
+
+/** QuickTime's fiel tells how the fields are stored as well as shown, and DV's are interleaved. */
+static inline enum AVFieldOrder ff_dv_mov_field_order(const AVCodecParameters *par)
+{
+    if (par->codec_id != AV_CODEC_ID_DVVIDEO)
+        return par->field_order;
+    return par->field_order == AV_FIELD_BB   ? AV_FIELD_BT
+           : par->field_order == AV_FIELD_TT ? AV_FIELD_TB
+                                             : par->field_order;
+}
+
+/** What an MXF descriptor needs from a frame. */
+typedef struct FFDVDescription {
+    int apt, stype, is_50_hz;
+    int wide, interlaced;
+    int second_field_first; ///< field 1 is the bottom field in standard definition, and the top field in 1080i
+} FFDVDescription;
+
+/** Decide by vote, since the first copy of a pack may be lost. @return whether the format is known */
+int ff_dv_describe_frame(FFDVDescription *description, const AVStream *st, const AVPacket *pkt);
+
+#endif /* AVFORMAT_EXT_DV_HOOKS_H */
