@@ -2,275 +2,196 @@
 
 /**
  * @file
- * Lets the ffmpeg program's metadata streams follow the video. Compiled into the program.
+ * How metadata streams follow the video through the ffmpeg program.
  *
- * Options such as -ss, -t and -shortest cut each stream by its own timestamps, which for reordered or filtered
- * video is not where the pictures are cut. So a stream that follows is not cut: each picture is stamped with the
- * time that it had in its input, and the muxer takes the metadata of that time.
+ * The demuxer bundles each picture's data packets with it. From there the bundle travels in the picture's FrameData,
+ * which decoders, filters and encoders pass on with the picture, whatever they do to its time, rate or order. The
+ * data stream's own packets are not used. In front of the muxer the pictures are put in display order, and each
+ * one's packets are taken out again, go through -bsf:d, and are written with a link to their picture.
+ *
+ * A data stream whose file supplies none of the pictures has nothing to travel with. It describes the result, and is
+ * joined to the pictures as they are written: see separate_file.c.
  */
 
 #ifndef FFTOOLS_EXT_FOLLOW_H
 #define FFTOOLS_EXT_FOLLOW_H
 
+#include <stdatomic.h>
+
+#include "fftools/ffmpeg.h"
 #include "fftools/ffmpeg_mux.h"
-#include "fftools/sync_queue.h"
-#include "libavutil/opt.h"
+#include "libavutil/thread.h"
 
-#include "libavformat/ext/common/payload.h"
-#include "libavformat/ext/write/stamp.h"
+#include "libavformat/ext/common/picture_order.h"
 
-static inline int64_t acq_output_start(const Muxer *mux)
+#include "hooks.h"
+#include "inputs.h"
+
+/** A picture of an input. FrameData.acq_picture refers to it, so it is shared between threads and outputs. */
+typedef struct AcqInputPicture {
+    const InputStream *ist;
+    /** Since the first picture that -ss before -i leaves, in AV_TIME_BASE; AV_NOPTS_VALUE if that is not known. */
+    int64_t time;
+    int64_t duration;
+    int is_bundled; ///< its demuxer has looked for its metadata
+    AcqFrameTimecode timecode;
+    AcqPackets packets;               ///< their stream_index is that in ist's file
+    atomic_uint_least64_t written_by; ///< see AcqFollow.bit
+} AcqInputPicture;
+
+/** A data stream of an output, which gets its packets picture by picture. */
+typedef struct AcqFollower {
+    OutputStream *ost;
+    int is_separate; ///< its file supplies none of the pictures
+
+    /* If it is separate */
+    AcqTimeline timeline;
+    AVRational rate;
+    int64_t origin; ///< the time of its frame 0
+    int has_ended;
+    int64_t missed_until; ///< the time of the last picture that could not wait for it
+    int warned_of_loss;
+} AcqFollower;
+
+/** Where the pictures of an output stand in the result, as separate files count it. */
+typedef struct AcqResultClock {
+    int has_started;
+    int64_t first_number, first_start; ///< of the picture from which frames are counted
+    int64_t first_time;                ///< its time in the result, which is not 0 after -ss
+    int64_t padding_end;               ///< until here, repeats of that picture only fill the container's start time
+    AVBufferRef *first;
+} AcqResultClock;
+
+/** The inputs' recent pictures that have events, some of which filters may drop. */
+typedef struct AcqHistory {
+    AVMutex lock;
+    struct AVFifo *pictures; ///< of AVBufferRef *
+    size_t bytes;
+} AcqHistory;
+
+/** An output with one video and data streams that follow it. */
+typedef struct AcqFollow {
+    Muxer *mux;
+    OutputStream *video;
+    AcqFollower *followers;
+    int nb_followers;
+    uint64_t bit; ///< its own among the first 64 outputs
+    int has_metadata, has_bundled_followers;
+    int muxer_takes_links;
+
+    struct AVFifo *encoding; ///< the pictures in an encoder that does not pass on FrameData
+
+    AcqOrder order; ///< each picture's opaque is a reference to its AcqInputPicture, or NULL
+    int video_has_ended;
+    AcqResultClock clock;
+    AcqHistory history;
+    AVBufferRef *previous; ///< the picture that was written last
+    AcqPackets packets, filtered;
+    int warned_of_invented, warned_of_gyro;
+
+    int timecode_is_given;     ///< by the user
+    AcqFrameTimecode foretold; ///< for a first picture that has none of its own
+    int is_in_sequence;        ///< the pictures so far are a stretch of one input, at its rate
+    AVTimecode timecode;       ///< of the last picture of that stretch; fps is 0 until there is one
+    int64_t timecode_time;     ///< when that picture is shown
+
+    /* While the header waits for the first picture's time code */
+    struct AVFifo *delayed; ///< of AVPacket *
+    size_t delayed_bytes;
+    int header_has_waited;
+    int (*write)(Muxer *mux, OutputStream *ost, AVPacket *pkt);
+} AcqFollow;
+
+static inline AcqInputPicture *acq_input_picture(const AVBufferRef *ref)
 {
-    return mux->of.start_time == AV_NOPTS_VALUE ? 0 : mux->of.start_time;
+    return ref ? (AcqInputPicture *)ref->data : NULL;
 }
 
-/** Ancillary data may hold none of our metadata. The demuxers tag the streams that do. */
-static inline int acq_holds_metadata(const InputStream *ist)
+static inline int64_t acq_output_start(const AcqFollow *follow)
 {
-    int kinds = ff_acq_codec_kinds(ist->par->codec_id);
-
-    return kinds == FF_ACQ_RDD18 || kinds == FF_ACQ_ST315 ||
-           (kinds && (av_dict_get(ist->st->metadata, "acq.", NULL, AV_DICT_IGNORE_SUFFIX) ||
-                      av_dict_get(ist->st->metadata, "campos.", NULL, AV_DICT_IGNORE_SUFFIX)));
+    return follow->mux->of.start_time == AV_NOPTS_VALUE ? 0 : follow->mux->of.start_time;
 }
 
-static inline void acq_hint_at_map(Muxer *mux, const InputFile *file)
+/** Rates within half a per cent, such as 24 and 23.976, count frames alike. */
+static inline int acq_is_same_rate(AVRational a, AVRational b)
 {
-    for (int i = 0; i < file->nb_streams; i++) {
-        if (file->streams[i]->user_set_discard == AVDISCARD_ALL || !acq_holds_metadata(file->streams[i]))
-            continue;
-        av_log(mux, AV_LOG_INFO, "The camera metadata of input %d is not mapped: -map %d or -map %d:d keeps it.\n",
-               file->index, file->index, file->index);
-        return;
-    }
+    return ff_acq_is_rate(a) && ff_acq_is_rate(b) && fabs(av_q2d(a) / av_q2d(b) - 1) < 0.005;
 }
 
-/** @return the video's input. That of a complex filter graph is not bound yet: it is the only moving picture. */
-static inline const InputStream *acq_video_input(const OutputStream *video)
-{
-    const InputStream *found = NULL;
+/* follow.c */
 
-    if (video->ist)
-        return video->ist;
-    for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
-        const char *format = ist->file->ctx->iformat->name;
+/** @return the first stream that supplies pictures to the video, and is in file unless that is NULL */
+const InputStream *acq_picture_supplier(const AcqFollow *follow, const InputFile *file);
 
-        if (!ff_acq_is_picture_stream(ist->st) || !strcmp(format, "image2") || strstr(format, "_pipe"))
-            continue;
-        if (found)
-            return NULL;
-        found = ist;
-    }
-    return found;
-}
+/** @return the video's frame rate, once its encoder is open */
+AVRational acq_output_rate(const AcqFollow *follow);
 
-/** With -map 0, -bsf:d also names the time code track that we write beside an rtmd track. It is not meant. */
-static inline void acq_spare_timecode_tracks(Muxer *mux)
-{
-    int has_metadata = 0;
+/* input_pictures.c */
 
-    for (int i = 0; i < mux->of.nb_streams; i++)
-        has_metadata |= ff_acq_codec_kinds(mux->of.streams[i]->par_in->codec_id);
-    for (int i = 0; i < mux->of.nb_streams && has_metadata; i++) {
-        MuxStream *ms = ms_from_ost(mux->of.streams[i]);
+void acq_forget_encoding(AcqFollow *follow);
 
-        if (ms->ost.ist && ff_acq_is_timecode_track(ms->ost.ist->st))
-            av_bsf_free(&ms->bsf_ctx);
-    }
-}
+/* output_pictures.c */
 
-/** NUT would store the demuxer's summary of a stream, which may hold what a filter has stripped from its packets. */
-static inline void acq_drop_summaries(Muxer *mux)
-{
-    for (int i = 0; i < mux->of.nb_streams && !strcmp(mux->fc->oformat->name, "nut"); i++) {
-        AVDictionary **tags = &mux->of.streams[i]->st->metadata;
-        const AVDictionaryEntry *tag;
+/** Write the metadata of all pictures for which it is known. */
+int acq_write_known(AcqFollow *follow);
 
-        while (ff_acq_codec_kinds(mux->of.streams[i]->par_in->codec_id) &&
-               (tag = av_dict_get(*tags, "acq.", NULL, AV_DICT_IGNORE_SUFFIX)))
-            if (av_dict_set(tags, tag->key, NULL, 0) < 0)
-                break;
-    }
-}
+/** Run a packet through a filter, if there is one, and append what comes out. */
+int acq_filter_packet(AVBSFContext *bsf, AVPacket *pkt, AcqPackets *out);
 
-static inline const char *acq_start_tag(const AVFormatContext *s, const AVStream *video)
-{
-    const AVDictionaryEntry *tag = av_dict_get(s->metadata, "timecode", NULL, 0);
+/* separate_file.c */
 
-    if (!tag)
-        tag = av_dict_get(video->metadata, "timecode", NULL, 0);
-    return tag ? tag->value : "";
-}
+void acq_separate_init(AcqFollow *follow, AcqFollower *follower);
 
-static inline void acq_describe_lead(Muxer *mux, const InputStream *input)
-{
-    AcqLead *lead = &mux->acq_lead;
-    AVStream *st  = input->st;
+/** Keep a packet that has been through -bsf:d. */
+int acq_separate_add(AcqFollower *follower, const AVPacket *pkt);
 
-    lead->input_rate = input->framerate.num ? input->framerate : av_guess_frame_rate(input->file->ctx, st, NULL);
-    /* AVI's times are those of decoding. */
-    if (!strcmp(input->file->ctx->iformat->name, "avi") && lead->input_rate.num > 0 && lead->input_rate.den > 0)
-        lead->delay = av_rescale_q(input->par->video_delay, av_inv_q(lead->input_rate), AV_TIME_BASE_Q);
-    if (!strcmp(acq_start_tag(mux->fc, lead->ost->st), acq_start_tag(input->file->ctx, st))) {
-        lead->timecode_time = input->file->ts_offset - acq_output_start(mux);
-        if (st->start_time != AV_NOPTS_VALUE)
-            lead->timecode_time += av_rescale_q(st->start_time, st->time_base, AV_TIME_BASE_Q);
-    }
-}
+/** Count the next displayed picture. That may be done again for the same one. */
+int acq_separate_count(AcqFollow *follow, const AcqPicture *picture);
 
-/** Call when the output has its streams and tags, before its sync queues are made. */
-static inline void acq_follow_init(Muxer *mux)
-{
-    const char *format    = mux->fc->oformat->name;
-    const AVStream *video = ff_acq_only_video(mux->fc);
-    int has_metadata = 0, has_followers = 0;
-    const InputStream *input;
+/** @return whether all has come for a picture that has been counted */
+int acq_separate_is_ready(const AcqFollow *follow, const AcqFollower *follower, const AcqPicture *picture);
 
-    acq_spare_timecode_tracks(mux);
-    acq_drop_summaries(mux);
-    if (!video || !av_match_name(format, ACQ_MUX_MXF "," ACQ_MUX_MOV "," ACQ_MUX_MPEGTS "," ACQ_MUX_RELAY))
-        return;
-    input = acq_video_input(mux->of.streams[video->index]);
-    for (int i = 0; i < mux->of.nb_streams; i++)
-        has_metadata |= mux->of.streams[i]->ist && acq_holds_metadata(mux->of.streams[i]->ist);
+/** Append the packets for such a picture. */
+int acq_separate_collect(AcqFollow *follow, AcqFollower *follower, const AcqPicture *picture, AcqPackets *packets);
 
-    for (int i = 0; i < mux->of.nb_streams; i++) {
-        MuxStream *ms          = ms_from_ost(mux->of.streams[i]);
-        const InputStream *ist = ms->ost.ist;
+/** @return the time code that the separate file has for such a picture */
+AcqFrameTimecode acq_separate_timecode(const AcqFollow *follow, const AcqFollower *follower, const AcqPicture *picture);
 
-        if (!ist || !ff_acq_codec_kinds(ist->par->codec_id))
-            continue;
-        /* FFmpeg copies this as it is, and so do we. */
-        if (!has_metadata && ist->par->codec_id == AV_CODEC_ID_SMPTE_2038 &&
-            av_match_name(format, ACQ_MUX_MPEGTS "," ACQ_MUX_RELAY))
-            continue;
-        ms->acq_follows = has_followers = 1;
-        mux->acq_lead.is_own_file |= input && input->file == ist->file;
-    }
-    if (!has_followers) {
-        if (input)
-            acq_hint_at_map(mux, input->file);
-        return;
-    }
-    /* Otherwise the scheduler takes copied streams to be ahead by -ss, and holds back their inputs. */
-    for (int i = 0; i < mux->of.nb_streams; i++)
-        if (mux->of.streams[i]->ist && !mux->of.streams[i]->enc)
-            sch_mux_stream_start(mux->sch, mux->sch_idx, ms_from_ost(mux->of.streams[i])->sch_idx,
-                                 acq_output_start(mux));
-    mux->acq_lead.ost           = mux->of.streams[video->index];
-    mux->acq_lead.reached       = INT64_MIN;
-    mux->acq_lead.timecode_time = AV_NOPTS_VALUE;
-    if (input)
-        acq_describe_lead(mux, input);
-    /* Metadata is matched to the pictures by their times, which MXF may give in the order of coding. */
-    if (input && has_metadata && !strcmp(input->file->ctx->iformat->name, "mxf"))
-        av_opt_set_int(input->file->ctx->priv_data, "acq_reorder", 1, 0);
-}
+/* dropped_pictures.c */
 
-/** A stream that follows keeps its number in the sync queue, but passes it by. */
-static inline void acq_follow_leave_queue(Muxer *mux)
-{
-    for (int i = 0; i < mux->of.nb_streams; i++) {
-        MuxStream *ms = ms_from_ost(mux->of.streams[i]);
+int acq_history_init(AcqHistory *history);
+void acq_history_uninit(AcqHistory *history);
 
-        if (ms->acq_follows && ms->max_frames == INT64_MAX) {
-            sq_send(mux->sq_mux, ms->sq_idx_mux, SQPKT(NULL));
-            ms->sq_idx_mux = -1;
-        }
-    }
-}
+/** From a demuxer's thread. */
+int acq_history_add(AcqHistory *history, const AVBufferRef *picture);
 
-static inline int64_t acq_input_time(const Muxer *mux, int64_t ts, AVRational time_base)
-{
-    return av_sat_sub64(av_rescale_q(ts, time_base, AV_TIME_BASE_Q), acq_output_start(mux));
-}
+/**
+ * Append the events of the pictures that a change of rate has dropped around one that is written.
+ *
+ * @param next the picture after it, or NULL
+ */
+int acq_collect_dropped(AcqFollow *follow, const AcqInputPicture *picture, const AcqInputPicture *next, AcqSpan span,
+                        AcqPackets *packets);
 
-/** Instead of cutting a copied packet. @return AVERROR_EOF once the video has no more use for its stream */
-static inline int acq_follow_copy(const Muxer *mux, AVPacket *pkt)
-{
-    const AcqLead *lead = &mux->acq_lead;
+/** @return whether a picture is the one that follows another in its input */
+int acq_is_successor(const AcqInputPicture *before, const AcqInputPicture *picture);
 
-    if (!pkt->duration && lead->input_rate.num > 0 && lead->input_rate.den > 0)
-        pkt->duration = av_rescale_q(1, av_inv_q(lead->input_rate), pkt->time_base);
-    if (lead->has_ended && pkt->dts != AV_NOPTS_VALUE && acq_input_time(mux, pkt->dts, pkt->time_base) > lead->reached)
-        return AVERROR_EOF;
-    return 0;
-}
+void acq_check_gyro(AcqFollow *follow, const AcqInputPicture *picture);
 
-static inline void acq_stamp_encoded(const Muxer *mux, const AVPacket *pkt, AcqStamp *stamp)
-{
-    const AcqLead *lead = &mux->acq_lead;
-    const FrameData *fd = pkt->opaque_ref ? (const FrameData *)pkt->opaque_ref->data : NULL;
-    double input_rate = av_q2d(lead->input_rate), output_rate = av_q2d(lead->ost->enc_ctx->framerate);
-    int64_t input_time;
+/* start_timecode.c */
 
-    stamp->time = stamp->own_time = av_rescale_q(pkt->pts, pkt->time_base, AV_TIME_BASE_Q);
-    if (!fd || !fd->dec.tb.num || fd->dec.best_pts == AV_NOPTS_VALUE || !(input_rate > 0))
-        return;
-    if (!(output_rate > 0))
-        output_rate = input_rate;
-    input_time = acq_input_time(mux, fd->dec.best_pts, fd->dec.tb);
+/** @return whether the user has chosen an output's time code */
+int acq_timecode_is_given(const OptionsContext *o);
 
-    if (fabs((double)input_time - (double)stamp->time) > 2.5 * AV_TIME_BASE / FFMIN(input_rate, output_rate)) {
-        /* A filter has moved the picture. Metadata from another file is taken to describe the result. */
-        if (lead->is_own_file)
-            stamp->time = stamp->own_time = input_time;
-        return;
-    }
-    stamp->own_time = input_time;
-    /* At another rate, a picture gets the values in force at its new time. */
-    if (fabs(output_rate / input_rate - 1) < 0.005)
-        stamp->time = input_time;
-}
+/** Set a link's time code for the next displayed picture. */
+void acq_link_timecode(AcqFollow *follow, const AcqPicture *picture, AcqLink *link);
 
-static inline int acq_add_stamp(AVPacket *pkt, const AcqStamp *stamp)
-{
-    uint8_t *side = av_packet_new_side_data(pkt, ACQ_PKT_DATA_STAMP, sizeof(*stamp));
+/** @return 1 if the packet has been taken to wait for the header, 0 if not, or an error */
+int acq_delay_packet(AcqFollow *follow, const OutputStream *ost, AVPacket *pkt);
 
-    if (!side)
-        return AVERROR(ENOMEM);
-    memcpy(side, stamp, sizeof(*stamp));
-    return 0;
-}
+/** If the header waits, write it with this time code, which may be NULL, and then the packets. */
+int acq_write_delayed(AcqFollow *follow, const AcqFrameTimecode *timecode);
 
-/** Call for each packet that leaves the bitstream filters. */
-static inline int acq_follow_stamp(Muxer *mux, const MuxStream *ms, AVPacket *pkt)
-{
-    AcqLead *lead  = &mux->acq_lead;
-    AcqStamp stamp = { 0 };
-    int64_t ts     = pkt->pts != AV_NOPTS_VALUE ? pkt->pts : pkt->dts;
-
-    if (ts == AV_NOPTS_VALUE || (!ms->acq_follows && &ms->ost != lead->ost))
-        return 0;
-    if (ms->acq_follows) {
-        stamp.time = av_sat_add64(acq_input_time(mux, ts, pkt->time_base), lead->delay);
-        return acq_add_stamp(pkt, &stamp);
-    }
-    if (ms->ost.enc && pkt->pts != AV_NOPTS_VALUE) {
-        acq_stamp_encoded(mux, pkt, &stamp);
-    } else {
-        /* A copied packet was moved by the start as rounded to its time base. */
-        ts         = av_sat_add64(ts, av_rescale_q(acq_output_start(mux), AV_TIME_BASE_Q, pkt->time_base));
-        stamp.time = stamp.own_time = acq_input_time(mux, ts, pkt->time_base);
-    }
-    if (lead->timecode_time != AV_NOPTS_VALUE)
-        stamp.elapsed = av_clip64(av_sat_sub64(stamp.time, lead->timecode_time), 0, 86400LL * AV_TIME_BASE);
-    lead->reached = FFMAX(lead->reached, av_sat_add64(stamp.time, ACQ_LEAD_MARGIN));
-    return pkt->pts == AV_NOPTS_VALUE ? 0 : acq_add_stamp(pkt, &stamp);
-}
-
-/** Call when a stream has had its last packet, so that nothing waits for more. @param pkt is empty */
-static inline int acq_follow_end(Muxer *mux, OutputStream *ost, AVPacket *pkt)
-{
-    int ret;
-
-    mux->acq_lead.has_ended |= ost == mux->acq_lead.ost;
-    if (!ms_from_ost(ost)->acq_follows)
-        return 0;
-    pkt->stream_index = ost->index;
-    if ((ret = acq_add_stamp(pkt, &(AcqStamp){ .time = ACQ_STAMP_END })) < 0)
-        return ret;
-    return av_interleaved_write_frame(mux->fc, pkt);
-}
+void acq_forget_delayed(AcqFollow *follow);
 
 #endif /* FFTOOLS_EXT_FOLLOW_H */

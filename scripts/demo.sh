@@ -98,7 +98,7 @@ burn_in() {
     style=fontsize=20:fontcolor=white:y=h-28
     ffmpeg -i dv50.mxf -vf "select=eq(n\\,$frame),scale=512:trunc(256/dar)*2,setsar=1,format=rgb24,pad=iw:ih+40,
         $(text "$style:x=12:text='$values'"),$(text "$style:x=w-tw-12:text='$timecode'")" \
-        -frames:v 1 -update 1 -pred mixed dailies.png
+        -dn -frames:v 1 -update 1 -pred mixed dailies.png
 }
 
 clip=${1:-}

@@ -60,20 +60,23 @@ class Timing(CountingCase):
         self.assert_follows_pictures(inputs, "-filter_complex", "[0:v]trim=start=0.4,setpts=PTS-STARTPTS[v]",
                                      "-map", "[v]", "-map", "0:d", *MPEG2, targets=["system"])
 
-    def test_pictures_that_come_again_are_said_to_have_none(self):
+    def test_pictures_that_come_again_or_backwards(self):
         inputs = "-i", self.clip("system", 30)
-        ((_, numbers),) = self.convert(inputs, "-vf", "loop=1:10:0,setpts=N/25/TB", *MPEG2, targets=["system"])
-        self.assertEqual(numbers[:10] + numbers[20:], list(range(30)))
-        self.assertEqual(self.log.count("another order"), 1)
+        for graph in ("loop=1:10:0,setpts=N/25/TB", "reverse", "shuffleframes=2 0 1"):
+            self.assert_follows_pictures(inputs, "-vf", graph, "-r", "25", *MPEG2)
 
-    def test_another_rate_takes_the_values_in_force(self):
+    def test_another_rate_keeps_each_pictures_own(self):
         for source_rate, rate in ((25, 50), (50, 25), (25, 30), (60, 24)):
             inputs = "-i", self.clip("system", 30, rate=source_rate)
             for change in (("-r", rate), ("-vf", f"fps={rate}")):
-                for name, numbers in self.convert(inputs, *change, *MPEG2):
-                    with self.subTest(source_rate=source_rate, change=change, output=name):
-                        self.assertGreaterEqual(len(numbers), 29 * rate // source_rate)
-                        self.assertEqual(numbers, [min(n * source_rate // rate, 29) for n in range(len(numbers))])
+                self.assert_follows_pictures(inputs, *change, *MPEG2)
+
+    def test_a_table_at_another_rate_goes_by_the_time_since_the_first_picture(self):
+        for table_rate, rate in ((25, 50), (50, 25), (25, 30), (60, 24)):
+            inputs = *self.pictures(12, str(rate)), *self.table([sets(n) for n in range(40)], str(table_rate))
+            for _, numbers in self.convert(inputs, "-map", "0", "-map", "1", "-vf", "setpts=PTS+3/TB", "-fps_mode",
+                                           "passthrough", *MPEG2, targets=["klv"]):
+                self.assertEqual(numbers, [n * table_rate // rate for n in range(12)])
 
     def test_ntsc_rates_do_not_drift_between_time_bases(self):
         inputs = "-i", self.clip("klv", 200, rate="24000/1001")

@@ -98,10 +98,10 @@ class Rtmd(CountingCase):
         self.ffmpeg("-i", source, "-map", "0", "-ss", "0.133", *MPEG2, "out.mp4")
         self.assertEqual(self.probe("-show_streams", "out.mp4")["streams"][0]["tags"]["timecode"], "00:01:00;03")
 
-    def test_a_time_code_that_the_new_rate_lacks_is_reported(self):
-        inputs = "-i", self.clip("mp4", 4, "-timecode", "01:00:00;02", rate="30000/1001")
-        log = self.ffmpeg(*inputs, "-map", "0", "-metadata:s:v", "timecode=", "-r", "25", "out.mxf").log
-        self.assertEqual(log.count("01:00:00;02 is left out"), 1)
+    def test_drop_frame_ends_with_the_rate_that_has_it(self):
+        inputs = "-i", self.clip("mp4", 4, "-timecode", "01:00:00;12", rate="30000/1001")
+        self.ffmpeg(*inputs, "-map", "0", "-r", "25", "out.mxf")
+        self.assertEqual(Mxf(self.read("out.mxf")).units[0].timecode, "01:00:00:10")
 
     def test_filters_for_all_data_streams_pass_over_the_time_code_track(self):
         source = self.clip("mp4", 3)

@@ -82,17 +82,17 @@ class Matrix(CountingCase):
 
     def test_other_formats_say_what_they_leave_out(self):
         source = self.clip("system", 3)
-        for name in ("out.mkv", "out.avi", "out.nut"):
+        for name in ("out.mkv", "out.avi"):
             with self.subTest(name):
                 log = self.ffmpeg("-i", source, "-map", "0", "-c", "copy", name).log
                 self.assertEqual(log.count("Stream 1 (rdd18) is left out"), 1)
                 self.assertEqual(self.shown(name), [0, 1, 2])
 
-    def test_unmapped_metadata_gets_a_hint_and_changes_nothing(self):
+    def test_unmapped_metadata_gets_a_warning_and_changes_nothing(self):
         source = self.clip("system", 6)
-        for name in ("out.mxf", "out.mp4", "out.ts"):
+        for name in ("out.mxf", "out.mp4", "out.ts", "out.mkv", "out.nut"):
             with self.subTest(name):
-                log = self.ffmpeg("-v", "info", "-i", source, "-c", "copy", "-bitexact", name).log
+                log = self.ffmpeg("-i", source, "-c", "copy", "-bitexact", name).log
                 self.assertEqual(log.count("-map 0:d keeps it"), 1)
                 self.ffmpeg("-acq", "0", "-i", source, "-c", "copy", "-bitexact", "plain-" + name)
                 self.assertEqual(self.read(name), self.read("plain-" + name))

@@ -1,1 +1,1 @@
-OBJS += ext/common/merge.o ext/common/payload.o
+OBJS += $(addprefix ext/common/,merge.o payload.o picture_order.o timeline.o)

@@ -136,7 +136,7 @@ int ff_gather_packet(AVFormatContext *s, FFGather *g, const AVPacket *pkt)
         g->warned_of_lateness = 1;
     }
     g->end = FFMAX(g->end, end);
-    if (pkt->flags & FF_ACQ_PKT_FLAG_HOLD) {
+    if (pkt->flags & ACQ_PKT_FLAG_OPEN_ENDED) {
         end    = INT64_MAX;
         g->end = FFMAX(g->end, 1);
     }

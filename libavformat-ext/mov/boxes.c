@@ -4,7 +4,7 @@
 #include "libavformat/movenc.h"
 
 #include "boxes.h"
-#include "../write/stamp.h"
+#include "../common/streams.h"
 
 #define FULL_BOX_HEADER_SIZE 12
 

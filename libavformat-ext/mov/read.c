@@ -30,7 +30,7 @@ typedef struct Range {
 static const AVStream *first_video(const AVFormatContext *s)
 {
     for (unsigned i = 0; i < s->nb_streams; i++)
-        if (acq_is_video(s->streams[i]))
+        if (ff_acq_is_picture_stream(s->streams[i]))
             return s->streams[i];
     return NULL;
 }
@@ -275,6 +275,12 @@ static int describe_clip(FFAcqReader *r)
     return position < 0 ? position : ret;
 }
 
+static const AcqContainer container = {
+    /* The demuxer lets tracks drift a second apart, either way. */
+    .patience      = 5 * AV_TIME_BASE / 2,
+    .has_own_order = 1,
+};
+
 int ff_acq_mov_open(AVFormatContext *s)
 {
     int found = 0, ret;
@@ -289,7 +295,7 @@ int ff_acq_mov_open(AVFormatContext *s)
     }
     if (!found)
         return 0;
-    if ((ret = ff_acq_reader_create(s, ACQ_CONTAINER_MOV)) < 0)
+    if ((ret = ff_acq_reader_create(s, &container)) < 0)
         return ret;
     for (unsigned i = 0; i < s->nb_streams; i++)
         if (s->streams[i]->codecpar->codec_id == AV_CODEC_ID_RTMD &&

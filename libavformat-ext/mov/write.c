@@ -11,15 +11,18 @@
 #include "libavutil/fifo.h"
 #include "libavutil/timecode.h"
 
-#include "libavcodec/ext/acq/timecode.h"
 #include "boxes.h"
 #include "../write/stage.h"
 
 #define REASON "MP4 and MOV have no track for ancillary data"
 
+/* From here to its end, a sample's header is the time code. */
+#define TIMECODE_OFFSET 13
+
 typedef struct MovTarget {
-    AVTimecode timecode; ///< of the first picture that is shown; fps is 0 if the rate is unknown
-    int64_t origin;      ///< that picture's pts
+    AVTimecode timecode; ///< of the picture at origin; fps is 0 if the rate is unknown
+    int64_t origin;      ///< the pts of the first picture that is shown
+    int has_shown;       ///< that picture has come
     int follows_samples; ///< nobody chose another time code than the samples' own
 } MovTarget;
 
@@ -28,22 +31,7 @@ typedef struct EmptyFrame {
     int64_t pts, dts, duration, number;
 } EmptyFrame;
 
-static const char *timecode_tag(const AVDictionary *tags)
-{
-    const AVDictionaryEntry *tag = av_dict_get(tags, "timecode", NULL, 0);
-
-    return tag ? tag->value : NULL;
-}
-
-/** An rtmd track's tag does not tell drop-frame counting. */
-static int is_same_time(const char *a, const char *b)
-{
-    for (; *a && (*a == *b || (*a == ':' && *b == ';')); a++)
-        b++;
-    return !*a && !*b;
-}
-
-static int plan_timecode(AcqMux *mux, const AcqGroup *group)
+static int choose_timecode(AcqMux *mux, const AcqGroup *group)
 {
     MovTarget *mov  = mux->priv;
     AVRational rate = group->clock->avg_frame_rate;
@@ -54,58 +42,59 @@ static int plan_timecode(AcqMux *mux, const AcqGroup *group)
         return ret;
     if (!ff_acq_is_rate(rate))
         return 0;
-    if (!(text = timecode_tag(mux->s->metadata)))
-        text = timecode_tag(group->clock->metadata);
+    if (!(text = ff_acq_tag(mux->s->metadata, "timecode")))
+        text = ff_acq_tag((mux->video ? mux->video_out : group->clock)->metadata, "timecode");
     if (!text || ff_acq_timecode_parse(&mov->timecode, rate, text) < 0)
         ff_acq_timecode_init(&mov->timecode, rate);
 
     mov->follows_samples = !text;
-    for (int i = 0; i < group->nb_sources && text; i++) {
-        const char *own = timecode_tag(group->sources[i]->st->metadata);
+    for (int i = 0; i < group->nb_streams && text; i++) {
+        const char *own = ff_acq_tag(group->streams[i]->st->metadata, "timecode");
 
-        mov->follows_samples |= group->sources[i]->codec_id == AV_CODEC_ID_RTMD && own && is_same_time(own, text);
+        mov->follows_samples |=
+            group->streams[i]->codec_id == AV_CODEC_ID_RTMD && own && ff_acq_is_same_time(own, text);
     }
-    return text || !mux->video ? 0 : av_dict_set(&mux->video->metadata, "timecode", "00:00:00:00", 0);
+    return text || !mux->video ? 0 : av_dict_set(&mux->video_out->metadata, "timecode", "00:00:00:00", 0);
 }
 
-static int convert(AcqMux *mux, AcqRoute *route)
+static int convert(AcqMux *mux, AcqMapping *mapping)
 {
-    const AVCodecParameters *par = route->st->codecpar;
-    int ret                      = ff_acq_mux_convert(mux, route, mux->video && mux->nb_groups ? mux->groups[0] : NULL);
+    const AVCodecParameters *par = mapping->st->codecpar;
+    int ret = ff_acq_mux_convert(mux, mapping, mux->video && mux->nb_groups ? mux->groups[0] : NULL);
     AVStream *st;
 
     if (ret < 0)
         return ret;
-    if (!(st = route->group->sets_out)) {
-        if (!(st = route->group->sets_out = ff_acq_view_add(&mux->view, mux->s, route->st, AV_CODEC_ID_RTMD)))
+    if (!(st = mapping->group->sets_out)) {
+        if (!(st = mapping->group->sets_out = ff_acq_child_add(&mux->child, mapping->st, AV_CODEC_ID_RTMD)))
             return AVERROR(ENOMEM);
         st->codecpar->codec_tag = ACQ_MOV_TAG_RTMD;
         st->disposition |= AV_DISPOSITION_DEFAULT;
     }
-    if (route->codec_id != AV_CODEC_ID_RTMD || !par->extradata_size || st->codecpar->extradata_size)
+    if (mapping->codec_id != AV_CODEC_ID_RTMD || !par->extradata_size || st->codecpar->extradata_size)
         return 0;
     if ((ret = ff_alloc_extradata(st->codecpar, par->extradata_size)) >= 0)
         memcpy(st->codecpar->extradata, par->extradata, par->extradata_size);
     return ret;
 }
 
-static int plan(AcqMux *mux)
+static int map_streams(AcqMux *mux)
 {
     int is_mp4 = !strcmp(mux->s->oformat->name, "mp4");
     int ret    = 0;
 
-    for (AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes && ret >= 0; route++) {
-        if (route->codec_id == AV_CODEC_ID_ST315)
-            ff_acq_mux_leave_out(mux, route, "MP4 and MOV have no track for camera position (ST 315)");
-        else if (route->codec_id)
-            ret = convert(mux, route);
+    for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
+        if (mapping->codec_id == AV_CODEC_ID_ST315)
+            ff_acq_mux_leave_out(mux, mapping, "MP4 and MOV have no track for camera position (ST 315)");
+        else if (mapping->codec_id)
+            ret = convert(mux, mapping);
         /* The muxer makes a time code track for each video from its tag. MP4 cannot copy one. */
-        else if (!ff_acq_is_timecode_track(route->st) || (!mux->video && !is_mp4))
-            ret = ff_acq_mux_keep(mux, route);
+        else if (!ff_acq_is_timecode_track(mapping->st) || (!mux->video && !is_mp4))
+            ret = ff_acq_mux_keep(mux, mapping);
     }
     if (ret < 0 || !mux->nb_groups)
         return ret < 0 || !mux->video ? ret : ff_acq_mux_inherit_timecode(mux);
-    return plan_timecode(mux, mux->groups[0]);
+    return choose_timecode(mux, mux->groups[0]);
 }
 
 /** The track gets the video's timescale, which the muxer has just chosen. */
@@ -121,40 +110,73 @@ static int start(AcqMux *mux)
 }
 
 /** @return the frames from the start of the presentation to a picture */
-static int64_t frames_from_start(const MovTarget *mov, const AcqGroup *group, const AcqSlot *slot)
+static int64_t frames_from_start(const MovTarget *mov, const AcqGroup *group, const AcqPicture *picture)
 {
-    return av_rescale_q(av_sat_sub64(slot->pts, mov->origin), group->clock->time_base, av_inv_q(mov->timecode.rate));
+    return av_rescale_q(av_sat_sub64(picture->pts, mov->origin), group->clock->time_base, av_inv_q(mov->timecode.rate));
 }
 
-/** After a cut, the first sample's time code is later than the tag says. */
-static void follow_sample(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot, const AVPacket *sample)
+/** @return whether an edit list will hide a picture, because it comes before time 0 */
+static int is_hidden(const AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
 {
-    MovTarget *mov      = mux->priv;
-    AVTimecode *ours    = &mov->timecode;
+    const AVFormatContext *s   = mux->child.s;
+    const MOVMuxContext *muxer = s->priv_data;
+
+    return muxer->use_editlist && s->avoid_negative_ts == AVFMT_AVOID_NEG_TS_DISABLED &&
+           av_sat_add64(picture->pts, av_rescale_q(s->output_ts_offset, AV_TIME_BASE_Q, group->clock->time_base)) < 0;
+}
+
+static int read_sample_timecode(const MovTarget *mov, const AVPacket *sample, AcqFrameTimecode *timecode)
+{
     AcqRtmdTimecode own = { 0 };
-    FFTimecodeLabel label;
 
-    if (!mov->follows_samples || !ours->fps || slot->pts < 0)
-        return;
-    mov->follows_samples = 0;
     if (acq_rtmd_timecode(sample->data, sample->size, &own) < 0)
-        return;
-    if (own.rate > 0)
-        own.frames = own.frames * ours->fps / own.rate;
-    label       = (FFTimecodeLabel){ own.hours, own.minutes, own.seconds, own.frames };
-    ours->start = ff_acq_timecode_wrap(
-        ours, av_sat_sub64(ff_acq_timecode_count(ours, label), frames_from_start(mov, group, slot)));
-    ff_acq_mov_set_timecode(mux->s, ours->start);
+        return 0;
+    *timecode = (AcqFrameTimecode){ { own.hours, own.minutes, own.seconds, own.frames },
+                                    own.rate > 0 ? own.rate : (int)mov->timecode.fps,
+                                    !!ff_acq_timecode_dropped(&mov->timecode) };
+    return 1;
 }
 
-static void make_timecode(const MovTarget *mov, const AcqGroup *group, const AcqSlot *slot, AcqRtmdTimecode *out)
+/**
+ * The time code starts with that of the first picture that is shown. Each hidden picture before it foretells that,
+ * because a fragment may take the time code track's sample along at any moment.
+ */
+static void find_start(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, const AcqDataStream *camera)
+{
+    const AcqFrameTimecode *timecode = ff_acq_linked_timecode(group);
+    MovTarget *mov                   = mux->priv;
+    AcqFrameTimecode recorded;
+    int drop_frame;
+
+    mov->has_shown = !is_hidden(mux, group, picture);
+    mov->origin    = picture->pts;
+    if (!mov->has_shown && picture->pts < 0 && picture->duration > 0)
+        mov->origin = (picture->pts % picture->duration + picture->duration) % picture->duration;
+    if (!mux->video || !mov->timecode.fps)
+        return;
+    if (!timecode && mov->follows_samples && camera && !camera->is_linked &&
+        read_sample_timecode(mov, camera->values, &recorded))
+        timecode = &recorded;
+    if (!timecode)
+        return;
+
+    /* The track's header has been written, and says how it counts. */
+    drop_frame    = !!ff_acq_timecode_dropped(&mov->timecode);
+    mov->timecode = ff_acq_timecode_from_frame(&(AcqFrameTimecode){ timecode->label, timecode->fps, drop_frame },
+                                               mov->timecode.rate);
+    mov->timecode.start =
+        ff_acq_timecode_wrap(&mov->timecode, av_sat_sub64(mov->timecode.start, frames_from_start(mov, group, picture)));
+    ff_acq_mov_set_timecode(mux->child.s, mov->timecode.start);
+}
+
+static void make_timecode(const MovTarget *mov, const AcqGroup *group, const AcqPicture *picture, AcqRtmdTimecode *out)
 {
     const AVTimecode *tc = &mov->timecode;
     FFTimecodeLabel label;
 
     if (!tc->fps)
         return;
-    label        = ff_acq_timecode_label(tc, frames_from_start(mov, group, slot));
+    label        = ff_acq_timecode_label(tc, frames_from_start(mov, group, picture));
     out->drop    = !!ff_acq_timecode_dropped(tc);
     out->rate    = tc->fps;
     out->frames  = label.frames;
@@ -163,35 +185,51 @@ static void make_timecode(const MovTarget *mov, const AcqGroup *group, const Acq
     out->hours   = label.hours;
 }
 
-static int build_sample(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot, int sets_size)
+static int build_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, int sets_size)
 {
     AcqRtmdTimecode timecode = { 0 };
     int ret                  = av_new_packet(mux->out, sets_size + ACQ_RTMD_OVERHEAD);
 
     if (ret < 0)
         return ret;
-    make_timecode(mux->priv, group, slot, &timecode);
+    make_timecode(mux->priv, group, picture, &timecode);
     if ((ret = acq_rtmd_build(mux->out->data, mux->out->size, group->merged.sets, sets_size, &timecode)) >= 0)
         return 0;
-    av_log(mux->s, AV_LOG_ERROR, "Frame %" PRId64 ": no rtmd sample can be made: %s.\n", slot->number,
+    av_log(mux->s, AV_LOG_ERROR, "Frame %" PRId64 ": no rtmd sample can be made: %s.\n", picture->number,
            acq_strerror(ret));
     return AVERROR_INVALIDDATA;
 }
 
-/** A camera's sample stays as it is, but for sets that another stream has changed. */
-static int reuse_sample(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot, const AcqSource *source)
+/** Give the sample in mux->out the output's time code, unless it has that already. */
+static int renumber_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
 {
-    const AVPacket *sample = source->now->pkt;
+    AcqRtmdTimecode wanted = { 0 }, own = { 0 };
+    uint8_t model[ACQ_RTMD_OVERHEAD];
+    int ret;
+
+    make_timecode(mux->priv, group, picture, &wanted);
+    if (!wanted.rate || acq_rtmd_timecode(mux->out->data, mux->out->size, &own) < 0 ||
+        (own.hours == wanted.hours && own.minutes == wanted.minutes && own.seconds == wanted.seconds &&
+         own.frames == wanted.frames && (!own.rate || own.rate == wanted.rate)) ||
+        acq_rtmd_build(model, sizeof(model), NULL, 0, &wanted) < 0)
+        return 0;
+    if ((ret = av_packet_make_writable(mux->out)) >= 0)
+        memcpy(mux->out->data + TIMECODE_OFFSET, model + TIMECODE_OFFSET, ACQ_RTMD_HEADER_SIZE - TIMECODE_OFFSET);
+    return ret;
+}
+
+/** A camera's sample stays as it is, but for sets that another stream has changed. */
+static int reuse_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, const AcqDataStream *stream)
+{
+    const AVPacket *sample = stream->values;
     uint8_t *out;
     AcqRtmd parts;
     int ret;
 
-    if (mux->video)
-        follow_sample(mux, group, slot, sample);
-    if (ff_acq_has_all_sets(group, source))
+    if (ff_acq_has_all_sets(group, stream))
         return av_packet_ref(mux->out, sample);
     if (acq_rtmd_split(sample->data, sample->size, &parts) < 0)
-        return build_sample(mux, group, slot, group->merged.size);
+        return build_sample(mux, group, picture, group->merged.size);
     if ((ret = av_new_packet(mux->out, parts.header_size + group->merged.size + parts.outside_size)) < 0)
         return ret;
     out = mux->out->data;
@@ -202,22 +240,22 @@ static int reuse_sample(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot,
     return 0;
 }
 
-static int send_sample(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
+static int send_sample(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 {
     const MOVMuxContext *muxer = mux->s->priv_data;
 
     av_packet_free_side_data(mux->out);
-    ff_acq_mux_set_times(group, group->sets_out, slot, mux->out);
+    ff_acq_mux_set_times(group, group->sets_out, picture, mux->out);
     /* With no edit list, only a composition offset like the video's makes the track start when it does. */
     if (!muxer->use_editlist)
-        ff_acq_mux_use_picture_dts(group, group->sets_out, slot, mux->out);
+        ff_acq_mux_use_picture_dts(group, group->sets_out, picture, mux->out);
     return ff_acq_mux_send(mux, group->sets_out, mux->out);
 }
 
 /** Ancillary data may never bring RDD 18, and a track without samples is not written. */
-static int postpone(AcqGroup *group, const AcqSlot *slot)
+static int postpone(AcqGroup *group, const AcqPicture *picture)
 {
-    EmptyFrame frame = { slot->pts, slot->dts, slot->duration, slot->number };
+    EmptyFrame frame = { picture->pts, picture->dts, picture->duration, picture->number };
 
     if (!group->unwritten) {
         if (!(group->unwritten = av_fifo_alloc2(64, sizeof(frame), AV_FIFO_FLAG_AUTO_GROW)))
@@ -234,43 +272,45 @@ static int catch_up(AcqMux *mux, AcqGroup *group)
 
     group->has_started = 1;
     while (ret >= 0 && group->unwritten && av_fifo_read(group->unwritten, &frame, 1) >= 0) {
-        AcqSlot slot = { .pts = frame.pts, .dts = frame.dts, .duration = frame.duration, .number = frame.number };
+        AcqPicture picture = { .pts = frame.pts, .dts = frame.dts, .duration = frame.duration, .number = frame.number };
 
-        if ((ret = build_sample(mux, group, &slot, 0)) >= 0)
-            ret = send_sample(mux, group, &slot);
+        if ((ret = build_sample(mux, group, &picture, 0)) >= 0)
+            ret = send_sample(mux, group, &picture);
     }
     return ret;
 }
 
-static int write_frame(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
+static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 {
-    MovTarget *mov          = mux->priv;
-    const AcqSource *camera = NULL;
-    int is_certain          = group->has_started || group->merged.size;
+    const MovTarget *mov        = mux->priv;
+    const AcqDataStream *camera = NULL;
+    int is_certain              = group->has_started || group->merged.size;
     int ret;
 
-    if (!slot->number)
-        mov->origin = FFMAX(slot->pts, 0);
-    ff_acq_warn_of_ancillary(mux, group, slot, REASON);
-    for (int i = 0; i < group->nb_sources; i++) {
-        const AcqSource *source = group->sources[i];
+    ff_acq_warn_of_ancillary(mux, group, REASON);
+    for (int i = 0; i < group->nb_streams; i++) {
+        const AcqDataStream *stream = group->streams[i];
 
-        is_certain |= source->framing < 0;
-        if (source->codec_id == AV_CODEC_ID_RTMD && source->now && source->now->pkt->size)
-            camera = source;
+        is_certain |= stream->framing < 0;
+        if (stream->codec_id == AV_CODEC_ID_RTMD && stream->values && stream->values->size)
+            camera = stream;
     }
+    if (!mov->has_shown)
+        find_start(mux, group, picture, camera);
     if (!is_certain)
-        return postpone(group, slot);
+        return postpone(group, picture);
     if ((ret = catch_up(mux, group)) < 0)
         return ret;
-    ret = camera ? reuse_sample(mux, group, slot, camera) : build_sample(mux, group, slot, group->merged.size);
-    return ret < 0 ? ret : send_sample(mux, group, slot);
+    ret = camera ? reuse_sample(mux, group, picture, camera) : build_sample(mux, group, picture, group->merged.size);
+    if (ret >= 0 && camera && camera->is_linked && !camera->link.keeps_timecode)
+        ret = renumber_sample(mux, group, picture);
+    return ret < 0 ? ret : send_sample(mux, group, picture);
 }
 
 const AcqTarget ff_acq_target_mov = {
     .name        = "MP4",
     .priv_size   = sizeof(MovTarget),
-    .plan        = plan,
+    .map_streams = map_streams,
     .start       = start,
     .write_frame = write_frame,
 };

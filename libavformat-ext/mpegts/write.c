@@ -15,45 +15,45 @@
 #define MAX_PES_PAYLOAD (UINT16_MAX - 8)
 
 /** With one video, all streams are written as one, except that each ancillary stream keeps a PID of its own. */
-static AcqGroup *find_group(const AcqMux *mux, const AcqRoute *route)
+static AcqGroup *find_group(const AcqMux *mux, const AcqMapping *mapping)
 {
     AcqGroup *first = mux->video && mux->nb_groups ? mux->groups[0] : NULL;
 
-    if (!first || ff_acq_codec_kinds(route->codec_id) != (FF_ACQ_RDD18 | FF_ACQ_ST315))
+    if (!first || ff_acq_codec_kinds(mapping->codec_id) != (FF_ACQ_RDD18 | FF_ACQ_ST315))
         return first;
-    for (int i = 0; i < first->nb_sources; i++)
-        if (first->sources[i]->framing >= 0)
+    for (int i = 0; i < first->nb_streams; i++)
+        if (first->streams[i]->framing >= 0)
             return NULL;
     return first;
 }
 
-static int convert(AcqMux *mux, AcqRoute *route)
+static int convert(AcqMux *mux, AcqMapping *mapping)
 {
-    int is_klv = ff_acq_codec_kinds(route->codec_id) == FF_ACQ_RDD18;
-    int ret    = ff_acq_mux_convert(mux, route, find_group(mux, route));
+    int is_klv = ff_acq_codec_kinds(mapping->codec_id) == FF_ACQ_RDD18;
+    int ret    = ff_acq_mux_convert(mux, mapping, find_group(mux, mapping));
     AVStream **out;
 
     if (ret < 0)
         return ret;
-    ff_acq_warn_of_xml(mux, route);
-    route->group->is_direct = route->group->nb_sources == 1 && route->codec_id == AV_CODEC_ID_SMPTE_2038;
-    out                     = is_klv ? &route->group->sets_out : &route->group->anc_out;
+    ff_acq_warn_of_xml(mux, mapping);
+    mapping->group->is_direct = mapping->group->nb_streams == 1 && mapping->codec_id == AV_CODEC_ID_SMPTE_2038;
+    out                       = is_klv ? &mapping->group->sets_out : &mapping->group->anc_out;
     if (!*out)
-        *out = ff_acq_view_add(&mux->view, mux->s, route->st, is_klv ? AV_CODEC_ID_SMPTE_KLV : AV_CODEC_ID_SMPTE_2038);
+        *out = ff_acq_child_add(&mux->child, mapping->st, is_klv ? AV_CODEC_ID_SMPTE_KLV : AV_CODEC_ID_SMPTE_2038);
     return *out ? 0 : AVERROR(ENOMEM);
 }
 
-static int plan(AcqMux *mux)
+static int map_streams(AcqMux *mux)
 {
     int ret = 0;
 
-    for (AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes && ret >= 0; route++) {
-        if (route->codec_id)
-            ret = convert(mux, route);
-        else if (ff_acq_is_timecode_track(route->st))
-            ff_acq_mux_leave_out(mux, route, "MPEG-TS has no time code track");
+    for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
+        if (mapping->codec_id)
+            ret = convert(mux, mapping);
+        else if (ff_acq_is_timecode_track(mapping->st))
+            ff_acq_mux_leave_out(mux, mapping, "MPEG-TS has no time code track");
         else
-            ret = ff_acq_mux_keep(mux, route);
+            ret = ff_acq_mux_keep(mux, mapping);
     }
     return ret;
 }
@@ -98,7 +98,8 @@ static int pes_size(const uint8_t *data, int size, int is_klv)
     }
 }
 
-static int send_frame(AcqMux *mux, AcqGroup *group, const AcqSlot *slot, const uint8_t *data, int size, int is_klv)
+static int send_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, const uint8_t *data, int size,
+                      int is_klv)
 {
     const AVStream *st = is_klv ? group->sets_out : group->anc_out;
     AVPacket *pkt      = mux->out;
@@ -109,32 +110,32 @@ static int send_frame(AcqMux *mux, AcqGroup *group, const AcqSlot *slot, const u
             break;
         memcpy(pkt->data, data + done, pkt->size);
         done += pkt->size;
-        ff_acq_mux_set_times(group, st, slot, pkt);
+        ff_acq_mux_set_times(group, st, picture, pkt);
         ret = is_klv ? ff_acq_mux_send(mux, st, pkt) : send_st2038(mux, group, pkt);
     }
     return ret;
 }
 
-static int write_frame(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
+static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 {
     int ret = 0;
 
     ff_acq_warn_of_rtmd(mux, group);
-    if (group->sets_out && !group->merged.size && !slot->number) {
+    if (group->sets_out && !group->merged.size && !picture->number) {
         uint8_t marker[ACQ_MARKER_SIZE];
 
         ff_acq_write_marker(marker);
-        ret = send_frame(mux, group, slot, marker, sizeof(marker), 1);
+        ret = send_frame(mux, group, picture, marker, sizeof(marker), 1);
     } else if (group->sets_out) {
-        ret = send_frame(mux, group, slot, group->merged.sets, group->merged.size, 1);
+        ret = send_frame(mux, group, picture, group->merged.sets, group->merged.size, 1);
     }
     if (ret >= 0 && group->anc_out) {
         AVPacket *anc = av_packet_alloc();
 
-        ret = anc ? ff_acq_build_ancillary(mux, group, slot, ACQ_FRAMING_ST2038, ACQ_ANC_SETS_KEEP, anc)
+        ret = anc ? ff_acq_build_ancillary(mux, group, picture, ACQ_FRAMING_ST2038, ACQ_ANC_SETS_KEEP, anc)
                   : AVERROR(ENOMEM);
         if (ret >= 0)
-            ret = send_frame(mux, group, slot, anc->data, anc->size, 0);
+            ret = send_frame(mux, group, picture, anc->data, anc->size, 0);
         av_packet_free(&anc);
     }
     return ret;
@@ -147,7 +148,7 @@ static int write_direct(AcqMux *mux, AcqGroup *group, AVPacket *pkt)
 
 const AcqTarget ff_acq_target_mpegts = {
     .name         = "MPEG-TS",
-    .plan         = plan,
+    .map_streams  = map_streams,
     .write_frame  = write_frame,
     .write_direct = write_direct,
 };

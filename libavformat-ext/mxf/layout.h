@@ -10,6 +10,7 @@
 
 #include "libavformat/avformat.h"
 #include "libavutil/opt.h"
+#include "libavutil/timecode.h"
 
 #define ACQ_MXF_KAG 512
 
@@ -19,9 +20,7 @@ enum AcqCarriage {
     ACQ_CARRIAGE_ANC    = 1 << 2,
 };
 
-/** Side data of a picture: an AcqMxfUnit, then the KLV packets to add to its system item. */
-#define ACQ_PKT_DATA_MXF_UNIT ((enum AVPacketSideDataType)0x1f1)
-
+/** The start of ACQ_PKT_DATA_MXF_UNIT on a picture. The KLV packets to add to its system item follow. */
 typedef struct AcqMxfUnit {
     int anc_size;        ///< of the edit unit's ANC element, without key and length
     int temporal_offset; ///< from this edit unit to the one that stores the picture it describes
@@ -33,10 +32,10 @@ typedef struct AcqMxf {
     int reserve;
 
     /* Set by the stage before the first picture. */
-    int is_active;   ///< there is more than FFmpeg's own muxer would write
-    int has_sets;    ///< system items vary in size
-    int dropped_anc; ///< the ANC track that the muxer was started with is gone
-    int cut_frames;  ///< how much later than its tag says the time code starts
+    int is_active;       ///< there is more than FFmpeg's own muxer would write
+    int has_sets;        ///< system items vary in size
+    int dropped_anc;     ///< the ANC track that the muxer was started with is gone
+    AVTimecode timecode; ///< replaces the tag's, unless fps is 0
 
     /* The bytes beyond one KAG, with fill. With a constant index they are what is reserved. */
     int system_extra;

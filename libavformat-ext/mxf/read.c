@@ -40,7 +40,7 @@ static AVStream *find_lead(const AVFormatContext *s)
     for (unsigned i = 0; i < s->nb_streams; i++) {
         AVStream *st = s->streams[i];
 
-        if (st->priv_data && acq_is_video(st))
+        if (st->priv_data && ff_acq_is_picture_stream(st))
             return st;
         if (st->priv_data && !first)
             first = st;
@@ -98,7 +98,7 @@ static int search(AVFormatContext *s, AcqMxf *mxf)
     const int64_t reach = local ? FFMIN(s->probesize, INT64_MAX / 2) : FFMIN(s->probesize, MAX_SEEKBACK);
     const int64_t time  = s->max_analyze_duration ? s->max_analyze_duration : AV_TIME_BASE;
     /* Elsewhere, reading ahead means waiting. */
-    const int64_t packages = local || !acq_is_video(mxf->lead)
+    const int64_t packages = local || !ff_acq_is_picture_stream(mxf->lead)
                                  ? INT64_MAX
                                  : FFMAX(av_rescale_q(time, AV_TIME_BASE_Q, mxf->lead->time_base), 1);
     const int seekable     = s->pb->seekable;
@@ -151,6 +151,18 @@ int ff_acq_mxf_read_dark(AVFormatContext *s, const KLVPacket *klv, AVBufferRef *
     return ff_acq_clip_load(s, s->pb, klv->length, xml);
 }
 
+static void close_container(FFAcqReader *r)
+{
+    if (r->mxf)
+        ff_acq_system_item_uninit(&r->mxf->item);
+    av_freep(&r->mxf);
+}
+
+static const AcqContainer container = {
+    .has_edit_units = 1,
+    .close          = close_container,
+};
+
 int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqEditRateFunc *edit_rate,
                     const AVBufferRef *xml)
 {
@@ -160,7 +172,7 @@ int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqE
 
     if (!lead)
         return 0;
-    if ((ret = ff_acq_reader_create(s, ACQ_CONTAINER_MXF)) < 0)
+    if ((ret = ff_acq_reader_create(s, &container)) < 0)
         return ret;
     r = acq_reader(s);
     if (!(r->mxf = av_mallocz(sizeof(*r->mxf))))
@@ -172,13 +184,6 @@ int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqE
     if ((ret = search(s, r->mxf)) > 0)
         ret = add_system_stream(r, edit_rate(lead));
     return ret < 0 ? ret : ff_acq_clip_open(r, xml);
-}
-
-void ff_acq_mxf_close(FFAcqReader *r)
-{
-    if (r->mxf)
-        ff_acq_system_item_uninit(&r->mxf->item);
-    av_freep(&r->mxf);
 }
 
 /** The status makes the error outlast avformat_find_stream_info(), which would forget it. */
@@ -209,7 +214,7 @@ static int take_without_stream(FFAcqReader *r)
     if (!r->options->enabled || !lead->program->reads_video)
         return 0;
     mxf->system->complete_until = span.start + span.duration;
-    return ff_acq_timeline_add(&lead->program->timeline, span, -1, FF_ACQ_RDD18, mxf->item.sets, mxf->item.size);
+    return ff_acq_timeline_add(&lead->program->timeline, span, 0, FF_ACQ_RDD18, mxf->item.sets, mxf->item.size);
 }
 
 /** Where damage has taken whole content packages, the pictures go on by the index, and so must we. */
@@ -311,7 +316,7 @@ int ff_acq_mxf_packet(AVFormatContext *s, AVPacket *pkt)
     uint8_t *unit;
 
     /* Even without tracks: acq_reorder may be set while probed packets wait. */
-    if (!r || s->streams[pkt->stream_index] != r->mxf->lead || !acq_is_video(r->mxf->lead))
+    if (!r || s->streams[pkt->stream_index] != r->mxf->lead || !ff_acq_is_picture_stream(r->mxf->lead))
         return 0;
     /* FFmpeg's muxer indexes H.264 as if no picture were reordered. */
     if (pkt->pts != AV_NOPTS_VALUE &&

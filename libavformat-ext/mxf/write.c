@@ -36,15 +36,13 @@ typedef struct MxfTarget {
     enum AcqAncSets anc_sets;
     AVIOContext *unit;
 
-    PacketList pictures; ///< those that wait for their metadata
-    PacketList units;    ///< pictures and ANC elements that wait for the end of the lookahead
+    PacketList units; ///< pictures and ANC elements that wait for the end of the lookahead
     int is_settled;
     int is_reordered;
 
     /* What the lookahead has seen. */
     int system_size, anc_size;
     int has_rdd18, has_st315;
-    int64_t elapsed; ///< of the first picture
 } MxfTarget;
 
 /** FFmpeg 7.1 knows an ST 436 stream by this tag alone. */
@@ -55,31 +53,31 @@ static int is_tagged_as_anc(const AVStream *st)
     return tag && !strcmp(tag->value, ANC_DATA_TYPE);
 }
 
-static int plan_carriage(AcqMux *mux, AcqGroup *group)
+static int choose_carriage(AcqMux *mux, AcqGroup *group)
 {
-    MxfTarget *mxf          = mux->priv;
-    int asked               = mxf->layout->carriage;
-    const AVStream *anc_for = NULL;
+    MxfTarget *mxf    = mux->priv;
+    int asked         = mxf->layout->carriage;
+    AVStream *anc_for = NULL;
 
     mxf->carriage = asked & ~ACQ_CARRIAGE_ANC;
     mxf->anc_sets = !asked ? ACQ_ANC_SETS_KEEP : asked & ACQ_CARRIAGE_ANC ? ACQ_ANC_SETS_ADD : ACQ_ANC_SETS_REMOVE;
-    for (int i = group->nb_sources - 1; i >= 0; i--) {
-        const AcqSource *source = group->sources[i];
-        int is_only_sets        = ff_acq_codec_kinds(source->codec_id) == FF_ACQ_RDD18;
+    for (int i = group->nb_streams - 1; i >= 0; i--) {
+        const AcqDataStream *stream = group->streams[i];
+        int is_only_sets            = ff_acq_codec_kinds(stream->codec_id) == FF_ACQ_RDD18;
 
         if (is_only_sets && !asked)
             mxf->carriage = ACQ_CARRIAGE_SYSTEM;
         if (!is_only_sets || asked & ACQ_CARRIAGE_ANC)
-            anc_for = source->st;
+            anc_for = stream->st;
     }
     if (!anc_for)
         return 0;
-    if (!(group->anc_out = ff_acq_view_add(&mux->view, mux->s, anc_for, AV_CODEC_ID_SMPTE_436M_ANC)))
+    if (!(group->anc_out = ff_acq_child_add(&mux->child, anc_for, AV_CODEC_ID_SMPTE_436M_ANC)))
         return AVERROR(ENOMEM);
     return av_dict_set(&group->anc_out->metadata, "data_type", ANC_DATA_TYPE, 0);
 }
 
-static int plan(AcqMux *mux)
+static int map_streams(AcqMux *mux)
 {
     MxfTarget *mxf = mux->priv;
     int ret;
@@ -89,25 +87,26 @@ static int plan(AcqMux *mux)
                "MXF carries metadata beside exactly one video stream. For metadata alone, write .klv or .csv.\n");
         return AVERROR(EINVAL);
     }
-    mxf->layout = av_opt_ptr(mux->s->oformat->priv_class, mux->s->priv_data, "acq_carriage");
-    if ((ret = avio_open_dyn_buf(&mxf->unit)) < 0 || (ret = ff_acq_mux_inherit_timecode(mux)) < 0 ||
-        (ret = ff_acq_mux_keep(mux, &mux->routes[mux->video->index])) < 0)
+    mxf->layout = ff_acq_option_field(mux->s->priv_data, "acq_carriage");
+    if ((ret = avio_open_dyn_buf(&mxf->unit)) < 0 ||
+        (ret = ff_acq_mux_keep(mux, &mux->mappings[mux->video->index])) < 0 ||
+        (ret = ff_acq_mux_inherit_timecode(mux)) < 0)
         return ret;
 
-    for (AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes && ret >= 0; route++) {
-        int is_data = route->st->codecpar->codec_type == AVMEDIA_TYPE_DATA;
+    for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
+        int is_data = mapping->st->codecpar->codec_type == AVMEDIA_TYPE_DATA;
 
-        if (is_data && !route->st->codecpar->codec_id && is_tagged_as_anc(route->st))
-            route->codec_id = AV_CODEC_ID_SMPTE_436M_ANC;
-        ff_acq_warn_of_xml(mux, route);
-        if (route->codec_id)
-            ret = ff_acq_mux_convert(mux, route, mux->nb_groups ? mux->groups[0] : NULL);
-        else if (!is_data && route->st != mux->video)
-            ret = ff_acq_mux_keep(mux, route);
-        else if (is_data && !ff_acq_is_timecode_track(route->st))
-            ff_acq_mux_leave_out(mux, route, "MXF has no track for it");
+        if (is_data && !mapping->st->codecpar->codec_id && is_tagged_as_anc(mapping->st))
+            mapping->codec_id = AV_CODEC_ID_SMPTE_436M_ANC;
+        ff_acq_warn_of_xml(mux, mapping);
+        if (mapping->codec_id)
+            ret = ff_acq_mux_convert(mux, mapping, mux->nb_groups ? mux->groups[0] : NULL);
+        else if (!is_data && mapping->st != mux->video)
+            ret = ff_acq_mux_keep(mux, mapping);
+        else if (is_data && !ff_acq_is_timecode_track(mapping->st))
+            ff_acq_mux_leave_out(mux, mapping, "MXF has no track for it");
     }
-    return ret < 0 ? ret : plan_carriage(mux, mux->groups[0]);
+    return ret < 0 ? ret : choose_carriage(mux, mux->groups[0]);
 }
 
 /* System items */
@@ -172,14 +171,14 @@ static int write_gc_sets(AVIOContext *pb, const uint8_t *sets, int size, int64_t
     return done;
 }
 
-static int write_sets(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot)
+static int write_sets(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
 {
     const MxfTarget *mxf = mux->priv;
     const uint8_t *sets  = group->merged.sets;
     int size             = group->merged.size;
     uint8_t marker[ACQ_MARKER_SIZE];
 
-    if (!size && slot->number)
+    if (!size && picture->number)
         return 0;
     if (!size) {
         ff_acq_write_marker(marker);
@@ -187,34 +186,35 @@ static int write_sets(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot)
         size = sizeof(marker);
     }
     if ((mxf->carriage & ACQ_CARRIAGE_SYSTEM && write_cp_sets(mxf->unit, sets, size) < size) ||
-        (mxf->carriage & ACQ_CARRIAGE_GC && write_gc_sets(mxf->unit, sets, size, slot->number) < size)) {
+        (mxf->carriage & ACQ_CARRIAGE_GC && write_gc_sets(mxf->unit, sets, size, picture->number) < size)) {
         av_log(mux->s, AV_LOG_ERROR,
                "Frame %" PRId64 " has an RDD 18 set of more than %d bytes, too large for an MXF system item. "
                "MP4 and MOV can hold it.\n",
-               slot->number, UINT16_MAX);
+               picture->number, UINT16_MAX);
         return AVERROR(ERANGE);
     }
     return 0;
 }
 
-static int attach_unit(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot, AVPacket *picture)
+static int attach_unit(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, AVPacket *stored)
 {
     MxfTarget *mxf  = mux->priv;
-    AcqMxfUnit unit = { .anc_size = mux->out->size, .temporal_offset = av_clip_int8(slot->stored - slot->number) };
+    AcqMxfUnit unit = { .anc_size        = mux->out->size,
+                        .temporal_offset = av_clip_int8(picture->stored - picture->number) };
     uint8_t *sets, *side;
     int ret, size;
 
     ffio_reset_dyn_buf(mxf->unit);
-    if ((ret = write_sets(mux, group, slot)) < 0)
+    if ((ret = write_sets(mux, group, picture)) < 0)
         return ret;
     size = avio_get_dyn_buf(mxf->unit, &sets);
-    if (mxf->unit->error || !(side = av_packet_new_side_data(picture, ACQ_PKT_DATA_MXF_UNIT, sizeof(unit) + size)))
+    if (mxf->unit->error || !(side = av_packet_new_side_data(stored, ACQ_PKT_DATA_MXF_UNIT, sizeof(unit) + size)))
         return AVERROR(ENOMEM);
     memcpy(side, &unit, sizeof(unit));
     if (size)
         memcpy(side + sizeof(unit), sets, size);
     /* The muxer finds the order of MPEG-2 alone, and only in whole GOPs. */
-    mxf->is_reordered |= unit.temporal_offset && !group->order.lacks_pts;
+    mxf->is_reordered |= unit.temporal_offset && !mux->order.lacks_pts;
     mxf->system_size = FFMAX(mxf->system_size, size);
     mxf->anc_size    = FFMAX(mxf->anc_size, unit.anc_size);
     return 0;
@@ -237,11 +237,8 @@ static void settle(AcqMux *mux, AcqGroup *group)
         !mxf->has_st315) {
         group->anc_out      = NULL;
         layout->dropped_anc = 1;
-        mux->s->nb_streams--;
+        mux->child.s->nb_streams--;
     }
-    /* A time address ties a position to a time code, so a cut must not change the pictures' time codes. */
-    if (mxf->has_st315)
-        layout->cut_frames = av_rescale_q(mxf->elapsed, AV_TIME_BASE_Q, mux->video->time_base);
     layout->has_sets  = !!mxf->carriage;
     layout->is_active = mxf->carriage || mxf->has_rdd18 || mxf->has_st315;
     if (mxf->carriage)
@@ -263,7 +260,7 @@ static int flush(AcqMux *mux)
     /* A frame that failed may have left its packet here. */
     av_packet_unref(mux->out);
     while (ret >= 0 && avpriv_packet_list_get(&mxf->units, mux->out) >= 0) {
-        const AVStream *st = mux->out->stream_index ? group->anc_out : mux->video;
+        const AVStream *st = mux->out->stream_index ? group->anc_out : mux->video_out;
 
         if (st)
             ret = ff_acq_mux_send(mux, st, mux->out);
@@ -272,69 +269,64 @@ static int flush(AcqMux *mux)
     return ret;
 }
 
-static int write_picture(AcqMux *mux, AVPacket *pkt)
-{
-    MxfTarget *mxf = mux->priv;
-
-    pkt->stream_index = 0;
-    return avpriv_packet_list_put(&mxf->pictures, pkt, NULL, 0);
-}
-
-static int build_anc(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
+static int build_anc(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 {
     MxfTarget *mxf = mux->priv;
     int ret;
 
     if (!group->anc_out) {
         ff_acq_warn_of_ancillary(
-            mux, group, slot, "the first frames gave no cause for an ANC track. Add anc to acq_carriage to have one");
+            mux, group, "the first frames gave no cause for an ANC track. Add anc to acq_carriage to have one");
         return 0;
     }
-    if ((ret = ff_acq_build_ancillary(mux, group, slot, ACQ_FRAMING_ST436, mxf->anc_sets, mux->out)) < 0)
+    if ((ret = ff_acq_build_ancillary(mux, group, picture, ACQ_FRAMING_ST436, mxf->anc_sets, mux->out)) < 0)
         return ret;
     av_packet_free_side_data(mux->out);
     mux->out->stream_index = 1;
-    mux->out->pts = mux->out->dts = slot->number;
+    mux->out->pts = mux->out->dts = picture->number;
     return 0;
 }
 
-static int write_frame(AcqMux *mux, AcqGroup *group, const AcqSlot *slot)
+static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 {
-    MxfTarget *mxf = mux->priv;
+    const AcqFrameTimecode *timecode = ff_acq_linked_timecode(group);
+    MxfTarget *mxf                   = mux->priv;
+    AVPacket *stored                 = &mux->pictures.head->pkt;
     int ret;
 
-    if (!slot->number)
-        mxf->elapsed = slot->elapsed;
+    if (!picture->number && timecode)
+        mxf->layout->timecode = ff_acq_timecode_from_frame(timecode, av_inv_q(mux->video_out->time_base));
+    av_packet_side_data_remove(stored->side_data, &stored->side_data_elems, ACQ_PKT_DATA_LINK);
+    stored->stream_index = 0;
     ff_acq_warn_of_rtmd(mux, group);
     mxf->has_rdd18 |= group->merged.size > 0;
-    for (int i = 0; i < group->nb_sources; i++)
-        mxf->has_st315 |= group->sources[i]->payload.st315_size || group->sources[i]->codec_id == AV_CODEC_ID_ST315;
+    for (int i = 0; i < group->nb_streams; i++)
+        mxf->has_st315 |= group->streams[i]->payload.st315_size || group->streams[i]->codec_id == AV_CODEC_ID_ST315;
 
-    if ((ret = build_anc(mux, group, slot)) < 0 || (ret = attach_unit(mux, group, slot, &mxf->pictures.head->pkt)) < 0)
+    if ((ret = build_anc(mux, group, picture)) < 0 || (ret = attach_unit(mux, group, picture, stored)) < 0)
         return ret;
     if (group->anc_out && (ret = avpriv_packet_list_put(&mxf->units, mux->out, NULL, 0)) < 0)
         return ret;
-    avpriv_packet_list_get(&mxf->pictures, mux->out);
+    avpriv_packet_list_get(&mux->pictures, mux->out);
     if ((ret = avpriv_packet_list_put(&mxf->units, mux->out, NULL, 0)) < 0)
         return ret;
-    return mxf->is_settled || slot->number + 1 >= LOOKAHEAD ? flush(mux) : 0;
+    return mxf->is_settled || picture->number + 1 >= LOOKAHEAD ? flush(mux) : 0;
 }
 
 static void uninit(AcqMux *mux)
 {
     MxfTarget *mxf = mux->priv;
 
-    avpriv_packet_list_free(&mxf->pictures);
     avpriv_packet_list_free(&mxf->units);
     ffio_free_dyn_buf(&mxf->unit);
 }
 
 const AcqTarget ff_acq_target_mxf = {
-    .name          = "MXF",
-    .priv_size     = sizeof(MxfTarget),
-    .plan          = plan,
-    .write_picture = write_picture,
-    .write_frame   = write_frame,
-    .flush         = flush,
-    .uninit        = uninit,
+    .name            = "MXF",
+    .priv_size       = sizeof(MxfTarget),
+    .map_streams     = map_streams,
+    .queues_pictures = 1,
+    .write_frame     = write_frame,
+    .flush           = flush,
+    .uninit          = uninit,
 };

@@ -83,7 +83,7 @@ static int describe_streams(FFAcqReader *r, const AVBufferRef *xml, int is_sidec
 
     if (ret < 0)
         return ret;
-    if (!r->clip.is_clip && (is_sidecar || r->container == ACQ_CONTAINER_MXF)) {
+    if (!r->clip.is_clip && (is_sidecar || r->container->has_edit_units)) {
         av_log(r->s, is_sidecar ? AV_LOG_WARNING : AV_LOG_VERBOSE,
                "The XML %s the file is left out: it is not NonRealTimeMeta in UTF-8\n", is_sidecar ? "beside" : "in");
         av_dict_free(&r->clip.tags);

@@ -23,6 +23,12 @@ int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict)
     return ret;
 }
 
+int ff_acq_concat_read(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt)
+{
+    file->flags = (file->flags & ~ACQ_FMT_FLAG_BUNDLE) | (s->flags & ACQ_FMT_FLAG_BUNDLE);
+    return av_read_frame(file, pkt);
+}
+
 int ff_acq_concat_adopts(const AVStream *st, const AVStream *source)
 {
     return st->codecpar->codec_type == AVMEDIA_TYPE_UNKNOWN &&

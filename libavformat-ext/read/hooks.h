@@ -16,7 +16,7 @@ struct KLVPacket;
 
 typedef int FFAcqReadFunc(AVFormatContext *s, AVPacket *pkt);
 
-/* Any format. All but ff_acq_read_frame() do nothing for a demuxer without FFAcqOptions. */
+/* Any format. All but ff_acq_read_frame() do nothing for a context without a reader. */
 
 /** After read_header(). */
 int ff_acq_demux_open(AVFormatContext *s);
@@ -86,6 +86,9 @@ int64_t ff_acq_mov_search_start(AVFormatContext *s, const AVStream *st, int64_t 
 
 /** Add those options that are not the default. */
 int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict);
+
+/** av_read_frame() from the open file, with bundles if the list's reader wants them by now. */
+int ff_acq_concat_read(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt);
 
 /** @return whether a new stream takes after source though that has no codec: the time code track beside rtmd */
 int ff_acq_concat_adopts(const AVStream *st, const AVStream *source);

@@ -7,7 +7,6 @@
 
 #include "libavutil/opt.h"
 
-/** A demuxer that has these options gets an FFAcqReader. */
 typedef struct FFAcqOptions {
     int enabled; ///< first, so that the option "acq" leads to the whole struct
     int camera;

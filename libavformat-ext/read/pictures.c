@@ -18,7 +18,7 @@ static int64_t picture_duration(const FFAcqReader *r, const AcqWaiting *w)
 {
     int64_t duration = 0;
 
-    if (r->container != ACQ_CONTAINER_MXF && w->pkt->duration > 0)
+    if (!r->container->has_edit_units && w->pkt->duration > 0)
         duration = ff_acq_time(w->stream, w->pkt->duration) - w->stream->epoch;
     if (duration <= 0)
         duration = ff_acq_frame_duration(r, w->stream->program, NULL);
@@ -80,11 +80,19 @@ int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *w)
     return 0;
 }
 
+static int gets_bundle(const FFAcqReader *r, const AcqProgram *program)
+{
+    for (const AcqTrack *track = program->tracks; track; track = track->next)
+        if (acq_is_bundled(r, track))
+            return 1;
+    return 0;
+}
+
 int ff_acq_picture_is_ready(const FFAcqReader *r, const AcqWaiting *w)
 {
     if (w->unsettled)
         return 0;
-    return !r->options->enabled || w->span.start == AV_NOPTS_VALUE ||
+    return (!r->options->enabled && !gets_bundle(r, w->stream->program)) || w->span.start == AV_NOPTS_VALUE ||
            ff_acq_tracks_have_passed(r, w->stream->program, w->span);
 }
 
@@ -116,10 +124,13 @@ int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *w)
         set_timestamps(w);
     w->stream->last_dts = w->pkt->dts;
 
-    if (!r->options->enabled || w->span.start == AV_NOPTS_VALUE)
+    if (w->span.start == AV_NOPTS_VALUE)
         return 0;
     if (!w->span.preroll)
         ff_acq_timeline_forget(&program->timeline, w->decoded - KEEP_TIME);
-    ret = ff_acq_timeline_attach(&program->timeline, w->span, r->options->camera, w->pkt);
-    return ret < 0 || !r->clip.tags ? ret : ff_acq_clip_tag_picture(&r->clip, w->pkt);
+    if (r->options->enabled && (ret = ff_acq_attach_values(r, w)) < 0)
+        return ret;
+    if (r->options->enabled && r->clip.tags && (ret = ff_acq_clip_tag_picture(&r->clip, w->pkt)) < 0)
+        return ret;
+    return gets_bundle(r, program) ? ff_acq_attach_bundle(r, w) : 0;
 }

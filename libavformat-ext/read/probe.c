@@ -13,6 +13,7 @@
 #include "acq/rdd18.h"
 #include "acq/st315.h"
 
+#include "../common/frame_parts.h"
 #include "reader.h"
 
 static const char *const summary_items[] = {
@@ -69,19 +70,15 @@ static int has_time_address(const uint8_t *poses, size_t size)
 static int join_first_frame(AcqTrack *track, const AVPacket *pkt)
 {
     AVPacket *frame = track->probe_frame;
-    int ret, size;
+    int ret;
 
     if (!frame && !(frame = track->probe_frame = av_packet_alloc()))
         return AVERROR(ENOMEM);
-    if ((pkt->pts != frame->pts && pkt->pts != AV_NOPTS_VALUE) || pkt->size > ACQ_MAX_FRAME_SIZE - frame->size) {
-        av_packet_unref(frame);
-        return av_packet_ref(frame, pkt);
-    }
-    size = frame->size;
-    if ((ret = av_packet_make_writable(frame)) < 0 || (ret = av_grow_packet(frame, pkt->size)) < 0)
+    if (ff_acq_codec_has_parts(track->codec_id) && ff_acq_continues_frame(frame, pkt) &&
+        (ret = ff_acq_append_part(frame, pkt)) != AVERROR(ERANGE))
         return ret;
-    memcpy(frame->data + size, pkt->data, pkt->size);
-    return 0;
+    av_packet_unref(frame);
+    return av_packet_ref(frame, pkt);
 }
 
 int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
@@ -93,15 +90,15 @@ int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
 
     if (!r)
         return 0;
-    if ((ret = ff_acq_update_streams(r)) < 0 || (ret = ff_acq_ts_identify(r, r->streams[pkt->stream_index], pkt)) < 0)
+    if ((ret = ff_acq_update_streams(r)) < 0 || (ret = ff_acq_identify_klv(r, r->streams[pkt->stream_index], pkt)) < 0)
         return ret;
     track = r->streams[pkt->stream_index]->track;
     if (!track || pkt->flags & AV_PKT_FLAG_DISCARD)
         return 0;
     track->probed = 1;
-    if (track->described && (r->container != ACQ_CONTAINER_TS || pkt->pts != track->probe_frame->pts))
+    if (track->described && (!r->container->is_transport || pkt->pts != track->probe_frame->pts))
         return 0;
-    if (r->container == ACQ_CONTAINER_TS) {
+    if (r->container->is_transport) {
         if ((ret = join_first_frame(track, pkt)) < 0)
             return ret;
         pkt = track->probe_frame;

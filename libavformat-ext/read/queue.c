@@ -7,6 +7,7 @@
 
 #include "libavutil/mem.h"
 
+#include "../common/frame_parts.h"
 #include "reader.h"
 
 /* Reached only if timestamps stand still. The first packet then leaves with what there is. */
@@ -141,7 +142,7 @@ static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
     AcqTrack *track    = stream->track;
     const AcqSpan span = {
         .start    = ff_acq_time(stream, pkt->pts),
-        .duration = FFMAX(ff_acq_time(stream, pkt->duration), 0),
+        .duration = FFMAX(ff_acq_time(stream, pkt->duration) - stream->epoch, 0),
         .preroll  = !!(pkt->flags & AV_PKT_FLAG_DISCARD),
     };
     AcqWaiting *previous = r->last;
@@ -160,7 +161,7 @@ static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
         return 0;
     if (!ff_acq_queue_append(r, stream, pkt))
         return AVERROR(ENOMEM);
-    if (r->container == ACQ_CONTAINER_MOV && span.start != AV_NOPTS_VALUE)
+    if (r->container->has_own_order && span.start != AV_NOPTS_VALUE)
         bring_forward(r, previous, span.start);
     return 0;
 }
@@ -168,11 +169,13 @@ static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
 static int enqueue(FFAcqReader *r, AVPacket *pkt)
 {
     AcqStream *stream = r->streams[pkt->stream_index];
-    const int video   = acq_is_video(stream->st);
+    const int video   = ff_acq_is_picture_stream(stream->st);
     AcqWaiting *w;
 
     if (stream->track)
-        return r->container == ACQ_CONTAINER_TS ? ff_acq_ts_enqueue(r, stream, pkt) : enqueue_metadata(r, stream, pkt);
+        return r->container->is_transport && ff_acq_codec_has_parts(stream->track->codec_id)
+                   ? ff_acq_enqueue_part(r, stream, pkt)
+                   : enqueue_metadata(r, stream, pkt);
     if (stream->borrowed)
         return 0;
 
@@ -197,7 +200,7 @@ static int close_frames(FFAcqReader *r, int all)
             if (!w || (!all && w->span.start != AV_NOPTS_VALUE &&
                        program->now <= w->span.start + ff_acq_patience(r, program)))
                 continue;
-            if ((ret = ff_acq_ts_close_frame(r, track)) < 0)
+            if ((ret = ff_acq_close_frame(r, track)) < 0)
                 return ret;
         }
     }
@@ -237,8 +240,11 @@ static int read_next(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
 
     if ((ret = ff_acq_update_streams(r)) < 0)
         return ret;
-    if (r->has_seeked && r->container == ACQ_CONTAINER_TS && (ret = ff_acq_ts_catch_up(r, read)) < 0)
-        return ret;
+    if (r->has_seeked) {
+        r->has_seeked = 0;
+        if (r->container->after_seek && (ret = r->container->after_seek(r, read)) < 0)
+            return ret;
+    }
     ff_acq_size_reads(r);
     if ((ret = ff_acq_read_demuxer(r, pkt, read)) < 0)
         return ret;
@@ -246,7 +252,7 @@ static int read_next(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
     if (r->nb_streams < (int)r->s->nb_streams)
         ret = ff_acq_update_streams(r);
     if (ret >= 0)
-        ret = ff_acq_ts_identify(r, r->streams[pkt->stream_index], pkt);
+        ret = ff_acq_identify_klv(r, r->streams[pkt->stream_index], pkt);
     if (ret >= 0 && !r->has_tracks && !acq_reorders(r) && !r->streams[pkt->stream_index]->borrowed) {
         av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_EDIT_UNIT);
         return 1;
@@ -277,7 +283,8 @@ int ff_acq_read_frame(AVFormatContext *s, AVPacket *pkt, FFAcqReadFunc *read)
             return ret;
         } else {
             ret = read_next(r, pkt, read);
-            if (ret > 0 || ret == AVERROR(EAGAIN))
+            /* After these the caller may read on, so pictures go on waiting for their metadata. */
+            if (ret > 0 || ret == AVERROR(EAGAIN) || ret == AVERROR_EXIT)
                 return FFMIN(ret, 0);
             r->status = ret;
         }

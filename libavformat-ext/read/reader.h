@@ -2,10 +2,12 @@
 
 /**
  * @file
- * The stage between a demuxer and av_read_frame()'s caller.
+ * The read stage, between a demuxer and av_read_frame()'s caller. Here a picture and its metadata are joined.
  *
- * A picture may be stored before its metadata, so packets wait in a queue, in
- * the demuxer's order, until the metadata tracks have passed their time.
+ * A picture may be stored before its metadata, and MXF stores pictures in coding order and metadata in display order.
+ * So all packets wait in a queue, in the demuxer's order, while each data stream's frames are put on a timeline. A
+ * picture leaves the queue when all data streams have passed its time, and takes along what the timeline has for it:
+ * its values as side data and, for the ffmpeg program, the packets themselves as a bundle.
  */
 
 #ifndef AVFORMAT_EXT_READ_READER_H
@@ -14,25 +16,31 @@
 #include "libavformat/avformat.h"
 #include "libavformat/internal.h"
 
+#include "../common/frame_timecode.h"
 #include "../common/payload.h"
+#include "../common/timeline.h"
 #include "clip.h"
 #include "display_order.h"
 #include "hooks.h"
-#include "timeline.h"
-
-/** Side data that tells the reader an untimed picture's edit unit. No caller sees it. */
-#define ACQ_PKT_DATA_EDIT_UNIT ((enum AVPacketSideDataType)(AV_PKT_DATA_RDD18 + 0x7f))
 
 /** How far a time address may move a pose. */
 #define ACQ_TIME_ADDRESS_REACH AV_TIME_BASE
 
 #define ACQ_TOO_LARGE "refused: the limit is 1 MiB a frame"
 
-enum AcqContainer {
-    ACQ_CONTAINER_MXF,
-    ACQ_CONTAINER_MOV,
-    ACQ_CONTAINER_TS,
-};
+struct FFAcqReader;
+
+/** How a kind of file stores its data streams. */
+typedef struct AcqContainer {
+    int64_t patience;   ///< how long after its time a frame's metadata may still come
+    int has_edit_units; ///< timestamps count frames, and metadata lies with the picture stored at its time
+    int has_own_order;  ///< each track is read at its own pace, so that packets may change places
+    int is_transport;   ///< frames come in parts, programs come late, and the clock may jump back
+    /** Optional: before the first packet after a seek. */
+    int (*after_seek)(struct FFAcqReader *r, FFAcqReadFunc *read);
+    /** Optional. */
+    void (*close)(struct FFAcqReader *r);
+} AcqContainer;
 
 /** A packet in the queue. */
 typedef struct AcqWaiting {
@@ -102,7 +110,7 @@ typedef struct AcqStream {
 typedef struct FFAcqReader {
     AVFormatContext *s;
     const FFAcqOptions *options;
-    enum AcqContainer container;
+    const AcqContainer *container;
     AcqStream **streams;
     int nb_streams;
     AcqProgram *programs;
@@ -114,9 +122,10 @@ typedef struct FFAcqReader {
     int64_t waiting_bytes;
     int status; ///< the error to return once the queue is empty
     int seeking;
-    int has_seeked, catching_up; ///< see ff_acq_ts_catch_up()
+    int has_seeked, catching_up; ///< see AcqContainer.after_seek
 
     int buffer_size, short_seek; ///< the AVIOContext's own, while reads are kept small
+    AcqPackets packets;          ///< of the picture that is leaving
     struct AcqMxf *mxf;
 } FFAcqReader;
 
@@ -127,17 +136,18 @@ static inline FFAcqReader *acq_reader(AVFormatContext *s)
 
 static inline int acq_reorders(const FFAcqReader *r)
 {
-    return r->options->reorder && r->container == ACQ_CONTAINER_MXF;
+    return r->options->reorder && r->container->has_edit_units;
 }
 
-static inline int acq_is_video(const AVStream *st)
+/** @return whether a track's packets go with the pictures, as ACQ_PKT_DATA_BUNDLE */
+static inline int acq_is_bundled(const FFAcqReader *r, const AcqTrack *track)
 {
-    return st->codecpar->codec_type == AVMEDIA_TYPE_VIDEO && !(st->disposition & AV_DISPOSITION_ATTACHED_PIC);
+    return r->s->flags & ACQ_FMT_FLAG_BUNDLE && track->st && track->st->discard < AVDISCARD_ALL;
 }
 
 /* streams.c */
 
-int ff_acq_reader_create(AVFormatContext *s, enum AcqContainer container);
+int ff_acq_reader_create(AVFormatContext *s, const AcqContainer *container);
 
 /** Catch up with new streams, their codecs and what the caller discards. */
 int ff_acq_update_streams(FFAcqReader *r);
@@ -203,26 +213,30 @@ int ff_acq_picture_is_ready(const FFAcqReader *r, const AcqWaiting *picture);
 /** Give it its side data as it leaves. */
 int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *picture);
 
-/* ts_frames.c */
+/* side_data.c */
+
+/** Give a picture its RDD 18 sets and ST 315 poses. */
+int ff_acq_attach_values(FFAcqReader *r, const AcqWaiting *picture);
+
+/* bundle.c */
+
+/** Give a picture the packets of its program's bundled tracks, and its time code. */
+int ff_acq_attach_bundle(FFAcqReader *r, const AcqWaiting *picture);
+
+/* parts.c */
 
 /** Decide by its first packet whether a KLV stream is RDD 18. */
-int ff_acq_ts_identify(FFAcqReader *r, AcqStream *stream, const AVPacket *pkt);
+int ff_acq_identify_klv(FFAcqReader *r, AcqStream *stream, const AVPacket *pkt);
 
 /** Take a PES packet of a track, and join it to the others of its frame. */
-int ff_acq_ts_enqueue(FFAcqReader *r, AcqStream *stream, AVPacket *pkt);
+int ff_acq_enqueue_part(FFAcqReader *r, AcqStream *stream, AVPacket *pkt);
 
 /** Finish the track's open frame, if it has one. */
-int ff_acq_ts_close_frame(FFAcqReader *r, AcqTrack *track);
+int ff_acq_close_frame(FFAcqReader *r, AcqTrack *track);
 
-/** After a seek, fetch the metadata that is stored just before the picture. */
-int ff_acq_ts_catch_up(FFAcqReader *r, FFAcqReadFunc *read);
-
-/* mov_rtmd.c */
+/* The formats that have no hook of their own at the end of read_header() */
 
 int ff_acq_mov_open(AVFormatContext *s);
-
-/* mxf_elements.c */
-
-void ff_acq_mxf_close(FFAcqReader *r);
+int ff_acq_mpegts_open(AVFormatContext *s);
 
 #endif /* AVFORMAT_EXT_READ_READER_H */

@@ -14,6 +14,7 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
+#include "../common/nut_tags.h"
 #include "reader.h"
 
 /* Timestamps are clipped to MAX_TIME (4 years), which leaves room for thousands of jumps back. */
@@ -26,7 +27,12 @@
 
 #define SMALL_READ_SIZE 2048
 
-int ff_acq_reader_create(AVFormatContext *s, enum AcqContainer container)
+static const FFAcqOptions default_options = { .enabled = 1, .camera = -1 };
+
+/* NUT, HLS, DASH and whatever else has both pictures and one of our streams. */
+static const AcqContainer other_container = { .patience = 5 * AV_TIME_BASE / 2, .is_transport = 1 };
+
+int ff_acq_reader_create(AVFormatContext *s, const AcqContainer *container)
 {
     FFAcqReader *r = av_mallocz(sizeof(*r));
 
@@ -34,19 +40,49 @@ int ff_acq_reader_create(AVFormatContext *s, enum AcqContainer container)
         return AVERROR(ENOMEM);
     r->s         = s;
     r->container = container;
-    r->options   = av_opt_ptr(s->iformat->priv_class, s->priv_data, "acq");
+    if (!s->iformat->priv_class || !(r->options = ff_acq_option_field(s->priv_data, "acq")))
+        r->options = &default_options;
 
     ffformatcontext(s)->acq_reader = r;
     return ff_acq_update_streams(r);
 }
 
+static int may_have_metadata(const AVFormatContext *s)
+{
+    int has_video = 0, has_data = 0;
+
+    for (unsigned i = 0; i < s->nb_streams; i++) {
+        const enum AVCodecID codec_id = s->streams[i]->codecpar->codec_id;
+
+        has_video |= ff_acq_is_picture_stream(s->streams[i]);
+        has_data |= ff_acq_codec_kinds(codec_id) || codec_id == AV_CODEC_ID_SMPTE_KLV;
+    }
+    /* Without pictures, there is still RDD 18 to be told from other KLV. */
+    return has_data && (has_video || av_match_name(s->iformat->name, "hls,nut"));
+}
+
+static void name_nut_codecs(AVFormatContext *s)
+{
+    for (unsigned i = 0; i < s->nb_streams; i++) {
+        AVCodecParameters *par = s->streams[i]->codecpar;
+
+        if (par->codec_type == AVMEDIA_TYPE_DATA && !par->codec_id)
+            par->codec_id = ff_codec_get_id(acq_nut_tags, par->codec_tag);
+    }
+}
+
 int ff_acq_demux_open(AVFormatContext *s)
 {
+    if (!strcmp(s->iformat->name, "nut"))
+        name_nut_codecs(s);
     if (CONFIG_MOV_DEMUXER && av_match_name("mov", s->iformat->name))
         return ff_acq_mov_open(s);
     if (!strcmp(s->iformat->name, "mpegts"))
-        return ff_acq_reader_create(s, ACQ_CONTAINER_TS);
-    return 0;
+        return ff_acq_mpegts_open(s);
+    /* Each file of a concat list has a reader of its own. */
+    if (acq_reader(s) || !strcmp(s->iformat->name, "concat") || !may_have_metadata(s))
+        return 0;
+    return ff_acq_reader_create(s, &other_container);
 }
 
 void ff_acq_demux_close(AVFormatContext *s)
@@ -56,8 +92,9 @@ void ff_acq_demux_close(AVFormatContext *s)
     if (!r)
         return;
     ff_acq_demux_flush(s);
-    if (CONFIG_MXF_DEMUXER)
-        ff_acq_mxf_close(r);
+    if (r->container->close)
+        r->container->close(r);
+    ff_acq_packets_uninit(&r->packets);
     while (r->programs) {
         AcqProgram *program = r->programs;
 
@@ -132,7 +169,7 @@ static int update_stream(FFAcqReader *r, AcqStream *stream)
     enum AVCodecID codec_id = st->codecpar->codec_id;
 
     /* A transport stream's packets may come before the table that names their program. */
-    if (r->container == ACQ_CONTAINER_TS && !stream->program->id && !stream->track) {
+    if (r->container->is_transport && !stream->program->id && !stream->track) {
         AcqProgram *program = get_program(r, st);
 
         if (!program)
@@ -142,7 +179,7 @@ static int update_stream(FFAcqReader *r, AcqStream *stream)
     if (!stream->track && ff_acq_codec_kinds(codec_id) &&
         !(stream->track = ff_acq_add_track(r, stream->program, st, codec_id)))
         return AVERROR(ENOMEM);
-    if (acq_is_video(st)) {
+    if (ff_acq_is_picture_stream(st)) {
         if (!stream->program->video)
             stream->program->video = st;
         stream->program->reads_video |= st->discard < AVDISCARD_ALL;
@@ -176,7 +213,7 @@ AVRational ff_acq_frame_rate(const FFAcqReader *r, const AcqProgram *program, co
 
     if (!timed)
         return (AVRational){ 0, 1 };
-    if (r->container == ACQ_CONTAINER_MXF && is_rate(av_inv_q(timed->time_base)))
+    if (r->container->has_edit_units && is_rate(av_inv_q(timed->time_base)))
         return av_inv_q(timed->time_base);
     if (is_rate(timed->avg_frame_rate))
         return timed->avg_frame_rate;
@@ -205,7 +242,7 @@ void ff_acq_follow_clock(FFAcqReader *r, AcqStream *stream, int64_t timestamp)
     AcqProgram *program = stream->program;
     int64_t time, step_back;
 
-    if (r->container != ACQ_CONTAINER_TS || timestamp == AV_NOPTS_VALUE)
+    if (!r->container->is_transport || timestamp == AV_NOPTS_VALUE)
         return;
     time      = to_time_base(stream->st, timestamp);
     step_back = stream->last_timestamp == AV_NOPTS_VALUE ? 0 : stream->last_timestamp - time;
@@ -230,7 +267,7 @@ void ff_acq_follow_clock(FFAcqReader *r, AcqStream *stream, int64_t timestamp)
 void ff_acq_size_reads(FFAcqReader *r)
 {
     AVIOContext *pb = r->s->pb;
-    int only_data   = r->has_tracks && r->container != ACQ_CONTAINER_TS;
+    int only_data   = r->has_tracks && !r->container->is_transport;
 
     for (int i = 0; only_data && i < r->nb_streams; i++)
         only_data = r->streams[i]->track || r->streams[i]->st->discard >= AVDISCARD_ALL;

@@ -15,7 +15,7 @@ int64_t ff_acq_frame_number(const FFAcqReader *r, const AcqTrack *track, int64_t
     const AVStream *video = track->program->video;
     const AVRational rate = ff_acq_frame_rate(r, track->program, track->st);
 
-    if (r->container == ACQ_CONTAINER_MXF)
+    if (r->container->has_edit_units)
         return pts;
     if (!rate.num || pts == AV_NOPTS_VALUE)
         return track->nb_frames;
@@ -32,13 +32,20 @@ void ff_acq_set_frame_rate(const FFAcqReader *r, AcqTrack *track)
         track->st->avg_frame_rate = rate;
 }
 
+static int keep_for_bundle(FFAcqReader *r, const AcqTrack *track, const AVPacket *pkt, AcqSpan span)
+{
+    if (!acq_is_bundled(r, track) || !track->program->reads_video || span.start == AV_NOPTS_VALUE || !pkt->size)
+        return 0;
+    return ff_acq_timeline_add_packet(&track->program->timeline, span, track->st->index, pkt);
+}
+
 int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan span)
 {
     FFAcqPayload *payload = &track->payload;
     int ret;
 
     if (!r->options->enabled)
-        return 0;
+        return keep_for_bundle(r, track, pkt, span);
     payload->log               = r->s;
     payload->error_recognition = r->s->error_recognition;
     payload->float_order       = r->options->float_order;
@@ -54,6 +61,8 @@ int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan s
     if (!track->program->reads_video || span.start == AV_NOPTS_VALUE)
         return 0;
 
+    if ((ret = keep_for_bundle(r, track, pkt, span)) < 0)
+        return ret;
     if (payload->rdd18_size) {
         ret = ff_acq_timeline_add(&track->program->timeline, span, track->st->index, FF_ACQ_RDD18, payload->rdd18,
                                   payload->rdd18_size);
@@ -65,17 +74,7 @@ int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan s
 
 int64_t ff_acq_patience(const FFAcqReader *r, const AcqProgram *program)
 {
-    switch (r->container) {
-    case ACQ_CONTAINER_MXF:
-        /* It lies in the content package of its time. */
-        return 2 * ff_acq_frame_duration(r, program, NULL);
-    case ACQ_CONTAINER_MOV:
-        /* The demuxer lets tracks drift a second apart, either way. */
-        return 5 * AV_TIME_BASE / 2;
-    default:
-        /* No data stays in a receiver's buffers for more than a second. */
-        return AV_TIME_BASE;
-    }
+    return r->container->has_edit_units ? 2 * ff_acq_frame_duration(r, program, NULL) : r->container->patience;
 }
 
 /** @return how much later than a picture its pose may be carried */
@@ -83,7 +82,7 @@ static int64_t pose_delay(const FFAcqReader *r, const AcqTrack *track, AcqSpan p
 {
     if (track->has_time_address)
         return ACQ_TIME_ADDRESS_REACH;
-    if (ff_acq_codec_kinds(track->codec_id) & FF_ACQ_ST315 && r->s->pb->seekable & AVIO_SEEKABLE_NORMAL)
+    if (ff_acq_codec_kinds(track->codec_id) & FF_ACQ_ST315 && r->s->pb && r->s->pb->seekable & AVIO_SEEKABLE_NORMAL)
         return FFMIN(FIRST_ADDRESS_FRAMES * picture.duration, ACQ_TIME_ADDRESS_REACH);
     return 0;
 }

@@ -226,7 +226,7 @@ static int make_packet(CsvDemuxContext *c, int stream, AVPacket *pkt)
     pkt->stream_index = stream;
     pkt->pts = pkt->dts = c->pts;
     pkt->duration       = frame_pts(c, c->frame + 1) - c->pts;
-    pkt->flags          = AV_PKT_FLAG_KEY | (c->frame >= last_frame(c) ? FF_ACQ_PKT_FLAG_HOLD : 0);
+    pkt->flags          = AV_PKT_FLAG_KEY | (c->frame >= last_frame(c) ? ACQ_PKT_FLAG_OPEN_ENDED : 0);
     return 0;
 }
 

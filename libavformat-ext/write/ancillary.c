@@ -4,8 +4,8 @@
  * @file
  * A picture's ancillary data, from ancillary streams, RDD 18 sets and camera positions.
  *
- * Lens and position values are states: every picture gets those in force. Captions, time code and
- * all other packets are events: each is written once, with the picture during which it falls.
+ * Lens and position values describe a picture: a repeated one gets them again, and those of a dropped one go with it.
+ * Captions and all other packets are events: each is written once, whatever becomes of its picture.
  */
 
 #include "acq/anc.h"
@@ -15,6 +15,7 @@
 #include "stage.h"
 
 #define NB_CAMERAS 1000
+#define ATC_ID     0x60 /* the DID and the SDID of ST 12-2 */
 
 /* In an ST 315 packet's user data, after the label. */
 #define ST315_FORM   16
@@ -23,11 +24,11 @@
 typedef struct Frame {
     AcqMux *mux;
     AcqGroup *group;
-    const AcqSlot *slot;
-    const AcqSource *sets_from; ///< the source whose RDD 18 packets are copied, if any
-    int writes_sets;            ///< or whether they are made anew
+    const AcqPicture *picture;
+    const AcqDataStream *sets_from; ///< the stream whose RDD 18 packets are copied, if any
+    int writes_sets;                ///< or whether they are made anew
     int has_positions;
-    /* For each camera, 1 + the last st315 source that has it. Earlier ones, and ancillary data, give way. */
+    /* For each camera, 1 + the last st315 stream that has it. Earlier ones, and ancillary data, give way. */
     uint16_t camera_from[NB_CAMERAS];
     uint8_t block_number;
     AcqAncWriter writer;
@@ -51,14 +52,14 @@ static unsigned packet_camera(const AcqSt291Packet *packet)
 
 static void find_cameras(Frame *frame)
 {
-    for (int i = 0; i < frame->group->nb_sources; i++) {
-        const AcqSource *source = frame->group->sources[i];
+    for (int i = 0; i < frame->group->nb_streams; i++) {
+        const AcqDataStream *stream = frame->group->streams[i];
         AcqSt315Pose pose;
 
-        if (source->codec_id != AV_CODEC_ID_ST315)
+        if (stream->codec_id != AV_CODEC_ID_ST315)
             continue;
-        for (int at = 0, size; at < source->payload.st315_size; at += size) {
-            if ((size = acq_st315_read_pose(source->payload.st315 + at, source->payload.st315_size - at, &pose)) <= 0)
+        for (int at = 0, size; at < stream->payload.st315_size; at += size) {
+            if ((size = acq_st315_read_pose(stream->payload.st315 + at, stream->payload.st315_size - at, &pose)) <= 0)
                 break;
             frame->camera_from[pose_camera(&pose)] = i + 1;
             frame->has_positions                   = 1;
@@ -74,14 +75,14 @@ static void find_sets(Frame *frame, enum AcqAncSets policy)
 
     if (policy == ACQ_ANC_SETS_REMOVE)
         return;
-    for (int i = 0; i < group->nb_sources; i++) {
-        const AcqSource *source = group->sources[i];
+    for (int i = 0; i < group->nb_streams; i++) {
+        const AcqDataStream *stream = group->streams[i];
 
-        if (source->framing < 0 || !source->now)
+        if (stream->framing < 0 || !stream->values)
             continue;
-        is_wanted |= source->payload.rdd18_size > 0;
-        if (!frame->sets_from && ff_acq_has_all_sets(group, source))
-            frame->sets_from = source;
+        is_wanted |= stream->payload.rdd18_size > 0;
+        if (!frame->sets_from && ff_acq_has_all_sets(group, stream))
+            frame->sets_from = stream;
     }
     frame->writes_sets = is_wanted && !frame->sets_from && group->merged.size;
 }
@@ -91,36 +92,23 @@ static int is_interlaced(const AcqGroup *group)
     return group->clock->codecpar->field_order > AV_FIELD_PROGRESSIVE;
 }
 
-static int is_wanted(const Frame *frame, const AcqSource *source, const AcqEntry *entry, const AcqSt291Packet *packet)
+static int is_wanted(const Frame *frame, const AcqDataStream *stream, const AVPacket *pkt, const AcqSt291Packet *packet)
 {
-    int is_due = entry->due == frame->slot->number;
+    /* In an interlaced picture, the frame after it may have become the second field. */
+    int is_shown = !(pkt->flags & ACQ_PKT_FLAG_EVENTS_ONLY) || is_interlaced(frame->group);
+    int is_timecode =
+        (packet->words[ACQ_ST291_DID] & 0xff) == ATC_ID && (packet->words[ACQ_ST291_SDID] & 0xff) == ATC_ID;
 
     if (acq_st291_is_rdd18(packet))
-        return entry == source->now && source == frame->sets_from;
-    if (!acq_st291_is_st315(packet))
-        return is_due;
-    /* An entry that is due but not in force is the second field's. */
-    return !frame->camera_from[packet_camera(packet)] &&
-           (entry == source->now || (is_due && is_interlaced(frame->group)));
+        return pkt == stream->values && stream == frame->sets_from;
+    if (acq_st291_is_st315(packet))
+        return is_shown && !frame->camera_from[packet_camera(packet)];
+    return !(pkt->flags & ACQ_PKT_FLAG_REPEATED) && (is_shown || !is_timecode);
 }
 
-/** Whether an entry has a part in the picture. Those that do are at the head of the queue. */
-static int is_present(const AcqSource *source, const AcqEntry *entry, const AcqSlot *slot)
+static int nb_ancillary_packets(const AcqDataStream *stream)
 {
-    return entry == source->now || entry->due == slot->number;
-}
-
-static const AcqEntry *next_present(const AcqSource *source, const AcqEntry *entry, const AcqSlot *slot)
-{
-    if (source->framing < 0)
-        return NULL;
-    for (entry = entry ? entry->next : source->head; entry; entry = entry->next) {
-        if (is_present(source, entry, slot))
-            return entry;
-        if (entry != source->head && entry->due < 0)
-            break;
-    }
-    return NULL;
+    return stream->framing < 0 ? 0 : stream->packets.count;
 }
 
 /** @return the packet that is all of the picture's ancillary data as it stands, if there is one */
@@ -130,49 +118,51 @@ static const AVPacket *find_unchanged(const Frame *frame, int framing)
 
     if (frame->writes_sets || frame->has_positions)
         return NULL;
-    for (int i = 0; i < frame->group->nb_sources; i++) {
-        const AcqSource *source = frame->group->sources[i];
+    for (int i = 0; i < frame->group->nb_streams; i++) {
+        const AcqDataStream *stream = frame->group->streams[i];
 
-        for (const AcqEntry *entry = NULL; (entry = next_present(source, entry, frame->slot));) {
-            if (only || source->framing != framing || entry != source->now || entry->due != frame->slot->number ||
-                (source != frame->sets_from && (source->payload.rdd18_size || source->payload.damaged)))
-                return NULL;
-            only = entry->pkt;
-        }
+        if (!nb_ancillary_packets(stream))
+            continue;
+        if (only || stream->packets.count > 1 || stream->framing != framing || !stream->values ||
+            stream->values->flags & ACQ_PKT_FLAG_REPEATED ||
+            (stream != frame->sets_from && (stream->payload.rdd18_size || stream->payload.damaged)))
+            return NULL;
+        only = stream->values;
     }
     return only;
 }
 
-static void copy_packets(Frame *frame, const AcqSource *source)
+static void copy_packets(Frame *frame, const AcqDataStream *stream)
 {
-    for (const AcqEntry *entry = NULL; (entry = next_present(source, entry, frame->slot));) {
+    for (int i = 0; i < nb_ancillary_packets(stream); i++) {
+        const AVPacket *pkt = stream->packets.list[i];
         AcqSt291Packet packet;
         AcqAncReader reader;
         int ret;
 
-        acq_anc_reader_init(&reader, source->framing, entry->pkt->data, entry->pkt->size);
+        acq_anc_reader_init(&reader, stream->framing, pkt->data, pkt->size);
         while ((ret = acq_anc_read(&reader, &packet)))
-            if (ret > 0 && is_wanted(frame, source, entry, &packet))
+            if (ret > 0 && is_wanted(frame, stream, pkt, &packet))
                 acq_anc_write(&frame->writer, &packet);
     }
 }
 
 static void write_positions(Frame *frame, int index)
 {
-    const AcqSource *source = frame->group->sources[index];
+    const AcqDataStream *stream = frame->group->streams[index];
     AcqSt315Pose pose;
 
-    for (int at = 0, size, ret; at < source->payload.st315_size; at += size) {
-        const uint8_t *data = source->payload.st315 + at;
+    for (int at = 0, size, ret; at < stream->payload.st315_size; at += size) {
+        const uint8_t *data = stream->payload.st315 + at;
 
-        if ((size = acq_st315_read_pose(data, source->payload.st315_size - at, &pose)) <= 0)
+        if ((size = acq_st315_read_pose(data, stream->payload.st315_size - at, &pose)) <= 0)
             break;
         if (frame->camera_from[pose_camera(&pose)] != index + 1)
             continue;
         if ((ret = acq_anc_write_st315(&frame->writer, data, size, ACQ_FLOAT_LE, &frame->block_number)) < 0)
             av_log_once(frame->mux->s, AV_LOG_ERROR, AV_LOG_DEBUG, &frame->mux->warned_of_position,
                         "Frame %" PRId64 ": the position of camera %u is left out, as ST 315 cannot state it: %s.\n",
-                        frame->slot->number, pose_camera(&pose), acq_strerror(ret));
+                        frame->picture->number, pose_camera(&pose), acq_strerror(ret));
     }
 }
 
@@ -184,33 +174,33 @@ static int write_frame(Frame *frame, int framing, uint8_t *out, int capacity)
 
     frame->block_number = group->block_number;
     acq_anc_writer_init(&frame->writer, framing, NULL, out, capacity);
-    for (int i = 0; i < group->nb_sources; i++)
-        copy_packets(frame, group->sources[i]);
+    for (int i = 0; i < group->nb_streams; i++)
+        copy_packets(frame, group->streams[i]);
     if (frame->writes_sets)
         ret = acq_anc_write_rdd18(&frame->writer, group->merged.sets, group->merged.size, ACQ_SPLIT_FILL);
     if (ret == ACQ_ERR_TOO_LARGE) {
         av_log(frame->mux->s, AV_LOG_ERROR,
                "Frame %" PRId64 " has %d bytes of RDD 18, too large for the 255 ANC packets that a frame may have "
                "(%d bytes).\n",
-               frame->slot->number, group->merged.size, ACQ_ANC_MAX_RDD18_SIZE);
+               frame->picture->number, group->merged.size, ACQ_ANC_MAX_RDD18_SIZE);
         return AVERROR(ERANGE);
     }
-    for (int i = 0; i < group->nb_sources; i++)
-        if (group->sources[i]->codec_id == AV_CODEC_ID_ST315)
+    for (int i = 0; i < group->nb_streams; i++)
+        if (group->streams[i]->codec_id == AV_CODEC_ID_ST315)
             write_positions(frame, i);
     if (ret >= 0)
         ret = acq_anc_writer_finish(&frame->writer);
     if (ret >= 0)
         return ret;
     av_log(frame->mux->s, AV_LOG_ERROR, "Frame %" PRId64 ": its ancillary data cannot be written: %s.\n",
-           frame->slot->number, acq_strerror(ret));
+           frame->picture->number, acq_strerror(ret));
     return AVERROR_INVALIDDATA;
 }
 
-int ff_acq_build_ancillary(AcqMux *mux, AcqGroup *group, const AcqSlot *slot, int framing, enum AcqAncSets sets,
+int ff_acq_build_ancillary(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, int framing, enum AcqAncSets sets,
                            AVPacket *out)
 {
-    Frame frame = { .mux = mux, .group = group, .slot = slot };
+    Frame frame = { .mux = mux, .group = group, .picture = picture };
     const AVPacket *unchanged;
     int ret;
 
@@ -225,21 +215,22 @@ int ff_acq_build_ancillary(AcqMux *mux, AcqGroup *group, const AcqSlot *slot, in
     return 0;
 }
 
-void ff_acq_warn_of_ancillary(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot, const char *reason)
+void ff_acq_warn_of_ancillary(AcqMux *mux, const AcqGroup *group, const char *reason)
 {
-    for (int i = 0; i < group->nb_sources; i++) {
-        const AcqSource *source = group->sources[i];
+    for (int i = 0; i < group->nb_streams; i++) {
+        const AcqDataStream *stream = group->streams[i];
 
-        if (source->payload.st315_size)
+        if (stream->payload.st315_size)
             av_log_once(mux->s, AV_LOG_WARNING, AV_LOG_TRACE, &mux->warned_of_position,
-                        "Stream %d: the camera position (ST 315) is left out: %s.\n", source->index, reason);
-        for (const AcqEntry *entry = NULL; !mux->warned_of_ancillary && (entry = next_present(source, entry, slot));) {
-            char ids[96] = "", id[8];
+                        "Stream %d: the camera position (ST 315) is left out: %s.\n", stream->st->index, reason);
+        for (int j = 0; j < nb_ancillary_packets(stream) && !mux->warned_of_ancillary; j++) {
+            const AVPacket *pkt = stream->packets.list[j];
+            char ids[96]        = "", id[8];
             AcqSt291Packet packet;
             AcqAncReader reader;
             int ret;
 
-            acq_anc_reader_init(&reader, source->framing, entry->pkt->data, entry->pkt->size);
+            acq_anc_reader_init(&reader, stream->framing, pkt->data, pkt->size);
             while ((ret = acq_anc_read(&reader, &packet))) {
                 if (ret < 0 || acq_st291_is_rdd18(&packet) || acq_st291_is_st315(&packet))
                     continue;
@@ -251,7 +242,7 @@ void ff_acq_warn_of_ancillary(AcqMux *mux, const AcqGroup *group, const AcqSlot 
             if (*ids)
                 av_log_once(mux->s, AV_LOG_WARNING, AV_LOG_DEBUG, &mux->warned_of_ancillary,
                             "Stream %d: captions, time code or other ANC packets (DID/SDID%s) are left out: %s.\n",
-                            source->index, ids, reason);
+                            stream->st->index, ids, reason);
         }
     }
 }

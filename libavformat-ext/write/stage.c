@@ -1,123 +1,162 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+/**
+ * @file
+ * The public muxing functions, for a context that has a child.
+ */
+
 #include "libavformat/internal.h"
-#include "libavformat/mux.h"
 #include "libavutil/fifo.h"
 #include "libavutil/mem.h"
 
 #include "hooks.h"
 #include "stage.h"
 
-static AcqMux *change_sides(AVFormatContext *s)
-{
-    AcqMux *mux = ffformatcontext(s)->acq_mux;
-
-    ff_acq_view_swap(&mux->view, s);
-    mux->is_inside = !mux->is_inside;
-    return mux;
-}
-
 int ff_acq_mux_intercepts(AVFormatContext *s)
 {
     const AcqMux *mux = ffformatcontext(s)->acq_mux;
 
-    return mux && !mux->is_inside;
+    return mux && mux->s == s;
+}
+
+static int init_child(AcqMux *mux, AVDictionary **options)
+{
+    int ret, reported;
+
+    ffformatcontext(mux->child.s)->acq_mux = mux;
+
+    ret = mux->streams_are_initialized = avformat_init_output(mux->child.s, options);
+    reported                           = ff_acq_child_report(&mux->child);
+    if (ret < 0 || reported < 0)
+        return ret < 0 ? ret : reported;
+    return mux->target->start ? mux->target->start(mux) : 0;
 }
 
 int ff_acq_mux_init_output(AVFormatContext *s, AVDictionary **options)
 {
     AcqMux *mux;
-    int ret, started;
+    int ret;
 
     ff_acq_mux_free(s);
     if (!(mux = ffformatcontext(s)->acq_mux = av_mallocz(sizeof(*mux))))
         return AVERROR(ENOMEM);
-    if ((ret = ff_acq_mux_plan(mux, s, options ? *options : NULL)) >= 0) {
-        change_sides(s);
-        ret = avformat_init_output(s, options);
-        if (ret >= 0 && mux->target->start && (started = mux->target->start(mux)) < 0)
-            ret = started;
-        change_sides(s);
-    }
-    if (ret < 0)
-        ff_acq_mux_free(s);
+    if ((ret = ff_acq_mux_set_up(mux, s, options ? *options : NULL)) >= 0 && (ret = init_child(mux, options)) >= 0)
+        return mux->streams_are_initialized;
+    ff_acq_mux_free(s);
     return ret;
 }
 
-int ff_acq_mux_write_header(AVFormatContext *s)
+int ff_acq_mux_write_header(AVFormatContext *s, AVDictionary **options)
 {
-    int ret;
+    const AcqMux *earlier = ffformatcontext(s)->acq_mux;
+    int ret               = earlier ? 0 : ff_acq_mux_init_output(s, options);
+    AcqMux *mux           = ffformatcontext(s)->acq_mux;
 
-    change_sides(s);
-    ret = avformat_write_header(s, NULL);
-    change_sides(s);
+    if (ret < 0)
+        return ret;
+    if ((ret = ff_acq_child_update(&mux->child)) < 0 || (ret = ff_acq_child_update_tags(&mux->child)) < 0 ||
+        (ret = avformat_write_header(mux->child.s, NULL)) < 0 || (ret = ff_acq_child_report(&mux->child)) < 0) {
+        ff_acq_mux_free(s);
+        return ret;
+    }
+    return earlier ? mux->streams_are_initialized : AVSTREAM_INIT_IN_WRITE_HEADER;
+}
+
+static void report_frame_counts(AcqMux *mux)
+{
+    for (const AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings; mapping++)
+        if (mapping->kept)
+            mapping->st->nb_frames = mapping->kept->nb_frames;
+}
+
+static int write_packet(AcqMux *mux, AVPacket *pkt, int interleaved)
+{
+    int ret = 0;
+
+    /* Pictures that are held back need the muxer's own interleaving. */
+    mux->is_interleaved = interleaved || mux->target->queues_pictures;
+    if (interleaved && pkt->buf)
+        av_packet_move_ref(mux->in, pkt);
+    else
+        ret = av_packet_ref(mux->in, pkt);
+    if (ret >= 0)
+        ret = ff_acq_mux_dispatch(mux, mux->in);
+    av_packet_unref(mux->in);
+    av_packet_unref(mux->out);
     return ret;
+}
+
+static int flush(AcqMux *mux, int interleaved)
+{
+    int ret = ff_acq_mux_flush(mux, 0);
+
+    if (ret >= 0 && (interleaved || mux->target->queues_pictures))
+        ret = av_interleaved_write_frame(mux->child.s, NULL);
+    if (ret < 0 || interleaved)
+        return ret;
+    ret = av_write_frame(mux->child.s, NULL);
+    return ret > 0 && mux->pictures.head ? 0 : ret;
 }
 
 int ff_acq_mux_write_frame(AVFormatContext *s, AVPacket *pkt, int interleaved)
 {
-    AcqMux *mux = change_sides(s);
-    int ret;
+    AcqMux *mux = ffformatcontext(s)->acq_mux;
+    int ret     = ff_acq_child_update(&mux->child);
 
-    if (pkt) {
-        /* Pictures that are held back need the muxer's own interleaving. */
-        mux->is_interleaved = interleaved || mux->target->write_picture;
-        if ((ret = av_packet_ref(mux->in, pkt)) >= 0)
-            ret = ff_acq_mux_route(mux, mux->in);
-        av_packet_unref(mux->in);
-        av_packet_unref(mux->out);
-        if (interleaved)
-            av_packet_unref(pkt);
-    } else if (!interleaved) {
-        ret = av_write_frame(s, NULL);
-    } else if ((ret = ff_acq_mux_flush(mux)) >= 0) {
-        ret = av_interleaved_write_frame(s, NULL);
-    }
-    change_sides(s);
+    if (ret >= 0)
+        ret = pkt ? write_packet(mux, pkt, interleaved) : flush(mux, interleaved);
+    if (pkt && interleaved)
+        av_packet_unref(pkt);
+    report_frame_counts(mux);
     return ret;
 }
 
 int ff_acq_mux_write_trailer(AVFormatContext *s)
 {
-    int flushed = ff_acq_mux_flush(change_sides(s));
-    int ret     = av_write_trailer(s);
+    AcqMux *mux = ffformatcontext(s)->acq_mux;
+    int ret     = ff_acq_child_update(&mux->child), step;
 
-    change_sides(s);
+    /* Whatever has failed, what was written is worth a trailer. */
+    if ((step = ff_acq_child_update_tags(&mux->child)) < 0 && ret >= 0)
+        ret = step;
+    if ((step = ff_acq_mux_flush(mux, 1)) < 0 && ret >= 0)
+        ret = step;
+    if (mux->target->finish && (step = mux->target->finish(mux)) < 0 && ret >= 0)
+        ret = step;
+    step = av_write_trailer(mux->child.s);
+    report_frame_counts(mux);
     ff_acq_mux_free(s);
-    return flushed < 0 ? flushed : ret;
+    return ret < 0 ? ret : step;
 }
 
 void ff_acq_mux_free(AVFormatContext *s)
 {
-    FFFormatContext *si = ffformatcontext(s);
-    AcqMux *mux         = si->acq_mux;
+    AcqMux *mux = ffformatcontext(s)->acq_mux;
 
-    if (!mux)
+    if (!ff_acq_mux_intercepts(s))
         return;
-    if (si->initialized && ffofmt(s->oformat)->deinit) {
-        change_sides(s);
-        ffofmt(s->oformat)->deinit(s);
-        change_sides(s);
-    }
-    si->initialized = 0;
+    if (mux->child.s)
+        mux->child.s->pb = s->pb;
+    ff_acq_child_uninit(&mux->child);
     if (mux->priv && mux->target->uninit)
         mux->target->uninit(mux);
-    for (int i = 0; i < mux->nb_routes; i++)
-        ff_acq_source_uninit(&mux->routes[i].source);
+    for (int i = 0; i < mux->nb_mappings; i++)
+        ff_acq_data_stream_uninit(&mux->mappings[i].data);
     for (int i = 0; i < mux->nb_groups; i++) {
         AcqGroup *group = mux->groups[i];
 
         av_fifo_freep2(&group->unwritten);
-        av_free(group->sources);
-        av_free(group->order.slots);
+        av_free(group->streams);
+        ff_acq_order_uninit(&group->own_order);
         ff_acq_merge_uninit(&group->merged);
         av_free(group);
     }
-    ff_acq_view_uninit(&mux->view);
+    ff_acq_order_uninit(&mux->order);
+    avpriv_packet_list_free(&mux->pictures);
     av_packet_free(&mux->in);
     av_packet_free(&mux->out);
     av_free(mux->groups);
-    av_free(mux->routes);
+    av_free(mux->mappings);
     av_free(mux->priv);
-    av_freep(&si->acq_mux);
+    av_freep(&ffformatcontext(s)->acq_mux);
 }

@@ -2,27 +2,36 @@
 
 /**
  * @file
- * The stage between the application and a muxer. It matches the data streams' packets to the pictures, and a
- * target turns each picture's metadata into what its container carries.
+ * The write stage, between an application and a muxer.
+ *
+ * Before the muxer starts, a target decides for its container what becomes of each stream: it is kept, left out, or
+ * converted. The muxer then works on a child context, which has only streams that it can write. Data streams that are
+ * converted into the same track form a group.
+ *
+ * Pictures come in coding order, and every container stores metadata in display order. So each picture is noted in an
+ * AcqOrder, and data packets wait in their AcqDataStream. When a picture is the next to be shown and all streams have
+ * had their say on it, their sets are merged and the target writes them in its container's form.
  */
 
 #ifndef AVFORMAT_EXT_WRITE_STAGE_H
 #define AVFORMAT_EXT_WRITE_STAGE_H
 
+#include "../common/frame_timecode.h"
 #include "../common/merge.h"
-#include "source.h"
-#include "view.h"
+#include "child.h"
+#include "data_stream.h"
 
 /** Data streams that are written as one. */
 typedef struct AcqGroup {
-    AcqSource **sources; ///< in the order mapped
-    int nb_sources;
+    AcqDataStream **streams; ///< in the order mapped
+    int nb_streams;
 
-    const AVStream *clock; ///< the video, or else the only source
-    AcqOrder order;
-    AVStream *sets_out; ///< the stream for RDD 18 sets, if any
-    AVStream *anc_out;  ///< the stream for ancillary data or for a relayed source, if any
-    int is_direct;      ///< its packets go to anc_out as they come, until one has a stamp
+    const AVStream *clock; ///< the video, or else the only stream
+    AcqOrder *order;       ///< of the clock's packets
+    AcqOrder own_order;
+    AVStream *sets_out; ///< the child's stream for RDD 18 sets, if any
+    AVStream *anc_out;  ///< the child's stream for ancillary data or for a relayed stream, if any
+    int is_direct;      ///< its packets go to anc_out as they come, unless the pictures have links
 
     AcqMerge merged;      ///< the present picture's RDD 18 sets
     uint8_t block_number; ///< of the last ST 315 packet
@@ -31,99 +40,114 @@ typedef struct AcqGroup {
     struct AVFifo *unwritten; ///< the pictures before the first with sets, for a track that may stay empty
 } AcqGroup;
 
-typedef struct AcqRoute {
+/** What becomes of one of the application's streams. */
+typedef struct AcqMapping {
     AVStream *st;
     enum AVCodecID codec_id; ///< AV_CODEC_ID_NONE for a stream that is not ours
-    int is_kept;             ///< the muxer sees it
+    AVStream *kept;          ///< the child's stream, if the muxer gets it as it is
     AcqGroup *group;         ///< if it is converted
-    AcqSource source;
-} AcqRoute;
+    AcqDataStream data;
+} AcqMapping;
 
 typedef struct AcqMux {
-    AVFormatContext *s;
+    AVFormatContext *s; ///< the application's
+    AcqChild child;
     const struct AcqTarget *target;
     void *priv;
-    AcqView view;
-    int is_inside; ///< the format context holds the muxer's view
+    int streams_are_initialized; ///< what avformat_init_output() returned
     int is_interleaved;
-    int error; ///< the first one, which lasts: after it, pictures and metadata may be out of step
+    int error; ///< the first in writing metadata, which lasts: after it, the tracks may be out of step
 
-    AcqRoute *routes; ///< by the application's stream index
-    int nb_routes;
+    AcqMapping *mappings; ///< by the application's stream index
+    int nb_mappings;
     AcqGroup **groups;
     int nb_groups;
-    AVStream *video; ///< see ff_acq_only_video()
+
+    AVStream *video;     ///< see ff_acq_only_video()
+    AVStream *video_out; ///< the child's stream for it
+    AcqOrder order;
+    int pictures_are_linked;
+    PacketList pictures; ///< those that the target stores with their metadata, in coding order
+    int64_t last_dts;    ///< of those
 
     AVPacket *in, *out;
     int warned_of_rtmd, warned_of_merge, warned_of_position, warned_of_ancillary;
 } AcqMux;
 
+/** A kind of container. */
 typedef struct AcqTarget {
     const char *name; ///< for messages
     size_t priv_size;
-    /** Make the view and the groups. The application's streams are in the format context. */
-    int (*plan)(AcqMux *mux);
+    /** Pictures wait in AcqMux.pictures, from where write_frame() takes one each time. */
+    int queues_pictures;
+    /** Give the child its streams, and make the groups. */
+    int (*map_streams)(AcqMux *mux);
     /** Optional: the muxer has been initialised. */
     int (*start)(AcqMux *mux);
-    /** Optional: take over a packet of the video. */
-    int (*write_picture)(AcqMux *mux, AVPacket *pkt);
     /** Write the metadata of a group's next displayed picture. */
-    int (*write_frame)(AcqMux *mux, AcqGroup *group, const AcqSlot *slot);
+    int (*write_frame)(AcqMux *mux, AcqGroup *group, const AcqPicture *picture);
     /** Write a packet of a direct group. */
     int (*write_direct)(AcqMux *mux, AcqGroup *group, AVPacket *pkt);
-    /** Optional: write what is held back. */
+    /** Optional: write what write_frame() has held back. */
     int (*flush)(AcqMux *mux);
+    /** Optional: all frames have been written, and the trailer is next. */
+    int (*finish)(AcqMux *mux);
     /** Optional. */
     void (*uninit)(AcqMux *mux);
 } AcqTarget;
 
-extern const AcqTarget ff_acq_target_mxf, ff_acq_target_mov, ff_acq_target_mpegts, ff_acq_target_relay;
+extern const AcqTarget ff_acq_target_mxf, ff_acq_target_mov, ff_acq_target_mpegts, ff_acq_target_nut,
+    ff_acq_target_relay;
 
-/* plan.c */
+/* setup.c */
 
-int ff_acq_mux_plan(AcqMux *mux, AVFormatContext *s, const AVDictionary *options);
+/** Choose the target, and make the child. */
+int ff_acq_mux_set_up(AcqMux *mux, AVFormatContext *s, const AVDictionary *options);
 
-int ff_acq_mux_keep(AcqMux *mux, AcqRoute *route);
+int ff_acq_mux_keep(AcqMux *mux, AcqMapping *mapping);
 
 /** Leave a stream out, with a warning. @param reason completes "Stream 1 (rdd18) is left out: " */
-void ff_acq_mux_leave_out(AcqMux *mux, const AcqRoute *route, const char *reason);
+void ff_acq_mux_leave_out(AcqMux *mux, const AcqMapping *mapping, const char *reason);
 
-/** Make a stream a source of a group. @param group NULL for a new one */
-int ff_acq_mux_convert(AcqMux *mux, AcqRoute *route, AcqGroup *group);
+/** Add a stream to a group. @param group NULL for a new one */
+int ff_acq_mux_convert(AcqMux *mux, AcqMapping *mapping, AcqGroup *group);
 
-/** Give the video the start time code of a data stream, if neither it nor the file has one. */
+/** Give the child's video the start time code of a data stream, if neither it nor the file has one. */
 int ff_acq_mux_inherit_timecode(AcqMux *mux);
 
-/* route.c */
+/* dispatch.c */
 
 /** Take one of the application's packets. */
-int ff_acq_mux_route(AcqMux *mux, AVPacket *pkt);
+int ff_acq_mux_dispatch(AcqMux *mux, AVPacket *pkt);
 
-/** Write all pictures' metadata, without waiting for more. */
-int ff_acq_mux_flush(AcqMux *mux);
+/** Write the metadata of all pictures for which it is known; at the end, of all. */
+int ff_acq_mux_flush(AcqMux *mux, int is_end);
 
-/** Hand a packet to the muxer, and unreference it. */
+/** Hand a packet to the muxer for one of the child's streams, and unreference it. */
 int ff_acq_mux_send(AcqMux *mux, const AVStream *st, AVPacket *pkt);
 
 /** Give a packet for st the times of a picture. */
-void ff_acq_mux_set_times(AcqGroup *group, const AVStream *st, const AcqSlot *slot, AVPacket *pkt);
+void ff_acq_mux_set_times(AcqGroup *group, const AVStream *st, const AcqPicture *picture, AVPacket *pkt);
 
 /** Then move its dts to that of the picture which is stored in that one's place. */
-void ff_acq_mux_use_picture_dts(const AcqGroup *group, const AVStream *st, const AcqSlot *slot, AVPacket *pkt);
+void ff_acq_mux_use_picture_dts(const AcqGroup *group, const AVStream *st, const AcqPicture *picture, AVPacket *pkt);
+
+/** @return the time code that the present picture's links give, or NULL */
+const AcqFrameTimecode *ff_acq_linked_timecode(const AcqGroup *group);
 
 /* sets.c */
 
-/** Set group->merged.sets from the sources' selected packets. */
-int ff_acq_gather_sets(AcqMux *mux, AcqGroup *group, const AcqSlot *slot);
+/** Set group->merged.sets from the streams' selected packets. */
+int ff_acq_gather_sets(AcqMux *mux, AcqGroup *group, const AcqPicture *picture);
 
-/** @return whether a source's own sets are the group's, byte for byte */
-int ff_acq_has_all_sets(const AcqGroup *group, const AcqSource *source);
+/** @return whether a stream's own sets are the group's, byte for byte */
+int ff_acq_has_all_sets(const AcqGroup *group, const AcqDataStream *stream);
 
 /** Warn, once, of what the present rtmd samples have besides their sets. */
 void ff_acq_warn_of_rtmd(AcqMux *mux, const AcqGroup *group);
 
 /** Warn if a stream brings a clip's XML. */
-void ff_acq_warn_of_xml(AcqMux *mux, const AcqRoute *route);
+void ff_acq_warn_of_xml(AcqMux *mux, const AcqMapping *mapping);
 
 #define ACQ_KLV_FILL_KEY                                                                               \
     {                                                                                                  \
@@ -149,7 +173,7 @@ enum AcqAncSets {
  *
  * @param framing enum AcqFraming
  */
-int ff_acq_build_ancillary(AcqMux *mux, AcqGroup *group, const AcqSlot *slot, int framing, enum AcqAncSets sets,
+int ff_acq_build_ancillary(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, int framing, enum AcqAncSets sets,
                            AVPacket *out);
 
 /**
@@ -157,6 +181,6 @@ int ff_acq_build_ancillary(AcqMux *mux, AcqGroup *group, const AcqSlot *slot, in
  *
  * @param reason ends the message
  */
-void ff_acq_warn_of_ancillary(AcqMux *mux, const AcqGroup *group, const AcqSlot *slot, const char *reason);
+void ff_acq_warn_of_ancillary(AcqMux *mux, const AcqGroup *group, const char *reason);
 
 #endif /* AVFORMAT_EXT_WRITE_STAGE_H */

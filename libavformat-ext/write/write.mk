@@ -1,1 +1,1 @@
-OBJS += $(addprefix ext/write/,stage.o plan.o route.o view.o picture_order.o source.o sets.o ancillary.o to_relay.o)
+OBJS += $(addprefix ext/write/,stage.o setup.o dispatch.o child.o data_stream.o sets.o ancillary.o relay.o side_data.o)

@@ -12,26 +12,25 @@
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
 
-#include "libavcodec/ext/acq/timecode.h"
 #include "hooks.h"
 #include "stage.h"
-
-/* Muxers that take any stream, or hand it on to another muxer. */
-#define TRANSPARENT_MUXERS "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,fifo,rtp_mpegts"
 
 static enum AVCodecID our_codec(const AVStream *st)
 {
     return ff_acq_codec_kinds(st->codecpar->codec_id) ? st->codecpar->codec_id : AV_CODEC_ID_NONE;
 }
 
-/** FFmpeg copies any stream that has a codec tag to NUT and AVI, and an ANC track to AVI. */
+/** FFmpeg copies an ANC track to AVI, and any stream that has a codec tag. Other formats take no time code track. */
 static int can_carry(const AVOutputFormat *format, const AVStream *st)
 {
-    return !our_codec(st) || (st->codecpar->codec_tag && av_match_name(format->name, "avi,nut")) ||
-           (our_codec(st) == AV_CODEC_ID_SMPTE_436M_ANC && !strcmp(format->name, "avi"));
+    if (!strcmp(format->name, "avi"))
+        return !our_codec(st) || st->codecpar->codec_tag || our_codec(st) == AV_CODEC_ID_SMPTE_436M_ANC;
+    if (ff_acq_is_timecode_track(st))
+        return 0;
+    return !our_codec(st) || !strcmp(format->name, "data");
 }
 
-static int plan_without_metadata(AcqMux *mux)
+static int map_without_metadata(AcqMux *mux)
 {
     int is_atom = !strcmp(mux->s->oformat->name, "mxf_opatom");
     int64_t carriage;
@@ -42,18 +41,18 @@ static int plan_without_metadata(AcqMux *mux)
                "OP-Atom has no system item and no ANC track, so acq_carriage cannot be met. Write OP1a (-f mxf).\n");
         return AVERROR(EINVAL);
     }
-    for (AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes && ret >= 0; route++) {
-        if (can_carry(mux->s->oformat, route->st))
-            ret = ff_acq_mux_keep(mux, route);
-        else
-            ff_acq_mux_leave_out(mux, route,
+    for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
+        if (can_carry(mux->s->oformat, mapping->st))
+            ret = ff_acq_mux_keep(mux, mapping);
+        else if (mapping->codec_id)
+            ff_acq_mux_leave_out(mux, mapping,
                                  is_atom ? "OP-Atom has no system item and no ANC track. OP1a (-f mxf) keeps it"
-                                         : "this format cannot hold it. MXF, MP4, MOV and MPEG-TS can");
+                                         : "this format cannot hold it. MXF, MP4, MOV, MPEG-TS and NUT can");
     }
     return ret;
 }
 
-static const AcqTarget target_without_metadata = { .plan = plan_without_metadata };
+static const AcqTarget target_without_metadata = { .map_streams = map_without_metadata };
 
 /** @return NULL if the muxer is to get the streams as they are */
 static const AcqTarget *find_target(const AVFormatContext *s)
@@ -73,10 +72,12 @@ static const AcqTarget *find_target(const AVFormatContext *s)
     if (av_match_name(format->name, ACQ_MUX_MPEGTS))
         return &ff_acq_target_mpegts;
 #endif
+    if (av_match_name(format->name, ACQ_MUX_NUT))
+        return &ff_acq_target_nut;
     if (av_match_name(format->name, ACQ_MUX_RELAY))
         return ff_acq_only_video(s) ? &ff_acq_target_relay : NULL;
-    if ((!format->video_codec && !format->audio_codec) || av_match_name(format->name, TRANSPARENT_MUXERS) ||
-        ffofmt(format)->write_uncoded_frame)
+    if ((!format->video_codec && !format->audio_codec && strcmp(format->name, "data")) ||
+        av_match_name(format->name, ACQ_MUX_TRANSPARENT) || ffofmt(format)->write_uncoded_frame)
         return NULL;
     for (unsigned i = 0; i < s->nb_streams; i++)
         nb_carried += can_carry(format, s->streams[i]);
@@ -85,10 +86,10 @@ static const AcqTarget *find_target(const AVFormatContext *s)
 
 int ff_acq_mux_is_needed(AVFormatContext *s, AVDictionary **options)
 {
-    const AcqMux *mux = ffformatcontext(s)->acq_mux;
-
-    if (mux)
-        return !mux->is_inside;
+    if (ffformatcontext(s)->acq_mux)
+        return ff_acq_mux_intercepts(s);
+    if (ffformatcontext(s)->initialized)
+        return 0;
     for (unsigned i = 0; i < s->nb_streams; i++)
         if (our_codec(s->streams[i]))
             return !!find_target(s);
@@ -97,33 +98,37 @@ int ff_acq_mux_is_needed(AVFormatContext *s, AVDictionary **options)
     return 0;
 }
 
-int ff_acq_mux_keep(AcqMux *mux, AcqRoute *route)
+int ff_acq_mux_keep(AcqMux *mux, AcqMapping *mapping)
 {
-    route->is_kept = 1;
-    return ff_acq_view_keep(&mux->view, mux->s, route->st);
+    if (!(mapping->kept = ff_acq_child_keep(&mux->child, mapping->st)))
+        return AVERROR(ENOMEM);
+    if (mapping->st == mux->video)
+        mux->video_out = mapping->kept;
+    return 0;
 }
 
-void ff_acq_mux_leave_out(AcqMux *mux, const AcqRoute *route, const char *reason)
+void ff_acq_mux_leave_out(AcqMux *mux, const AcqMapping *mapping, const char *reason)
 {
-    const AVCodecParameters *par = route->st->codecpar;
+    const AVCodecParameters *par = mapping->st->codecpar;
 
-    av_log(mux->s, AV_LOG_WARNING, "Stream %d (%s) is left out: %s.\n", route->st->index,
+    av_log(mux->s, AV_LOG_WARNING, "Stream %d (%s) is left out: %s.\n", mapping->st->index,
            par->codec_id || !par->codec_tag ? avcodec_get_name(par->codec_id) : av_fourcc2str(par->codec_tag), reason);
 }
 
-int ff_acq_mux_convert(AcqMux *mux, AcqRoute *route, AcqGroup *group)
+int ff_acq_mux_convert(AcqMux *mux, AcqMapping *mapping, AcqGroup *group)
 {
     if (!group) {
         if (!(group = av_mallocz(sizeof(*group))) || av_dynarray_add_nofree(&mux->groups, &mux->nb_groups, group) < 0) {
             av_free(group);
             return AVERROR(ENOMEM);
         }
-        group->clock    = mux->video ? mux->video : route->st;
+        group->clock    = mux->video ? mux->video : mapping->st;
+        group->order    = mux->video ? &mux->order : &group->own_order;
         group->last_pts = INT64_MIN;
     }
-    route->group = group;
-    ff_acq_source_init(&route->source, mux->s, route->st, route->codec_id);
-    return av_dynarray_add_nofree(&group->sources, &group->nb_sources, &route->source);
+    mapping->group = group;
+    ff_acq_data_stream_init(&mapping->data, mux->s, mapping->st, mapping->codec_id);
+    return av_dynarray_add_nofree(&group->streams, &group->nb_streams, &mapping->data);
 }
 
 int ff_acq_mux_inherit_timecode(AcqMux *mux)
@@ -134,17 +139,17 @@ int ff_acq_mux_inherit_timecode(AcqMux *mux)
 
     if (av_dict_get(mux->s->metadata, "timecode", NULL, 0) || av_dict_get(mux->video->metadata, "timecode", NULL, 0))
         return 0;
-    for (const AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes; route++) {
-        const AVDictionaryEntry *tag = av_dict_get(route->st->metadata, "timecode", NULL, 0);
+    for (const AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings; mapping++) {
+        const AVDictionaryEntry *tag = av_dict_get(mapping->st->metadata, "timecode", NULL, 0);
 
         /* Only a time code track knows of drop-frame counting. */
-        if (tag && (ff_acq_is_timecode_track(route->st) || (route->codec_id && !text)))
+        if (tag && (ff_acq_is_timecode_track(mapping->st) || (mapping->codec_id && !text)))
             text = tag->value;
     }
     if (!text)
         return 0;
     if (!ff_acq_is_rate(rate) || ff_acq_timecode_parse(&timecode, rate, text) >= 0)
-        return av_dict_set(&mux->video->metadata, "timecode", text, 0);
+        return av_dict_set(&mux->video_out->metadata, "timecode", text, 0);
     av_log(
         mux->s, AV_LOG_WARNING,
         "The start time code %s is left out: there is no such frame at %g frames a second. -timecode sets another.\n",
@@ -159,12 +164,12 @@ static void mend_frame_rate(const AcqMux *mux)
 
     if (!video || av_cmp_q(video->r_frame_rate, av_inv_q(video->time_base)))
         return;
-    for (const AcqRoute *route = mux->routes; route < mux->routes + mux->nb_routes; route++)
-        if (route->codec_id && !av_cmp_q(route->st->avg_frame_rate, video->r_frame_rate))
+    for (const AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings; mapping++)
+        if (mapping->codec_id && !av_cmp_q(mapping->st->avg_frame_rate, video->r_frame_rate))
             video->avg_frame_rate = video->r_frame_rate;
 }
 
-/** The plan depends on the muxer's options, which mux.c has not applied yet. */
+/** The mapping depends on the muxer's options, which mux.c has not applied yet. */
 static int apply_own_options(AVFormatContext *s, const AVDictionary *options)
 {
     const AVDictionaryEntry *option = NULL;
@@ -184,31 +189,33 @@ static int apply_own_options(AVFormatContext *s, const AVDictionary *options)
     return ret;
 }
 
-int ff_acq_mux_plan(AcqMux *mux, AVFormatContext *s, const AVDictionary *options)
+int ff_acq_mux_set_up(AcqMux *mux, AVFormatContext *s, const AVDictionary *options)
 {
     int ret;
 
-    mux->s      = s;
-    mux->target = find_target(s);
-    mux->video  = ff_acq_only_video(s);
-    mux->priv   = av_mallocz(mux->target->priv_size);
-    mux->routes = av_calloc(s->nb_streams, sizeof(*mux->routes));
-    mux->in     = av_packet_alloc();
-    mux->out    = av_packet_alloc();
-    if (!mux->priv || !mux->routes || !mux->in || !mux->out)
+    mux->s        = s;
+    mux->target   = find_target(s);
+    mux->last_dts = AV_NOPTS_VALUE;
+    mux->video    = ff_acq_only_video(s);
+    mux->priv     = av_mallocz(mux->target->priv_size);
+    mux->mappings = av_calloc(s->nb_streams, sizeof(*mux->mappings));
+    mux->in       = av_packet_alloc();
+    mux->out      = av_packet_alloc();
+    if (!mux->priv || !mux->mappings || !mux->in || !mux->out)
         return AVERROR(ENOMEM);
 
-    mux->nb_routes = s->nb_streams;
+    mux->nb_mappings = s->nb_streams;
     for (unsigned i = 0; i < s->nb_streams; i++) {
         AVStream *st = s->streams[i];
 
-        mux->routes[i].st       = st;
-        mux->routes[i].codec_id = our_codec(st);
+        mux->mappings[i].st       = st;
+        mux->mappings[i].codec_id = our_codec(st);
         if (st->codecpar->codec_type == AVMEDIA_TYPE_DATA && !st->time_base.num)
             avpriv_set_pts_info(st, 33, 1, 90000);
     }
     mend_frame_rate(mux);
-    if ((ret = apply_own_options(s, options)) < 0 || (ret = ff_acq_view_init(&mux->view, s)) < 0)
+    if ((ret = apply_own_options(s, options)) < 0 || (ret = ff_acq_child_init(&mux->child, s)) < 0 ||
+        (ret = mux->target->map_streams(mux)) < 0)
         return ret;
-    return mux->target->plan(mux);
+    return ff_acq_child_group_streams(&mux->child);
 }

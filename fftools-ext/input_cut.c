@@ -1,35 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/**
- * @file
- * For the ffmpeg program: cuts a data stream where -ss and -t before -i cut its video.
- *
- * Video that is decoded is cut by the trim filter, at display times. Video that
- * is copied starts at the key frame before, and ends at a decoding time.
- */
-
-#ifndef FFTOOLS_EXT_CUT_H
-#define FFTOOLS_EXT_CUT_H
-
-#include "libavformat/avformat.h"
-
 #include "libavformat/ext/common/payload.h"
 
+#include "input_cut.h"
+
 /* No copied picture is displayed longer than this after its decoding time. */
-#define ACQ_CUT_MAX_DELAY (2 * AV_TIME_BASE)
+#define MAX_DELAY (2 * AV_TIME_BASE)
 
-typedef struct AcqCut {
-    int64_t start;    ///< of the trim filter, or AV_NOPTS_VALUE
-    int64_t duration; ///< INT64_MAX if there is no end
-    int copies_video, decodes_video;
-
-    int has_key_frame;
-    int64_t late_start; ///< by which the first key frame misses the start
-    int video_reorders, video_has_ended;
-    int64_t video_end; ///< of the copied pictures so far
-} AcqCut;
-
-static inline void acq_cut_add_stream(AcqCut *cut, const AVCodecParameters *par, int copied, int decoded)
+void acq_cut_add_stream(AcqCut *cut, const AVCodecParameters *par, int copied, int decoded)
 {
     if (par->codec_type == AVMEDIA_TYPE_VIDEO) {
         cut->copies_video |= copied;
@@ -39,7 +17,7 @@ static inline void acq_cut_add_stream(AcqCut *cut, const AVCodecParameters *par,
 }
 
 /** Ancillary data with no camera metadata is cut as it always was. Demuxers give the others a frame rate. */
-static inline int acq_cut_applies(const AVStream *st)
+static int applies_to(const AVStream *st)
 {
     const enum AVCodecID codec_id = st->codecpar->codec_id;
 
@@ -48,17 +26,16 @@ static inline int acq_cut_applies(const AVStream *st)
     return ff_acq_codec_kinds(codec_id);
 }
 
-/** @return whether the packet describes a frame before the first one */
-static inline int acq_cut_drops(const AcqCut *cut, const AVStream *st, const AVPacket *pkt)
+int acq_cut_drops(const AcqCut *cut, const AVStream *st, const AVPacket *pkt)
 {
-    if (!acq_cut_applies(st) || cut->copies_video)
+    if (!applies_to(st) || cut->copies_video)
         return 0;
     return pkt->flags & AV_PKT_FLAG_DISCARD || (cut->start != AV_NOPTS_VALUE && pkt->pts != AV_NOPTS_VALUE &&
                                                 pkt->pts < av_rescale_q(cut->start, AV_TIME_BASE_Q, pkt->time_base));
 }
 
 /** The trim filter counts the duration from the first frame, which may come after the start. */
-static inline int acq_cut_is_trimmed(const AcqCut *cut, const AVPacket *pkt, int64_t end)
+static int is_trimmed(const AcqCut *cut, const AVPacket *pkt, int64_t end)
 {
     const int64_t start = av_sat_add64(av_sat_sub64(end, cut->duration), cut->late_start);
     int64_t elapsed     = av_sat_sub64(pkt->pts, av_rescale_q(start, AV_TIME_BASE_Q, pkt->time_base));
@@ -70,7 +47,7 @@ static inline int acq_cut_is_trimmed(const AcqCut *cut, const AVPacket *pkt, int
     return elapsed >= av_rescale_q(cut->duration, AV_TIME_BASE_Q, pkt->time_base);
 }
 
-static inline void acq_cut_follow_video(AcqCut *cut, const AVPacket *pkt, int64_t dts, int64_t end)
+static void follow_video(AcqCut *cut, const AVPacket *pkt, int64_t dts, int64_t end)
 {
     const int64_t start = av_sat_sub64(end, cut->duration);
     const int64_t pts   = pkt->pts == AV_NOPTS_VALUE ? dts : av_rescale_q(pkt->pts, pkt->time_base, AV_TIME_BASE_Q);
@@ -85,30 +62,23 @@ static inline void acq_cut_follow_video(AcqCut *cut, const AVPacket *pkt, int64_
         cut->video_end = FFMAX(cut->video_end, pts);
 }
 
-/**
- * @param dts the packet's decoding time, and
- * @param end the end of the input, in AV_TIME_BASE
- * @return whether stream copy ends before this packet
- */
-static inline int acq_cut_ends(AcqCut *cut, const AVStream *st, const AVPacket *pkt, int64_t dts, int64_t end)
+int acq_cut_ends(AcqCut *cut, const AVStream *st, const AVPacket *pkt, int64_t dts, int64_t end)
 {
     if (st->codecpar->codec_type == AVMEDIA_TYPE_VIDEO)
-        acq_cut_follow_video(cut, pkt, dts, end);
-    if (!acq_cut_applies(st) || pkt->pts == AV_NOPTS_VALUE)
+        follow_video(cut, pkt, dts, end);
+    if (!applies_to(st) || pkt->pts == AV_NOPTS_VALUE)
         return dts >= end;
 
-    if ((cut->decodes_video || !cut->copies_video) && !acq_cut_is_trimmed(cut, pkt, end))
+    if ((cut->decodes_video || !cut->copies_video) && !is_trimmed(cut, pkt, end))
         return 0;
     if (!cut->copies_video)
         return 1;
-    if (cut->video_reorders && dts < av_sat_add64(end, ACQ_CUT_MAX_DELAY) &&
-        (!cut->video_has_ended || dts <= cut->video_end))
+    if (cut->video_reorders && dts < av_sat_add64(end, MAX_DELAY) && (!cut->video_has_ended || dts <= cut->video_end))
         return 0;
     return dts >= end;
 }
 
-/** @return whether -err_detect explode has stopped the demuxer in a file with metadata */
-static inline int acq_has_exploded(const AVFormatContext *s, int error)
+int acq_has_exploded(const AVFormatContext *s, int error)
 {
     if (error != AVERROR_INVALIDDATA || !(s->error_recognition & AV_EF_EXPLODE))
         return 0;
@@ -117,5 +87,3 @@ static inline int acq_has_exploded(const AVFormatContext *s, int error)
             return 1;
     return 0;
 }
-
-#endif /* FFTOOLS_EXT_CUT_H */

@@ -2,36 +2,23 @@
 
 /**
  * @file
- * What the ffmpeg program tells libavformat about a packet's origin. Private to the two.
+ * What kind of stream or muxer something is, as libavformat and the ffmpeg program must both judge it.
  */
 
-#ifndef AVFORMAT_EXT_WRITE_STAMP_H
-#define AVFORMAT_EXT_WRITE_STAMP_H
+#ifndef AVFORMAT_EXT_COMMON_STREAMS_H
+#define AVFORMAT_EXT_COMMON_STREAMS_H
 
 #include "libavformat/avformat.h"
-#include "libavutil/avstring.h"
+#include "libavutil/opt.h"
 
-/** The muxers that match our data streams to the pictures, as lists for av_match_name(). */
+/* Lists for av_match_name(). These muxers write our data streams picture by picture: */
 #define ACQ_MUX_MXF    "mxf,mxf_d10"
 #define ACQ_MUX_MOV    "mov,mp4"
 #define ACQ_MUX_MPEGTS "mpegts"
+#define ACQ_MUX_NUT    "nut"
 #define ACQ_MUX_RELAY  "tee,hls,segment,stream_segment,ssegment"
-
-/** Packet side data that holds an AcqStamp. It never reaches a muxer. */
-#define ACQ_PKT_DATA_STAMP ((enum AVPacketSideDataType)0x1f0)
-
-/** As the time of an empty data packet: its stream has ended. */
-#define ACQ_STAMP_END INT64_MAX
-
-/** Times are in AV_TIME_BASE units. */
-typedef struct AcqStamp {
-    /** Of a data packet, where it starts; of a picture, the time whose metadata describes it. */
-    int64_t time;
-    /** The time that a picture had in its input, which differs if the frame rate has changed. */
-    int64_t own_time;
-    /** How long after its input's start time code a picture was; 0 if the output has another time code. */
-    int64_t elapsed;
-} AcqStamp;
+/* These take any stream as it is, or hand it on to another muxer: */
+#define ACQ_MUX_TRANSPARENT "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,fifo,rtp_mpegts"
 
 static inline int ff_acq_is_picture_stream(const AVStream *st)
 {
@@ -59,4 +46,19 @@ static inline AVStream *ff_acq_only_video(const AVFormatContext *s)
     return video;
 }
 
-#endif /* AVFORMAT_EXT_WRITE_STAMP_H */
+static inline const char *ff_acq_tag(const AVDictionary *tags, const char *key)
+{
+    const AVDictionaryEntry *tag = av_dict_get(tags, key, NULL, 0);
+
+    return tag ? tag->value : NULL;
+}
+
+/** @return where a format's private data holds an option, or NULL if it has no such option */
+static inline void *ff_acq_option_field(void *priv_data, const char *name)
+{
+    const AVOption *option = av_opt_find(priv_data, name, NULL, 0, 0);
+
+    return option ? (uint8_t *)priv_data + option->offset : NULL;
+}
+
+#endif /* AVFORMAT_EXT_COMMON_STREAMS_H */

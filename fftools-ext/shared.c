@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * The parts of libavformat that the program needs too, and that a shared library does not export.
+ */
+
+// NOLINTBEGIN(bugprone-suspicious-include)
+#include "libavformat/ext/common/payload.c"
+#include "libavformat/ext/common/picture_order.c"
+#include "libavformat/ext/common/timeline.c"
+// NOLINTEND(bugprone-suspicious-include)
