@@ -30,9 +30,11 @@ static void check_cut(const uint8_t *xml, int size, const FFClipXml *before)
     FFClipXml after;
     AVBPrint out;
 
-    cut.timecode       = ff_acq_timecode_counting((AVRational){ rates[size % 7], 1 }, size & 1);
-    cut.source         = ff_acq_timecode_counting((AVRational){ rates[size / 7 % 7], 1 }, size & 2);
-    cut.timecode.start = cut.source.start = size;
+    if (size % 11)
+        cut.timecode = ff_acq_timecode_counting((AVRational){ rates[size % 7], 1 }, size & 1);
+    cut.timecode.start = size;
+    cut.source_fps     = size % 13 ? rates[size / 7 % 7] : 0;
+    cut.source         = (FFTimecodeLabel){ size % 24, 0, size % 3, size % 20 };
 
     av_bprint_init(&out, 0, AV_BPRINT_SIZE_UNLIMITED);
     REQUIRE(ff_acq_clip_xml_cut(&out, xml, size, &cut) == 0);

@@ -90,7 +90,8 @@ class Rtmd(CountingCase):
         source = self.camera_clip(5)
         for name in ("out.mxf", "out.ts"):
             log = self.ffmpeg("-i", source, "-map", "0:v", "-map", "0:d", "-c", "copy", name).log
-            self.assertEqual([log.count("outside the RDD 18 sets (F010)"), log.count("XML")], [1, 1], log)
+            self.assertEqual([log.count("outside the RDD 18 sets (F010)"), log.count("XML")],
+                             [1, int(not name.endswith("mxf"))], log)
         self.assertEqual(Mxf(self.read("out.mxf")).units[1].timecode, "10:20:30:01")
 
     def test_a_drop_frame_time_code_follows_a_cut(self):

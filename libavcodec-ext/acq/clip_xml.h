@@ -11,6 +11,7 @@
 
 #include <stdint.h>
 
+#include "libavcodec/codec_par.h"
 #include "libavutil/bprint.h"
 #include "libavutil/dict.h"
 
@@ -34,12 +35,21 @@ typedef struct FFClipXml {
     int drop_frame;
 } FFClipXml;
 
-/** What an output holds of a clip. */
+/** What an output holds of a clip. Whatever rests on something that is not known is left out of its XML. */
 typedef struct FFClipCut {
-    AVTimecode timecode; ///< the output's rate, counting and start
-    AVTimecode source;   ///< the same for its first picture in the source; fps is 0 if that is not known
-    int64_t frames;      ///< -1 if not known, which leaves the duration and the last time code out
+    AVTimecode timecode; ///< the output's rate, counting and start; fps is 0 if they are not known
+    int64_t frames;      ///< or -1
+
+    /* The time code that its first picture had in the clip */
+    FFTimecodeLabel source;
+    int source_fps; ///< or 0
 } FFClipCut;
+
+/** Extradata of one NUL says that the XML has been stripped, and that none is to be made in its place. */
+static inline int ff_acq_has_clip_xml(const AVCodecParameters *par)
+{
+    return par->extradata_size > 1;
+}
 
 /** ST 12 counts up to 30 frames a second, so at higher rates several frames share a number. */
 static inline int ff_acq_frames_a_number(const AVTimecode *tc)
@@ -64,8 +74,8 @@ const char *ff_acq_sony_model(const char *camera);
 /**
  * Append the least XML by which a program knows a Sony clip, for ff_acq_clip_xml_cut() to complete.
  *
- * @return whether a frame's sets name a Sony camera; if not, nothing is appended
+ * @return whether the text of the camera item names one of Sony's; if not, nothing is appended
  */
-int ff_acq_clip_xml_from_sets(AVBPrint *out, const uint8_t *sets, int size);
+int ff_acq_clip_xml_for_camera(AVBPrint *out, const char *camera);
 
 #endif /* AVCODEC_EXT_ACQ_CLIP_XML_H */

@@ -7,7 +7,6 @@
 
 #include <inttypes.h>
 
-#include "acq/rdd18.h"
 #include "libavutil/mathematics.h"
 
 #include "clip_xml.h"
@@ -19,6 +18,7 @@ typedef struct Cutter {
     FFXmlScanner scanner;
     const char *copied; ///< up to here the source has been dealt with
     int64_t first;      ///< the source's number for the output's first frame
+    int knows_first;
 } Cutter;
 
 /** @return the frames from midnight to the XML's first frame, as tc counts */
@@ -39,6 +39,8 @@ static int states_cut(const FFClipXml *clip, const FFClipCut *cut)
         return 0;
     if (!clip->ltc_fps)
         return 1;
+    if (!tc->fps)
+        return cut->frames >= 0;
     /* At four frames to a number, the XML is exact to two. */
     return !(tc->fps % clip->ltc_fps) && clip->drop_frame == !!ff_acq_timecode_dropped(tc) &&
            ff_acq_timecode_wrap(tc, tc->start - clip_start(clip, tc)) < FFMAX((int)tc->fps / clip->ltc_fps / 2, 1);
@@ -97,9 +99,12 @@ static void move_event(Cutter *c, const FFXmlTag *tag)
         frame = 10 * frame + *digit - '0';
     }
     frame -= c->first;
-    if (cut->source.fps)
-        frame = av_rescale_rnd(frame, cut->timecode.fps, cut->source.fps, AV_ROUND_DOWN);
-    if ((cut->frames >= 0 && frame >= cut->frames) ||
+    if (cut->source_fps && cut->timecode.fps)
+        frame = av_rescale_rnd(frame, cut->timecode.fps, cut->source_fps, AV_ROUND_DOWN);
+    /* Only what holds from the clip's start is sure to hold at the cut's. */
+    if (!c->knows_first)
+        frame = frame ? INT64_MAX : -1;
+    if (frame >= (cut->frames < 0 ? INT64_MAX : cut->frames) ||
         (frame < 0 && ff_acq_xml_is(ff_acq_xml_attribute(tag, "status"), "spot")))
         leave_out(c, tag);
     else
@@ -110,7 +115,8 @@ static void cut_element(Cutter *c, const FFXmlTag *tag)
 {
     if (ff_acq_xml_starts(tag, "LtcChangeTable")) {
         leave_out(c, tag);
-        write_ltc_table(c->out, c->cut);
+        if (c->cut->timecode.fps)
+            write_ltc_table(c->out, c->cut);
     } else if (ff_acq_xml_starts(tag, "Duration") && tag->depth == 1) {
         leave_out(c, tag);
         if (c->cut->frames >= 0)
@@ -130,9 +136,15 @@ int ff_acq_clip_xml_cut(AVBPrint *out, const uint8_t *xml, int size, const FFCli
     if (ret < 0)
         return ret;
     av_dict_free(&clip.tags);
-    if (clip.is_clip && clip.fault_offset < 0 && cut->timecode.fps && !states_cut(&clip, cut)) {
-        if (clip.ltc_fps && cut->source.fps)
-            c.first = ff_acq_timecode_distance(&cut->source, clip_start(&clip, &cut->source), cut->source.start);
+    if (clip.is_clip && clip.fault_offset < 0 && !states_cut(&clip, cut)) {
+        const AVTimecode source = ff_acq_timecode_counting((AVRational){ cut->source_fps, 1 }, clip.drop_frame);
+
+        c.knows_first = clip.duration >= 0 && clip.duration == cut->frames;
+        if (clip.ltc_fps && cut->source_fps) {
+            c.first       = ff_acq_timecode_distance(&source, clip_start(&clip, &source),
+                                                     ff_acq_timecode_count(&source, cut->source));
+            c.knows_first = 1;
+        }
         while (ff_acq_xml_next_tag(&c.scanner, &tag) > 0)
             if (tag.depth)
                 cut_element(&c, &tag);
@@ -157,15 +169,12 @@ const char *ff_acq_sony_model(const char *camera)
     return NULL;
 }
 
-int ff_acq_clip_xml_from_sets(AVBPrint *out, const uint8_t *sets, int size)
+int ff_acq_clip_xml_for_camera(AVBPrint *out, const char *camera)
 {
     static const char letters[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-";
-    char camera[FF_ACQ_MAX_CLIP_TAG_SIZE];
-    AcqRdd18Value value;
-    const char *model;
+    const char *model           = ff_acq_sony_model(camera);
 
-    if (acq_rdd18_get(sets, size, "camera", &value) < 0 || acq_rdd18_format(&value, camera, sizeof(camera)) <= 0 ||
-        !(model = ff_acq_sony_model(camera)))
+    if (!model)
         return 0;
     /* The model is the first word; a serial number follows it. No cut has the duration 0. */
     av_bprintf(out,

@@ -13,6 +13,7 @@
 #include "libavcodec/bsf_internal.h"
 #include "libavutil/mem.h"
 
+#include "../acq/clip_xml.h"
 #include "acq_metadata.h"
 
 int ff_acq_metadata_edit_sets(AVBSFContext *ctx, AVPacket *pkt, uint8_t *out, const uint8_t *sets, int size)
@@ -208,9 +209,15 @@ static av_cold AncConvert choose_editor(enum AVCodecID codec_id)
     }
 }
 
-static av_cold int has_clip_xml(const AVCodecParameters *par, int is_metadata)
+static av_cold int replace_extradata(AVCodecParameters *par, const char *data, int size)
 {
-    return par->extradata_size && (is_metadata || strstr((const char *)par->extradata, "NonRealTimeMeta"));
+    av_freep(&par->extradata);
+    par->extradata_size = 0;
+    if (!(par->extradata = av_mallocz(size + AV_INPUT_BUFFER_PADDING_SIZE)))
+        return AVERROR(ENOMEM);
+    memcpy(par->extradata, data, size);
+    par->extradata_size = size;
+    return 0;
 }
 
 static av_cold int clean_clip_xml(AVBSFContext *ctx)
@@ -218,22 +225,23 @@ static av_cold int clean_clip_xml(AVBSFContext *ctx)
     const AcqMetadataContext *s = ctx->priv_data;
     AVCodecParameters *par      = ctx->par_out;
     AVBPrint clean;
-    int ret = 0;
+    int ret;
+
+    if (s->convert == edit_unknown && !(par->extradata && strstr((const char *)par->extradata, "NonRealTimeMeta")))
+        return 0;
+    /* See ff_acq_has_clip_xml(). */
+    if (s->edits.strip & ACQ_RDD18_STRIP_PRIVATE)
+        return replace_extradata(par, "", 1);
+    if (!ff_acq_has_clip_xml(par))
+        return 0;
 
     av_bprint_init(&clean, 0, AV_BPRINT_SIZE_UNLIMITED);
-    if (!(s->edits.strip & ACQ_RDD18_STRIP_PRIVATE) &&
-        ff_acq_edits_apply_xml(&s->edits, &clean, par->extradata, par->extradata_size) < 0) {
+    if (ff_acq_edits_apply_xml(&s->edits, &clean, par->extradata, par->extradata_size) < 0) {
         av_log(ctx, AV_LOG_WARNING, "The clip's XML cannot be cleaned, and is left out.\n");
-        av_bprint_clear(&clean);
-    }
-    if (av_bprint_is_complete(&clean)) {
-        /* It only ever shrinks. */
-        memset(par->extradata, 0, par->extradata_size);
-        memcpy(par->extradata, clean.str, clean.len);
-        if (!(par->extradata_size = clean.len))
-            av_freep(&par->extradata);
+        av_freep(&par->extradata);
+        ret = par->extradata_size = 0;
     } else {
-        ret = AVERROR(ENOMEM);
+        ret = av_bprint_is_complete(&clean) ? replace_extradata(par, clean.str, clean.len) : AVERROR(ENOMEM);
     }
     av_bprint_finalize(&clean, NULL);
     return ret;
@@ -257,8 +265,7 @@ static av_cold int acq_metadata_init(AVBSFContext *ctx)
         if (par->codec_type == AVMEDIA_TYPE_DATA && ff_acq_edits_erase(&s->edits))
             s->convert = edit_unknown;
     }
-    if (s->convert && ff_acq_edits_erase(&s->edits) && has_clip_xml(par, s->convert != edit_unknown) &&
-        (ret = clean_clip_xml(ctx)) < 0)
+    if (s->convert && ff_acq_edits_erase(&s->edits) && (ret = clean_clip_xml(ctx)) < 0)
         return ret;
     return ff_anc_filter_init(ctx, par->codec_id);
 }

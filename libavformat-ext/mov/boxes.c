@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "libavformat/avio_internal.h"
+#include "libavformat/internal.h"
 #include "libavformat/movenc.h"
 
 #include "boxes.h"
+#include "../write/stage.h"
 #include "../common/streams.h"
 
 #define FULL_BOX_HEADER_SIZE 12
@@ -59,30 +61,50 @@ void ff_acq_mov_link_tracks(MOVMuxContext *mov)
     }
 }
 
+/** The box holds a string, so NULs end it and fill the rest. */
+static void write_xml_text(AVIOContext *pb, const AcqClipXml *xml, int room)
+{
+    avio_write(pb, (const uint8_t *)xml->text, xml->size);
+    ffio_fill(pb, 0, room - xml->size);
+}
+
 void ff_acq_mov_write_xml(AVIOContext *pb, const MOVMuxContext *mov)
 {
     static const char name[]    = "Non-Real Time Metadata";
     const unsigned handler_size = FULL_BOX_HEADER_SIZE + 20 + sizeof(name);
+    AcqMux *mux                 = ffformatcontext(mov->fc)->acq_mux;
+    int room;
 
-    for (int i = 0; i < mov->nb_streams; i++) {
-        const AVCodecParameters *par = mov->tracks[i].par;
-        unsigned xml_size;
-
-        if (par->codec_id != AV_CODEC_ID_RTMD || par->extradata_size <= 0)
-            continue;
-        /* The box holds a NUL-terminated string. */
-        xml_size = par->extradata_size + !!par->extradata[par->extradata_size - 1];
-        start_full_box(pb, "meta", FULL_BOX_HEADER_SIZE + handler_size + FULL_BOX_HEADER_SIZE + xml_size);
-        start_full_box(pb, "hdlr", handler_size);
-        avio_wb32(pb, 0);
-        avio_wl32(pb, MKTAG('n', 'r', 't', 'm'));
-        ffio_fill(pb, 0, 12);
-        avio_put_str(pb, name);
-        start_full_box(pb, "xml ", FULL_BOX_HEADER_SIZE + xml_size);
-        avio_write(pb, par->extradata, par->extradata_size);
-        ffio_fill(pb, 0, xml_size - par->extradata_size);
+    if (!mux || !mux->xml.text)
         return;
-    }
+    room = mux->xml.is_final ? mux->xml.size + 1 : ff_acq_clip_xml_reserve(&mux->xml);
+    start_full_box(pb, "meta", FULL_BOX_HEADER_SIZE + handler_size + FULL_BOX_HEADER_SIZE + room);
+    start_full_box(pb, "hdlr", handler_size);
+    avio_wb32(pb, 0);
+    avio_wl32(pb, MKTAG('n', 'r', 't', 'm'));
+    ffio_fill(pb, 0, 12);
+    avio_put_str(pb, name);
+    start_full_box(pb, "xml ", FULL_BOX_HEADER_SIZE + room);
+    /* The muxer also writes to a buffer, to learn the size. */
+    if (pb == mov->fc->pb)
+        mux->xml.position = avio_tell(pb);
+    write_xml_text(pb, &mux->xml, room);
+}
+
+void ff_acq_mov_update_xml(AVFormatContext *s)
+{
+    const AcqClipXml *xml = &ffformatcontext(s)->acq_mux->xml;
+    int64_t end;
+
+    /* HLS and DASH have handed the header on. */
+    if (!xml->position || !s->pb || !(s->pb->seekable & AVIO_SEEKABLE_NORMAL) ||
+        ((const MOVMuxContext *)s->priv_data)->flags & (FF_MOV_FLAG_DASH | FF_MOV_FLAG_FRAG_CUSTOM))
+        return;
+    end = avio_tell(s->pb);
+    if (xml->position > end - xml->room || avio_seek(s->pb, xml->position, SEEK_SET) < 0)
+        return;
+    write_xml_text(s->pb, xml, xml->room);
+    avio_seek(s->pb, end, SEEK_SET);
 }
 
 void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame)

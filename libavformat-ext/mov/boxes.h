@@ -22,8 +22,11 @@ void ff_acq_mov_write_track_type(AVIOContext *pb);
 /** Make each rtmd track refer to the video. Call once the tracks have their IDs. */
 void ff_acq_mov_link_tracks(struct MOVMuxContext *mov);
 
-/** Write the top-level box with the clip's XML, if an rtmd track brings one. */
+/** Write the top-level box with the clip's XML, if there is one. */
 void ff_acq_mov_write_xml(AVIOContext *pb, const struct MOVMuxContext *mov);
+
+/** Put the XML's last version in the box that a fragmented file has at its start, if the output can seek. */
+void ff_acq_mov_update_xml(AVFormatContext *s);
 
 /** Change the frame number in the time code track, which the muxer wrote with the header. */
 void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame);

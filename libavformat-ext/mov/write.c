@@ -5,6 +5,7 @@
  * MP4 and MOV as a target: an rtmd track with one sample a picture, and a time code track that agrees with it.
  */
 
+#include "acq/rdd18.h"
 #include "acq/rtmd.h"
 #include "libavformat/internal.h"
 #include "libavformat/movenc.h"
@@ -23,6 +24,7 @@ typedef struct MovTarget {
     AVTimecode timecode; ///< of the picture at origin; fps is 0 if the rate is unknown
     int64_t origin;      ///< the pts of the first picture that is shown
     int has_shown;       ///< that picture has come
+    int64_t nb_shown;
     int follows_samples; ///< nobody chose another time code than the samples' own
 } MovTarget;
 
@@ -59,23 +61,16 @@ static int choose_timecode(AcqMux *mux, const AcqGroup *group)
 
 static int convert(AcqMux *mux, AcqMapping *mapping)
 {
-    const AVCodecParameters *par = mapping->st->codecpar;
     int ret = ff_acq_mux_convert(mux, mapping, mux->video && mux->nb_groups ? mux->groups[0] : NULL);
     AVStream *st;
 
-    if (ret < 0)
+    if (ret < 0 || mapping->group->sets_out)
         return ret;
-    if (!(st = mapping->group->sets_out)) {
-        if (!(st = mapping->group->sets_out = ff_acq_child_add(&mux->child, mapping->st, AV_CODEC_ID_RTMD)))
-            return AVERROR(ENOMEM);
-        st->codecpar->codec_tag = ACQ_MOV_TAG_RTMD;
-        st->disposition |= AV_DISPOSITION_DEFAULT;
-    }
-    if (mapping->codec_id != AV_CODEC_ID_RTMD || !par->extradata_size || st->codecpar->extradata_size)
-        return 0;
-    if ((ret = ff_alloc_extradata(st->codecpar, par->extradata_size)) >= 0)
-        memcpy(st->codecpar->extradata, par->extradata, par->extradata_size);
-    return ret;
+    if (!(st = mapping->group->sets_out = ff_acq_child_add(&mux->child, mapping->st, AV_CODEC_ID_RTMD)))
+        return AVERROR(ENOMEM);
+    st->codecpar->codec_tag = ACQ_MOV_TAG_RTMD;
+    st->disposition |= AV_DISPOSITION_DEFAULT;
+    return 0;
 }
 
 static int map_streams(AcqMux *mux)
@@ -100,13 +95,20 @@ static int map_streams(AcqMux *mux)
 /** The track gets the video's timescale, which the muxer has just chosen. */
 static int start(AcqMux *mux)
 {
-    if (mux->video && mux->nb_groups) {
+    const MOVMuxContext *muxer = mux->child.s->priv_data;
+    int ret;
+
+    if (!mux->nb_groups)
+        return 0;
+    if (mux->video) {
         AVStream *st = mux->groups[0]->sets_out;
 
         ((MOVTrack *)st->priv_data)->timescale = mux->video->time_base.den;
         avpriv_set_pts_info(st, 64, 1, mux->video->time_base.den);
     }
-    return 0;
+    if ((ret = ff_acq_clip_xml_open(&mux->xml, mux->groups[0])) < 0 || !(muxer->flags & FF_MOV_FLAG_EMPTY_MOOV))
+        return ret;
+    return ff_acq_clip_xml_foretell(&mux->xml, mux->groups[0]);
 }
 
 /** @return the frames from the start of the presentation to a picture */
@@ -280,6 +282,31 @@ static int catch_up(AcqMux *mux, AcqGroup *group)
     return ret;
 }
 
+/** The hidden pictures' samples stay, because a format that has no edit list will show those pictures. */
+static void warn_of_hidden_gyro(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
+{
+    AcqRdd18Value gyro;
+
+    if (mux->video && picture->number && acq_rdd18_get(group->merged.sets, group->merged.size, "gyro_dps", &gyro) >= 0)
+        av_log(mux->s, AV_LOG_WARNING,
+               "The cut hides pictures with an edit list. A program that ignores it, such as Gyroflow, finds the gyro "
+               "data %" PRId64 " frames early; -avoid_negative_ts make_zero hides none.\n",
+               picture->number);
+}
+
+static int describe_clip(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
+{
+    MovTarget *mov = mux->priv;
+    int ret;
+
+    if (group != mux->groups[0])
+        return 0;
+    if ((ret = ff_acq_clip_xml_see_sets(&mux->xml, group)) < 0 || !mov->has_shown || mov->nb_shown++)
+        return ret;
+    warn_of_hidden_gyro(mux, group, picture);
+    return ff_acq_clip_xml_start(&mux->xml, group, &mov->timecode);
+}
+
 static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 {
     const MovTarget *mov        = mux->priv;
@@ -297,6 +324,8 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
     }
     if (!mov->has_shown)
         find_start(mux, group, picture, camera);
+    if ((ret = describe_clip(mux, group, picture)) < 0)
+        return ret;
     if (!is_certain)
         return postpone(group, picture);
     if ((ret = catch_up(mux, group)) < 0)
@@ -307,10 +336,20 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
     return ret < 0 ? ret : send_sample(mux, group, picture);
 }
 
+static int finish(AcqMux *mux)
+{
+    const MovTarget *mov = mux->priv;
+    int ret              = ff_acq_clip_xml_finish(&mux->xml, mov->nb_shown);
+
+    ff_acq_mov_update_xml(mux->child.s);
+    return ret;
+}
+
 const AcqTarget ff_acq_target_mov = {
     .name        = "MP4",
     .priv_size   = sizeof(MovTarget),
     .map_streams = map_streams,
     .start       = start,
     .write_frame = write_frame,
+    .finish      = finish,
 };

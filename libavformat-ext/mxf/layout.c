@@ -2,8 +2,10 @@
 
 #include "acq/klv.h"
 #include "libavformat/avio_internal.h"
+#include "libavformat/internal.h"
 
 #include "layout.h"
+#include "xml_key.h"
 #include "../write/stage.h"
 
 /* The system metadata pack and the package set, as mxfenc.c writes them. */
@@ -80,6 +82,21 @@ void ff_acq_mxf_write_sets(const AcqMxf *acq, AVIOContext *pb, const AVPacket *p
     size -= sizeof(AcqMxfUnit);
     avio_write(pb, unit + sizeof(AcqMxfUnit), size);
     write_fill(pb, ACQ_MXF_KAG + acq->system_extra - SYSTEM_ITEM_SIZE - size);
+}
+
+void ff_acq_mxf_write_xml(AVFormatContext *s)
+{
+    AcqMux *mux = ffformatcontext(s)->acq_mux;
+    uint8_t header[ACQ_KLV_HEADER_SIZE];
+    int room;
+
+    if (!mux || !mux->xml.text)
+        return;
+    room = ff_acq_clip_xml_reserve(&mux->xml);
+    acq_klv_write_header(header, sizeof(header), ff_acq_mxf_xml_key, mux->xml.size);
+    avio_write(s->pb, header, sizeof(header));
+    avio_write(s->pb, (const uint8_t *)mux->xml.text, mux->xml.size);
+    write_fill(s->pb, ACQ_KLV_HEADER_SIZE + room - mux->xml.size);
 }
 
 void ff_acq_mxf_fill_anc(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt)

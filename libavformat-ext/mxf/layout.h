@@ -34,6 +34,7 @@ typedef struct AcqMxf {
     /* Set by the stage before the first picture. */
     int is_active;       ///< there is more than FFmpeg's own muxer would write
     int has_sets;        ///< system items vary in size
+    int has_sonys_key;   ///< the ANC element has the number 1, the only one that Gyroflow looks for
     int dropped_anc;     ///< the ANC track that the muxer was started with is gone
     AVTimecode timecode; ///< replaces the tag's, unless fps is 0
 
@@ -86,6 +87,9 @@ int ff_acq_mxf_start_unit(AcqMxf *acq, AVFormatContext *s, const AVPacket *pkt, 
 
 /** Complete the system item, which started on a KAG boundary. */
 void ff_acq_mxf_write_sets(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt);
+
+/** End the header metadata with the clip's XML, if there is one. It takes the same bytes each time. */
+void ff_acq_mxf_write_xml(AVFormatContext *s);
 
 /** Fill what is reserved after an ANC element. */
 void ff_acq_mxf_fill_anc(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt);

@@ -37,6 +37,7 @@ typedef struct MxfTarget {
     AVIOContext *unit;
 
     PacketList units; ///< pictures and ANC elements that wait for the end of the lookahead
+    int64_t nb_frames;
     int is_settled;
     int is_reordered;
 
@@ -98,7 +99,6 @@ static int map_streams(AcqMux *mux)
 
         if (is_data && !mapping->st->codecpar->codec_id && is_tagged_as_anc(mapping->st))
             mapping->codec_id = AV_CODEC_ID_SMPTE_436M_ANC;
-        ff_acq_warn_of_xml(mux, mapping);
         if (mapping->codec_id)
             ret = ff_acq_mux_convert(mux, mapping, mux->nb_groups ? mux->groups[0] : NULL);
         else if (!is_data && mapping->st != mux->video)
@@ -106,7 +106,9 @@ static int map_streams(AcqMux *mux)
         else if (is_data && !ff_acq_is_timecode_track(mapping->st))
             ff_acq_mux_leave_out(mux, mapping, "MXF has no track for it");
     }
-    return ret < 0 ? ret : choose_carriage(mux, mux->groups[0]);
+    if (ret < 0 || (ret = ff_acq_clip_xml_open(&mux->xml, mux->groups[0])) < 0)
+        return ret;
+    return choose_carriage(mux, mux->groups[0]);
 }
 
 /* System items */
@@ -239,8 +241,9 @@ static void settle(AcqMux *mux, AcqGroup *group)
         layout->dropped_anc = 1;
         mux->child.s->nb_streams--;
     }
-    layout->has_sets  = !!mxf->carriage;
-    layout->is_active = mxf->carriage || mxf->has_rdd18 || mxf->has_st315;
+    layout->has_sets      = !!mxf->carriage;
+    layout->has_sonys_key = mxf->has_rdd18 || mxf->anc_sets == ACQ_ANC_SETS_ADD;
+    layout->is_active     = mxf->carriage || mxf->has_rdd18 || mxf->has_st315;
     if (mxf->carriage)
         layout->system_extra = ff_acq_mxf_system_extra(with_headroom(layout, mxf->system_size));
     if (group->anc_out)
@@ -287,6 +290,24 @@ static int build_anc(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
     return 0;
 }
 
+static int describe_clip(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
+{
+    const MxfTarget *mxf  = mux->priv;
+    const AVRational rate = av_inv_q(mux->video_out->time_base);
+    const char *text      = ff_acq_tag(mux->s->metadata, "timecode");
+    AVTimecode timecode   = mxf->layout->timecode;
+    /* After that, the header has been written. */
+    int ret = mxf->is_settled ? 0 : ff_acq_clip_xml_see_sets(&mux->xml, group);
+
+    if (ret < 0 || picture->number)
+        return ret;
+    if (!text)
+        text = ff_acq_tag(mux->video_out->metadata, "timecode");
+    if (!timecode.fps && (!text || ff_acq_timecode_parse(&timecode, rate, text) < 0))
+        ff_acq_timecode_init(&timecode, rate);
+    return ff_acq_clip_xml_start(&mux->xml, group, &timecode);
+}
+
 static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 {
     const AcqFrameTimecode *timecode = ff_acq_linked_timecode(group);
@@ -296,6 +317,9 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 
     if (!picture->number && timecode)
         mxf->layout->timecode = ff_acq_timecode_from_frame(timecode, av_inv_q(mux->video_out->time_base));
+    if ((ret = describe_clip(mux, group, picture)) < 0)
+        return ret;
+    mxf->nb_frames++;
     av_packet_side_data_remove(stored->side_data, &stored->side_data_elems, ACQ_PKT_DATA_LINK);
     stored->stream_index = 0;
     ff_acq_warn_of_rtmd(mux, group);
@@ -313,6 +337,13 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
     return mxf->is_settled || picture->number + 1 >= LOOKAHEAD ? flush(mux) : 0;
 }
 
+static int finish(AcqMux *mux)
+{
+    const MxfTarget *mxf = mux->priv;
+
+    return ff_acq_clip_xml_finish(&mux->xml, mxf->nb_frames);
+}
+
 static void uninit(AcqMux *mux)
 {
     MxfTarget *mxf = mux->priv;
@@ -328,5 +359,6 @@ const AcqTarget ff_acq_target_mxf = {
     .queues_pictures = 1,
     .write_frame     = write_frame,
     .flush           = flush,
+    .finish          = finish,
     .uninit          = uninit,
 };

@@ -56,7 +56,7 @@ void ff_acq_warn_of_rtmd(AcqMux *mux, const AcqGroup *group)
 
 void ff_acq_warn_of_xml(AcqMux *mux, const AcqMapping *mapping)
 {
-    if (mapping->codec_id == AV_CODEC_ID_RTMD && mapping->st->codecpar->extradata_size)
+    if (mapping->codec_id && ff_acq_has_clip_xml(mapping->st->codecpar))
         av_log(mux->s, AV_LOG_WARNING, "Stream %d: the clip's XML is left out: %s has no place for it.\n",
                mapping->st->index, mux->target->name);
 }

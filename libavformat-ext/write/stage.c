@@ -151,6 +151,7 @@ void ff_acq_mux_free(AVFormatContext *s)
         ff_acq_merge_uninit(&group->merged);
         av_free(group);
     }
+    ff_acq_clip_xml_uninit(&mux->xml);
     ff_acq_order_uninit(&mux->order);
     avpriv_packet_list_free(&mux->pictures);
     av_packet_free(&mux->in);

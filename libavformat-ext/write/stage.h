@@ -19,6 +19,7 @@
 #include "../common/frame_timecode.h"
 #include "../common/merge.h"
 #include "child.h"
+#include "clip_xml.h"
 #include "data_stream.h"
 
 /** Data streams that are written as one. */
@@ -69,6 +70,8 @@ typedef struct AcqMux {
     int pictures_are_linked;
     PacketList pictures; ///< those that the target stores with their metadata, in coding order
     int64_t last_dts;    ///< of those
+
+    AcqClipXml xml; ///< that of the first group, in the targets that hold one
 
     AVPacket *in, *out;
     int warned_of_rtmd, warned_of_merge, warned_of_position, warned_of_ancillary;
