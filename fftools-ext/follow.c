@@ -132,9 +132,12 @@ int acq_follow_init(Muxer *mux, const OptionsContext *o)
     int has_metadata = 0, has_followers = 0, ret = 0;
     AcqFollow *follow;
 
+    if ((ret = acq_strip_output(mux, o)) < 0)
+        return ret;
     spare_timecode_tracks(mux);
     drop_summaries(mux);
-    mux->acq_wants_no_data = o->data_disable;
+    mux->acq_wants_no_data     = o->data_disable;
+    mux->acq_timecode_is_given = acq_timecode_is_given(o);
     for (int i = 0; i < mux->of.nb_streams; i++)
         has_metadata |= mux->of.streams[i]->ist && acq_holds_metadata(mux->of.streams[i]->ist);
     for (int i = 0; i < mux->of.nb_streams && video; i++)
@@ -252,6 +255,7 @@ int acq_follow_start(void)
     for (int i = 0; i < nb_output_files && ret >= 0; i++)
         if (((Muxer *)output_files[i])->acq_follow)
             ret = start_output(((Muxer *)output_files[i])->acq_follow);
+    acq_exr_start();
 
     for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
         if (ist->file == checked || ist->user_set_discard == AVDISCARD_ALL || !acq_holds_metadata(ist))

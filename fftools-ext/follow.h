@@ -126,6 +126,19 @@ const InputStream *acq_picture_supplier(const AcqFollow *follow, const InputFile
 /** @return the video's frame rate, once its encoder is open */
 AVRational acq_output_rate(const AcqFollow *follow);
 
+/* exr_timecode.c */
+
+/** Have the inputs tell their pictures' time codes, if any output is OpenEXR. */
+void acq_exr_start(void);
+
+/** @param picture may be NULL */
+int acq_exr_tag_frame(const OutputStream *ost, AVFrame *frame, const AcqInputPicture *picture);
+
+/* strip.c */
+
+/** When an output has its streams and tags, and its bitstream filters have not started. */
+int acq_strip_output(Muxer *mux, const OptionsContext *o);
+
 /* input_pictures.c */
 
 void acq_forget_encoding(AcqFollow *follow);

@@ -16,6 +16,13 @@ struct Muxer;
 
 /* Setting up, in this order */
 
+/**
+ * For each stream of an input, before its bitstream filters are made.
+ *
+ * @param extended receives the filters to use in their place, to be freed; or NULL
+ */
+int acq_strip_input(InputStream *ist, const OptionsContext *o, const char *filters, char **extended);
+
 /** @return whether a muxer takes a data stream without -map */
 int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist);
 void acq_explain_no_streams(void *log, const AVOutputFormat *format);
@@ -42,7 +49,7 @@ int acq_picture_enter(InputStream *ist, AVPacket *pkt, FrameData *fd);
 
 /* In an encoder's thread */
 
-int acq_picture_to_encoder(OutputStream *ost, const AVFrame *frame, const FrameData *fd);
+int acq_picture_to_encoder(OutputStream *ost, AVFrame *frame, const FrameData *fd);
 int acq_picture_from_encoder(OutputStream *ost, const AVPacket *pkt, FrameData *fd);
 
 /* In a muxer's thread */

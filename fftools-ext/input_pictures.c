@@ -141,13 +141,13 @@ static AcqFollow *needs_help(const OutputStream *ost)
     return follow && follow->video == ost && !(ost->enc_ctx->flags & AV_CODEC_FLAG_COPY_OPAQUE) ? follow : NULL;
 }
 
-int acq_picture_to_encoder(OutputStream *ost, const AVFrame *frame, const FrameData *fd)
+int acq_picture_to_encoder(OutputStream *ost, AVFrame *frame, const FrameData *fd)
 {
     AcqFollow *follow = needs_help(ost);
     Encoding entry    = { .pts = frame->pts }, oldest;
 
     if (!follow || !fd->acq_picture)
-        return 0;
+        return acq_exr_tag_frame(ost, frame, acq_input_picture(fd->acq_picture));
     if (!follow->encoding && !(follow->encoding = av_fifo_alloc2(MAX_ENCODING, sizeof(entry), 0)))
         return AVERROR(ENOMEM);
     if (!av_fifo_can_write(follow->encoding) && av_fifo_read(follow->encoding, &oldest, 1) >= 0)

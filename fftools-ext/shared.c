@@ -2,10 +2,11 @@
 
 /**
  * @file
- * The parts of libavformat that the program needs too, and that a shared library does not export.
+ * The parts of the libraries that the program needs too, and that a shared library does not export.
  */
 
 // NOLINTBEGIN(bugprone-suspicious-include)
+#include "libavcodec/ext/acq/edits_tags.c"
 #include "libavformat/ext/common/payload.c"
 #include "libavformat/ext/common/picture_order.c"
 #include "libavformat/ext/common/timeline.c"

@@ -4,6 +4,7 @@ import math
 import re
 
 from harness import peer, sample
+from acq import sony_clip
 from acq.clips import ClipCase
 from libacq.sets import STRANGER, camera, fx3, gps, iso, item, lens, user
 from read import clip_xml
@@ -39,11 +40,32 @@ class Attributes(ExrCase):
         got = self.plates("-i", "in.mxf", "-vf", "reverse", "-threads", "3", "-compression", "zip16")
         self.assertEqual([header["isoSpeed"] for header in got], ["105", "104", "103", "102", "101", "100"])
 
+    def timecodes(self, *args):
+        return [(re.match(r"time (\S+) drop frame (.).*field/phase (.)", header["timeCode"]).groups(),
+                 header.get("acq.timecode")) for header in self.plates(*args)]
+
+    def test_time_code(self):
+        def plain(*times):
+            return [((time, "0", "0"), None) for time in times]
+
+        self.write("in.MP4", sony_clip.clip())
+        self.write("list.txt", b"file in.MP4\nfile in.MP4\n")
+        self.assertEqual(self.timecodes("-ss", "0.96", "-t", "0.08", "-i", "in.MP4", "-vf", "reverse"),
+                         plain("10:00:01:00", "10:00:00:24"))
+        self.assertEqual(self.timecodes("-f", "concat", "-i", "list.txt", "-ss", "1.56", "-frames", "2"),
+                         plain("10:00:01:14", "10:00:00:00"))
+        self.assertEqual(self.timecodes("-i", "in.MP4", "-frames", "2", "-timecode", "23:59:59:24"),
+                         plain("23:59:59:24", "00:00:00:00"))
+        self.clip("in.mxf", [iso(1)] * 2, "-r", "60000/1001", "-timecode", "01:00:59;59")
+        self.assertEqual(self.timecodes("-i", "in.mxf", "-frames", "2"),
+                         [(("01:00:59:29", "1", "1"), "01:00:59;59"), (("01:01:00:02", "1", "0"), "01:01:00;04")])
+        self.assertIn("smpte:TimeCode: 01:01:00:02", self.execute(peer("oiiotool"), "-v", "--info", "0002.exr").text)
+
     def test_standard_attributes(self):
         got = self.from_table("f_number,t_number,focus_distance_m,focal_length_mm,iso,exposure_index,shutter_time_s,"
                               "shutter_angle_deg,capture_fps,white_balance_k,date_time,gain_db\n"
                               "2,4,3.1,35,800,1250,1/50,180,60000/1001,5600,2023-06-28T11:15:42-03:30,-3\n")
-        got.pop("timeCode", None)
+        del got["timeCode"]
         self.assertEqual(got, {"aperture": "2", "tStop": "4", "focus": "3.1", "nominalFocalLength": "35",
                                "isoSpeed": "1250", "expTime": "0.02", "shutterAngle": "180", "cameraCCTSetting": "5600",
                                "captureRate": "60000/1001 (59.9401)", "capDate": "2023:06:28 11:15:42",

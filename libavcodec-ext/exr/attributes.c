@@ -20,6 +20,7 @@
 #include "../acq/edits.h"
 #include "../acq/values.h"
 #include "attributes.h"
+#include "tags.h"
 
 #define MAX_SHORT_NAME  31
 #define FLAG_LONG_NAMES 0x04 ///< in byte 5 of the file

@@ -13,10 +13,6 @@
 #include "libavutil/frame.h"
 #include "libavutil/opt.h"
 
-/* Frame tags for the time code: its text, and the frames that it counts in a second. */
-#define FF_ACQ_TAG_TIMECODE      "acq.timecode"
-#define FF_ACQ_TAG_TIMECODE_RATE "acq.timecode_fps"
-
 /** Part of the encoder's context. */
 typedef struct FFAcqExr {
     int enabled;

@@ -1,1 +1,1 @@
-OBJS-$(CONFIG_EXR_ENCODER) += ext/exr/attributes.o ext/acq/edits_tags.o
+OBJS-$(CONFIG_EXR_ENCODER) += ext/exr/attributes.o

@@ -1,0 +1,237 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Makes strip= and remove= hold for a whole file.
+ *
+ * A bitstream filter sees one stream, and a stream specifier easily names the wrong one. So whatever any -bsf of an
+ * input or output erases is erased from all of that file's data streams and tags. Where that cannot be done the
+ * command fails, or warns if there is no telling whether the values are there.
+ */
+
+#include "libavutil/avstring.h"
+#include "libavutil/mem.h"
+#include "libavutil/opt.h"
+
+#include "follow.h"
+#include "strip_request.h"
+
+static int is_data(const InputStream *ist)
+{
+    return ist && ist->st->codecpar->codec_type == AVMEDIA_TYPE_DATA && !ff_acq_is_timecode_track(ist->st);
+}
+
+/** Unless a stream's own filters do all that is asked, put one before them, so that what they set is kept. */
+static int extend_filters(void *log, const AcqRequest *request, const char *filters, char **extended)
+{
+    AcqRequest own = { 0 };
+    int ret        = acq_request_add_filters(&own, filters);
+    AVBPrint text;
+
+    if (ret >= 0 && !acq_request_covers(&own, request)) {
+        av_bprint_init(&text, 0, AV_BPRINT_SIZE_UNLIMITED);
+        acq_request_print(request, &text);
+        av_log(log, AV_LOG_VERBOSE, "Applying %s to this stream too.\n", text.str);
+        if (filters && *filters)
+            av_bprintf(&text, ",%s", filters);
+        if (!av_bprint_is_complete(&text) || !(*extended = av_strdup(text.str)))
+            ret = AVERROR(ENOMEM);
+        av_bprint_finalize(&text, NULL);
+    }
+    acq_request_free(&own);
+    return ret;
+}
+
+static int is_given(const OptionsContext *o, const AVDictionaryEntry *tag)
+{
+    for (int i = 0; i < o->metadata.nb_opt; i++) {
+        /* By now, the = between key and value has become a NUL. */
+        const char *key = (const char *)o->metadata.opt[i].u.str;
+
+        if (!av_strcasecmp(key, tag->key) && !strcmp(key + strlen(key) + 1, tag->value))
+            return 1;
+    }
+    return 0;
+}
+
+/** What -metadata sets is kept, as a value that the filter sets is. */
+static int clean_dictionary(const AcqEdits *edits, const OptionsContext *o, AVDictionary **tags)
+{
+    AVDictionary *given = NULL;
+    int ret             = 0;
+
+    for (const AVDictionaryEntry *tag = NULL; ret >= 0 && (tag = av_dict_iterate(*tags, tag));)
+        if (is_given(o, tag))
+            ret = av_dict_set(&given, tag->key, tag->value, 0);
+    if (ret >= 0 && (ret = ff_acq_edits_apply_tags(edits, tags)) >= 0)
+        ret = av_dict_copy(tags, given, 0);
+    av_dict_free(&given);
+    return ret;
+}
+
+static int clean_tags(const AcqEdits *edits, const OptionsContext *o, AVFormatContext *s)
+{
+    int ret = clean_dictionary(edits, o, &s->metadata);
+
+    for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++)
+        ret = clean_dictionary(edits, o, &s->streams[i]->metadata);
+    for (unsigned i = 0; i < s->nb_chapters && ret >= 0; i++)
+        ret = clean_dictionary(edits, o, &s->chapters[i]->metadata);
+    for (unsigned i = 0; i < s->nb_programs && ret >= 0; i++)
+        ret = clean_dictionary(edits, o, &s->programs[i]->metadata);
+    return ret;
+}
+
+int acq_strip_input(InputStream *ist, const OptionsContext *o, const char *filters, char **extended)
+{
+    AcqRequest request = { 0 };
+    int ret            = acq_request_add_options(&request, o);
+
+    ist->file->acq_is_stripped = ff_acq_edits_erase(&request.edits);
+    if (ret >= 0 && ist->file->acq_is_stripped && !ist->index)
+        ret = clean_tags(&request.edits, o, ist->file->ctx);
+    /* The pictures take the values on to filters and encoders. */
+    if (ret >= 0 && (is_data(ist) || ff_acq_is_picture_stream(ist->st)))
+        ret = extend_filters(ist, &request, filters, extended);
+    acq_request_free(&request);
+    return ret;
+}
+
+static int clean_stream(const AcqRequest *request, OutputStream *ost, const char *filters)
+{
+    AVBSFContext **bsf = &ms_from_ost(ost)->bsf_ctx;
+    char *extended     = NULL;
+    int ret            = is_data(ost->ist) ? extend_filters(ost, request, filters, &extended) : 0;
+
+    if (extended) {
+        av_bsf_free(bsf);
+        ret = av_bsf_list_parse_str(extended, bsf);
+    }
+    av_free(extended);
+    return ret;
+}
+
+/** @return what a copied stream may hold that no filter of ours can read, or NULL */
+static const char *opaque_part(const AVStream *st)
+{
+    if (st->disposition & AV_DISPOSITION_ATTACHED_PIC || st->codecpar->codec_id == AV_CODEC_ID_MJPEG)
+        return "Exif data";
+    if (st->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE || st->codecpar->codec_type == AVMEDIA_TYPE_ATTACHMENT)
+        return "contents";
+    switch (st->codecpar->codec_id) {
+    case AV_CODEC_ID_H264:
+        return "SEI (-bsf:v filter_units=remove_types=6 drops it)";
+    case AV_CODEC_ID_HEVC:
+        return "SEI (-bsf:v \"filter_units=remove_types=39|40\" drops it)";
+    case AV_CODEC_ID_VVC:
+        return "SEI";
+    case AV_CODEC_ID_DVVIDEO:
+        return "packs (date, time and camera settings)";
+    default:
+        return NULL;
+    }
+}
+
+static void warn_of_opaque(Muxer *mux, const OutputStream *ost, const char *filters)
+{
+    const char *part = opaque_part(ost->ist->st);
+
+    if (!part || (ost->enc && ost->type != AVMEDIA_TYPE_SUBTITLE))
+        return;
+    if (!filters || !strstr(filters, "filter_units"))
+        av_log(mux, AV_LOG_WARNING, "Stream %d (%s) keeps its %s, which strip and remove cannot clean.\n", ost->index,
+               avcodec_get_name(ost->ist->par->codec_id), part);
+}
+
+/** The encoder writes its attributes before any -bsf of the output sees them. */
+static int check_exr(const AcqRequest *request, OutputStream *ost)
+{
+    const int withheld = ACQ_RDD18_STRIP_GPS | ACQ_RDD18_STRIP_SERIALS;
+    int64_t enabled = 0, include = 0;
+    AVBPrint filter;
+
+    if (!ost->enc_ctx || ost->enc_ctx->codec_id != AV_CODEC_ID_EXR ||
+        av_opt_get_int(ost->enc_ctx, "acq", AV_OPT_SEARCH_CHILDREN, &enabled) < 0 || !enabled ||
+        av_opt_get_int(ost->enc_ctx, "acq_include", AV_OPT_SEARCH_CHILDREN, &include) < 0 ||
+        (!request->edits.removed && !(request->edits.strip & ~(withheld & ~include))))
+        return 0;
+    av_bprint_init(&filter, 0, AV_BPRINT_SIZE_AUTOMATIC);
+    acq_request_print(request, &filter);
+    av_log(ost, AV_LOG_ERROR, "OpenEXR attributes cannot be cleaned after encoding. Put \"-bsf:v %s\" before -i.\n",
+           filter.str);
+    return AVERROR(EINVAL);
+}
+
+static int holds_metadata(const OutputStream *ost)
+{
+    return ost->ist && ff_acq_codec_kinds(ost->ist->par->codec_id);
+}
+
+static int clean_streams(const OptionsContext *o, Muxer *mux, const AcqRequest *request)
+{
+    const int erases = ff_acq_edits_erase(&request->edits);
+    int has_metadata = 0, is_edited = 0, ret = 0;
+
+    for (int i = 0; i < mux->of.nb_streams && ret >= 0; i++) {
+        OutputStream *ost   = mux->of.streams[i];
+        const char *filters = NULL;
+
+        opt_match_per_stream_str(ost, &o->bitstream_filters, mux->fc, ost->st, &filters);
+        if (ost->ist && (erases || ost->ist->file->acq_is_stripped))
+            warn_of_opaque(mux, ost, filters);
+        has_metadata |= holds_metadata(ost);
+        is_edited |= holds_metadata(ost) && filters && strstr(filters, "acq_metadata");
+        if ((ret = check_exr(request, ost)) >= 0)
+            ret = clean_stream(request, ost, filters);
+    }
+    if (ret >= 0 && request->names_filter && !has_metadata)
+        av_log(mux, AV_LOG_WARNING,
+               "acq_metadata has nothing to edit: no metadata is mapped to this output (-map 0:d would do that).\n");
+    else if (ret >= 0 && request->sets_values && !is_edited)
+        av_log(mux, AV_LOG_WARNING, "acq_metadata sets no value: it is not on a metadata stream (-bsf:d names all).\n");
+    return ret;
+}
+
+static int clean_extradata(const AcqRequest *request, AVCodecParameters *par)
+{
+    AVBSFContext *bsf = NULL;
+    char *filter      = NULL;
+    int ret           = extend_filters(NULL, request, NULL, &filter);
+
+    if (filter && (ret = av_bsf_list_parse_str(filter, &bsf)) >= 0 &&
+        (ret = avcodec_parameters_copy(bsf->par_in, par)) >= 0 && (ret = av_bsf_init(bsf)) >= 0)
+        ret = avcodec_parameters_copy(par, bsf->par_out);
+    av_bsf_free(&bsf);
+    av_free(filter);
+    return ret;
+}
+
+/** tee runs an output's filters on its packets only, so all of its outputs get the cleaned tags and XML. */
+static int clean_tee(Muxer *mux, AcqRequest *request)
+{
+    int ret = acq_request_add_tee(request, mux->fc->url);
+
+    if (!ret) {
+        av_log(mux, AV_LOG_ERROR, "To strip or remove in one of tee's outputs, name all data streams: bsfs/d=...\n");
+        return AVERROR(EINVAL);
+    }
+    for (int i = 0; i < mux->of.nb_streams && ret >= 0; i++)
+        if (holds_metadata(mux->of.streams[i]))
+            ret = clean_extradata(request, mux->of.streams[i]->par_in);
+    return ret;
+}
+
+int acq_strip_output(Muxer *mux, const OptionsContext *o)
+{
+    AcqRequest request = { 0 };
+    int ret            = acq_request_add_options(&request, o);
+
+    if (ret >= 0)
+        ret = clean_streams(o, mux, &request);
+    if (ret >= 0 && !strcmp(mux->fc->oformat->name, "tee"))
+        ret = clean_tee(mux, &request);
+    if (ret >= 0 && ff_acq_edits_erase(&request.edits))
+        ret = clean_tags(&request.edits, o, mux->fc);
+    acq_request_free(&request);
+    return FFMIN(ret, 0);
+}
