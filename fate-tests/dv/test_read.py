@@ -105,6 +105,8 @@ class Framing(f.DVCase):
 
         for good, stray in (saying("525", (f.vs(9), "60ffffc47f")), saying("525_50", (f.vs(9), "60ffffc07f")),
                             saying("525", *f.everywhere(lambda s: s * 12000 + 3, "bf")),
+                            saying("525", *f.everywhere(lambda s: s * 12000 + 3, "bf"),
+                                   *f.everywhere(f.vs, "60ffffc07f")),
                             saying("625", *f.everywhere(lambda s: s * 12000 + 3, "3f", 12)),
                             saying("625_50", (f.vs(9), "60fffff47f"))):
             for frames in ([good, stray, stray, good, stray], [stray, good]):

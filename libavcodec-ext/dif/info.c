@@ -104,7 +104,7 @@ static int is_sl25(const AVCodecContext *avctx)
 /** What the header and VS packs of a frame say. */
 typedef struct DIFFlags {
     int dsf, apt, signal;
-    int copies; ///< of VS, that have this signal
+    int copies; ///< of VS, that have this signal; 0 if it contradicts the headers
 } DIFFlags;
 
 static const AVDVProfile *profile_by_flags(DIFFlags *flags, const AVDVProfile *before, const uint8_t *frame, int size,
@@ -125,7 +125,7 @@ static const AVDVProfile *profile_by_flags(DIFFlags *flags, const AVDVProfile *b
         signal = (int)dif_winner(&ballot, before ? (before->dsf << 5 | before->video_stype) << 8 : 0) >> 8;
     else
         signal = frame[dif_vaux_pack_offset(0, dif_vaux_pack_number(0, DIF_SOURCE)) + 3];
-    *flags = (DIFFlags){ dsf, apt, signal, dif_votes(&ballot, signal << 8) };
+    *flags = (DIFFlags){ dsf, apt, signal, signal >> 5 == dsf ? dif_votes(&ballot, signal << 8) : 0 };
 
     if ((signal & 31) == STYPE_NO_INFO && is_sl25(avctx))
         return look_up(NULL, DV_HEADER625, DIF_APT_314M, 0, size);
