@@ -68,6 +68,17 @@ def dv_scripts():
     return [packs("505410c0c0"), packs("50d030c0d1") + dv_edit(CUT, 130000, bytes(9)), packs("505410c2c8") + noise]
 
 
+def dv_captures():
+    """See fuzz_dv_archive.c. The captures overlap, and have lost, repeated and damaged frames."""
+    numbers = (0, 1, 2, 2, 4, 5), (2, 3, 4, 5, 3, 4), (1, 3, 4, 6, 7, 0)
+    packs = bytes.fromhex("659420808070cc4064bd71ffbf19257fffff0681")
+    captions_and_camera = dv_edit(IN_EVERY_SEQUENCE, 80 * 4 + 3, packs)
+    scripts = [(b"\0" + captions_and_camera + script).ljust(200, b"\0") for script in dv_scripts()]
+    for choices, traits, other in (1, (14, 14, 31), 0), (6, (14, 8, 47), 2), (2, (10, 27, 12), 1):
+        frames = [(number, traits[(i + n) % 3]) for i, row in enumerate(numbers) for n, number in enumerate(row)]
+        yield bytes([choices, *sum(frames, ())]) + scripts[0] + scripts[other]
+
+
 def make(folder):
     """Returns each target's seeds. folder is scratch space."""
     files = make_files(folder)
@@ -92,6 +103,7 @@ def make(folder):
         "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7)),
         "dv_demux": [bytes([conversion, *formats]) + script for conversion in range(4)
                      for formats in ((0, 0, 0), (1, 0, 3)) for script in dv_scripts()],
+        "dv_archive": list(dv_captures()),
         "dv_decode": [bytes([flags, kind]) + dv_scripts()[2] for flags in (0, 7) for kind in range(6)],
     }
 

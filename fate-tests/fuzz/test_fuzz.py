@@ -6,7 +6,7 @@ import harness
 from fuzz import seeds
 
 FOUND = Path(__file__).parent / "found"
-RUNS = {"rdd18": 20000, "anc": 10000, "dv_demux": 100, "dv_decode": 100}
+RUNS = {"rdd18": 20000, "anc": 10000, "dv_demux": 100, "dv_archive": 30, "dv_decode": 100}
 OTHER_RUNS = 1500
 
 

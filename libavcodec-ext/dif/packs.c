@@ -147,6 +147,15 @@ char *ff_dif_time_string(char text[DIF_TIME_STRING_SIZE], uint32_t time)
     return text;
 }
 
+char *ff_dif_creation_time_string(char text[DIF_CREATION_TIME_SIZE], uint32_t date, uint32_t time)
+{
+    char day[DIF_DATE_STRING_SIZE], clock[DIF_TIME_STRING_SIZE];
+
+    snprintf(text, DIF_CREATION_TIME_SIZE, "%sT%s.000000Z", ff_dif_date_string(day, date),
+             ff_dif_time_string(clock, time == DIF_NO_INFO ? 0 : time));
+    return text;
+}
+
 int64_t ff_dif_date_to_seconds(uint32_t date, uint32_t time)
 {
     struct tm day = {

@@ -30,8 +30,9 @@
 #define DIF_ASC_REC_ST  0x800000u
 #define DIF_ASC_REC_END 0x400000u
 
-#define DIF_DATE_STRING_SIZE 11
-#define DIF_TIME_STRING_SIZE 9
+#define DIF_DATE_STRING_SIZE   11
+#define DIF_TIME_STRING_SIZE   9
+#define DIF_CREATION_TIME_SIZE 28
 
 /** A time code's digits and drop frame flag. */
 static inline uint32_t dif_timecode_value(const AVDVProfile *profile, uint32_t timecode)
@@ -75,6 +76,9 @@ char *ff_dif_date_string(char text[DIF_DATE_STRING_SIZE], uint32_t date);
 
 /** hh:mm:ss */
 char *ff_dif_time_string(char text[DIF_TIME_STRING_SIZE], uint32_t time);
+
+/** As FFmpeg's creation_time. DV has no time zone, so the camera's clock is given as if it were UTC. */
+char *ff_dif_creation_time_string(char text[DIF_CREATION_TIME_SIZE], uint32_t date, uint32_t time);
 
 /** @return seconds since 1970; a time of DIF_NO_INFO counts as midnight */
 int64_t ff_dif_date_to_seconds(uint32_t date, uint32_t time);

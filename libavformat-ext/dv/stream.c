@@ -73,7 +73,7 @@ static int set_first(DVDemuxContext *c, const char *key, const char *stream_key,
 
 int ff_dv_stream_describe(DVDemuxContext *c, const DIFInfo *info)
 {
-    char text[64], date[DIF_DATE_STRING_SIZE], time[DIF_TIME_STRING_SIZE];
+    char text[FFMAX(AV_TIMECODE_STR_SIZE, DIF_CREATION_TIME_SIZE)];
     int ret;
 
     describe_picture(c, info);
@@ -88,8 +88,7 @@ int ff_dv_stream_describe(DVDemuxContext *c, const DIFInfo *info)
     }
     if (!c->has_date && info->date != DIF_NO_INFO && !dif_date_is_placeholder(info->date)) {
         c->has_date = 1;
-        snprintf(text, sizeof(text), "%sT%s.000000Z", ff_dif_date_string(date, info->date),
-                 ff_dif_time_string(time, info->time == DIF_NO_INFO ? 0 : info->time));
+        ff_dif_creation_time_string(text, info->date, info->time);
         return set_first(c, "creation_time", DIF_TAG_FIRST_DATE, text);
     }
     return 0;

@@ -1,0 +1,172 @@
+"""dv_merge."""
+
+import os
+import random
+
+from dv import frames as f
+from dv import tapes as t
+from harness import sample
+
+SEEDS = int(os.environ.get("SEEDS", 12))
+LATER = t.DAY.replace(day=18)
+
+
+def copies(frames):
+    return [bytearray(frame) for frame in frames]
+
+
+def add_noise(frame, blocks):
+    for at in blocks:
+        t.put(frame, at + 3, random.Random(at).randbytes(75) + b"\x12\x34")
+
+
+def misstate_system(frame, headers):
+    for at in headers:
+        frame[at + 3] |= 0x80
+
+
+def random_tape(chance):
+    """Time code restarts, and track numbers or the date may be lacking."""
+    has_tracks, has_date, frames = chance.random() < 0.7, chance.random() < 0.7, []
+    for scene in range(chance.randint(1, 3)):
+        rate, four = chance.choice(((48000, False), (32000, True)))
+        frames += t.recording(chance.randint(7, 11), rate, four=four,
+                              timecode=chance.choice((0, 0, 1800 * scene + 900)),
+                              track=10 * len(frames) if has_tracks else None, seed=scene,
+                              when=t.DAY.replace(day=1 + scene) if has_date else None)
+    return frames
+
+
+def damage(chance, versions):
+    """Every part stays good in one version, though no version need stay whole."""
+    def shared_out(places):
+        keepers = {at: chance.randrange(len(versions)) for at in places}
+        return [(frame, [at for at in places if keepers[at] != i]) for i, frame in enumerate(versions)]
+
+    blocks = [s * f.SEQUENCE + 80 * i for s in range(10) for i in (3, 4, 5)]
+    for frame, places in shared_out(chance.sample(t.VIDEO, chance.choice((0, 9, 400)))):
+        t.lose_video(frame, places)
+    for frame, places in shared_out(chance.sample(t.AAUX, chance.choice((0, 3, 40)))):
+        t.lose_sound(frame, places, chance.choice((None, b"\x7f\x12" * 36)))
+    for frame, places in shared_out(chance.sample(t.SUBCODE, chance.choice((0, 60, 120)))):
+        t.lose_subcode(frame, places)
+    for frame, places in shared_out(chance.sample(blocks, chance.choice((0, 2, 30)))):
+        if chance.random() < 0.5:
+            add_noise(frame, places)
+        else:
+            t.blank(frame, [at + 3 + 5 * i for at in places for i in range(15)])
+    for frame, places in shared_out([s * f.SEQUENCE for s in range(10)] * (chance.random() < 0.2)):
+        misstate_system(frame, places)
+
+
+def random_captures(chance, tape):
+    """Each overlaps the next by five frames or more, and none is without the ends of that overlap."""
+    count = chance.randint(2, 3)
+    cuts = sorted(chance.randint(0, len(tape) - 5) for _ in range(count - 1))
+    spans = [range(chance.randint(0, cuts[i - 1]) if i else 0,
+                   chance.randint(cuts[i] + 5, len(tape)) if i < count - 1 else len(tape)) for i in range(count)]
+    captures = [[] for _ in spans]
+    for n, frame in enumerate(tape):
+        having = [i for i, span in enumerate(spans) if n in span]
+        is_landmark = any(n in (cut, cut + 4) for cut in cuts)
+        if len(having) > 1 and not is_landmark and chance.random() < 0.2:
+            having.remove(chance.choice(having))
+        versions = copies([frame] * len(having))
+        damage(chance, versions)
+        if len(having) > 1 and not is_landmark and chance.random() < 0.15:
+            versions[1][:] = frame
+            t.lose_subcode(t.blank(versions[0], t.VAUX + t.AAUX))
+        for i, version in zip(having, versions):
+            captures[i] += [version] * chance.choice((1,) * 9 + (2,))
+    return chance.sample(captures, count)
+
+
+class Merge(f.DVCase):
+    def source(self, captures):
+        return "|".join(self.write(frames, f"pass{i}.dv") for i, frames in enumerate(captures))
+
+    def merge(self, source, *before, **how):
+        return self.ffmpeg("-v", "info", *before, "-f", "dv_merge", "-i", source, "-c", "copy", "-f", "dv", "-", **how)
+
+    def assert_merges(self, captures, tape):
+        result = self.merge(self.source(captures))
+        got = f.split(result.data, "525")
+        self.assertEqual([tape.index(frame) if frame in tape else None for frame in got], list(map(tape.index, tape)))
+        return result.log
+
+    def test_random_captures_give_the_tape(self):
+        for seed in range(SEEDS):
+            with self.subTest(seed):
+                chance = random.Random(seed)
+                tape = random_tape(chance)
+                self.assertIn("Left in 0 frames", self.assert_merges(random_captures(chance, tape), tape))
+
+    def test_what_is_repaired_and_what_is_left(self):
+        tape = t.recording(5)
+        a, b = copies(tape[:4]), copies(tape[1:])
+        t.lose_sound(t.lose_video(a[1], t.VIDEO[:7]), t.AAUX[:2])
+        t.lose_video(b[0], t.VIDEO[6:8])
+        t.blank(a[2], t.VAUX[:45])
+        t.lose_video(tape[1], t.VIDEO[6:7])
+        log = self.assert_merges([a, b[:2] + b[1:]], tape)
+        self.assertIn("'pass0.dv': frames 0 to 3, 0 missing, 0 repeated; 7 bad macro blocks, 72 bad audio samples, "
+                      "2 lost packs", log)
+        self.assertIn("'pass1.dv': frames 1 to 4, 0 missing, 1 repeated; 2 bad macro blocks", log)
+        self.assertIn("Merged 5 frames, and repaired 2. Left in 1 frames: 1 bad macro blocks, 0 bad audio", log)
+        frames = self.probe("-f", "dv_merge", "-select_streams", "v", "-show_frames", "pass0.dv|pass1.dv")["frames"]
+        keys = "captures", "repaired_macroblocks", "repaired_audio_blocks", "repaired_packs"
+        self.assertEqual([[frame["tags"]["dv." + key] for key in keys] for frame in frames[:3]],
+                         [["1", "0", "0", "0"], ["1 2", "6", "2", "0"], ["1 2", "0", "0", "7"]])
+
+    def test_a_whole_segment_goes_before_its_pieces(self):
+        tape = t.recording(2)
+        a, b = copies(tape), copies(tape)
+        t.lose_video(a[0], t.VIDEO[:1])[t.VIDEO[1] + 70] ^= 1
+        t.lose_video(b[0], t.VIDEO[100:200])
+        self.assert_merges([a, b], tape)
+
+    def test_a_stale_time_code_is_no_repeat(self):
+        tape = t.recording(5, track=None)
+        a = copies(tape)
+        t.lose_subcode(a[2])[80:240] = tape[1][80:240]
+        t.lose_video(a[2], t.VIDEO)
+        self.assert_merges([a, tape], tape)
+        self.assertEqual(len(self.merge(self.source([a, a])).data), 5 * 120000)
+
+    def test_a_passage_that_was_played_again_repairs_the_first_playing(self):
+        tape = t.recording(10)
+        first = t.edited(copies(tape[:3] + tape[4:7]), 4, t.lose_video, t.VIDEO[:50])
+        self.assert_merges([first + tape[3:], tape[:2]], tape)
+
+    def test_a_third_capture_bridges_two_and_restarts_do_not_mislead(self):
+        tape = t.recording(6, timecode=0, track=None) + t.recording(6, timecode=0, track=None, when=LATER, seed=1)
+        self.assert_merges([tape[8:], tape[:4], tape[3:9]], tape)
+
+    def test_blank_tape_is_paired_by_position(self):
+        tape = t.recording(8)
+        for frame in tape[2:6]:
+            t.lose_subcode(t.lose_sound(t.lose_video(t.blank(frame, t.VAUX), t.VIDEO), t.AAUX))
+        self.assert_merges([tape[:7], tape[1:]], tape)
+
+    def test_real_damage(self):
+        good = f.split(sample("dv/sony_good_quality.dv").read_bytes(), "525")
+        lost = sample("dv/sony_drop_frame.dv").read_bytes()
+        clogged = f.changed(good[1], (12000, lost[12000:24000]), (60000, lost[60000:]))
+        self.assert_merges([[good[0], clogged, lost, good[3]], good[1:3] + [lost, good[4]]], good)
+
+    def test_any_container_and_seeking(self):
+        tape = t.recording(8)
+        self.ffmpeg("-i", self.write(t.edited(copies(tape[:5]), 3, t.lose_video, t.VIDEO)), "-c", "copy", "a.mov")
+        self.ffmpeg("-i", self.write(tape[2:6]), "-c", "copy", "b.mxf")
+        source = "a.mov|b.mxf|" + self.write([t.avi_type_1(tape[5:])], "c.avi")
+        self.assert_same(self.merge(source).data, b"".join(tape))
+        self.assert_same(self.merge(source, "-ss", "0.1").data, b"".join(tape[3:]))
+
+    def test_refusals(self):
+        source = self.source([t.recording(3), t.recording(3, when=LATER, seed=1)])
+        self.assertIn("'pass1.dv', shares no frame", self.merge(source, fails=True).log)
+        self.assertIn("2 to 16 captures", self.merge("pass0.dv", fails=True).log)
+        self.assertIn("capture 2, 'none.dv'", self.merge("pass0.dv|none.dv", fails=True).log)
+        self.assertIn("not on whitelist", self.merge("pass0.dv|concat:pass0.dv", "-protocol_whitelist", "file",
+                                                     fails=True).log)
+        self.merge("pass0.dv|concat:pass0.dv", "-protocol_whitelist", "file,concat")

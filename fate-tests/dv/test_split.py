@@ -1,0 +1,91 @@
+"""The segment muxer's -dv_split."""
+
+from dv import frames as f
+from dv import tapes as t
+
+ALL = "start+timecode+date+format"
+
+
+def three_scenes():
+    """The time code runs on through the second start. The sound is slow, and the first mark stands for three frames."""
+    frames = (t.recording(5, clock=47500) + t.recording(6, clock=47500, timecode=1805, when=t.DAY.replace(day=18)) +
+              t.recording(4, timecode=0, when=t.DAY.replace(day=19)))
+    for n in (0, 5, 6, 7, 11):
+        t.mark_start(frames[n])
+    return frames
+
+
+class Split(f.DVCase):
+    def split(self, source, reasons, extension="dv", *before, **how):
+        for old in self.dir.glob("scene*"):
+            old.unlink()
+        self.log = self.ffmpeg(*before, "-i", source, "-map", "0", "-c", "copy", "-f", "segment", "-dv_split", reasons,
+                               "scene%03d." + extension, **how).log
+        return sorted(self.dir.glob("scene*"))
+
+    def assert_lengths(self, frames, reasons, lengths):
+        pieces = [path.read_bytes() for path in self.split(self.write(frames), reasons)]
+        self.assertEqual([len(piece) // 120000 for piece in pieces], lengths)
+        self.assert_same(b"".join(pieces), b"".join(frames))
+
+    def test_each_reason(self):
+        for reasons, lengths in (("start", [5, 6, 4]), ("timecode", [11, 4]), ("date", [5, 6, 4]), (ALL, [5, 6, 4]),
+                                 ("format", [15])):
+            with self.subTest(reasons):
+                self.assert_lengths(three_scenes(), reasons, lengths)
+
+    def test_no_cut_every_two_seconds(self):
+        self.assert_lengths(t.recording(1) * 65, "start", [65])
+
+    def test_one_damaged_frame_makes_no_cut(self):
+        frames = t.recording(15)
+        frames[2] = t.recording(1, timecode=77)[0]
+        frames[4] = t.recording(1, timecode=1804, when=t.DAY.replace(year=2011))[0]
+        frames[6] = t.recording(1, 32000, four=True, timecode=1806)[0]
+        frames[8] = f.changed(frames[8], *f.everywhere(f.vsc, "82", skip=2))
+        t.blank(t.mark_start(frames[10]), t.AAUX[9:])
+        t.say_625(t.lose_subcode(frames[12]))
+        self.assert_lengths(frames, ALL, [15])
+
+    def test_a_start_that_has_lost_its_subcode_makes_one_cut(self):
+        frames = three_scenes()
+        t.blank(t.lose_subcode(frames[11]), t.VAUX)
+        self.assert_lengths(frames, ALL, [5, 6, 4])
+        self.assertEqual(self.probe("-show_format", "scene002.dv")["format"]["tags"]["timecode"], "00:00:00:00")
+
+    def test_each_piece_has_its_own_time_code_and_date(self):
+        frames = three_scenes()
+        self.ffmpeg("-i", self.write(frames), "-c", "copy", "in.mov")
+        for source, extension in (("in.dv", "mov"), ("in.dv", "mkv"), ("in.mov", "mov"), ("in.mov", "dv")):
+            with self.subTest(f"{source} {extension}"):
+                found = []
+                for path in self.split(source, "start", extension):
+                    report = self.probe("-show_format", "-show_streams", path)
+                    tags = {key.lower(): value for part in report["streams"] + [report["format"]]
+                            for key, value in part.get("tags", {}).items()}
+                    found.append((tags["timecode"], tags["creation_time"][:19], self.copy(path)))
+                    self.assertLess(float(report["streams"][0]["start_time"]), 0.02)
+                self.assertEqual([piece[:2] for piece in found],
+                                 [("00:01:00:00", "2003-05-17T14:30:00"), ("00:01:00:05", "2003-05-18T14:30:00"),
+                                  ("00:00:00:00", "2003-05-19T14:30:00")])
+                self.assert_same(b"".join(piece[2] for piece in found), b"".join(frames))
+
+    def test_each_piece_has_its_own_sound(self):
+        frames = three_scenes()
+        for path, own in zip(self.split(self.write(frames), "start", "mkv"), (frames[:5], frames[5:11], frames[11:])):
+            self.assert_same(self.sound(path), self.sound(self.write(own, "own.dv")))
+
+    def test_each_piece_has_its_own_format(self):
+        wide = [f.changed(frame, *f.everywhere(f.vsc, "82", skip=2)) for frame in t.recording(2)]
+        frames = t.recording(2, 32000) + t.recording(2) + wide + f.clip("625", 2, "-timecode", "10:20:30:12")
+        pieces = self.split(self.write(frames), "format", "mov")
+        found = [self.probe("-show_streams", path)["streams"][0] for path in pieces]
+        self.assertEqual([(s["codec_tag_string"], s["display_aspect_ratio"], s["nb_frames"]) for s in found],
+                         [("dvc ", "4:3", "2"), ("dvc ", "4:3", "2"), ("dvc ", "16:9", "2"), ("dvpp", "4:3", "2")])
+        self.assertEqual(len(self.split("in.dv", "aspect")), 3)
+
+    def test_refusals(self):
+        command = "-i", self.write(t.recording(2)), "-f", "segment", "-dv_split", "start"
+        self.assertIn("-c:v copy", self.ffmpeg(*command, "-c:v", "ffv1", "-c:a", "copy", "%d.mkv", fails=True).log)
+        self.assertIn("other options",
+                      self.ffmpeg(*command, "-c", "copy", "-segment_time", "9", "%d.dv", fails=True).log)

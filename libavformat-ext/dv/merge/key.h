@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * What tells one frame of a tape from another.
+ */
+
+#ifndef AVFORMAT_EXT_DV_MERGE_KEY_H
+#define AVFORMAT_EXT_DV_MERGE_KEY_H
+
+#include "libavcodec/ext/dif/info.h"
+
+#define DV_MAX_CAPTURES 16
+#define DV_UNKNOWN      UINT32_MAX
+
+#define DV_VIDEO_HASHES 12
+#define DV_HASHES       16
+
+/* Levels of ff_dv_likeness(). Below 0 the frames differ, and at 0 nothing is known. */
+#define DV_SAME_CONTENT 2
+#define DV_SAME_NUMBER  6  ///< time code or track
+#define DV_SAME_FRAME   10 ///< the time code, and the track or content as well
+
+enum DVCounter {
+    DV_TIMECODE_COUNT,
+    DV_TRACK,
+    DV_SECONDS, ///< the recording date and time
+    DV_NB_COUNTERS
+};
+
+typedef struct DVFrameKey {
+    int id;                           ///< counts through the frames of all captures
+    uint32_t counter[DV_NB_COUNTERS]; ///< or DV_UNKNOWN
+    uint8_t hash[DV_HASHES];          ///< of some video blocks, then of some audio blocks; 0 for a damaged one
+    uint16_t captures;                ///< a bit for each that has the frame
+    uint8_t sequences;
+    uint8_t is_sure; ///< enough of the subcode is left to rule out a stale time code
+} DVFrameKey;
+
+/** Fill in all but id and captures. */
+void ff_dv_make_key(DVFrameKey *key, const DIFInfo *info, const uint8_t *frame);
+
+/** Weigh the evidence that two frames are one. */
+int ff_dv_likeness(const DVFrameKey *a, const DVFrameKey *b);
+
+/** Complete a key from another of the same frame. */
+void ff_dv_join_keys(DVFrameKey *key, const DVFrameKey *other);
+
+/** Whether a block of a frame has the ID of its place. */
+static inline int dv_block_is_in_place(const uint8_t *frame, int offset, const AVDVProfile *profile)
+{
+    return dif_id_is(frame + offset, dif_block_id(offset / DIF_BLOCK_SIZE % DIF_BLOCKS),
+                     offset / DIF_SEQUENCE_SIZE % profile->difseg_size);
+}
+
+#endif /* AVFORMAT_EXT_DV_MERGE_KEY_H */

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Work out the tape's order of frames from the keys of its captures.
+ *
+ * The first capture is taken for the tape. Each further one is laid against it as diff lays two texts: runs of
+ * frames that are found in both are chained in order, and what lies between them is paired by likeness or
+ * inserted. Frames that turn out to be one are linked, and keep one key.
+ */
+
+#ifndef AVFORMAT_EXT_DV_MERGE_ORDER_H
+#define AVFORMAT_EXT_DV_MERGE_ORDER_H
+
+#include "key.h"
+
+typedef struct DVKeyList {
+    DVFrameKey *keys;
+    int count;
+} DVKeyList;
+
+/** @param links for each id, that of a frame which is the same, or its own */
+static inline void dv_link_frames(int *links, DVFrameKey *kept, const DVFrameKey *other)
+{
+    ff_dv_join_keys(kept, other);
+    links[other->id] = kept->id;
+}
+
+/** Sort passages that were played again into their place, link repeats, and forget time codes that cannot be. */
+int ff_dv_fold_repeats(DVKeyList *list, int *links);
+
+/** Link the repeats that have lost their time code. They show only once the tape has all its frames. */
+void ff_dv_fold_unnumbered_repeats(DVKeyList *tape, int *links);
+
+/** @return 1 if the capture has been added to the tape, 0 if they share no frame, or an error */
+int ff_dv_add_capture(DVKeyList *tape, const DVKeyList *capture, int *links);
+
+#endif /* AVFORMAT_EXT_DV_MERGE_ORDER_H */

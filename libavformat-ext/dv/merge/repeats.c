@@ -1,0 +1,226 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Frames that a capture has more than once.
+ */
+
+#include <string.h>
+
+#include "libavutil/common.h"
+#include "libavutil/mem.h"
+
+#include "order.h"
+
+/* Time codes this close are taken to be of one recording. */
+#define MAX_LOSS 64
+/* How far from its twin a repeat without time code is looked for. */
+#define REACH 4
+
+static uint32_t timecode(const DVKeyList *list, int i)
+{
+    return i >= 0 && i < list->count ? list->keys[i].counter[DV_TIMECODE_COUNT] : DV_UNKNOWN;
+}
+
+/** @return the nearest frame in a direction that has a time code, or the place beyond the list's end */
+static int next_numbered(const DVKeyList *list, int i, int step)
+{
+    do
+        i += step;
+    while (i >= 0 && i < list->count && timecode(list, i) == DV_UNKNOWN);
+    return i;
+}
+
+static void forget_timecode(DVFrameKey *key)
+{
+    key->counter[DV_TIMECODE_COUNT] = DV_UNKNOWN;
+    key->is_sure                    = 0;
+}
+
+/** Where the time code steps back at frame `second`, find the two stretches that cover the same time codes. */
+static void find_overlap(const DVKeyList *list, int second, int *first, int *end)
+{
+    int last = next_numbered(list, second, -1), i;
+
+    for (*first = last; (i = next_numbered(list, *first, -1)) >= 0; *first = i)
+        if (timecode(list, i) > timecode(list, *first) || timecode(list, i) < timecode(list, second))
+            break;
+    for (*end = second; (i = next_numbered(list, *end, 1)) < list->count; *end = i)
+        if (timecode(list, i) < timecode(list, *end) || timecode(list, i) > timecode(list, last))
+            break;
+    ++*end;
+}
+
+/** Whether the deck went back, or frames were inserted out of order, rather than the time code restarting. */
+static int is_one_passage(const DVKeyList *list, int first, int second, int end)
+{
+    uint32_t before = timecode(list, next_numbered(list, first, -1)),
+             after  = timecode(list, next_numbered(list, end - 1, 1));
+    int same = 0, different = 0;
+
+    for (int a = first, b = second; a < second && b < end;) {
+        uint32_t of_a = timecode(list, a), of_b = timecode(list, b);
+
+        if (of_a == of_b) {
+            int likeness = ff_dv_likeness(&list->keys[a], &list->keys[b]);
+
+            same += likeness >= DV_SAME_FRAME;
+            different += likeness < 0;
+        }
+        if (of_a <= of_b)
+            a = next_numbered(list, a, 1);
+        else
+            b = next_numbered(list, b, 1);
+    }
+    return same > different || (!different && before < timecode(list, second) && after != DV_UNKNOWN &&
+                                after > timecode(list, next_numbered(list, second, -1)) && after - before <= MAX_LOSS);
+}
+
+/** A frame without time code stays behind the one that it follows. */
+static int sort_together(DVKeyList *list, int first, int second, int end)
+{
+    DVFrameKey *earlier = av_memdup(list->keys + first, (second - first) * sizeof(*earlier));
+    int a = 0, b = second, from_earlier = 1;
+
+    if (!earlier)
+        return AVERROR(ENOMEM);
+    for (int out = first; a < second - first; out++) {
+        uint32_t of_a = earlier[a].counter[DV_TIMECODE_COUNT], of_b = timecode(list, b);
+
+        from_earlier    = b == end || (of_a == DV_UNKNOWN && from_earlier) || (of_b != DV_UNKNOWN && of_a <= of_b);
+        list->keys[out] = from_earlier ? earlier[a++] : list->keys[b++];
+    }
+    av_free(earlier);
+    return 0;
+}
+
+static int sort_replays(DVKeyList *list)
+{
+    for (int last = next_numbered(list, -1, 1), i; (i = next_numbered(list, last, 1)) < list->count; last = i) {
+        int first, end, ret;
+
+        if (timecode(list, i) >= timecode(list, last))
+            continue;
+        find_overlap(list, i, &first, &end);
+        if (!is_one_passage(list, first, i, end))
+            continue;
+        if ((ret = sort_together(list, first, i, end)) < 0)
+            return ret;
+        i = next_numbered(list, end, -1);
+    }
+    return 0;
+}
+
+static void forget_strays(DVKeyList *list)
+{
+    int before = next_numbered(list, -1, 1), i = next_numbered(list, before, 1), after;
+
+    for (; (after = next_numbered(list, i, 1)) < list->count; i = after) {
+        uint32_t span = timecode(list, after) - timecode(list, before);
+
+        if (span <= (uint32_t)(after - before + MAX_LOSS) && timecode(list, i) - timecode(list, before) > span)
+            forget_timecode(&list->keys[i]);
+        else
+            before = i;
+    }
+}
+
+/** Neighbours with one time code are a repeat, unless one is a damaged frame that was handed on with an old one. */
+static void link_neighbours(DVKeyList *list, int *links)
+{
+    int count = FFMIN(list->count, 1);
+
+    for (int i = 1; i < list->count; i++) {
+        DVFrameKey *kept = &list->keys[count - 1], *key = &list->keys[i];
+        uint32_t value = timecode(list, i);
+
+        if (value != DV_UNKNOWN && value == kept->counter[DV_TIMECODE_COUNT]) {
+            int likeness = ff_dv_likeness(kept, key), kept_is_sure = kept->is_sure;
+
+            if (likeness >= DV_SAME_FRAME || (likeness >= 0 && (key->is_sure || timecode(list, i + 1) != value + 2))) {
+                dv_link_frames(links, kept, key);
+                continue;
+            }
+            if (kept_is_sure <= key->is_sure)
+                forget_timecode(kept);
+            if (kept_is_sure >= key->is_sure)
+                forget_timecode(key);
+        }
+        list->keys[count++] = *key;
+    }
+    list->count = count;
+}
+
+int ff_dv_fold_repeats(DVKeyList *list, int *links)
+{
+    int ret = sort_replays(list);
+
+    if (ret < 0)
+        return ret;
+    forget_strays(list);
+    link_neighbours(list, links);
+    return 0;
+}
+
+static int is_gone(const DVKeyList *list, int i)
+{
+    return i < 0 || i >= list->count || !list->keys[i].captures;
+}
+
+/** @return the frame nearby that is most like this one, or -1; is_alone tells whether all the others differ from it */
+static int find_twin(const DVKeyList *tape, int i, int *likeness, int *is_alone)
+{
+    int twin = -1, alike = 0, others = 0;
+
+    *likeness = -1;
+    for (int step = -1; step <= REACH && step >= -REACH; step = step < 0 ? -step : -step - 1) {
+        int score = is_gone(tape, i + step) ? INT_MIN : ff_dv_likeness(&tape->keys[i], &tape->keys[i + step]);
+
+        others += score != INT_MIN;
+        alike += score >= DV_SAME_CONTENT;
+        if (score > *likeness) {
+            *likeness = score;
+            twin      = i + step;
+        }
+    }
+    *is_alone = alike == 1 && others > 1;
+    return twin;
+}
+
+/** @param excess by how many the frames outnumber the time codes that their neighbours leave for them */
+static void fold_run(DVKeyList *tape, int *links, int first, int end, int64_t excess)
+{
+    for (int needed = DV_SAME_CONTENT; needed >= 0; needed -= DV_SAME_CONTENT) {
+        for (int i = first; i < end; i++) {
+            int likeness, is_alone, twin;
+
+            /* What two captures have is on the tape. */
+            if (av_popcount(tape->keys[i].captures) != 1)
+                continue;
+            twin = find_twin(tape, i, &likeness, &is_alone);
+            if (likeness < needed || (excess <= 0 && !is_alone))
+                continue;
+            dv_link_frames(links, &tape->keys[twin], &tape->keys[i]);
+            tape->keys[i].captures = 0;
+            excess--;
+        }
+    }
+}
+
+void ff_dv_fold_unnumbered_repeats(DVKeyList *tape, int *links)
+{
+    int count = 0;
+
+    for (int before = -1, after; before < tape->count; before = after) {
+        uint32_t span;
+
+        after = next_numbered(tape, before, 1);
+        span  = before < 0 || after == tape->count ? UINT32_MAX : timecode(tape, after) - timecode(tape, before);
+        fold_run(tape, links, before + 1, after, (int64_t)(after - before) - FFMAX(span, 1));
+    }
+    for (int i = 0; i < tape->count; i++)
+        if (!is_gone(tape, i))
+            tape->keys[count++] = tape->keys[i];
+    tape->count = count;
+    link_neighbours(tape, links);
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * @file
+ * Find where one scene of a tape ends and the next begins.
+ *
+ * A frame's word alone is not taken for a change, since it may be damaged: the next frame that has the same
+ * property must go on from it, rather than from the frames before.
+ */
+
+#ifndef AVFORMAT_EXT_DV_SPLIT_SCENES_H
+#define AVFORMAT_EXT_DV_SPLIT_SCENES_H
+
+#include "libavcodec/ext/dif/info.h"
+
+enum DVProperty {
+    DV_PROPERTY_TIMECODE,
+    DV_PROPERTY_DATE,
+    DV_PROPERTY_FORMAT,
+    DV_PROPERTY_ASPECT,
+    DV_PROPERTY_AUDIO,
+    DV_NB_PROPERTIES
+};
+
+typedef struct DVSceneFrame {
+    DIFInfo info;
+    int64_t time; ///< in DV_TIMESCALE_VIDEO, the length of the frames before it
+} DVSceneFrame;
+
+typedef struct DVScenes {
+    DVSceneFrame last[DV_NB_PROPERTIES]; ///< that was believed about each; without a profile if there is none
+    int is_marked;                       ///< the start mark may stand for several frames
+    int64_t length;                      ///< of the scene so far, in frames
+} DVScenes;
+
+/**
+ * @param frames  the next frame and some that follow it
+ * @param reasons a sum of FF_DV_SPLIT_*
+ * @return those of the reasons for which a scene begins at frames[0]; never any for the tape's first frame
+ */
+int ff_dv_scene_begins(DVScenes *scenes, const DVSceneFrame *frames, int count, int reasons);
+
+/** @return the first frame that can be believed about a property of the scene that frames[0] begins, or NULL */
+const DVSceneFrame *ff_dv_scene_witness(const DVSceneFrame *frames, int count, enum DVProperty property);
+
+#endif /* AVFORMAT_EXT_DV_SPLIT_SCENES_H */

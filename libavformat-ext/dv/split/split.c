@@ -1,0 +1,286 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <string.h>
+
+#include "libavcodec/ext/dif/tags.h"
+#include "libavcodec/packet_internal.h"
+#include "libavformat/internal.h"
+#include "libavformat/mux.h"
+#include "libavutil/intreadwrite.h"
+#include "libavutil/mem.h"
+
+#include "scenes.h"
+#include "split.h"
+
+/* A change is still found if the subcode is lost for this many frames after it. */
+#define LOOKAHEAD 32
+/* Where the picture has ended, the other streams do not wait for it without end. */
+#define MAX_OTHER_PACKETS 4096
+
+struct FFDVSplitter {
+    AVFormatContext *s;
+    FFDVSplitTarget target;
+    AVStream *video;
+    int reasons;
+
+    DVScenes scenes;
+    DVSceneFrame newest;
+    DVSceneFrame frames[LOOKAHEAD];
+    AVPacket *packets[LOOKAHEAD];
+    int nb_frames;
+
+    PacketList others;
+    int nb_others;
+    AVPacket *other;
+
+    int64_t last_pos; ///< of the frame passed on last
+    int64_t pieces;
+    int has_timecodes, has_dates; ///< in the frames, which then go before the input's tags
+    const AVDVProfile *profile;   ///< that the stream describes
+    int wide;                     ///< likewise, or -1
+};
+
+int ff_dv_split_init(FFDVSplitter **splitter, AVFormatContext *s, FFDVSplitTarget target, int video_index, int reasons,
+                     int has_other_cuts)
+{
+    FFDVSplitter *p;
+
+    if (has_other_cuts) {
+        av_log(s, AV_LOG_ERROR, "-dv_split does not go with other options that choose the cuts or share a header.\n");
+        return AVERROR(EINVAL);
+    }
+    if (s->streams[video_index]->codecpar->codec_id != AV_CODEC_ID_DVVIDEO) {
+        av_log(s, AV_LOG_ERROR, "-dv_split needs the DV video stream as it is stored; use -c:v copy.\n");
+        return AVERROR(EINVAL);
+    }
+    if (!(*splitter = p = av_malloc(sizeof(*p))))
+        return AVERROR(ENOMEM);
+    *p = (FFDVSplitter){
+        .s = s, .target = target, .video = s->streams[video_index], .reasons = reasons, .last_pos = -1, .wide = -1
+    };
+    p->other = av_packet_alloc();
+    return p->other ? 0 : AVERROR(ENOMEM);
+}
+
+void ff_dv_split_free(FFDVSplitter **splitter)
+{
+    FFDVSplitter *p = *splitter;
+
+    if (!p)
+        return;
+    while (p->nb_frames)
+        av_packet_free(&p->packets[--p->nb_frames]);
+    avpriv_packet_list_free(&p->others);
+    av_packet_free(&p->other);
+    av_freep(splitter);
+}
+
+static int tag_is(const AVDictionary *tags, const char *key, const char *value)
+{
+    const AVDictionaryEntry *tag = av_dict_get(tags, key, NULL, 0);
+
+    return tag && !strcmp(tag->value, value);
+}
+
+/** Set or remove a tag wherever the input had it, and tell the DV muxer that it is the frames' own. */
+static int set_tag(FFDVSplitter *p, const char *key, const char *own_key, const char *container_key, const char *value)
+{
+    const AVDictionaryEntry *old = av_dict_get(p->s->metadata, key, NULL, 0);
+    int ret;
+
+    if (!p->pieces && old && !tag_is(p->video->metadata, own_key, old->value) &&
+        !tag_is(p->video->metadata, container_key, old->value))
+        av_log(p->s, AV_LOG_WARNING, "Each piece gets its frames' %s, not '%s'. The dv_metadata filter changes that.\n",
+               key, old->value);
+    if ((ret = av_dict_set(&p->s->metadata, key, value, 0)) < 0 ||
+        (ret = av_dict_set(&p->video->metadata, container_key, NULL, 0)) < 0)
+        return ret;
+    for (unsigned i = 0; i < p->s->nb_streams; i++) {
+        AVDictionary **tags = &p->s->streams[i]->metadata;
+
+        if (av_dict_get(*tags, key, NULL, 0) && (ret = av_dict_set(tags, key, value, 0)) < 0)
+            return ret;
+    }
+    return av_dict_set(&p->video->metadata, own_key, value, 0);
+}
+
+/** @param timecode receives the piece's first, or DIF_NO_INFO */
+static int set_tags(FFDVSplitter *p, uint32_t *timecode)
+{
+    const DVSceneFrame *counted = ff_dv_scene_witness(p->frames, p->nb_frames, DV_PROPERTY_TIMECODE);
+    const DVSceneFrame *dated   = ff_dv_scene_witness(p->frames, p->nb_frames, DV_PROPERTY_DATE);
+    char timecode_text[AV_TIMECODE_STR_SIZE], date_text[DIF_CREATION_TIME_SIZE];
+    int ret = 0;
+
+    *timecode = DIF_NO_INFO;
+    if (counted) {
+        const AVDVProfile *profile = counted->info.profile;
+
+        *timecode = ff_dif_timecode_add(profile, counted->info.timecode,
+                                        (p->frames->time - counted->time) / dif_frame_period(profile));
+        ff_dif_timecode_string(timecode_text, profile, *timecode);
+    }
+    if (dated)
+        ff_dif_creation_time_string(date_text, dated->info.date, dated->info.time);
+
+    if ((p->has_timecodes |= counted != NULL) || p->pieces)
+        ret =
+            set_tag(p, "timecode", DIF_TAG_FIRST_TIMECODE, DIF_TAG_CONTAINER_TIMECODE, counted ? timecode_text : NULL);
+    if (ret >= 0 && (p->has_dates |= dated != NULL))
+        ret = set_tag(p, "creation_time", DIF_TAG_FIRST_DATE, DIF_TAG_CONTAINER_DATE, dated ? date_text : NULL);
+    return ret;
+}
+
+/** What the user has set for the stream stays until the frames change. */
+static void describe_picture(FFDVSplitter *p)
+{
+    const AVDVProfile *profile = ff_dv_scene_witness(p->frames, p->nb_frames, DV_PROPERTY_FORMAT)->info.profile;
+    const DVSceneFrame *shaped = ff_dv_scene_witness(p->frames, p->nb_frames, DV_PROPERTY_ASPECT);
+    AVCodecParameters *par     = p->video->codecpar;
+    int wide                   = shaped ? shaped->info.picture.wide : p->wide;
+    int is_other_format =
+        par->width != profile->width || par->height != profile->height || par->format != profile->pix_fmt;
+
+    if (is_other_format) {
+        par->width     = profile->width;
+        par->height    = profile->height;
+        par->format    = profile->pix_fmt;
+        par->codec_tag = 0;
+        par->framerate = p->video->avg_frame_rate = p->video->r_frame_rate = av_inv_q(profile->time_base);
+        par->bit_rate = av_rescale(8LL * profile->frame_size, par->framerate.num, par->framerate.den);
+    }
+    if (is_other_format || (p->pieces && wide != p->wide))
+        par->sample_aspect_ratio = p->video->sample_aspect_ratio = profile->sar[wide > 0];
+    if (shaped && p->pieces)
+        par->field_order = dif_field_order(&shaped->info.picture);
+    p->profile = profile;
+    p->wide    = wide;
+}
+
+static int is_timecode_track(const AVStream *st)
+{
+    return st->codecpar->codec_tag == MKTAG('t', 'm', 'c', 'd');
+}
+
+/** A QuickTime time code track that was mapped has one sample, and so every piece needs a new one. */
+static int write_timecode_tracks(FFDVSplitter *p, uint32_t timecode, int64_t pts)
+{
+    int ret = 0;
+
+    for (unsigned i = 0; i < p->s->nb_streams && ret >= 0; i++) {
+        const AVStream *st = p->s->streams[i];
+
+        if (!is_timecode_track(st) || (ret = av_new_packet(p->other, 4)) < 0)
+            continue;
+        AV_WB32(p->other->data, ff_dif_timecode_to_frames(p->profile, timecode) << (p->profile->height == 720));
+        p->other->stream_index = st->index;
+        p->other->flags        = AV_PKT_FLAG_KEY;
+        p->other->pts = p->other->dts = av_rescale_q_rnd(pts, p->video->time_base, st->time_base, AV_ROUND_UP);
+        p->other->duration            = av_rescale_q(1, p->profile->time_base, st->time_base);
+        ret                           = p->target.write_packet(p->s, p->other);
+        av_packet_unref(p->other);
+    }
+    return ret;
+}
+
+/** Sound goes with the frame that it came from, however it has drifted, or else with the one that has most of it. */
+static int goes_before(const FFDVSplitter *p, const AVPacket *pkt, const AVPacket *frame)
+{
+    const AVStream *st = p->s->streams[pkt->stream_index];
+    int64_t middle     = av_sat_add64(pkt->dts, st->codecpar->codec_type == AVMEDIA_TYPE_AUDIO ? pkt->duration / 2 : 0);
+
+    if (pkt->pos >= 0 && (pkt->pos == p->last_pos || pkt->pos == frame->pos))
+        return pkt->pos != frame->pos;
+    return av_compare_ts(middle, st->time_base, frame->dts, p->video->time_base) < 0;
+}
+
+/** @param frame stop at the first packet that belongs to it; may be NULL */
+static int pass_others(FFDVSplitter *p, const AVPacket *frame)
+{
+    int ret = 0;
+
+    while (ret >= 0 && p->nb_others && (!frame || goes_before(p, &p->others.head->pkt, frame))) {
+        avpriv_packet_list_get(&p->others, p->other);
+        p->nb_others--;
+        if (!p->has_timecodes || !is_timecode_track(p->s->streams[p->other->stream_index]))
+            ret = p->target.write_packet(p->s, p->other);
+        av_packet_unref(p->other);
+    }
+    return ret;
+}
+
+static int begin_piece(FFDVSplitter *p, uint32_t *timecode)
+{
+    int ret = set_tags(p, timecode);
+
+    if (ret < 0)
+        return ret;
+    if (!p->pieces && !p->has_timecodes && !p->has_dates && p->packets[0]->pos < 0)
+        av_log(p->s, AV_LOG_WARNING, "Frames from an encoder show no scenes; use -c:v copy.\n");
+    describe_picture(p);
+    return p->target.begin_piece(p->s, !p->pieces++);
+}
+
+static int pass_frame(FFDVSplitter *p)
+{
+    AVPacket *pkt = p->packets[0];
+    int64_t pts = pkt->pts, pos = pkt->pos;
+    int reasons       = ff_dv_scene_begins(&p->scenes, p->frames, p->nb_frames, p->reasons);
+    uint32_t timecode = DIF_NO_INFO;
+    int ret           = p->pieces ? 0 : begin_piece(p, &timecode);
+
+    if (ret >= 0)
+        ret = pass_others(p, pkt);
+    if (ret >= 0 && reasons)
+        ret = begin_piece(p, &timecode);
+    if (ret >= 0)
+        ret = p->target.write_packet(p->s, pkt);
+    if (ret >= 0 && timecode != DIF_NO_INFO && pts != AV_NOPTS_VALUE)
+        ret = write_timecode_tracks(p, timecode, pts);
+
+    p->last_pos = pos;
+    av_packet_free(&pkt);
+    p->nb_frames--;
+    memmove(p->frames, p->frames + 1, p->nb_frames * sizeof(*p->frames));
+    for (int i = 0; i < p->nb_frames; i++)
+        p->packets[i] = p->packets[i + 1];
+    return ret;
+}
+
+static int queue_frame(FFDVSplitter *p, const AVPacket *pkt)
+{
+    DVSceneFrame *frame = &p->frames[p->nb_frames];
+
+    *frame = p->newest;
+    if (ff_dif_read_info(&p->newest.info, pkt->data, pkt->size, NULL) >= 0) {
+        frame->info = p->newest.info;
+    } else if (p->newest.info.profile) {
+        frame->info = (DIFInfo){ .profile = p->newest.info.profile, .date = DIF_NO_INFO, .time = DIF_NO_INFO };
+    } else {
+        av_log(p->s, AV_LOG_ERROR, "The first %d bytes of the video are not a whole DV frame.\n", pkt->size);
+        return AVERROR_INVALIDDATA;
+    }
+    if (!(p->packets[p->nb_frames] = av_packet_clone(pkt)))
+        return AVERROR(ENOMEM);
+    p->nb_frames++;
+    p->newest.time += dif_picture_period(frame->info.profile);
+    return 0;
+}
+
+int ff_dv_split_packet(FFDVSplitter *p, const AVPacket *pkt)
+{
+    int ret = 0;
+
+    if (pkt && pkt->stream_index != p->video->index) {
+        ret = avpriv_packet_list_put(&p->others, (AVPacket *)pkt, av_packet_ref, 0);
+        p->nb_others += ret >= 0;
+    } else if (pkt && pkt->size) {
+        ret = queue_frame(p, pkt);
+    }
+    while (ret >= 0 && p->nb_frames && (!pkt || p->nb_frames == LOOKAHEAD || p->nb_others > MAX_OTHER_PACKETS))
+        ret = pass_frame(p);
+    /* Until the first frame, a piece would still be begun anew. */
+    if (ret >= 0 && (!pkt || (p->pieces && p->nb_others > MAX_OTHER_PACKETS)))
+        ret = pass_others(p, NULL);
+    return ret;
+}
