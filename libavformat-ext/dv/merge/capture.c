@@ -30,11 +30,16 @@ static int open_capture(AVFormatContext *s, DVCapture *c)
     c->input->io_close2          = s->io_close2;
     if ((ret = ff_copy_whiteblacklists(c->input, s)) < 0)
         return ret;
-    if ((ret = avformat_open_input(&c->input, c->url, NULL, NULL)) < 0) {
+    /* avformat_close_input() would not close the file through the application's callback. */
+    if ((ret = s->io_open(s, &c->pb, c->url, AVIO_FLAG_READ, NULL)) >= 0) {
+        c->input->pb = c->pb;
+        ret          = avformat_open_input(&c->input, c->url, NULL, NULL);
+    }
+    if (ret < 0) {
         av_log(s, AV_LOG_ERROR, "Cannot open capture %d, '%s': %s.\n", c->number + 1, c->url, av_err2str(ret));
         return ret;
     }
-    if (c->input->pb && !(c->input->pb->seekable & AVIO_SEEKABLE_NORMAL)) {
+    if (!(c->pb->seekable & AVIO_SEEKABLE_NORMAL)) {
         av_log(s, AV_LOG_ERROR, "Capture %d, '%s', is no file, and so cannot be read twice.\n", c->number + 1, c->url);
         return AVERROR(EINVAL);
     }
@@ -50,9 +55,10 @@ static int open_capture(AVFormatContext *s, DVCapture *c)
     return 0;
 }
 
-void ff_dv_capture_close(DVCapture *c)
+void ff_dv_capture_close(AVFormatContext *s, DVCapture *c)
 {
     avformat_close_input(&c->input);
+    ff_format_io_close(s, &c->pb);
     while (c->nb_held)
         av_packet_free(&c->held[--c->nb_held].pkt);
     c->profile = NULL;
@@ -155,7 +161,7 @@ int ff_dv_capture_scan(AVFormatContext *s, DVCapture *c, DIFAudio *needs)
     if (ret >= 0 && (ret = ff_dv_survey_sound(c->input, 0, needs)) >= 0)
         ret = read_keys(s, c, pkt);
     av_packet_free(&pkt);
-    ff_dv_capture_close(c);
+    ff_dv_capture_close(s, c);
     return ret;
 }
 
@@ -200,7 +206,7 @@ int ff_dv_capture_fetch(AVFormatContext *s, DVCapture *c, const int *places, int
         }
         if (ret < 0) {
             av_packet_free(&version.pkt);
-            ff_dv_capture_close(c);
+            ff_dv_capture_close(s, c);
             break;
         }
         version.profile       = c->profile;

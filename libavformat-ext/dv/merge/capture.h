@@ -28,6 +28,7 @@ typedef struct DVVersion {
 typedef struct DVCapture {
     const char *url;
     int number; ///< from 0
+    AVIOContext *pb;
     AVFormatContext *input;
     int stream_index;
     const AVDVProfile *first_profile;
@@ -59,6 +60,6 @@ int ff_dv_capture_scan(AVFormatContext *s, DVCapture *c, DIFAudio *needs);
 int ff_dv_capture_fetch(AVFormatContext *s, DVCapture *c, const int *places, int place, DVVersion *versions);
 
 /** The next fetch starts again from the first frame. */
-void ff_dv_capture_close(DVCapture *c);
+void ff_dv_capture_close(AVFormatContext *s, DVCapture *c);
 
 #endif /* AVFORMAT_EXT_DV_MERGE_CAPTURE_H */

@@ -315,7 +315,7 @@ static int dv_merge_read_seek(AVFormatContext *s, int stream_index, int64_t time
     place     = (int)av_clip64(av_rescale(timestamp, 1, m->period), 0, m->nb_places - 1);
     for (int i = 0; i < m->nb_captures; i++) {
         if (place < m->next)
-            ff_dv_capture_close(&m->captures[i]);
+            ff_dv_capture_close(s, &m->captures[i]);
         m->captures[i].damage = (DVDamage){ 0 };
     }
     m->next   = place;
@@ -331,7 +331,7 @@ static int dv_merge_read_close(AVFormatContext *s)
     DVMerge *m = s->priv_data;
 
     for (int i = 0; i < m->nb_captures; i++) {
-        ff_dv_capture_close(&m->captures[i]);
+        ff_dv_capture_close(s, &m->captures[i]);
         av_freep(&m->captures[i].list.keys);
     }
     av_freep(&m->places);
