@@ -8,6 +8,9 @@ import harness
 from read import clip_xml
 
 TARGETS = sorted(path.stem.removeprefix("fuzz_") for path in Path(__file__).parent.glob("fuzz_*.c"))
+MOTION_TABLE = (b"frame,timecode,Note,capture_fps,frame_offset_us,readout_us,gyro_rate_hz,gyro_axes,gyro_dps,accel_g\n"
+                b"#,tc,,fps,us,us,Hz,,deg/s,g\n0,01:00:00:00,a,50,9000,8000,100,XYZ,1 2 3 4 5 6,0 0 1\n"
+                b"2,01:00:00:02,,25,,,,yXz,7 8 9,0 1 0 1 0 0\n")
 TABLE = """frame,lens,f_number,focus_distance_m,iso,shutter_time_s,gamma,campos_x_m,campos_pan_deg,campos_timecode
 0,"Zoom, 24-70",2.8,3.1,800,1/50,bt709,1.5,30,00:00:00:00
 1,,4,1000,,,,-2,31,00:00:00:01
@@ -96,7 +99,7 @@ def make(folder):
                      b'<!DOCTYPE a [<!ENTITY b "c">]><!-- d --><a><![CDATA[e]]><f:Lens modelName=\'S/N 1\'/></a>'],
         "anc": [data for name, data in files.items() if name.endswith((".anc", ".bin"))],
         "csv": [seed for table in tables[:5] for seed in choices(table, range(4))]
-        + [table + b"\0" for table in tables[5:]],
+        + choices(MOTION_TABLE, (4, 5)) + [table + b"\0" for table in tables[5:]],
         "raw": choices(files["d1.freed"], (0, 1)) + choices(files["words.st291"], (2, 3))
         + choices(files["sets.klv"], (4, 5)) + choices(files["rtmd.bin"], (4,)),
         "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(5))],

@@ -5,7 +5,8 @@
  * The ale muxer: an Avid Log Exchange file, with a row for each clip.
  *
  * A clip is an AVProgram. Its tags, which ale.h lists, say what and where the clip is, and the first RDD 18 sets of its
- * streams give the camera's values. It may have no streams, so that no picture has to be read to list it.
+ * streams, or else their clip XML, give the camera's values. It may have no streams, so that no picture has to be read
+ * to list it.
  */
 
 #include <stdlib.h>
@@ -15,6 +16,7 @@
 #include "libavutil/mem.h"
 #include "libavutil/parseutils.h"
 
+#include "libavcodec/ext/acq/clip_xml.h"
 #include "libavcodec/ext/acq/print.h"
 #include "libavcodec/ext/acq/timecode.h"
 #include "libavformat/mux.h"
@@ -39,6 +41,7 @@ typedef struct AleMuxContext {
     AcqMerge *first_sets; ///< by stream
     FFAcqPayload payload;
     AcqMerge sets; ///< of the clip that is being written
+    FFClipXml xml; ///< likewise
     AVBPrint line, text;
 } AleMuxContext;
 
@@ -166,16 +169,12 @@ static void print_text(AVBPrint *bp, const char *text, size_t size)
     av_bprint_chars(bp, '\t', 1);
 }
 
-/* What only the clip's XML has is in the tags of its streams. */
-static const char *stream_tag(const AVFormatContext *s, const Clip *clip, const char *name)
+static const char *xml_value(const AleMuxContext *c, const char *name)
 {
-    const char *value = "";
     char key[sizeof("acq.") + ACQ_RDD18_NAME_SIZE];
 
     snprintf(key, sizeof(key), "acq.%s", name);
-    for (unsigned i = clip->program->nb_stream_indexes; i-- && !*value;)
-        value = tag_value(s->streams[clip->program->stream_index[i]]->metadata, key);
-    return value;
+    return tag_value(c->xml.tags, key);
 }
 
 static void print_rate(AVBPrint *bp, AVRational rate)
@@ -187,7 +186,7 @@ static void print_identity(AVFormatContext *s, const Clip *clip)
 {
     AleMuxContext *c = s->priv_data;
     const char *file = av_basename(clip->path), *extension = strrchr(file, '.');
-    const char *reel = stream_tag(s, clip, "reel");
+    const char *reel = xml_value(c, "reel");
     size_t name_size = extension && extension > file ? (size_t)(extension - file) : strlen(file);
     char text[AV_TIMECODE_STR_SIZE];
 
@@ -214,9 +213,8 @@ static int find_item(AleMuxContext *c, const char *name, AcqRdd18Value *value)
     return (ret = ff_acq_print_value(&c->text, value)) < 0 ? ret : 1;
 }
 
-static int print_camera_column(AVFormatContext *s, const Clip *clip, const char *item, const char *other_item)
+static int print_camera_column(AleMuxContext *c, const char *item, const char *other_item)
 {
-    AleMuxContext *c = s->priv_data;
     AcqRdd18Value value;
     int found = find_item(c, item, &value);
 
@@ -228,11 +226,7 @@ static int print_camera_column(AVFormatContext *s, const Clip *clip, const char 
         ff_decimal_print_rounded(&c->line, value.name, c->text.str);
         av_bprint_chars(&c->line, '\t', 1);
     } else {
-        const AcqRdd18Item *known = acq_rdd18_find_item(item);
-        /* A number in the tags is that of the file's first frame, which a cut may have left out. */
-        const char *text = found                                     ? c->text.str
-                           : known && known->kind <= ACQ_RDD18_RATIO ? ""
-                                                                     : stream_tag(s, clip, item);
+        const char *text = found && c->text.len ? c->text.str : xml_value(c, item);
 
         print_text(&c->line, text, strlen(text));
     }
@@ -266,14 +260,19 @@ static int print_row(AVFormatContext *s, const Clip *clip)
     int ret          = 0;
 
     c->sets.size = 0;
+    av_dict_free(&c->xml.tags);
     for (unsigned i = 0; i < clip->program->nb_stream_indexes && ret >= 0; i++) {
-        const AcqMerge *sets = &c->first_sets[clip->program->stream_index[i]];
+        const AVCodecParameters *par = s->streams[clip->program->stream_index[i]]->codecpar;
+        const AcqMerge *sets         = &c->first_sets[clip->program->stream_index[i]];
 
         ret = ff_acq_merge_add(&c->sets, sets->sets, sets->size);
+        /* The stream's tags say the same, but still have what a bitstream filter has removed. */
+        if (ret >= 0 && par->extradata_size && !c->xml.tags)
+            ret = ff_acq_clip_xml_read(&c->xml, par->extradata, par->extradata_size);
     }
     print_identity(s, clip);
     for (size_t i = 0; i < FF_ARRAY_ELEMS(camera_columns) && ret >= 0; i++)
-        ret = print_camera_column(s, clip, camera_columns[i].item, camera_columns[i].other_item);
+        ret = print_camera_column(c, camera_columns[i].item, camera_columns[i].other_item);
     if (ret >= 0)
         ret = print_cdl(c);
     av_bprint_chars(&c->line, '\n', 1);
@@ -320,6 +319,7 @@ static void ale_deinit(AVFormatContext *s)
         ff_acq_merge_uninit(&c->first_sets[i]);
     av_freep(&c->first_sets);
     av_freep(&c->clips);
+    av_dict_free(&c->xml.tags);
     ff_acq_merge_uninit(&c->sets);
     ff_acq_payload_uninit(&c->payload);
     av_bprint_finalize(&c->line, NULL);

@@ -204,6 +204,18 @@ void ff_table_put_pose(TableCells *c, const AcqSt315Pose *pose)
             put_text(c, &c->cells[c->campos[id]], id == ACQ_ST315_TIMECODE ? ACQ_RDD18_WORD : ACQ_RDD18_NUMBER, text);
 }
 
+void ff_table_put_item(TableCells *c, const AcqRdd18Item *item, enum AcqRdd18Kind kind, const char *text)
+{
+    put_text(c, &c->cells[c->first[COLUMN_ITEM] + item->index], kind, text);
+}
+
+void ff_table_put_dv_tag(TableCells *c, const char *name, enum AcqRdd18Kind kind, const char *text)
+{
+    for (TableCell *cell = &c->cells[c->first[COLUMN_DV]]; cell->column.type == COLUMN_DV; cell++)
+        if (!strcmp(cell->column.name + strlen("dv_"), name))
+            put_text(c, cell, kind, text);
+}
+
 static TableCell *unknown_cell(TableCells *c, const char *name)
 {
     ColumnName column = { .type = COLUMN_UNKNOWN };
@@ -235,7 +247,7 @@ static int print_part(TableCells *c, TablePart *part, const uint8_t *data, size_
         if (ret < 0)
             continue;
         cell = value.item ? &c->cells[c->first[COLUMN_ITEM] + value.item->index] : unknown_cell(c, value.name);
-        if (!cell || !cell->wanted)
+        if (!cell || !cell->wanted || (cell->has_default && (!value.size || !value.data[0])))
             continue;
         if (cell->part) {
             c->has_repeats |= cell->part != part;

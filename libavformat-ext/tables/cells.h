@@ -28,7 +28,8 @@ typedef struct TableCell {
     ColumnName column;
     int is_named; ///< by the user
     int wanted;
-    int used; ///< some row has had a value
+    int has_default; ///< which counts before empty text in the sets
+    int used;        ///< some row has had a value
 
     const TablePart *part; ///< NULL if the current row has no value
     struct TableCell *next_in_part;
@@ -69,6 +70,10 @@ int ff_table_start_row(TableCells *c, const uint8_t *sets, int size);
 /** Fill the one column of a type. Errors show in av_bprint_is_complete(&c->rest.text). */
 void ff_table_put_text(TableCells *c, enum ColumnType type, enum AcqRdd18Kind kind, const char *text);
 void ff_table_put_bytes(TableCells *c, enum ColumnType type, const uint8_t *data, int size);
+
+/** The same for other columns, unless they are filled. */
+void ff_table_put_item(TableCells *c, const AcqRdd18Item *item, enum AcqRdd18Kind kind, const char *text);
+void ff_table_put_dv_tag(TableCells *c, const char *name, enum AcqRdd18Kind kind, const char *text);
 void ff_table_put_pose(TableCells *c, const AcqSt315Pose *pose);
 
 static inline const char *ff_table_cell_text(const TableCell *cell)

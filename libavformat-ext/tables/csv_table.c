@@ -135,15 +135,16 @@ static int name_column(CsvTable *t, int index, const char *skipped, AVBPrint *ex
 {
     const char *cell   = ff_csv_cell(&t->split, index);
     ColumnName *column = &t->columns[index];
+    int is_known;
 
     if (!*cell || is_listed(cell, skipped))
         return skip_column(column, cell);
-    if (!ff_column_find(cell, column)) {
-        if (ff_column_is_near_miss(cell, column))
-            return ff_csv_error(t, index,
-                                "is an unknown column. The nearest known name is %s. To leave the column out, name it "
-                                "in -skip_columns",
-                                column->name);
+    if (!(is_known = ff_column_find(cell, column)) && ff_column_is_near_miss(cell, column))
+        return ff_csv_error(t, index,
+                            "is an unknown column. The nearest known name is %s. To leave the column out, name it in "
+                            "-skip_columns",
+                            column->name);
+    if (!is_known || column->type == COLUMN_DV) {
         av_bprintf(extra, "%s", extra->len ? ", " : "");
         quote_cell(extra, cell);
         return skip_column(column, cell);
@@ -165,7 +166,8 @@ static int name_columns(CsvTable *t, const char *skipped)
         if ((ret = name_column(t, i, skipped, &extra)) < 0)
             status = ret;
     if (extra.len)
-        av_log(t->log, AV_LOG_WARNING, "Row %" PRId64 ": these columns are unknown, and are left out: %s.\n",
+        av_log(t->log, AV_LOG_WARNING,
+               "Row %" PRId64 ": these columns name no value that can be stored, and are left out: %s.\n",
                t->header_row, extra.str);
     return status;
 }

@@ -16,6 +16,15 @@
 /* The iterator counts through one range for each type. */
 #define TYPE_SHIFT 16
 
+/* clang-format off */
+static const char *const dv_names[] = {
+    "dv_timecode", "dv_timecode_estimated", "dv_binary_groups", "dv_track_number",
+    "dv_recording_date", "dv_recording_time", "dv_recording_start", "dv_recording_end",
+    "dv_concealed_macroblocks", "dv_error_macroblocks", "dv_broken_segments", "dv_audio_errors",
+    "dv_iris", "dv_gain_code", "dv_focus_mode", "dv_shutter_lines",
+};
+/* clang-format on */
+
 static int column_at(enum ColumnType type, int index, ColumnName *column)
 {
     static const char *const single[COLUMN_SKIPPED] = {
@@ -29,6 +38,8 @@ static int column_at(enum ColumnType type, int index, ColumnName *column)
     if (type == COLUMN_CAMPOS && column->id >= 0) {
         av_strlcpy(column->name, "campos_", sizeof(column->name));
         av_strlcat(column->name, acq_st315_name(column->id), sizeof(column->name));
+    } else if (type == COLUMN_DV && index < (int)FF_ARRAY_ELEMS(dv_names)) {
+        av_strlcpy(column->name, dv_names[index], sizeof(column->name));
     } else if (item || (single[type] && !index)) {
         av_strlcpy(column->name, item ? item->name : single[type], sizeof(column->name));
     } else {
@@ -214,6 +225,8 @@ static int misses_narrowly(const char *key, ColumnName *column)
     if (find_synonym(key, column))
         return 1;
     for (int i = 0; ff_column_iterate(&i, &candidate);) {
+        if (candidate.type == COLUMN_DV)
+            continue;
         /* gps_date and gps_mode are not what a Date or a Mode means. */
         for (int form = 0; form < (ff_column_kind(&candidate) == ACQ_RDD18_NUMBER ? 3 : 2); form++) {
             int edits;

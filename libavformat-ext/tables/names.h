@@ -20,6 +20,7 @@ enum ColumnType {
     COLUMN_TIMECODE,
     COLUMN_ITEM,    ///< a row of the RDD 18 item table
     COLUMN_CAMPOS,  ///< an ST 315 parameter
+    COLUMN_DV,      ///< a dv. tag, which is only written
     COLUMN_UNKNOWN, ///< an RDD 18 value that is known only by its place
     COLUMN_RAW,
     COLUMN_CAMPOS_RAW,

@@ -15,6 +15,7 @@
 
 #include "../common/frame_values.h"
 #include "cells.h"
+#include "dv_values.h"
 
 /** The start of each of these muxers' private data. */
 typedef struct TableMuxContext {
@@ -23,6 +24,7 @@ typedef struct TableMuxContext {
     int raw;
     int camera;
     int float_order;
+    int64_t min_rows;
 
     /** Write the row in cells. line is empty, and for its use. */
     int (*print_row)(AVFormatContext *s);
@@ -32,6 +34,9 @@ typedef struct TableMuxContext {
     int64_t frame; ///< of the row that is being written; -1 if the table starts at its first packet
 
     FFFrameValues values;
+    AVDictionary *clip_tags; ///< the camera and lens of the clip's XML, by item
+    int is_dv;               ///< the rows are the packets of one DV stream
+    DVValues dv;
     AVTimecode timecode;
     int timecode_given;
     int warned_of_cameras;

@@ -1,5 +1,5 @@
 FRAME_VALUES_OBJS = ext/common/frame_values.o ext/common/gather.o
-TABLE_MUXER_OBJS  = $(addprefix ext/tables/,cells.o decimal.o names.o rows.o) $(FRAME_VALUES_OBJS)
+TABLE_MUXER_OBJS  = $(addprefix ext/tables/,cells.o decimal.o dv_values.o names.o rows.o) $(FRAME_VALUES_OBJS)
 
 OBJS-$(CONFIG_ACQ_CSV_DEMUXER) += $(addprefix ext/tables/,csvdec.o csv_frame.o csv_split.o csv_table.o csv_timing.o \
                                                         csv_units.o csv_value.o decode.o names.o spool.o)
