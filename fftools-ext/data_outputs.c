@@ -7,6 +7,11 @@
 
 #include "libavutil/opt.h"
 
+#include "fftools/ffmpeg.h"
+#include "fftools/ffmpeg_mux.h"
+
+#include "clip_list.h"
+#include "clip_span.h"
 #include "hooks.h"
 #include "inputs.h"
 
@@ -17,9 +22,35 @@ static int is_data_muxer(const AVOutputFormat *format, enum AVCodecID codec_id)
            avformat_query_codec(format, codec_id, FF_COMPLIANCE_NORMAL) == 1;
 }
 
+int acq_queue_size(const AVOutputFormat *format, int requested)
+{
+    /* These packets take so little work that waking a thread for each would cost as much again. */
+    return requested <= 0 && is_data_muxer(format, AV_CODEC_ID_RDD18) ? 64 : requested;
+}
+
+int acq_muxer_reads(const AVOutputFormat *format, const InputStream *ist)
+{
+    return (ist->par->codec_type == AVMEDIA_TYPE_DATA || ist->par->codec_id == AV_CODEC_ID_DVVIDEO) &&
+           is_data_muxer(format, ist->par->codec_id);
+}
+
+static int has_only_tapes(void)
+{
+    int tapes = 0;
+
+    for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
+        if (acq_holds_metadata(ist))
+            return 0;
+        tapes |= ist->par->codec_id == AV_CODEC_ID_DVVIDEO;
+    }
+    return tapes;
+}
+
+/* A table describes DV frames only where there is no other metadata. */
 int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist)
 {
-    return ist->par->codec_type == AVMEDIA_TYPE_DATA && is_data_muxer(format, ist->par->codec_id);
+    return acq_muxer_reads(format, ist) && (ist->par->codec_id == AV_CODEC_ID_DVVIDEO) ==
+                                               (is_data_muxer(format, AV_CODEC_ID_DVVIDEO) && has_only_tapes());
 }
 
 void acq_explain_no_streams(void *log, const AVOutputFormat *format)
@@ -27,24 +58,6 @@ void acq_explain_no_streams(void *log, const AVOutputFormat *format)
     if (is_data_muxer(format, AV_CODEC_ID_RDD18) || is_data_muxer(format, AV_CODEC_ID_ST315))
         av_log(log, AV_LOG_ERROR, "The input has no acquisition metadata or camera position that %s can write.\n",
                format->name);
-}
-
-/** The output frame on which a file's first frame falls, rounded in the steps that the packets of ist take. */
-static int64_t first_frame(const InputStream *ist, AVRational rate, int64_t output_start)
-{
-    const InputStream *video = acq_find_video(ist->file);
-    AVRational time_base     = ist->st->time_base;
-    double ticks             = av_rescale_q(ist->file->ts_offset, AV_TIME_BASE_Q, time_base);
-
-    if (output_start != AV_NOPTS_VALUE)
-        ticks -= av_rescale_q(output_start, AV_TIME_BASE_Q, time_base);
-    if (video && video->st->start_time != AV_NOPTS_VALUE) {
-        int64_t start = av_rescale_q(video->st->start_time, video->st->time_base, time_base);
-
-        /* The video's start time leaves out the leading pictures of an open GOP, and the metadata's does not. */
-        ticks += ist->st->start_time != AV_NOPTS_VALUE ? FFMIN(start, ist->st->start_time) : start;
-    }
-    return ff_acq_frame_at(ticks * av_q2d(time_base), rate);
 }
 
 /** Tell a muxer that gets no video the source's rate, and the time code at which the output starts. */
@@ -57,12 +70,12 @@ static int describe_source(const OutputFile *of, OutputStream *ost)
 
     if (!copy_ts)
         st->start_time = 0;
-    if (!ff_acq_is_rate(st->avg_frame_rate) && video)
+    if (video && (video == ost->ist || !ff_acq_is_rate(st->avg_frame_rate)))
         st->avg_frame_rate = acq_video_rate(video);
     if (!ff_acq_is_rate(st->avg_frame_rate))
         return 0;
     acq_start_timecode(ost->ist, st->avg_frame_rate, &tc);
-    ff_acq_timecode_string(&tc, -first_frame(ost->ist, tc.rate, of->start_time), text);
+    ff_acq_timecode_string(&tc, -acq_clip_span(of, ost->ist, tc.rate).origin, text);
     return av_dict_set(&st->metadata, "timecode", text, 0);
 }
 
@@ -78,8 +91,14 @@ static int pass_option(AVFormatContext *ic, const char *name, AVFormatContext *o
     return av_opt_set_int(oc, output_name, value, flags);
 }
 
+static int is_table_muxer(AVFormatContext *oc)
+{
+    return !!av_opt_find(oc, "min_rows", NULL, 0, AV_OPT_SEARCH_CHILDREN);
+}
+
 static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream *ost)
 {
+    double scale         = acq_input_timing(ost->ist).scale;
     AVRational time_base = ost->ist->st->time_base;
     int ret;
 
@@ -92,7 +111,15 @@ static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream
     if ((ret = pass_option(ost->ist->file->ctx, "float_order", oc, "float_order")) < 0 ||
         (ret = pass_option(ost->ist->file->ctx, "acq_camera", oc, "camera")) < 0)
         return ret;
-    return describe_source(of, ost);
+    if ((ret = describe_source(of, ost)) < 0)
+        return ret;
+    /* Joined clips have the first one's XML, whose lens need not be the others'. */
+    if (!strcmp(ost->ist->file->ctx->iformat->name, "concat") && is_table_muxer(oc))
+        ost->par_in->extradata_size = 0;
+    /* -itsscale makes slow motion of the frames as they are. */
+    if (scale > 0 && scale != 1 && !strcmp(oc->oformat->name, "gcsv") && ff_acq_is_rate(ost->st->avg_frame_rate))
+        ost->st->avg_frame_rate = av_div_q(ost->st->avg_frame_rate, av_d2q(scale, 100000));
+    return 0;
 }
 
 int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc)
@@ -100,7 +127,57 @@ int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc)
     int ret = 0;
 
     for (int i = 0; i < of->nb_streams && ret >= 0; i++)
-        if (of->streams[i]->ist && acq_muxer_wants(oc->oformat, of->streams[i]->ist))
+        if (of->streams[i]->ist && !of->streams[i]->enc && acq_muxer_reads(oc->oformat, of->streams[i]->ist))
             ret = prepare_data_output(of, oc, of->streams[i]);
-    return ret;
+    return ret < 0 || strcmp(oc->oformat->name, "ale") != 0 ? ret : acq_list_clips(of, oc);
+}
+
+/** @return the frame after the last for which a packet was written */
+static int64_t rows_written(const Muxer *mux, AVRational rate)
+{
+    int64_t rows = 0;
+
+    for (int i = 0; i < mux->of.nb_streams; i++) {
+        const int64_t dts = ms_from_ost(mux->of.streams[i])->last_mux_dts;
+
+        if (dts != AV_NOPTS_VALUE)
+            rows = FFMAX(rows, ff_acq_frame_at(dts * av_q2d(mux->fc->streams[i]->time_base), rate) + 1);
+    }
+    return rows;
+}
+
+/* MXF and MPEG-TS have no packet for a picture without metadata, so the table cannot tell where the clip ends. */
+static void complete_table(const Muxer *mux, AVRational rate)
+{
+    const int64_t written = rows_written(mux, rate);
+    int64_t rows          = written;
+
+    for (int i = 0; i < mux->of.nb_streams; i++) {
+        const InputStream *ist = mux->of.streams[i]->ist;
+        AcqClipSpan span;
+
+        if (!ist || ist->par->codec_type != AVMEDIA_TYPE_DATA)
+            continue;
+        span = acq_clip_span(&mux->of, ist, rate);
+        if (span.end > FFMAX(span.start, rows)) {
+            const int64_t end = acq_clip_real_end(ist->file, span, written, rate);
+
+            rows = FFMAX(rows, end);
+        }
+    }
+    for (int i = 0; i < mux->of.nb_streams; i++)
+        rows = FFMIN(rows, ms_from_ost(mux->of.streams[i])->max_frames);
+    av_opt_set_int(mux->fc, "min_rows", FFMIN(rows, INT_MAX), AV_OPT_SEARCH_CHILDREN);
+}
+
+void acq_complete_tables(void)
+{
+    for (int i = 0; i < nb_output_files; i++) {
+        const Muxer *mux = (const Muxer *)output_files[i];
+
+        if (is_table_muxer(mux->fc) && mux->limit_filesize == INT64_MAX && (!mux->sq_mux || mux->of.nb_streams == 1) &&
+            ff_acq_is_rate(mux->fc->streams[0]->avg_frame_rate) &&
+            av_opt_is_set_to_default_by_name(mux->fc, "min_rows", AV_OPT_SEARCH_CHILDREN) > 0)
+            complete_table(mux, mux->fc->streams[0]->avg_frame_rate);
+    }
 }

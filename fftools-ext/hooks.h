@@ -23,8 +23,13 @@ struct Muxer;
  */
 int acq_strip_input(InputStream *ist, const OptionsContext *o, const char *filters, char **extended);
 
-/** @return whether a muxer takes a data stream without -map */
+/** @return how many packets may wait for a muxer: the user's number if there is one, or 0 for FFmpeg's choice */
+int acq_queue_size(const AVOutputFormat *format, int requested);
+
+/** @return whether a muxer takes a copy of a stream without -map: metadata, or the DV frames for a table */
 int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist);
+/** @return whether it takes one without -c copy */
+int acq_muxer_reads(const AVOutputFormat *format, const InputStream *ist);
 void acq_explain_no_streams(void *log, const AVOutputFormat *format);
 
 /** Between copying the inputs' tags to an output and adding the user's. */
@@ -77,5 +82,23 @@ int acq_follow_end(struct Muxer *mux, const OutputStream *ost);
 
 /** When the thread ends. */
 int acq_follow_finish(struct Muxer *mux);
+
+/* When all threads have ended */
+
+/** Before the trailers, unless the run was stopped early. */
+void acq_complete_tables(void);
+
+/* What the patches provide */
+
+/** What a demuxer does to a stream's times, in AV_TIME_BASE. */
+typedef struct AcqInputTiming {
+    int64_t duration; ///< of -t before -i, or INT64_MAX
+    int64_t looped;   ///< the length of the passes before the present one
+    double scale;     ///< of -itsscale
+    int has_jumped;   ///< a break in the timestamps has been closed
+} AcqInputTiming;
+
+/** Not while the demuxer's thread runs. */
+AcqInputTiming acq_input_timing(const InputStream *ist);
 
 #endif /* FFTOOLS_EXT_HOOKS_H */

@@ -10,6 +10,16 @@
 #include "hooks.h"
 #include "inputs.h"
 
+/** People and older tables leave out the mark of drop frame, so it is the digits that count. */
+static void count_as(AVTimecode *tc, const AVTimecode *other)
+{
+    AcqFrameTimecode label = ff_acq_frame_timecode(tc, 0);
+
+    label.drop_frame = !!ff_acq_timecode_dropped(other);
+    if (tc->fps == other->fps && tc->flags != other->flags)
+        *tc = ff_acq_timecode_from_frame(&label, tc->rate);
+}
+
 /** Move a table whose rows are placed by time code to where the video has those time codes. */
 static int align_table(const InputStream *table, const InputStream *video)
 {
@@ -22,6 +32,12 @@ static int align_table(const InputStream *table, const InputStream *video)
 
     acq_start_timecode(table, table->st->avg_frame_rate, &first_row);
     acq_start_timecode(video, rate, &first_frame);
+    if (first_frame.start && first_row.fps == first_frame.fps && first_row.flags != first_frame.flags)
+        av_log(file, AV_LOG_WARNING,
+               "Only the %s's time codes are drop frame. The first row goes where its digits say, and later ones may "
+               "be off by some frames for each minute.\n",
+               first_row.flags ? "table" : "video");
+    count_as(&first_row, &first_frame);
     delay = first_row.start * (double)first_frame.fps / first_row.fps - first_frame.start;
     delay = remainder(delay, ff_acq_frames_a_day(&first_frame)) / av_q2d(rate);
 
@@ -44,22 +60,58 @@ static int align_table(const InputStream *table, const InputStream *video)
     return file->start_time == AV_NOPTS_VALUE ? 0 : av_seek_frame(file->ctx, -1, 0, AVSEEK_FLAG_BACKWARD);
 }
 
+/** Compare the time codes that the table and the video have for the output's first picture. */
+static void warn_of_other_timecodes(const InputStream *table, const InputStream *video)
+{
+    const AVRational rate = acq_video_rate(video), table_rate = table->st->avg_frame_rate;
+    char table_text[AV_TIMECODE_STR_SIZE], video_text[AV_TIMECODE_STR_SIZE];
+    AVTimecode row, picture;
+    int64_t row_frames, picture_frames;
+    double distance;
+
+    /* Many converters write 00:00:00:00 for want of a time code, and so does a table exported from their files. */
+    if (!acq_start_timecode(table, table_rate, &row) || !acq_start_timecode(video, rate, &picture) || !picture.start ||
+        (!row.start && picture.start / av_q2d(rate) >= table->st->duration * av_q2d(table->st->time_base)))
+        return;
+    picture_frames = acq_frames_cut(video, rate);
+    row_frames     = acq_frames_cut(table, table_rate) +
+                 av_rescale_q(av_sat_sub64(video->file->input_ts_offset, table->file->input_ts_offset), AV_TIME_BASE_Q,
+                              av_inv_q(table_rate));
+    ff_acq_timecode_string(&row, row_frames, table_text);
+    count_as(&row, &picture);
+    distance = ((double)row.start + row_frames) * picture.fps / row.fps - picture.start - picture_frames;
+    if (fabs(remainder(distance, ff_acq_frames_a_day(&picture))) < FFMAX((double)picture.fps / row.fps, 1))
+        return;
+    av_log(table->file, AV_LOG_WARNING,
+           "The table is placed by frame, but its time code for the first picture is %s and the video's is %s. Before "
+           "the table's -i, -match timecode places it by time code, and -match frame keeps it as it is.\n",
+           table_text, ff_acq_timecode_string(&picture, picture_frames, video_text));
+}
+
 static int fit_table(const InputStream *table)
 {
     const InputStream *video = acq_find_video(NULL);
     const char *placed_by    = ff_acq_tag(table->st->metadata, "placed_by");
     void *options            = table->file->ctx->priv_data;
     AVRational rate          = video ? acq_video_rate(video) : (AVRational){ 0, 1 };
+    const AVOption *by_frame = av_opt_find(options, "frame", "match", 0, 0);
+    int64_t match;
 
-    if (placed_by && strcmp(placed_by, "time_s") && ff_acq_is_rate(rate) &&
+    if (!ff_acq_is_rate(rate))
+        return 0;
+    /* 25 is what a table has that states no rate. */
+    if (placed_by && strcmp(placed_by, "time_s") != 0 && !av_cmp_q(table->st->avg_frame_rate, (AVRational){ 25, 1 }) &&
         av_opt_is_set_to_default_by_name(options, "framerate", 0) > 0 && av_cmp_q(rate, table->st->avg_frame_rate))
         av_log(table->file, AV_LOG_WARNING,
                "The table's rows are placed by %s at %g frames a second, but the video has %g. If they count the "
                "video's frames, put -framerate %d/%d before the table's -i.\n",
                placed_by, av_q2d(table->st->avg_frame_rate), av_q2d(rate), rate.num, rate.den);
-    if (placed_by && !strcmp(placed_by, "timecode") && ff_acq_is_rate(rate) &&
-        av_opt_is_set_to_default_by_name(options, "start_timecode", 0) > 0)
+    if (av_opt_get_int(options, "match", 0, &match) < 0 || match == by_frame->default_val.i64 ||
+        av_opt_is_set_to_default_by_name(options, "start_timecode", 0) <= 0)
+        return 0;
+    if (placed_by && !strcmp(placed_by, "timecode"))
         return align_table(table, video);
+    warn_of_other_timecodes(table, video);
     return 0;
 }
 

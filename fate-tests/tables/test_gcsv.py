@@ -4,6 +4,7 @@ import json
 import math
 
 from harness import peer, sample
+from tables.logs import GyroLog
 from tables.table_case import TableCase
 
 FRAMES = 20
@@ -14,21 +15,6 @@ CAMERA = {"camera": "ILME-FX3 1234567", "capture_fps": "50", "frame_offset_us": 
           "readout_us": 8863, "gyro_rate_hz": 2000, "gyro_scale": 1, "gyro_axes": "XYZ", "gyro_offset_us": -3396,
           "accel_rate_hz": 2000, "accel_scale": 8, "accel_axes": "XYZ", "accel_offset_us": -3396}
 FIRST_TIME = -3396 - 36872
-
-
-class Log:
-    def __init__(self, text):
-        head, body = text.split("\nt,gx,gy,gz")
-        self.title, *pairs = head.splitlines()
-        self.header = dict(pair.split(",") for pair in pairs)
-        self.rows = [[float(cell) for cell in line.split(",")] for line in body.splitlines()[1:]]
-        self.times = [row[0] for row in self.rows]
-        self.gx = [row[1] for row in self.rows]
-
-    def degrees_turned(self):
-        steps = zip(self.gx, self.times, self.times[1:])
-        return math.degrees(sum(x * (end - start) for x, start, end in steps) *
-                            float(self.header["gscale"]) * float(self.header["tscale"]))
 
 
 class GcsvCase(TableCase):
@@ -47,7 +33,7 @@ class GcsvCase(TableCase):
     def log(self, *args, warning=""):
         result = self.ffmpeg(*args, "-f", "gcsv", "-")
         self.assertIn(warning, result.log) if warning else self.assertEqual(result.log, "")
-        log = Log(result.text)
+        log = GyroLog(result.text)
         self.assertEqual(log.times, sorted(set(log.times)))
         return log
 
@@ -55,7 +41,7 @@ class GcsvCase(TableCase):
 class Gcsv(GcsvCase):
     def test_header_and_rows(self):
         self.ffmpeg("-i", self.clip(), "clip.gcsv")
-        log = Log((self.dir / "clip.gcsv").read_text())
+        log = GyroLog((self.dir / "clip.gcsv").read_text())
         self.assertAlmostEqual(float(log.header.pop("gscale")), math.pi / 180, 10)
         self.assertEqual((log.title, log.header), ("GYROFLOW IMU LOG", {
             "version": "1.3", "id": "sony_ilme_fx3", "orientation": "YXz", "frame_readout_time": "8.863",
@@ -83,6 +69,7 @@ class Gcsv(GcsvCase):
         self.assertEqual((slowed.gx, slowed.times), (normal.gx, [2 * time for time in normal.times]))
         self.assertEqual(slowed.header["frame_readout_time"], "17.726")
         self.assertAlmostEqual(slowed.degrees_turned(), normal.degrees_turned(), 5)
+        self.assertEqual(self.log("-itsscale", "2", "-i", "clip.mp4", warning="2 times as long").rows, slowed.rows)
         self.assertEqual(self.log("-i", "doubled.mp4").rows, normal.rows)
 
     def test_a_held_picture_gives_its_samples_once(self):
@@ -110,7 +97,7 @@ class Gcsv(GcsvCase):
     def test_fx3_agrees_with_exiftool(self):
         clip = sample("rdd18/sony_fx3_rtmd.mp4")
         theirs, = json.loads(self.execute(peer("exiftool"), "-ee", "-b", "-n", "-json", clip, fails=None).text)
-        rows = Log(self.ffmpeg("-t", "0.04", "-i", clip, "-f", "gcsv", "-").text).rows
+        rows = GyroLog(self.ffmpeg("-t", "0.04", "-i", clip, "-f", "gcsv", "-").text).rows
         for tag, first in ("PitchRollYaw", 1), ("Accelerometer", 4):
             self.assertEqual([cell for row in rows for cell in row[first:first + 3]],
                              [int(number) for number in theirs[tag].split()])

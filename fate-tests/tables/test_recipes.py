@@ -4,6 +4,7 @@ import json
 import re
 
 from harness import manual, peer
+from tables.logs import GyroLog, parse_ale
 from tables.table_case import TableCase, column, parse_csv
 
 FRAMES = 40
@@ -20,8 +21,9 @@ def sections(page):
 
 class Recipes(TableCase):
     def make_clips(self):
-        table = self.save("frame,iso,focus_distance_m,f_number,gps_latitude_deg,camera\n" +
-                          "".join(f"{n},{100 + n},{1 + n / 5},2.8,48.5,ILME-FX3 1234567\n" for n in range(FRAMES)))
+        table = self.save("frame,iso,focus_distance_m,f_number,gps_latitude_deg,camera,gyro_scale,gyro_dps\n" +
+                          "".join(f"{n},{100 + n},{1 + n / 5},2.8,48.5,ILME-FX3 1234567,1,{n} 0 0\n"
+                                  for n in range(FRAMES)))
         self.ffmpeg("-f", "lavfi", "-i", f"color=gray:size={SIZE}:duration={FRAMES / 25}",
                     "-f", "lavfi", "-i", f"sine=sample_rate=48000:duration={FRAMES / 25}",
                     "-c:v", "mpeg2video", "-g", "5", "-timecode", "10:00:00:00", "proxy.mxf")
@@ -84,6 +86,21 @@ class Recipes(TableCase):
         self.follow("Edit in a spreadsheet and put it back")
         self.assertEqual(self.export("-i", "edited.mxf", "-raw", "1"), self.export("-i", "clip.mxf", "-raw", "1"))
         self.assertEqual(self.export("-i", "out.mxf"), self.export("-i", "clip.MP4"))
+
+    def test_gyroflow(self):
+        self.make_clips()
+        self.follow("Stabilise a proxy in Gyroflow")
+        log = GyroLog((self.dir / "shot.gcsv").read_text())
+        self.assertEqual((log.times, log.gx), ([40000 * n for n in range(25)], list(range(10, 35))))
+        self.assertEqual(self.probe("-show_streams", "shot.mp4")["streams"][0]["nb_frames"], "25")
+
+    def test_ale(self):
+        self.make_clips()
+        self.follow("List a day's clips for Avid or Resolve")
+        for name, files in ("day.ale", ["clip.MP4", "clip.mxf"]), ("card.ale", ["clip.MP4"]):
+            self.assertEqual([(row["Source File"], row["End"], row["Aperture"])
+                              for row in parse_ale((self.dir / name).read_text())[1]],
+                             [(file, "10:00:01:15", "2.8") for file in files])
 
     def test_manual_lens(self):
         self.make_clips()

@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "clip_span.h"
+#include "hooks.h"
+#include "inputs.h"
+
+/* The picture that is shown last is among so many that are stored last. */
+#define REORDER_FRAMES 16
+
+/** @return in frames, with the fraction that a cut between two leaves */
+static double find_origin(const OutputFile *of, const InputStream *ist, AVRational rate)
+{
+    const InputStream *video = acq_find_video(ist->file);
+    AVRational time_base     = ist->st->time_base;
+    double ticks             = av_rescale_q(ist->file->ts_offset, AV_TIME_BASE_Q, time_base);
+
+    if (of->start_time != AV_NOPTS_VALUE)
+        ticks -= av_rescale_q(of->start_time, AV_TIME_BASE_Q, time_base);
+    if (video && video->st->start_time != AV_NOPTS_VALUE) {
+        int64_t start = av_rescale_q(video->st->start_time, video->st->time_base, time_base);
+
+        /* The video's start time leaves out the leading pictures of an open GOP, and the metadata's does not. */
+        ticks += ist->st->start_time != AV_NOPTS_VALUE ? FFMIN(start, ist->st->start_time) : start;
+    }
+    return ticks * av_q2d(time_base) * av_q2d(rate);
+}
+
+/** @return in seconds; 0 if it is not known */
+static double video_length(const InputFile *file)
+{
+    const InputStream *video = acq_find_video(file);
+
+    if (!video)
+        return 0;
+    /* Raw DV has a constant rate, which makes the estimate exact. */
+    if (file->ctx->duration_estimation_method == AVFMT_DURATION_FROM_BITRATE &&
+        video->par->codec_id != AV_CODEC_ID_DVVIDEO)
+        return 0;
+    if (video->st->duration > 0)
+        return video->st->duration * av_q2d(video->st->time_base);
+    return FFMAX(file->ctx->duration, 0) / 1e6;
+}
+
+static int64_t whole_frames(double frames)
+{
+    return ff_acq_frame_at(frames, (AVRational){ 1, 1 });
+}
+
+/** @return how many frames start before a time, the first of them that far after 0 */
+static int64_t frames_before(double seconds, AVRational rate, double fraction)
+{
+    return ceil(av_clipd(seconds * av_q2d(rate) - fraction - 1e-3, -1e15, 1e15));
+}
+
+AcqClipSpan acq_clip_span(const OutputFile *of, const InputStream *ist, AVRational rate)
+{
+    const AcqInputTiming timing = acq_input_timing(ist);
+    const double origin = find_origin(of, ist, rate), length = video_length(ist->file);
+    const double fraction = FFMAX(origin - whole_frames(origin), 0);
+    const int64_t cut     = acq_frames_cut(ist, rate);
+    AcqClipSpan span      = { .origin = whole_frames(origin) };
+
+    span.start = span.end = FFMAX(span.origin + cut, 0);
+    if (!length || timing.has_jumped || timing.scale != 1)
+        return span;
+    span.end = span.origin + whole_frames((length + timing.looped / 1e6) * av_q2d(rate) + 0.4);
+    if (timing.duration != INT64_MAX)
+        span.end = FFMIN(span.end, span.origin + cut + frames_before(timing.duration / 1e6, rate, 0));
+    if (of->recording_time != INT64_MAX)
+        span.end = FFMIN(span.end, frames_before(of->recording_time / 1e6, rate, fraction));
+    return span;
+}
+
+/** Seek to a time and read on. @return where the last whole picture ends, or AV_NOPTS_VALUE if there is none */
+static int64_t read_to_end(const InputStream *video, int64_t from, int64_t until, int64_t frame_length)
+{
+    AVFormatContext *ic = video->file->ctx;
+    AVPacket *pkt       = av_packet_alloc();
+    int64_t end         = AV_NOPTS_VALUE;
+
+    if (pkt && avformat_seek_file(ic, video->index, INT64_MIN, from, from, 0) >= 0) {
+        for (; end < until && av_read_frame(ic, pkt) >= 0; av_packet_unref(pkt)) {
+            const int64_t time = pkt->pts != AV_NOPTS_VALUE ? pkt->pts : pkt->dts;
+
+            if (pkt->stream_index == video->index && time != AV_NOPTS_VALUE && !(pkt->flags & AV_PKT_FLAG_CORRUPT))
+                end = FFMAX(end, av_sat_add64(time, frame_length));
+        }
+    }
+    av_packet_free(&pkt);
+    return end;
+}
+
+int64_t acq_clip_real_end(const InputFile *file, AcqClipSpan span, int64_t known, AVRational rate)
+{
+    const InputStream *video = acq_find_video(file);
+    const AVRational period = av_inv_q(rate), time_base = video->st->time_base;
+    const int64_t start  = video->st->start_time != AV_NOPTS_VALUE ? video->st->start_time : 0;
+    const int64_t length = av_rescale_q(1, period, time_base);
+    const int64_t until  = av_sat_add64(start, av_rescale_q(span.end - span.origin, period, time_base));
+    const int64_t from   = av_sat_add64(start, av_rescale_q(FFMAX(known - 1 - span.origin, 0), period, time_base));
+    int64_t end;
+
+    if (!file->ctx->pb || !(file->ctx->pb->seekable & AVIO_SEEKABLE_NORMAL) || acq_input_timing(video).looped)
+        return span.end;
+    /* Without an index, the MXF demuxer would guess a place from the bit rate, and number the pictures wrongly. */
+    file->ctx->bit_rate = 0;
+    video->st->discard  = AVDISCARD_DEFAULT;
+    end                 = read_to_end(video, FFMAX(av_sat_sub64(until, REORDER_FRAMES * length), from), until, length);
+    if (end == AV_NOPTS_VALUE)
+        end = read_to_end(video, from, until, length);
+    if (end == AV_NOPTS_VALUE)
+        return known;
+    return FFMIN(span.end, av_sat_add64(span.origin, av_rescale_q(av_sat_sub64(end, start), time_base, period)));
+}
