@@ -1,7 +1,7 @@
-"""Export to CSV beside ExifTool (MP4) and MediaInfo (MXF), and at ten times the length.
+"""Export to CSV and gcsv beside ExifTool (MP4) and MediaInfo (MXF), and at ten times the length.
 
 With SAMPLES each frame is the FX3's rtmd sample, and otherwise a made-up one with as many sensor samples. Export reuses
-the text of a frame that repeats, so there is a second clip whose gyro and accelerometer data differ in every frame.
+the text of a set that repeats, so there is a second clip whose gyro and accelerometer data differ in every frame.
 """
 
 import os
@@ -13,6 +13,7 @@ import time
 from pathlib import Path
 
 from bench.memory import peak_so_far
+from bench.processor import seconds_so_far
 from harness import FFMPEG, SAMPLES, run
 
 FRAMES = 3000
@@ -59,12 +60,12 @@ def copy(source, path, times):
 
 
 def measure(command, output):
-    """Seconds on the clock. The output goes to a new file, since truncating an old one takes time."""
+    """Seconds on the clock, and of the processors. The output is a new file, since truncating an old one takes time."""
     output.unlink(missing_ok=True)
     with open(output, "wb") as file:
-        start = time.perf_counter()
+        start, used = time.perf_counter(), seconds_so_far()
         subprocess.run(command, stdout=file, check=True)
-        return time.perf_counter() - start
+        return time.perf_counter() - start, seconds_so_far() - used
 
 
 def peak_megabytes(command):
@@ -80,33 +81,38 @@ def count_lines(path, word=b""):
         return sum(word in line for line in file)
 
 
-def export(clip, output="-"):
-    return ffmpeg("-i", clip, "-f", "acq_csv", output)
+def export(clip, output="-", muxer="acq_csv"):
+    return ffmpeg("-i", clip, "-f", muxer, output)
 
 
-def best_export(clip, frames, rounds):
-    output = clip.with_suffix(".csv")
-    seconds = min(measure(export(clip, output), output) for _ in range(rounds))
-    if count_lines(output) != frames + 1:
-        raise SystemExit(f"{clip.name} gave {count_lines(output) - 1} rows for {frames} frames")
+def best_export(clip, frames, rounds, muxer="acq_csv"):
+    output = clip.with_suffix(".out")
+    times = [min(kind) for kind in zip(*(measure(export(clip, output, muxer), output) for _ in range(rounds)))]
+    rows = frames * (SENSOR_BYTES // 6 if muxer == "gcsv" else 1)
+    if not 0 < count_lines(output) - rows <= 10:
+        raise SystemExit(f"{clip.name} gave {count_lines(output)} lines for {rows} rows")
     output.unlink()
-    return seconds
+    return times
 
 
-def compare(title, clip, peer, proof):
-    ours = best_export(clip, FRAMES, ROUNDS)
-    print(f"{title}: {FRAMES} frames to CSV in {ours:.3f} s")
+def compare(title, clip, peer, proof, muxers=("acq_csv",)):
+    print(f"{title}, {FRAMES} frames; seconds on the clock, and of processor time")
+    theirs = None
     if shutil.which(peer[0]):
         theirs = measure([*peer, clip], clip.with_suffix(".txt"))
         if not count_lines(clip.with_suffix(".txt"), proof):
             raise SystemExit(f"{peer[0]} found no metadata in {clip.name}")
-        print(f"  {' '.join(peer)}: {theirs:.3f} s, {theirs / ours:.1f} times as long")
+        print(f"  {' '.join(peer):26}{theirs[0]:7.3f}{theirs[1]:7.3f}")
+    for muxer in muxers:
+        ours = best_export(clip, FRAMES, ROUNDS, muxer)
+        print(f"  {muxer:26}{ours[0]:7.3f}{ours[1]:7.3f}",
+              *(f"{other / own:6.1f}x" for other, own in zip(theirs or (), ours)))
 
 
 def lengthen(clip):
     """Ten short runs go against one long one: the best of several short ones would only have been lucky."""
     long_clip = copy(clip, clip.with_stem("long"), 10)
-    rounds = [(sum(best_export(clip, FRAMES, 1) for _ in range(10)) / 10, best_export(long_clip, 10 * FRAMES, 1))
+    rounds = [(sum(best_export(clip, FRAMES, 1)[0] for _ in range(10)) / 10, best_export(long_clip, 10 * FRAMES, 1)[0])
               for _ in range(2)]
     short, long = map(min, zip(*rounds))
     print(f"  ten times the frames: {long:.3f} s, {long / short:.1f} times the mean of ten short runs")
@@ -123,7 +129,7 @@ def main():
         sample = first_sample(folder)
         compare("MP4, the sample repeated", make_clip(folder / "still.mp4", sample, False), *EXIFTOOL)
         mp4 = make_clip(folder / "moving.mp4", sample, True)
-        compare("MP4, new sensor data in each frame", mp4, *EXIFTOOL)
+        compare("MP4, new sensor data in each frame", mp4, *EXIFTOOL, ("acq_csv", "gcsv"))
         lengthen(mp4)
         mxf = copy(mp4, folder / "moving.mxf", 1)
         compare("MXF (ST 436), new sensor data in each frame", mxf, *MEDIAINFO)

@@ -4,11 +4,11 @@ BASELINE names the bin folder of another build of this project, to be measured i
 """
 
 import os
-import resource
 import tempfile
 from pathlib import Path
 
 from bench.bench_export import FRAMES, ffmpeg, first_sample, make_clip
+from bench.processor import least_seconds
 from harness import FFMPEG, peer, run
 
 ROUNDS = 5
@@ -16,16 +16,9 @@ JOBS = {"ffmpeg": ["-threads", "1", "-i", "clip.mp4", "-f", "null", "-"],
         "ffprobe": ["-count_frames", "-show_entries", "stream=nb_read_frames", "clip.mp4"]}
 
 
-def seconds(folder, *command):
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    run(*command, cwd=folder)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def microseconds(folder, program, args):
-    rounds = [[seconds(folder, program, "-v", "error", "-acq", acq, *args) for acq in (0, 1)] for _ in range(ROUNDS)]
-    without, with_tags = map(min, zip(*rounds))
+    without, with_tags = least_seconds(ROUNDS, *([program, "-v", "error", "-acq", acq, *args] for acq in (0, 1)),
+                                       cwd=folder)
     return (with_tags - without) / FRAMES * 1e6
 
 
