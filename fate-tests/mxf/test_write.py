@@ -76,9 +76,21 @@ class Structure(CountingCase):
             with self.subTest(video[5]):
                 self.assertIn("-acq_reserve", self.write(frames, *video, *ALL, "out.mxf").log)
                 out = self.check(frames)
-                self.assertEqual((out.is_constant, sorted(out.segments)), (True, [0, 17, 19]))
+                self.assertEqual((out.is_constant, sorted(out.segments)), (False, [0, 17, 19]))
                 self.assertEqual([unit.timecode for unit in out.units], [f"00:00:00:{n:02}" for n in range(22)])
                 self.check_seeking(22, 18, 20)
+
+    def test_gstreamer_plays_edit_units_that_grow(self):
+        frames = [sets(n, {40: 2000, 42: 20000}.get(n, 0)) for n in range(45)]
+        for video in (DV, D10):
+            with self.subTest(video[5]):
+                self.write(frames, *video, *ALL, "out.mxf")
+                self.assertGreater(len(self.check(frames).segments), 3)
+                caps = "video/x-dv" if video is DV else "video/mpeg"
+                self.execute(peer("gst-launch-1.0"), *f"filesrc location=out.mxf ! mxfdemux ! {caps} !".split(),
+                             "filesink", "location=pictures", timeout=120)
+                stock = self.stock_ffmpeg("-i", "out.mxf", "-map", "0:v", "-c", "copy", "-f", "rawvideo", "-")
+                self.assertTrue(self.read("pictures") == stock.data)
 
     def test_output_to_a_pipe(self):
         frames = [sets(n, 2000 * (n == 17)) for n in range(19)]

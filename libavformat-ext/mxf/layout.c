@@ -3,6 +3,7 @@
 #include "acq/klv.h"
 #include "libavformat/avio_internal.h"
 #include "libavformat/internal.h"
+#include "libavutil/intreadwrite.h"
 
 #include "layout.h"
 #include "xml_key.h"
@@ -10,6 +11,18 @@
 
 /* The system metadata pack and the package set, as mxfenc.c writes them. */
 #define SYSTEM_ITEM_SIZE 132
+
+/* Local tags of an index table segment */
+#define TAG_INSTANCE_UID   0x3c0a
+#define TAG_UNIT_SIZE      0x3f05
+#define TAG_INDEX_ENTRIES  0x3f0a
+#define TAG_START_POSITION 0x3f0c
+#define TAG_DURATION       0x3f0d
+
+#define ENTRIES_HEADER_SIZE 12
+#define ENTRY_SIZE          11
+#define MAX_ENTRIES         ((UINT16_MAX - 8) / ENTRY_SIZE)
+#define ENTRY_RANDOM_ACCESS 0x80
 
 /** A gap must be empty or hold a fill item. */
 static int filled_size(int size)
@@ -39,7 +52,7 @@ int ff_acq_mxf_anc_extra(int size)
     return filled_size(ACQ_KLV_HEADER_SIZE + size) - ACQ_MXF_KAG;
 }
 
-/** Each growth costs an index segment, so it is generous. */
+/** Each growth costs index segments, so it is generous. */
 static int grow(int *reserved, int needed)
 {
     if (needed <= *reserved)
@@ -66,7 +79,7 @@ int ff_acq_mxf_start_unit(AcqMxf *acq, AVFormatContext *s, const AVPacket *pkt, 
     grew |= grow(&acq->anc_extra, ff_acq_mxf_anc_extra(unit->anc_size));
     if (grew)
         av_log(s, acq->segments ? AV_LOG_VERBOSE : AV_LOG_INFO,
-               "Frame %" PRId64 " has more metadata than was reserved, so the index gets another segment. "
+               "Frame %" PRId64 " has more metadata than was reserved, so the index has to list every frame. "
                "-acq_reserve %d leaves room for it from the start.\n",
                pkt->pts, FFMAX((int)(size - sizeof(*unit)), unit->anc_size));
     return grew;
@@ -105,23 +118,108 @@ void ff_acq_mxf_fill_anc(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt
         write_fill(pb, ACQ_MXF_KAG + acq->anc_extra - ACQ_KLV_HEADER_SIZE - pkt->size);
 }
 
+/** Edit units of one size, and the constant index segment that mxfenc.c wrote for them. */
+typedef struct UnitRun {
+    AcqKlv segment;
+    int64_t start, count, unit_size;
+} UnitRun;
+
+static int read_run(UnitRun *run, const uint8_t *data, int size)
+{
+    size_t offset = 0;
+    AcqKlvItem item;
+
+    if (acq_klv_next(data, size, &offset, &run->segment) <= 0)
+        return AVERROR(ENOMEM);
+    for (offset = 0; acq_klv_next_item(run->segment.value, run->segment.length, &offset, &item) > 0;) {
+        if (item.tag == TAG_START_POSITION)
+            run->start = AV_RB64(item.value);
+        else if (item.tag == TAG_DURATION)
+            run->count = AV_RB64(item.value);
+        else if (item.tag == TAG_UNIT_SIZE)
+            run->unit_size = AV_RB32(item.value);
+    }
+    return 0;
+}
+
+/** Write a copy of the run's segment that has an entry for each of its next count units. */
+static void list_units(AcqMxf *acq, UnitRun *run, int count)
+{
+    const int length = run->segment.length + ENTRIES_HEADER_SIZE + count * ENTRY_SIZE;
+    AVIOContext *pb  = acq->segments;
+    uint8_t header[ACQ_KLV_HEADER_SIZE];
+    AcqKlvItem item;
+
+    acq_klv_write_header(header, sizeof(header), run->segment.key, length);
+    avio_write(pb, header, sizeof(header));
+    for (size_t offset = 0; acq_klv_next_item(run->segment.value, run->segment.length, &offset, &item) > 0;) {
+        avio_wb16(pb, item.tag);
+        avio_wb16(pb, item.length);
+        if (item.tag == TAG_START_POSITION || item.tag == TAG_DURATION) {
+            avio_wb64(pb, item.tag == TAG_DURATION ? count : run->start);
+        } else if (item.tag == TAG_UNIT_SIZE) {
+            avio_wb32(pb, 0);
+        } else if (item.tag == TAG_INSTANCE_UID) {
+            avio_wb32(pb, AV_RB32(item.value) ^ run->start);
+            avio_write(pb, item.value + 4, item.length - 4);
+        } else {
+            avio_write(pb, item.value, item.length);
+        }
+    }
+    avio_wb16(pb, TAG_INDEX_ENTRIES);
+    avio_wb16(pb, 8 + count * ENTRY_SIZE);
+    avio_wb32(pb, count);
+    avio_wb32(pb, ENTRY_SIZE);
+    for (int i = 0; i < count; i++, acq->indexed_size += run->unit_size) {
+        avio_wb24(pb, ENTRY_RANDOM_ACCESS);
+        avio_wb64(pb, acq->indexed_size);
+    }
+    run->start += count;
+    run->count -= count;
+}
+
+/** The first segment also replaces the constant one in the header, so it has to be of the same size. */
+static void save_first_segment(AcqMxf *acq, UnitRun *run)
+{
+    const int size = run->segment.size;
+    const int room = filled_size(size) - size - ENTRIES_HEADER_SIZE - ACQ_KLV_HEADER_SIZE;
+
+    if (room >= ENTRY_SIZE) {
+        list_units(acq, run, FFMIN(room / ENTRY_SIZE, run->count));
+    } else {
+        avio_write(acq->segments, run->segment.key, size);
+        acq->indexed_size = run->count * run->unit_size;
+        run->count        = 0;
+    }
+    acq->first_segment_size = filled_size(size);
+    write_fill(acq->segments, acq->first_segment_size - avio_tell(acq->segments));
+}
+
+/* GStreamer finds a unit of a constant segment by its number times the size, which holds only for the first size. */
 int ff_acq_mxf_save_segment(AcqMxf *acq, AVFormatContext *s, void (*write_segment)(AVFormatContext *))
 {
-    AVIOContext *pb = s->pb;
+    AVIOContext *pb = s->pb, *constant;
+    UnitRun run     = { 0 };
+    uint8_t *data;
     int ret, size;
 
-    if (!acq->segments && (ret = avio_open_dyn_buf(&acq->segments)) < 0)
+    if ((!acq->segments && (ret = avio_open_dyn_buf(&acq->segments)) < 0) || (ret = avio_open_dyn_buf(&constant)) < 0)
         return ret;
-    s->pb = acq->segments;
+    s->pb = constant;
     write_segment(s);
     s->pb = pb;
 
-    size = avio_tell(acq->segments);
-    write_fill(acq->segments, filled_size(size) - size);
-    if (!acq->first_segment_size)
-        acq->first_segment_size = filled_size(size);
+    size = avio_get_dyn_buf(constant, &data);
+    if ((ret = read_run(&run, data, size)) >= 0 && !acq->first_segment_size)
+        save_first_segment(acq, &run);
+    while (run.count > 0) {
+        list_units(acq, &run, FFMIN(run.count, MAX_ENTRIES));
+        size = avio_tell(acq->segments);
+        write_fill(acq->segments, filled_size(size) - size);
+    }
+    ffio_free_dyn_buf(&constant);
     avio_flush(acq->segments);
-    return acq->segments->error;
+    return ret < 0 ? ret : acq->segments->error;
 }
 
 void ff_acq_mxf_write_segments(const AcqMxf *acq, AVIOContext *pb, int all)

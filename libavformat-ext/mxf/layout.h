@@ -45,9 +45,10 @@ typedef struct AcqMxf {
     int is_reordered;    ///< the index takes its temporal offsets from the units
     int temporal_offset; ///< of the present edit unit
 
-    /* A constant index's segments, if there is more than one. */
+    /* The index that takes the place of a constant one, once edit units have grown. */
     AVIOContext *segments;
     int first_segment_size;
+    int64_t indexed_size; ///< of the edit units in it
 } AcqMxf;
 
 /* clang-format off */
@@ -94,7 +95,7 @@ void ff_acq_mxf_write_xml(AVFormatContext *s);
 /** Fill what is reserved after an ANC element. */
 void ff_acq_mxf_fill_anc(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt);
 
-/** Keep the constant index of the edit units so far for the footer. */
+/** Keep for the footer an index that lists the edit units since the last growth. */
 int ff_acq_mxf_save_segment(AcqMxf *acq, AVFormatContext *s, void (*write_segment)(AVFormatContext *));
 
 /** Write the first of the saved segments, or all. */
