@@ -122,10 +122,38 @@ static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream
     return 0;
 }
 
+/** The video whose format decides where ancillary packets go: the output's, or else the one beside the stream. */
+static const InputStream *find_picture(const OutputFile *of, const OutputStream *data)
+{
+    for (int i = 0; i < of->nb_streams; i++)
+        if (of->streams[i]->type == AVMEDIA_TYPE_VIDEO && of->streams[i]->ist)
+            return of->streams[i]->ist;
+    return acq_find_video(data->ist->file);
+}
+
+/** Bitstream filters see one stream, and RTP gets no video, so a metadata stream describes its picture itself. */
+static void describe_picture(const OutputFile *of, OutputStream *ost)
+{
+    const InputStream *video = find_picture(of, ost);
+    AVCodecParameters *par   = ost->par_in;
+
+    if (video) {
+        par->width       = video->par->width;
+        par->height      = video->par->height;
+        par->field_order = video->par->field_order;
+    }
+    if (video && video->file == ost->ist->file && !ff_acq_is_rate(ost->st->avg_frame_rate))
+        ost->st->avg_frame_rate = acq_video_rate(video);
+    par->framerate = video ? acq_video_rate(video) : ost->st->avg_frame_rate;
+}
+
 int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc)
 {
     int ret = 0;
 
+    for (int i = 0; i < of->nb_streams; i++)
+        if (of->streams[i]->ist && ff_acq_codec_kinds(of->streams[i]->ist->par->codec_id))
+            describe_picture(of, of->streams[i]);
     for (int i = 0; i < of->nb_streams && ret >= 0; i++)
         if (of->streams[i]->ist && !of->streams[i]->enc && acq_muxer_reads(oc->oformat, of->streams[i]->ist))
             ret = prepare_data_output(of, oc, of->streams[i]);

@@ -1,24 +1,11 @@
 """Packets from real equipment."""
 
 import collections
-import struct
 
 from raw.formats import sdi_frames
 from bsf.model import CODECS, apply, decode, encode, identifier, user_data
 from harness import Case, sample
-
-
-def rtp_payloads(name):
-    data = sample(f"anc/{name}").read_bytes()
-    order = "<" if data[3] == 0xa1 else ">"
-    at = 24
-    while at < len(data):
-        size, = struct.unpack_from(order + "I", data, at + 8)
-        ip = data[at + 16 + 14:at + 16 + size]
-        udp = ip[4 * (ip[0] & 15):]
-        rtp = udp[8:int.from_bytes(udp[4:6], "big")]
-        yield rtp[12:len(rtp) - (rtp[-1] if rtp[0] & 0x20 else 0)]
-        at += 16 + size
+from rtp.captures import parse_rtp, real_datagrams
 
 
 def st2038_frames():
@@ -58,7 +45,7 @@ class Samples(Case):
         for name, counts in (("ST2110-40_ancillary_data.pcap", {"60/60": 500, "61/01": 250}),
                              ("2110-40_5994i.pcap", {"60/60": 45, "61/01": 15}),
                              ("anc_with_some_rtp_padding.pcap", {"60/60": 33}), ("empty_data_but_valid.pcap", {})):
-            payloads = list(rtp_payloads(name))
+            payloads = [parse_rtp(datagram).payload for datagram in real_datagrams(name)]
             self.check_every_framing("rfc8331", payloads, counts)
             for ours, theirs in zip(apply("rfc8331", "anc_convert", payloads)[0], payloads):
                 self.assertEqual(ours[2:5] + ours[6:], theirs[2:5] + theirs[6:])

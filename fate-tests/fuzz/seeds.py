@@ -5,6 +5,8 @@ import struct
 from pathlib import Path
 
 import harness
+from bsf.model import apply, encode, packet
+from rtp import captures
 from read import clip_xml
 
 TARGETS = sorted(path.stem.removeprefix("fuzz_") for path in Path(__file__).parent.glob("fuzz_*.c"))
@@ -82,6 +84,29 @@ def dv_captures():
         yield bytes([choices, *sum(frames, ())]) + scripts[0] + scripts[other]
 
 
+def pcap_seeds():
+    flows = [captures.counting_flow(4), captures.counting_flow(3, 3003, True)]
+    flows.append([rtp._replace(payload=captures.payload([packet(0x60, 0x60, bytes(16), line=(9, 571)[i % 2])]))
+                  for i, rtp in enumerate(captures.counting_flow(5, 1501.5))])
+    seeds = []
+    for extras, flow in enumerate(flows):
+        datagrams = [captures.pack_rtp(rtp, extras) for rtp in flow]
+        frames = [captures.ethernet(datagram, vlans=extras, ip_version=4 + (extras & 2)) for datagram in datagrams]
+        seeds += choices(captures.pcap(frames), range(4)) + choices(captures.pcapng(frames, ">"), (0,))
+        seeds += [b"".join(struct.pack(">H", len(read)) + read for read in (parameters, *datagrams))
+                  for parameters in (b"exactframerate=25", b"VPID_Code=133")]
+    return seeds
+
+
+def v210_seeds():
+    frame = encode("st2038", [packet(0x43, 5, b"\1abc", line=line, chroma=line & 1) for line in (13, 12, 572, 275)])
+    seeds = [bytes([raster, 0, 0, 2 * target]) + frame for raster in range(7) for target in range(4)]
+    for number, raster in (1, "525i"), (3, "720p"):
+        [lines], _ = apply("st2038", f"anc_convert=framing=v210:raster={raster}:line=12:last_line=12", [frame])
+        seeds += [bytes([number, 12, 12, target]) + lines for target in (0, 1)]
+    return seeds
+
+
 def make(folder):
     """Returns each target's seeds. folder is scratch space."""
     files = make_files(folder)
@@ -104,6 +129,8 @@ def make(folder):
         + choices(files["sets.klv"], (4, 5)) + choices(files["rtmd.bin"], (4,)),
         "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(5))],
         "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7)),
+        "pcap": pcap_seeds(),
+        "v210": v210_seeds(),
         "dv_demux": [bytes([conversion, *formats]) + script for conversion in range(4)
                      for formats in ((0, 0, 0), (1, 0, 3)) for script in dv_scripts()],
         "dv_archive": list(dv_captures()),

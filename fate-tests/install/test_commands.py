@@ -3,6 +3,7 @@
 import re
 
 from harness import BUILD, Case, manual
+from rtp import captures, loopback
 
 FRAMES = 5
 TABLE = "frame,f_number,campos_camera_id,campos_x_m,campos_pan_deg\n0,5.6,2,1.5,30\n"
@@ -29,7 +30,7 @@ class Commands(Case):
                 "-f", "lavfi", "-i", f"sine=r=48000:d={FRAMES / 25}")
 
     def follow(self, page):
-        commands = manual.commands(page)
+        commands = [command for command in manual.commands(page) if "rtp" not in command]
         self.assertTrue(commands)
         (self.dir / "build").symlink_to(BUILD)
         for command in commands:
@@ -51,7 +52,19 @@ class Commands(Case):
 
     def test_anc(self):
         self.make_metadata_files()
+        (self.dir / "capture.pcap").write_bytes(captures.capture(captures.counting_flow(FRAMES)))
         self.follow("docs/anc.md")
+
+    def test_anc_over_rtp(self):
+        """With a port of the test's own in the place of the manual's."""
+        self.make_metadata_files()
+        send, receive = (command.split()[1:] for command in manual.commands("docs/anc.md") if "rtp" in command)
+        datagrams, _ = loopback.collect(self.dir, lambda port: [word.replace("20000", str(port)) for word in send])
+        session = re.sub(r"m=video \d+", "m=video {port}", (self.dir / "anc.sdp").read_text())
+        self.assertEqual(receive[:4], ["-protocol_whitelist", "file,udp,rtp", "-i", "anc.sdp"])
+        with loopback.Receiver(self.dir, session, *receive[4:]) as receiver:
+            receiver.send(datagrams)
+            self.assertEqual(receiver.finish()[0].count(b'"f_number":5.6'), FRAMES)
 
     def test_camera_position(self):
         self.make_metadata_files()

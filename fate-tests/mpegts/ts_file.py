@@ -3,7 +3,7 @@
 from collections import namedtuple
 
 Pes = namedtuple("Pes", "stream_id flags pts payload length")
-Stream = namedtuple("Stream", "program pid type registration packets")
+Stream = namedtuple("Stream", "program pid type registration packets descriptors")
 
 
 def _units(data):
@@ -42,9 +42,9 @@ def streams(data):
         rows = rows[4 + (int.from_bytes(rows[2:4], "big") & 0xfff):]
         while rows:
             pid, size = int.from_bytes(rows[1:3], "big") & 0x1fff, int.from_bytes(rows[3:5], "big") & 0xfff
-            registration = rows[7:11].decode() if size and rows[5] == 5 else None
+            registration = {5: rows[7:11], 0x26: rows[10:14]}.get(rows[5], b"").decode() if size else None
             found.append(Stream(int.from_bytes(programs[at:at + 2], "big"), pid, rows[0], registration,
-                                [_pes(unit) for unit in units.get(pid, [])]))
+                                [_pes(unit) for unit in units.get(pid, [])], bytes(rows[5:5 + size])))
             rows = rows[5 + size:]
     return found
 
@@ -55,4 +55,5 @@ def frames(data, registration):
     times = sorted(pes.pts for stream in found if stream.type in (2, 0x1b) for pes in stream.packets)
     (stream,) = [stream for stream in found if stream.registration == registration]
     assert {pes.pts for pes in stream.packets} <= set(times), "metadata lies between the pictures"
-    return [b"".join(pes.payload for pes in stream.packets if pes.pts == time) for time in times]
+    cell_header = 5 * (stream.type == 0x15)
+    return [b"".join(pes.payload[cell_header:] for pes in stream.packets if pes.pts == time) for time in times]

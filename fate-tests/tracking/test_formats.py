@@ -163,6 +163,7 @@ class OpenTrackIO(FormatCase):
                                "-source_id", "FC9BC480-02bd-4bd0-96c7-bce47197f720")
         self.assertEqual([s.get("lens") for s in samples], [{"fStop": 4, "pinholeFocalLength": 50}] * 2 + [None])
         self.assertEqual([s["transforms"][0]["rotation"]["pan"] for s in samples], [30] * 3)
+        self.assertEqual(samples[0]["protocol"], {"name": "OpenTrackIO", "version": [1, 0, 1]})
         self.assertEqual(samples[0]["static"], {"lens": {"model": 'a "b"\n\\xff'}})
         self.assertEqual([(s["timing"]["sequenceNumber"], s["timing"]["timecode"]["frames"]) for s in samples],
                          [(0, 24), (1, 0), (2, 1)])

@@ -89,7 +89,8 @@ class Containers(FormatCase):
         for page in "anc.md", "camera-position.md":
             commands = re.findall(r"\| `(ff(?:mpeg|probe) [^`]*)` \|", (ROOT / "docs" / page).read_text())
             self.assertGreater(len(commands), 8)
-            for command in commands:
+            # Those that need a capture, a socket or another's output are run in install/test_commands.py.
+            for command in (command for command in commands if not re.search("pcap|rtp|v210", command)):
                 with self.subTest(command):
                     name, *args = shlex.split(command)
                     result = getattr(self, name)(*args)

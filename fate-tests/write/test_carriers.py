@@ -77,7 +77,7 @@ class Matrix(CountingCase):
         self.ffmpeg("-i", source, "-map", "0:d", "out.mp4", "-map", "0:d", "out.ts")
         self.assertEqual(self.counted("out.mp4", "mp4"), list(range(5)))
         (stream,) = ts_file.streams(self.read("out.ts"))
-        self.assertEqual([pes.payload for pes in stream.packets], [sets(n) for n in range(5)])
+        self.assertEqual([pes.payload[5:] for pes in stream.packets], [sets(n) for n in range(5)])
         self.assertIn("exactly one video stream", self.ffmpeg("-i", source, "-map", "0:d", "out.mxf", fails=True).log)
 
     def test_other_formats_say_what_they_leave_out(self):
@@ -140,7 +140,7 @@ class Ancillary(CountingCase):
             self.assert_positions(name)
             self.assertEqual([ancillary_sets(f) for f in self.ancillary(name)], [sets(n, 400) for n in range(8)])
         stream = ts_file.streams(self.read("out.ts"))[1]
-        self.assertEqual((stream.type, stream.registration, len(stream.packets)), (6, "VANC", 8))
+        self.assertEqual((stream.type, stream.registration, len(stream.packets)), (6, "VANC", 2 * 8))
         self.assertEqual({(pes.stream_id, pes.flags) for pes in stream.packets}, {(0xbd, b"\x84\x80")})
 
     def test_moving_sets_to_system_items_leaves_the_captions(self):
@@ -188,14 +188,15 @@ class TransportStream(CountingCase):
     def test_klv_has_a_pts_and_a_length_however_large(self):
         frames = [sets(0), sets(1, 150000), sets(2)]
         stream = ts_file.streams(self.read(self.clip("klv", frames)))[1]
-        self.assertEqual((stream.type, stream.registration), (6, "KLVA"))
+        self.assertEqual((stream.type, stream.registration), (0x15, "KLVA"))
         self.assertTrue(all(pes.length and pes.flags[1] == 0x80 for pes in stream.packets))
         self.assertEqual(self.carried("in-klv.ts", "klv"), frames)
 
-    def test_a_large_st2038_frame_is_split_between_packets(self):
+    def test_a_large_st2038_frame_is_split_between_lines(self):
         frames = [sets(0, 60000), sets(1)]
         packets = ts_file.streams(self.read(self.clip("st2038", frames)))[1].packets
-        self.assertEqual([bool(pes.length and model.decode("st2038", pes.payload)) for pes in packets], [True] * 3)
+        self.assertEqual([{p.line for p in model.decode("st2038", pes.payload)} for pes in packets if pes.length],
+                         [{line} for line in (*range(9, 43), 9)])
         self.assertEqual(self.carried("in-st2038.ts", "st2038"), frames)
 
     def test_st2038_without_our_metadata_keeps_its_own_times(self):

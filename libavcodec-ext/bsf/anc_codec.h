@@ -46,12 +46,13 @@ static inline enum AVCodecID ff_anc_codec_id(enum AcqFraming framing)
  * The raster of a video stream, or of the picture that a data stream goes with: its width, height,
  * field_order and framerate describe that picture, where they are set.
  */
-static inline enum AcqRaster ff_anc_raster(const AVCodecParameters *par)
+static inline enum AcqRaster ff_anc_raster(const AVCodecParameters *par, AVRational rate)
 {
-    /* No format has more than 30 interlaced frames a second. */
-    const int is_fast           = par->framerate.den > 0 && par->framerate.num > 31LL * par->framerate.den;
-    const int scan              = par->field_order == AV_FIELD_UNKNOWN ? -1 : par->field_order != AV_FIELD_PROGRESSIVE;
-    const enum AcqRaster raster = acq_anc_raster(par->width, par->height, is_fast ? 0 : scan);
+    /* No format has more than 30 interlaced frames a second, but a stream that says it has may be counting fields. */
+    const int is_interlaced = par->field_order > AV_FIELD_PROGRESSIVE;
+    const int is_fast       = !is_interlaced && rate.den > 0 && rate.num > 31LL * rate.den;
+    const enum AcqRaster raster =
+        acq_anc_raster(par->width, par->height, par->field_order || is_fast ? is_interlaced : -1);
 
     return is_fast && raster == ACQ_RASTER_UNKNOWN ? ACQ_RASTER_1080P : raster;
 }

@@ -84,7 +84,7 @@ static void describe_picture(AVBSFContext *ctx, enum AVCodecID output)
     if (output != ctx->par_in->codec_id)
         par->codec_type = AVMEDIA_TYPE_DATA;
     if (output != AV_CODEC_ID_V210 && ctx->par_in->codec_id != AV_CODEC_ID_V210 &&
-        f->layout.raster == (int)ff_anc_raster(par))
+        f->layout.raster == (int)ff_anc_raster(par, par->framerate))
         return;
     par->width       = pictures[f->layout.raster].width;
     par->height      = output == AV_CODEC_ID_V210 ? f->empty_size / (int)acq_anc_v210_stride(f->layout.raster)
@@ -103,7 +103,7 @@ int ff_anc_filter_init(AVBSFContext *ctx, enum AVCodecID output)
             return raster;
         f->layout.raster = raster;
     } else if (!f->layout.raster) {
-        f->layout.raster = ff_anc_raster(ctx->par_in);
+        f->layout.raster = ff_anc_raster(ctx->par_in, ctx->par_in->framerate);
     }
     if (empty_size(ACQ_FRAMING_WORDS, &f->layout) < 0) {
         av_log(ctx, AV_LOG_ERROR, "line_words is %d, but a full packet takes 262 words.\n", f->layout.line_words);

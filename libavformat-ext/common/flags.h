@@ -24,6 +24,7 @@
 #define ACQ_PKT_FLAG_OPEN_ENDED  0x4000   ///< the stream's last packet, whose values last to the end of the video
 #define ACQ_PKT_FLAG_REPEATED    0x200000 ///< its captions and other events have gone with an earlier picture
 #define ACQ_PKT_FLAG_EVENTS_ONLY 0x400000 ///< its own frame is not written, and only its events are of use
+#define ACQ_PKT_FLAG_WHOLE_FRAME 0x800000 ///< its frame has no more packets, so a live reader need not wait
 
 #define ACQ_PKT_DATA_EDIT_UNIT ((enum AVPacketSideDataType)0x17f) ///< int64_t, on an MXF picture without times
 #define ACQ_PKT_DATA_LINK      ((enum AVPacketSideDataType)0x1f0) ///< AcqLink

@@ -142,8 +142,9 @@ int ff_gather_packet(AVFormatContext *s, FFGather *g, const AVPacket *pkt)
     }
     if (end <= g->frame)
         return 0;
-    ret = write_until(s, g, start);
-    return ret < 0 ? ret : insert_packet(s, g, pkt, start, end);
+    if ((ret = write_until(s, g, start)) < 0 || (ret = insert_packet(s, g, pkt, start, end)) < 0)
+        return ret;
+    return pkt->flags & ACQ_PKT_FLAG_WHOLE_FRAME && s->nb_streams == 1 ? write_until(s, g, start + 1) : 0;
 }
 
 int ff_gather_finish(AVFormatContext *s, FFGather *g)

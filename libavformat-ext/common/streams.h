@@ -16,6 +16,7 @@
 #define ACQ_MUX_MOV    "mov,mp4"
 #define ACQ_MUX_MPEGTS "mpegts"
 #define ACQ_MUX_NUT    "nut"
+#define ACQ_MUX_RTP    "rtp"
 #define ACQ_MUX_RELAY  "tee,hls,segment,stream_segment,ssegment"
 /* These take any stream as it is, or hand it on to another muxer: */
 #define ACQ_MUX_TRANSPARENT "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,fifo,rtp_mpegts"
@@ -29,6 +30,15 @@ static inline int ff_acq_is_picture_stream(const AVStream *st)
 static inline int ff_acq_is_timecode_track(const AVStream *st)
 {
     return st->codecpar->codec_type == AVMEDIA_TYPE_DATA && st->codecpar->codec_tag == MKTAG('t', 'm', 'c', 'd');
+}
+
+/** @return whether all of an output's streams are data streams */
+static inline int ff_acq_has_only_data(const AVFormatContext *s)
+{
+    for (unsigned i = 0; i < s->nb_streams; i++)
+        if (s->streams[i]->codecpar->codec_type != AVMEDIA_TYPE_DATA)
+            return 0;
+    return 1;
 }
 
 /** @return the stream that the metadata describes, or NULL if there is none or no telling which */

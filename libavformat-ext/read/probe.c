@@ -14,12 +14,30 @@
 #include "acq/st315.h"
 
 #include "../common/frame_parts.h"
+#include "../common/step_rate.h"
 #include "reader.h"
 
 static const char *const summary_items[] = {
     "camera",  "lens",           "focal_length_mm", "focus_distance_m",  "f_number",  "t_number",        "iso",
     "gain_db", "exposure_index", "shutter_time_s",  "shutter_angle_deg", "nd_filter", "white_balance_k",
 };
+
+/** In a transport stream without pictures, only the track's own timestamps tell the frame rate. */
+static int lacks_rate(const FFAcqReader *r, const AcqTrack *track)
+{
+    return r->container->is_transport && !ff_acq_frame_rate(r, track->program, track->st).num && !track->program->video;
+}
+
+static void note_step(AcqTrack *track, const AVPacket *pkt)
+{
+    const int64_t pts = av_rescale_q(pkt->pts, track->st->time_base, (AVRational){ 1, ACQ_STEP_CLOCK });
+
+    if (pkt->pts == AV_NOPTS_VALUE)
+        return;
+    if (track->probed && track->nb_steps < ACQ_RATE_STEPS && ff_acq_is_step(av_sat_sub64(pts, track->probe_pts)))
+        track->steps[track->nb_steps++] = pts - track->probe_pts;
+    track->probe_pts = pts;
+}
 
 int ff_acq_probe_wants_packet(AVFormatContext *s, const AVStream *st)
 {
@@ -30,7 +48,7 @@ int ff_acq_probe_wants_packet(AVFormatContext *s, const AVStream *st)
         return 0;
     stream = r->streams[st->index];
     if (stream->track)
-        return !stream->track->probed;
+        return !stream->track->probed || (lacks_rate(r, stream->track) && stream->track->nb_steps < ACQ_RATE_STEPS);
     return st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV && !stream->foreign;
 }
 
@@ -95,6 +113,7 @@ int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
     track = r->streams[pkt->stream_index]->track;
     if (!track || pkt->flags & AV_PKT_FLAG_DISCARD)
         return 0;
+    note_step(track, pkt);
     track->probed = 1;
     if (track->described && (!r->container->is_transport || pkt->pts != track->probe_frame->pts))
         return 0;
@@ -136,6 +155,8 @@ void ff_acq_probe_finish(AVFormatContext *s)
             ffstream(st)->need_context_update = 1;
             track->announced                  = 1;
         }
+        if (lacks_rate(r, track) && track->nb_steps)
+            st->avg_frame_rate = ff_acq_rate_from_steps(track->steps, track->nb_steps);
         if (track->announced)
             ff_acq_set_frame_rate(r, track);
     }

@@ -26,6 +26,8 @@
 /** How far a time address may move a pose. */
 #define ACQ_TIME_ADDRESS_REACH AV_TIME_BASE
 
+#define ACQ_RATE_STEPS 12
+
 #define ACQ_TOO_LARGE "refused: the limit is 1 MiB a frame"
 
 struct FFAcqReader;
@@ -88,12 +90,18 @@ typedef struct AcqTrack {
     int announced; ///< the track was known to hold metadata before the first packet was returned
     int described; ///< the stream has its tags
 
+    /* Above 30 frames a second: see time_address.c */
+    int64_t ltc_pair, ltc_frame; ///< 1 + the last LTC, and its frame
+    int pair_phase;              ///< 0 if not known, else 1 + the parity of the frames that start a pair
+
     int64_t cut_position; ///< of an rtmd sample that the file's end cuts off, which has been reported
 
     /* MPEG-TS */
     AcqWaiting *open_frame; ///< more PES packets may belong to it
     AVPacket *probe_frame;
-    int64_t disorder; ///< the most that timestamps have stepped back
+    int64_t probe_pts;
+    int steps[ACQ_RATE_STEPS], nb_steps; ///< between its first frames, where no video gives the rate
+    int64_t disorder;                    ///< the most that timestamps have stepped back
 } AcqTrack;
 
 typedef struct AcqStream {

@@ -39,8 +39,25 @@ static AVTimecode timecode_from_container(const FFAcqReader *r, const AcqTrack *
     return tc;
 }
 
-/** Above 30 frames a second LTC names a pair of frames. The frame is taken to be the one of them that address names. */
-static AVTimecode timecode_from_anc(const AcqTrack *track, const AVPacket *pkt, AVRational rate,
+/** Above 30 frames a second LTC names a pair of frames, and two frames in a row show which of them starts one. */
+static void follow_pairs(const FFAcqReader *r, AcqTrack *track, const AVPacket *pkt)
+{
+    const int framing = ff_anc_framing(track->codec_id);
+    const int fps     = ff_acq_timecode_counting(ff_acq_frame_rate(r, track->program, track->st), 0).fps;
+    int64_t frame, pair;
+    AcqSt12Time ltc;
+
+    if (fps <= 30 || framing < 0 || acq_anc_read_st12(framing, pkt->data, pkt->size, fps, &ltc) < 0)
+        return;
+    frame = ff_acq_frame_number(r, track, pkt->pts);
+    pair  = 1 + ((ltc.hours * 60 + ltc.minutes) * 60 + ltc.seconds) * 30 + ltc.frames;
+    if (track->ltc_pair && frame > track->ltc_frame && frame - 1 == track->ltc_frame)
+        track->pair_phase = 1 + ((pair == track->ltc_pair ? track->ltc_frame : frame) & 1);
+    track->ltc_pair  = pair;
+    track->ltc_frame = frame;
+}
+
+static AVTimecode timecode_from_anc(const AcqTrack *track, const AVPacket *pkt, int64_t frame, AVRational rate,
                                     const AcqSt315Time *address)
 {
     AVTimecode tc = ff_acq_timecode_counting(rate, 0);
@@ -48,13 +65,15 @@ static AVTimecode timecode_from_anc(const AcqTrack *track, const AVPacket *pkt, 
 
     if (acq_anc_read_st12(ff_anc_framing(track->codec_id), pkt->data, pkt->size, tc.fps, &time) < 0)
         return unknown;
-    tc = ff_acq_timecode_counting(rate, time.drop_frame);
-    tc.start =
-        count_frames(&tc, &(AcqSt315Time){ .hours        = time.hours,
-                                           .minutes      = time.minutes,
-                                           .seconds      = time.seconds,
-                                           .frames       = time.frames,
-                                           .second_field = time.second < 0 ? address->second_field : time.second });
+    /* Until the pairs are known, the frame is taken to be the one of its pair that the address names. */
+    if (time.second < 0)
+        time.second = track->pair_phase ? (frame & 1) != track->pair_phase - 1 : address->second_field;
+    tc       = ff_acq_timecode_counting(rate, time.drop_frame);
+    tc.start = count_frames(&tc, &(AcqSt315Time){ .hours        = time.hours,
+                                                  .minutes      = time.minutes,
+                                                  .seconds      = time.seconds,
+                                                  .frames       = time.frames,
+                                                  .second_field = time.second });
     return tc;
 }
 
@@ -84,7 +103,7 @@ static int64_t pose_offset(FFAcqReader *r, AcqTrack *track, const AVPacket *pkt,
     container = timecode_from_container(r, track, frame, rate);
     if (is_near(&address, &container, &distance))
         return av_rescale_q(distance, av_inv_q(rate), AV_TIME_BASE_Q);
-    anc = timecode_from_anc(track, pkt, rate, &address);
+    anc = timecode_from_anc(track, pkt, frame, rate, &address);
     if (is_near(&address, &anc, &distance))
         return av_rescale_q(distance, av_inv_q(rate), AV_TIME_BASE_Q);
 
@@ -105,6 +124,7 @@ int ff_acq_place_poses(FFAcqReader *r, AcqTrack *track, const AVPacket *pkt, Acq
     AcqSt315Pose pose;
     int size, ret;
 
+    follow_pairs(r, track, pkt);
     while ((size = acq_st315_read_pose(data, left, &pose)) > 0) {
         AcqSpan own = span;
 

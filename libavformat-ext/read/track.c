@@ -69,7 +69,7 @@ int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan s
         if (ret < 0)
             return ret;
     }
-    return payload->st315_size ? ff_acq_place_poses(r, track, pkt, span) : 0;
+    return ff_acq_place_poses(r, track, pkt, span);
 }
 
 int64_t ff_acq_patience(const FFAcqReader *r, const AcqProgram *program)

@@ -10,12 +10,13 @@
 
 #include "acq/anc.h"
 #include "acq/error.h"
+#include "acq/st12.h"
 #include "acq/st315.h"
+#include "libavcodec/ext/bsf/anc_codec.h"
 
 #include "stage.h"
 
 #define NB_CAMERAS 1000
-#define ATC_ID     0x60 /* the DID and the SDID of ST 12-2 */
 
 /* In an ST 315 packet's user data, after the label. */
 #define ST315_FORM   16
@@ -95,9 +96,9 @@ static int is_interlaced(const AcqGroup *group)
 static int is_wanted(const Frame *frame, const AcqDataStream *stream, const AVPacket *pkt, const AcqSt291Packet *packet)
 {
     /* In an interlaced picture, the frame after it may have become the second field. */
-    int is_shown = !(pkt->flags & ACQ_PKT_FLAG_EVENTS_ONLY) || is_interlaced(frame->group);
-    int is_timecode =
-        (packet->words[ACQ_ST291_DID] & 0xff) == ATC_ID && (packet->words[ACQ_ST291_SDID] & 0xff) == ATC_ID;
+    int is_shown    = !(pkt->flags & ACQ_PKT_FLAG_EVENTS_ONLY) || is_interlaced(frame->group);
+    int is_timecode = (packet->words[ACQ_ST291_DID] & 0xff) == ACQ_ST291_DID_ST12 &&
+                      (packet->words[ACQ_ST291_SDID] & 0xff) == ACQ_ST291_SDID_ST12;
 
     if (acq_st291_is_rdd18(packet))
         return pkt == stream->values && stream == frame->sets_from;
@@ -169,11 +170,12 @@ static void write_positions(Frame *frame, int index)
 /** @param out NULL to measure @return the size, or an error */
 static int write_frame(Frame *frame, int framing, uint8_t *out, int capacity)
 {
-    const AcqGroup *group = frame->group;
-    int ret               = 0;
+    const AcqGroup *group     = frame->group;
+    const AcqAncLayout layout = { .raster = ff_anc_raster(group->clock->codecpar, group->clock->avg_frame_rate) };
+    int ret                   = 0;
 
     frame->block_number = group->block_number;
-    acq_anc_writer_init(&frame->writer, framing, NULL, out, capacity);
+    acq_anc_writer_init(&frame->writer, framing, &layout, out, capacity);
     for (int i = 0; i < group->nb_streams; i++)
         copy_packets(frame, group->streams[i]);
     if (frame->writes_sets)
@@ -188,7 +190,7 @@ static int write_frame(Frame *frame, int framing, uint8_t *out, int capacity)
     for (int i = 0; i < group->nb_streams; i++)
         if (group->streams[i]->codec_id == AV_CODEC_ID_ST315)
             write_positions(frame, i);
-    if (ret >= 0)
+    if (ret >= 0 && (ret = acq_anc_writer_sort(&frame->writer)) >= 0)
         ret = acq_anc_writer_finish(&frame->writer);
     if (ret >= 0)
         return ret;
@@ -208,9 +210,16 @@ int ff_acq_build_ancillary(AcqMux *mux, AcqGroup *group, const AcqPicture *pictu
     find_cameras(&frame);
     if ((unchanged = find_unchanged(&frame, framing)))
         return av_packet_ref(out, unchanged);
-    if ((ret = write_frame(&frame, framing, NULL, 0)) < 0 || (ret = av_new_packet(out, ret)) < 0 ||
+    /* Sorting takes room for a second copy. */
+    if ((ret = write_frame(&frame, framing, NULL, 0)) < 0 ||
+        (ret = av_new_packet(out, FFMIN(2LL * ret + ACQ_ANC_MAX_PACKET_SIZE, INT_MAX))) < 0 ||
         (ret = write_frame(&frame, framing, out->data, out->size)) < 0)
         return ret;
+    av_shrink_packet(out, ret);
+    if (acq_anc_writer_outside(&frame.writer))
+        av_log_once(mux->s, AV_LOG_WARNING, AV_LOG_DEBUG, &mux->warned_of_lines,
+                    "Frame %" PRId64 ": %d packets go on lines beyond the vertical blanking, which SDI cannot carry.\n",
+                    picture->number, acq_anc_writer_outside(&frame.writer));
     group->block_number = frame.block_number;
     return 0;
 }

@@ -55,12 +55,12 @@ static int is_complete(const AcqMux *mux, const AcqOrder *order, const AcqPictur
     int64_t patience = av_rescale(mux->s->max_interleave_delta, mux->pictures_are_linked ? LINKED_PATIENCE : 1, 1);
     AcqSpan span     = ff_acq_order_span(order, picture);
 
-    if (!mux->video)
-        return is_flush || order->nb_waiting > 1;
+    if (!mux->video && (is_flush || order->nb_waiting < 2))
+        return is_flush;
     if (patience > 0 && ff_acq_order_backlog(order) > patience)
         return 1;
     for (const AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings; mapping++)
-        if (mapping->group && follows(mapping->group, order) &&
+        if (mapping->group && follows(mapping->group, order) && (mux->video || mapping->group->nb_streams > 1) &&
             !ff_acq_data_stream_is_ready(&mapping->data, picture, span, is_flush))
             return 0;
     return 1;
@@ -109,6 +109,31 @@ static void expect_links(AcqMux *mux)
         mux->groups[i]->is_direct = 0;
 }
 
+/** With no video to follow, a frame is where any of the group's streams has a packet. */
+static int add_frame(AcqGroup *group, const AVStream *st, const AVPacket *pkt)
+{
+    const AVRational time_base = group->clock->time_base;
+    AcqOrder *order            = group->order;
+    AVPacket times             = { .pts = pkt->pts, .dts = pkt->dts, .duration = pkt->duration };
+
+    av_packet_rescale_ts(&times, st->time_base, time_base);
+    if (group->nb_streams > 1 && times.pts != AV_NOPTS_VALUE) {
+        const AVRational rate =
+            ff_acq_is_rate(group->clock->avg_frame_rate) ? group->clock->avg_frame_rate : (AVRational){ 120, 1 };
+        const int64_t frame  = FFMAX(av_rescale_q(1, av_inv_q(rate), time_base), 1);
+        const int64_t middle = av_sat_add64(times.pts, frame / 2);
+
+        if (order->nb_shown &&
+            av_compare_ts(av_sat_sub64(middle, frame), time_base, group->last_pts, group->anc_out->time_base) < 0)
+            return 0;
+        for (int i = 0; i < order->nb_waiting; i++)
+            if (order->waiting[i].pts <= middle && order->waiting[i].pts > av_sat_sub64(middle, frame))
+                return 0;
+        times.duration = frame;
+    }
+    return ff_acq_order_add(order, group->clock, time_base, &times, 0, NULL);
+}
+
 static int write_data(AcqMux *mux, AcqMapping *mapping, AVPacket *pkt)
 {
     AcqGroup *group = mapping->group;
@@ -126,9 +151,8 @@ static int write_data(AcqMux *mux, AcqMapping *mapping, AVPacket *pkt)
         av_packet_rescale_ts(pkt, mapping->st->time_base, group->anc_out->time_base);
         return mux->target->write_direct(mux, group, pkt);
     }
-    /* With no video to follow, each packet that does not continue the last one is a frame. */
     if ((ret = ff_acq_data_stream_add(&mapping->data, pkt)) > 0 && !mux->video)
-        ret = ff_acq_order_add(group->order, mapping->st, mapping->st->time_base, pkt, 0, NULL);
+        ret = add_frame(group, mapping->st, pkt);
     if (ret < 0)
         return mux->error = ret;
     return write_complete_frames(mux, group->order, ACQ_ORDER_BY_DTS);

@@ -72,11 +72,15 @@ static const AcqTarget *find_target(const AVFormatContext *s)
     if (av_match_name(format->name, ACQ_MUX_MPEGTS))
         return &ff_acq_target_mpegts;
 #endif
+#if CONFIG_RTP_MUXER
+    if (av_match_name(format->name, ACQ_MUX_RTP) && ff_acq_has_only_data(s))
+        return &ff_acq_target_rtp;
+#endif
     if (av_match_name(format->name, ACQ_MUX_NUT))
         return &ff_acq_target_nut;
     if (av_match_name(format->name, ACQ_MUX_RELAY))
         return ff_acq_only_video(s) ? &ff_acq_target_relay : NULL;
-    if ((!format->video_codec && !format->audio_codec && strcmp(format->name, "data")) ||
+    if ((!format->video_codec && !format->audio_codec && strcmp(format->name, "data") != 0) ||
         av_match_name(format->name, ACQ_MUX_TRANSPARENT) || ffofmt(format)->write_uncoded_frame)
         return NULL;
     for (unsigned i = 0; i < s->nb_streams; i++)

@@ -27,7 +27,7 @@ typedef struct AcqGroup {
     AcqDataStream **streams; ///< in the order mapped
     int nb_streams;
 
-    const AVStream *clock; ///< the video, or else the only stream
+    const AVStream *clock; ///< the video, or else the first stream
     AcqOrder *order;       ///< of the clock's packets
     AcqOrder own_order;
     AVStream *sets_out; ///< the child's stream for RDD 18 sets, if any
@@ -36,6 +36,7 @@ typedef struct AcqGroup {
 
     AcqMerge merged;      ///< the present picture's RDD 18 sets
     uint8_t block_number; ///< of the last ST 315 packet
+    uint8_t cell_number;  ///< of the next cell of synchronous KLV
     int has_started;      ///< sets_out has had a packet
     int64_t last_pts;
     struct AVFifo *unwritten; ///< the pictures before the first with sets, for a track that may stay empty
@@ -74,7 +75,7 @@ typedef struct AcqMux {
     AcqClipXml xml; ///< that of the first group, in the targets that hold one
 
     AVPacket *in, *out;
-    int warned_of_rtmd, warned_of_merge, warned_of_position, warned_of_ancillary;
+    int warned_of_rtmd, warned_of_merge, warned_of_position, warned_of_ancillary, warned_of_lines;
 } AcqMux;
 
 /** A kind of container. */
@@ -99,7 +100,7 @@ typedef struct AcqTarget {
     void (*uninit)(AcqMux *mux);
 } AcqTarget;
 
-extern const AcqTarget ff_acq_target_mxf, ff_acq_target_mov, ff_acq_target_mpegts, ff_acq_target_nut,
+extern const AcqTarget ff_acq_target_mxf, ff_acq_target_mov, ff_acq_target_mpegts, ff_acq_target_nut, ff_acq_target_rtp,
     ff_acq_target_relay;
 
 /* setup.c */
