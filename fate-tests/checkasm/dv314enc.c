@@ -6,6 +6,7 @@
 
 #include "libavcodec/ext/dv314/enc/dsp.h"
 #include "libavcodec/ext/dv314/enc/lambda.h"
+#include "libavcodec/ext/dv314/tables.h"
 #include "tests/checkasm/checkasm.h"
 
 #include "../harness/guard.h"
@@ -103,15 +104,22 @@ static uint8_t *bytes_below(Scene *scene, int limit)
     return bytes;
 }
 
+/* Half of the time it is the end of the scan. */
+static int any_end(void)
+{
+    return rnd() & 1 ? 64 : 1 + (int)(rnd() % 63);
+}
+
 /* From empty to full, with every length of run and every size of amplitude. */
 static DV314Levels *any_levels(Scene *scene)
 {
     DV314Levels *levels = TAKE(DV314Levels, 1);
+    int end             = any_end();
 
     for (int lane = 0; lane < DV314_LANES; lane++) {
         int spacing = 1 << rnd() % 7, largest = (2 << rnd() % 8) - 1;
 
-        for (int position = 1; position < 64; position++)
+        for (int position = 1; position < end; position++)
             levels->amp[position][lane] = rnd() % spacing ? 0 : 1 + rnd() % largest;
     }
     return levels;
@@ -125,7 +133,7 @@ static DV314Survey *any_surveys(Scene *scene, int count)
     for (int i = 0; i < count; i++) {
         for (int lane = 0; lane < DV314_LANES; lane++) {
             for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
-                surveys[i].error[pattern][lane] = (rnd() & DV314_MAX_ERROR) >> lane % 24;
+                surveys[i].error[pattern][lane] = (float)((rnd() & DV314_MAX_ERROR) >> lane % 24);
                 surveys[i].bits[pattern][lane]  = (rnd() & 1023) >> lane % 10;
             }
             surveys[i].needs_class_3[lane] = -!(rnd() & 3);
@@ -133,6 +141,11 @@ static DV314Survey *any_surveys(Scene *scene, int count)
         }
     }
     return surveys;
+}
+
+static int any_pattern_count(void)
+{
+    return DV314_NB_PATTERNS - (int)(rnd() % (DV314_NB_PATTERNS - DV314_FINEST_PATTERN));
 }
 
 static DV314Exchange *any_exchange(Scene *scene)
@@ -233,26 +246,28 @@ static void check_join_areas(Scene *scene)
 static void check_choose_qno(Scene *scene)
 {
     int nb_blocks = rnd() & 1 ? 4 : NB_BLOCKS, nb_modes = 1 + (rnd() & 1);
+    int nb_patterns               = any_pattern_count();
     const DV314Survey *surveys    = any_surveys(scene, 2 * (nb_blocks - 1) + nb_modes);
     const DV314Exchange *exchange = any_exchange(scene);
 
-    declare_func(void, DV314MacroblockChoice *, const DV314Survey *, const DV314Exchange *, int, int);
+    declare_func(void, DV314MacroblockChoice *, const DV314Survey *, const DV314Exchange *, int, int, int);
 
-    COMPARE_OUTPUT(DV314MacroblockChoice, 1, surveys, exchange, nb_blocks, nb_modes);
+    COMPARE_OUTPUT(DV314MacroblockChoice, 1, surveys, exchange, nb_blocks, nb_modes, nb_patterns);
 }
 
 static void check_choose_class(Scene *scene)
 {
     int nb_modes                  = 1 + (rnd() & 1);
+    int nb_patterns               = any_pattern_count();
     const DV314Survey *surveys    = any_surveys(scene, nb_modes);
     const DV314Exchange *exchange = any_exchange(scene);
     uint32_t *qno                 = TAKE(uint32_t, DV314_LANES);
 
-    declare_func(void, DV314BlockChoice *, const DV314Survey *, const DV314Exchange *, const uint32_t *, int);
+    declare_func(void, DV314BlockChoice *, const DV314Survey *, const DV314Exchange *, const uint32_t *, int, int);
 
     for (int lane = 0; lane < DV314_LANES; lane++)
         qno[lane] = rnd() & 15;
-    COMPARE_OUTPUT(DV314BlockChoice, 1, surveys, exchange, qno, nb_modes);
+    COMPARE_OUTPUT(DV314BlockChoice, 1, surveys, exchange, qno, nb_modes, nb_patterns);
 }
 
 static void check_quantize(Scene *scene)
@@ -267,15 +282,31 @@ static void check_quantize(Scene *scene)
 
 static void check_trellis(Scene *scene)
 {
-    const DV314Spectrum *src   = weighted(scene);
+    DV314Spectrum *src         = weighted(scene);
     const uint8_t *pattern     = bytes_below(scene, DV314_NB_PATTERNS);
     DV314TrellisLambda *lambda = TAKE(DV314TrellisLambda, 1);
+    DV314Levels *want = TAKE(DV314Levels, 1), *got = TAKE(DV314Levels, 1);
+    uint16_t *want_bits = TAKE(uint16_t, DV314_LANES), *got_bits = TAKE(uint16_t, DV314_LANES);
 
-    declare_func(void, DV314Levels *, const DV314Spectrum *, const uint8_t *, const DV314TrellisLambda *);
+    declare_func(void, DV314Levels *, uint16_t *, const DV314Spectrum *, const uint8_t *, const DV314TrellisLambda *);
 
     for (int lane = 0; lane < DV314_LANES; lane++)
         dv314_set_trellis_lambda(lambda, lane, 1, rnd() % (DV314_MAX_TRELLIS_LAMBDA + 1) >> (lane & 1));
-    COMPARE_OUTPUT(DV314Levels, 1, src, pattern, lambda);
+
+    /* Kernels skip the empty end of the scan, so it ends anywhere, with values on either side of half a step. */
+    for (int position = any_end(); position < 64; position++) {
+        for (int lane = 0; lane < DV314_LANES; lane++)
+            src->coef[position][lane] =
+                64 * ff_dv314enc_tables.step[dv314_quant_area(position)][pattern[lane]] - (rnd() % 1024 != 0);
+    }
+    memset(got->amp[1], 0xff, sizeof(*got) - sizeof(got->amp[0]));
+    call_ref(want, want_bits, src, pattern, lambda);
+    call_new(got, got_bits, src, pattern, lambda);
+    expect_same(want, got, sizeof(*want));
+    expect_same(want_bits, got_bits, DV314_LANES * sizeof(*want_bits));
+    scene->dsp->count_bits(want_bits, got);
+    expect_same(want_bits, got_bits, DV314_LANES * sizeof(*want_bits));
+    bench_new(got, got_bits, src, pattern, lambda);
 }
 
 static void check_polish(Scene *scene)
@@ -311,11 +342,11 @@ static void check_measure_error(Scene *scene)
     const uint8_t *pattern   = bytes_below(scene, DV314_NB_PATTERNS);
     DV314Levels *levels      = TAKE(DV314Levels, 1);
 
-    declare_func(void, uint32_t *, const DV314Spectrum *, const uint8_t *, const DV314Levels *);
+    declare_func(void, float *, const DV314Spectrum *, const uint8_t *, const DV314Levels *);
 
     scene->dsp->quantize(levels, src, pattern);
     memset(levels->amp[1 + rnd() % 63], 0, DV314_LANES);
-    COMPARE_OUTPUT(uint32_t, DV314_LANES, src, pattern, levels);
+    COMPARE_OUTPUT(float, DV314_LANES, src, pattern, levels);
 }
 
 static void check_merge_levels(Scene *scene)
@@ -338,12 +369,17 @@ static void check_write_blocks(Scene *scene)
 
     declare_func(void, DV314Strings *, const DV314Levels *, const DV314Spectrum *, const uint8_t *);
 
-    memset(got, 0xff, sizeof(*got));
+    memset(got, 0x5a, sizeof(*got));
     call_ref(want, levels, src, class_number);
     call_new(got, levels, src, class_number);
     expect_same(want->bits, got->bits, sizeof(want->bits));
-    for (int lane = 0; lane < DV314_LANES; lane++)
-        expect_same(want->data[lane], got->data[lane], FFMAX((want->bits[lane] + 7) / 8, 16));
+    for (int lane = 0; lane < DV314_LANES; lane++) {
+        int whole = want->bits[lane] / 8;
+
+        expect_same(want->data[lane], got->data[lane], whole);
+        if ((want->data[lane][whole] ^ got->data[lane][whole]) >> (8 - want->bits[lane] % 8))
+            fail();
+    }
     bench_new(got, levels, src, class_number);
 }
 

@@ -70,6 +70,7 @@ static void check_format(enum AVPixelFormat format, int height)
         AVPacket *want = encode_picture(frame, preset_options[preset], 0);
 
         expect_from(want, frame, preset_options[preset], cpu_flags_up_to_avx2());
+        expect_from(want, frame, preset_options[preset], cpu_flags_up_to_sse4());
         check_threads(want, frame, preset_options[preset]);
         turn_over(frame);
         expect_from(want, frame, preset_options[preset], -1);

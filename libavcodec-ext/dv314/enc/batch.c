@@ -15,13 +15,12 @@ typedef struct Choices {
     DV314MacroblockChoice macroblocks;
     DV314BlockChoice blocks[DV314_MAX_BLOCKS];
     int lambda[DV314_BATCH_SEGMENTS];
-    int error[DV314_BATCH_SEGMENTS];
+    float error[DV314_BATCH_SEGMENTS];
 } Choices;
 
 av_cold void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset)
 {
-    *setup           = (DV314EncSetup){ .layout = dv314_layout(format), .preset = preset };
-    setup->nb_trials = preset == DV314_PRESET_FAST ? 5 : DV314_MAX_TRIALS;
+    *setup = (DV314EncSetup){ .layout = dv314_layout(format), .preset = preset };
     ff_dv314enc_dsp_init(&setup->dsp);
 
     for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
@@ -49,20 +48,31 @@ static void transform_in_likely_mode(const DV314EncSetup *setup, DV314Batch *bat
     }
 }
 
-static void transform_in_both_modes(const DV314EncSetup *setup, DV314Batch *batch)
+static void transform_in_other_mode(const DV314EncSetup *setup, DV314Batch *batch)
 {
     for (int block = 0; block < setup->nb_blocks; block++) {
-        setup->dsp.fdct(batch->spectra[block], &batch->samples[block]);
-        setup->dsp.weigh(&batch->spectra[block][0]);
-        setup->dsp.weigh(&batch->spectra[block][1]);
+        DV314Spectrum *spectra = batch->spectra[block];
+
+        setup->dsp.fdct(batch->unweighed, &batch->samples[block]);
+        for (int lane = 0; lane < DV314_LANES; lane++)
+            batch->unweighed->is_248[lane] = ~spectra[0].is_248[lane];
+        setup->dsp.merge_modes(batch->unweighed);
+        setup->dsp.weigh(batch->unweighed);
+        spectra[1] = batch->unweighed[0];
     }
 }
 
 static void merge_chosen_modes(const DV314EncSetup *setup, DV314Batch *batch)
 {
     for (int block = 0; block < setup->nb_blocks; block++) {
-        memcpy(batch->spectra[block][0].is_248, batch->blocks[block].is_248, sizeof(batch->blocks[block].is_248));
-        setup->dsp.merge_modes(batch->spectra[block]);
+        const uint16_t *is_second = batch->blocks[block].is_second;
+        DV314Spectrum *spectra    = batch->spectra[block];
+
+        /* is_248 serves as the mask, and is then set right. */
+        memcpy(spectra[0].is_248, is_second, sizeof(spectra[0].is_248));
+        setup->dsp.merge_modes(spectra);
+        for (int lane = 0; lane < DV314_LANES; lane++)
+            spectra[0].is_248[lane] = ~spectra[1].is_248[lane] ^ is_second[lane];
     }
 }
 
@@ -73,14 +83,13 @@ static void quantize_as_surveyed(const DV314EncSetup *setup, DV314Batch *batch)
 }
 
 /* A pattern that takes no more than this share of the budget, in percent, is the coarsest worth a look. */
-static int choose_steps(const DV314EncSetup *setup, DV314Batch *batch, int share, int trellis_follows)
+static void survey_likely_mode(const DV314EncSetup *setup, DV314Batch *batch, int share)
 {
     transform_in_likely_mode(setup, batch);
     ff_dv314enc_survey(setup, batch, setup->budget * share / 100);
-    return ff_dv314enc_allocate(setup, batch, 1, trellis_follows);
 }
 
-static void note_choices(const DV314EncSetup *setup, const DV314Batch *batch, Choices *dst, int nb_modes)
+static void note_choices(const DV314EncSetup *setup, const DV314Batch *batch, Choices *dst)
 {
     *dst = (Choices){ .macroblocks = batch->macroblocks };
     memcpy(dst->blocks, batch->blocks, sizeof(dst->blocks));
@@ -91,9 +100,7 @@ static void note_choices(const DV314EncSetup *setup, const DV314Batch *batch, Ch
 
         for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++)
             dst->error[lane / DV314_MBS_PER_SEGMENT] +=
-                batch->surveys[block][choice->is_248[lane] & 1].error[choice->pattern[lane]][lane];
-        if (nb_modes == 1)
-            memcpy(choice->is_248, batch->spectra[block]->is_248, sizeof(choice->is_248));
+                batch->surveys[block][choice->is_second[lane] & 1].error[choice->pattern[lane]][lane];
     }
 }
 
@@ -103,7 +110,7 @@ static void restore_segment(const DV314EncSetup *setup, DV314Batch *batch, const
     for (int lane = DV314_MBS_PER_SEGMENT * segment; lane < DV314_MBS_PER_SEGMENT * (segment + 1); lane++) {
         batch->macroblocks.qno[lane] = src->macroblocks.qno[lane];
         for (int block = 0; block < setup->nb_blocks; block++) {
-            batch->blocks[block].is_248[lane]       = src->blocks[block].is_248[lane];
+            batch->blocks[block].is_second[lane]    = src->blocks[block].is_second[lane];
             batch->blocks[block].class_number[lane] = src->blocks[block].class_number[lane];
             batch->blocks[block].pattern[lane]      = src->blocks[block].pattern[lane];
         }
@@ -118,11 +125,10 @@ static void choose_again_by_trellis(const DV314EncSetup *setup, DV314Batch *batc
 {
     Choices first, second;
 
-    note_choices(setup, batch, &first, 1);
-    transform_in_both_modes(setup, batch);
+    note_choices(setup, batch, &first);
     ff_dv314enc_survey_by_trellis(setup, batch);
-    ff_dv314enc_allocate(setup, batch, 2, 0);
-    note_choices(setup, batch, &second, 2);
+    ff_dv314enc_allocate(setup, batch, 2, DV314_MAX_TRIALS, 0);
+    note_choices(setup, batch, &second);
 
     for (int segment = 0; segment < batch->nb_segments; segment++)
         if (second.error[segment] > first.error[segment] + first.error[segment] / 16)
@@ -132,7 +138,8 @@ static void choose_again_by_trellis(const DV314EncSetup *setup, DV314Batch *batc
 
 static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    if (choose_steps(setup, batch, 85, 0))
+    survey_likely_mode(setup, batch, 85);
+    if (ff_dv314enc_allocate(setup, batch, 1, 3, 0))
         quantize_as_surveyed(setup, batch);
     else
         ff_dv314enc_fit(setup, batch, 3);
@@ -140,15 +147,19 @@ static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
 
 static void search_medium(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    choose_steps(setup, batch, 55, 1);
-    ff_dv314enc_fit(setup, batch, 3);
+    survey_likely_mode(setup, batch, 70);
+    ff_dv314enc_allocate(setup, batch, 1, 3, 1);
+    ff_dv314enc_fit(setup, batch, 2);
 }
 
 static void search_slow(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    choose_steps(setup, batch, 55, 1);
+    survey_likely_mode(setup, batch, 70);
+    transform_in_other_mode(setup, batch);
+    ff_dv314enc_survey_other_mode(setup, batch);
+    ff_dv314enc_allocate(setup, batch, 2, 3, 1);
     choose_again_by_trellis(setup, batch);
-    ff_dv314enc_fit(setup, batch, 5);
+    ff_dv314enc_fit(setup, batch, 4);
     ff_dv314enc_polish(setup, batch);
 }
 

@@ -17,8 +17,12 @@
 
 #define DV314_LANES 64
 
-/** The 64 pairs of QNO and class give only this many different sets of four steps. */
-#define DV314_NB_PATTERNS 13
+/**
+ * The 64 pairs of QNO and class give only this many different sets of four steps. The first two are
+ * the finest of class 3. The others run from the finest of all to the coarsest.
+ */
+#define DV314_NB_PATTERNS    13
+#define DV314_FINEST_PATTERN 2
 
 #define DV314_EOB_BITS  4
 #define DV314_MAX_ERROR 0xffffff
@@ -44,13 +48,13 @@ typedef struct DV314Levels {
     uint8_t amp[64][DV314_LANES];
 } DV314Levels;
 
-/** A block is at most 12 + 63 * 16 + 4 bits, and is written in steps that go up to 8 bytes further. */
+/** A block is at most 12 + 63 * 16 + 4 bits, and is written and read in steps that go up to 16 bytes further. */
 #define DV314_STRING_SIZE 144
 
-/** The blocks as they stand in the stream. The first 16 bytes are zero beyond the string; the rest may be anything. */
+/** The blocks as they stand in the stream. What follows a string may be anything. */
 typedef struct DV314Strings {
+    uint16_t bits[DV314_LANES]; ///< first, since kernels touch a few bytes before each string
     uint8_t data[DV314_LANES][DV314_STRING_SIZE];
-    uint16_t bits[DV314_LANES];
 } DV314Strings;
 
 /** What one quantiser area costs with one step. */
@@ -64,15 +68,18 @@ typedef struct DV314AreaCost {
 
 /** What each pattern of steps would cost. */
 typedef struct DV314Survey {
-    uint32_t error[DV314_NB_PATTERNS][DV314_LANES]; ///< squared and summed, in 1/16, up to DV314_MAX_ERROR
-    uint16_t bits[DV314_NB_PATTERNS][DV314_LANES];  ///< of the AC codes and EOB
+    float error[DV314_NB_PATTERNS][DV314_LANES];   ///< squared and summed, in 1/16, up to DV314_MAX_ERROR
+    uint16_t bits[DV314_NB_PATTERNS][DV314_LANES]; ///< of the AC codes and EOB
     uint16_t needs_class_3[DV314_LANES];
     uint16_t is_smooth[DV314_LANES]; ///< counts only in the first of a block's surveys
 } DV314Survey;
 
-/** Each macro block's lambda as in lambda.h: [0] for ordinary blocks, [1] for smooth ones. */
+/**
+ * What a unit of a survey's error is worth to each macro block, in 1/8 bit: [0] in ordinary blocks, [1] in smooth
+ * ones. The factors have 8 significant bits and meet errors in one multiplication, which every processor rounds alike.
+ */
 typedef struct DV314Exchange {
-    uint8_t lambda[2][DV314_LANES];
+    float rate[2][DV314_LANES];
 } DV314Exchange;
 
 typedef struct DV314MacroblockChoice {
@@ -81,7 +88,7 @@ typedef struct DV314MacroblockChoice {
 } DV314MacroblockChoice;
 
 typedef struct DV314BlockChoice {
-    uint16_t is_248[DV314_LANES]; ///< all bits if the second survey was the better
+    uint16_t is_second[DV314_LANES]; ///< all bits if the second survey was the better
     uint8_t class_number[DV314_LANES];
     uint8_t pattern[DV314_LANES];
 } DV314BlockChoice;
@@ -116,19 +123,20 @@ typedef struct DV314EncDSPContext {
     /**
      * Give each macro block the QNO that costs least if each block then takes its cheapest class and mode.
      * @param surveys [block][2], of which the first nb_modes (1 or 2) count
+     * @param nb_patterns how many have been surveyed, which is more than DV314_FINEST_PATTERN
      */
     void (*choose_qno)(DV314MacroblockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
-                       int nb_blocks, int nb_modes);
+                       int nb_blocks, int nb_modes, int nb_patterns);
 
     /** Give one block of each macro block the class and mode that choose_qno() counted on. */
     void (*choose_class)(DV314BlockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
-                         const uint32_t *qno, int nb_modes);
+                         const uint32_t *qno, int nb_modes, int nb_patterns);
 
     /** Round, with a bias towards zero. */
     void (*quantize)(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern);
 
-    /** Find the levels with the least error + lambda * bits. */
-    void (*trellis)(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern,
+    /** Find the levels with the least error + lambda * bits, and count the bits as count_bits() does. */
+    void (*trellis)(DV314Levels *dst, uint16_t *bits, const DV314Spectrum *src, const uint8_t *pattern,
                     const DV314TrellisLambda *lambda);
 
     /**
@@ -142,7 +150,7 @@ typedef struct DV314EncDSPContext {
     void (*count_bits)(uint16_t *bits, const DV314Levels *levels);
 
     /** Measure as in DV314Survey.error. */
-    void (*measure_error)(uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern, const DV314Levels *levels);
+    void (*measure_error)(float *error, const DV314Spectrum *src, const uint8_t *pattern, const DV314Levels *levels);
 
     /** Copy the levels of the lanes whose source is index. */
     void (*merge_levels)(DV314Levels *dst, const DV314Levels *src, const uint8_t *source, int index);
@@ -150,6 +158,8 @@ typedef struct DV314EncDSPContext {
     /** Write each block's header, codes and EOB. */
     void (*write_blocks)(DV314Strings *dst, const DV314Levels *levels, const DV314Spectrum *spectrum,
                          const uint8_t *class_number);
+
+    int is_assembly; ///< whether these are more than the C references
 } DV314EncDSPContext;
 
 void ff_dv314enc_dsp_init(DV314EncDSPContext *dsp);
@@ -160,6 +170,7 @@ void ff_dv314enc_trellis_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_choose_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_polish_init(DV314EncDSPContext *dsp);
 void ff_dv314enc_write_init(DV314EncDSPContext *dsp);
+void ff_dv314enc_dsp_init_aarch64(DV314EncDSPContext *dsp);
 void ff_dv314enc_dsp_init_x86(DV314EncDSPContext *dsp);
 
 #endif /* AVCODEC_EXT_DV314_ENC_DSP_H */

@@ -15,11 +15,12 @@
 DECLARE_ALIGNED(64, DV314EncTables, ff_dv314enc_tables);
 
 /* clang-format off */
-/* log2 of the steps. Classes 0 to 2 use the first nine, and class 3 the last nine. */
+/* log2 of the steps. Classes 0 to 2 use patterns 2 to 10, and class 3 the first two and the last seven. */
 static const uint8_t pattern_steps[DV314_NB_PATTERNS][4] = {
+    { 1, 1, 1, 1 }, { 1, 1, 1, 2 },
     { 0, 0, 0, 0 }, { 0, 0, 0, 1 }, { 0, 0, 1, 1 }, { 0, 1, 1, 2 },
     { 1, 1, 2, 2 }, { 1, 2, 2, 3 }, { 2, 2, 3, 3 }, { 2, 3, 3, 4 }, { 3, 3, 4, 4 },
-    { 1, 1, 1, 1 }, { 1, 1, 1, 2 }, { 3, 4, 4, 5 }, { 4, 4, 5, 5 },
+    { 3, 4, 4, 5 }, { 4, 4, 5, 5 },
 };
 
 /*
@@ -65,8 +66,10 @@ static av_cold void init_patterns(DV314EncTables *t)
             av_assert0(pattern < DV314_NB_PATTERNS);
             t->pattern[qno][class_number] = pattern;
             t->class_for[pattern][0][qno] = class_number;
-            if (class_number == 3)
+            if (class_number == 3) {
                 t->class_for[pattern][1][qno] = class_number;
+                t->class_3_pattern[qno]       = pattern;
+            }
         }
     }
 }
@@ -146,6 +149,50 @@ static av_cold void init_lengths(DV314EncTables *t)
     memcpy(t->lower_saves, lower_saves, sizeof(lower_saves));
 }
 
+/* The code of a level, without its sign, or of a run of zeros; with every bit inverted. */
+static av_cold int inverted_code(const DV314EncTables *t, int amp, int run)
+{
+    return (int)(av_zero_extend(~t->code[dv314_token(amp, run)], dv314_code_bits(amp, run)) >> !!amp);
+}
+
+static av_cold void init_short_codes(DV314EncTables *t)
+{
+    int used = DV314_ESCAPED_AMP + 1;
+
+    for (int i = 0; i < DV314_NB_CODES; i++)
+        if (ff_dv314_codes[i].amp && ff_dv314_codes[i].run)
+            t->joint_amps[ff_dv314_codes[i].run] = ff_dv314_codes[i].amp;
+
+    for (int run = 0; run < 16; run++) {
+        t->joint_start[run] = run ? used - 1 : 0;
+        used += t->joint_amps[run];
+
+        for (int amp = 1; amp <= (run ? t->joint_amps[run] : DV314_ESCAPED_AMP); amp++) {
+            int bits = dv314_code_bits(amp, run), family = FFMIN(bits, 15), code = inverted_code(t, amp, run);
+
+            /* A family's codes are consecutive, so their low four bits tell them apart. */
+            t->short_code[t->joint_start[run] + amp] = 16 * family + (code & 15);
+            if (!t->family_bits[family] || code < t->family_base[family])
+                t->family_base[family] = code;
+            t->family_bits[family] = bits;
+        }
+    }
+    for (int i = 1; i < used; i++) {
+        int family = t->short_code[i] >> 4;
+
+        t->short_code[i] = 16 * family + ((t->short_code[i] - t->family_base[family]) & 15);
+    }
+    for (int family = 0; family < 16; family++)
+        t->family_base[family] -= 16 * family;
+    for (int i = 0; i < DV314_NB_SHORT_CODES; i++)
+        t->short_code_xor[i] = t->short_code[i] ^ (i < 16 ? 0 : t->short_code[i - 16]);
+
+    for (int run = 1; run < 8; run++) {
+        t->zeros_bits[run] = dv314_code_bits(0, run - 1);
+        t->zeros_base[run] = inverted_code(t, 0, run - 1) + run;
+    }
+}
+
 /* 8-8 must be set first. */
 static av_cold void set_by_mode(DV314ByMode *entry, enum DV314DCTMode mode, double value)
 {
@@ -182,24 +229,32 @@ static av_cold double dct_factor(int k, int angle)
 static av_cold void init_basis(DV314EncTables *t)
 {
     for (int mode = DV314_DCT_88; mode <= DV314_DCT_248; mode++) {
-        for (int i = 0; i < 64 * 64; i++) {
-            int h = i / 64 % 8, v = i / 64 / 8, x = i % 8, y = i / 8 % 8;
-            double vertical = mode == DV314_DCT_88 ? dct_factor(v, 2 * y + 1)
-                                                   : dct_factor(v % 4, 2 * (y | 1)) * (v >= 4 && y % 2 ? -1 : 1);
+        for (int i = 0; i < 64; i++) {
+            DV314Basis *basis = &t->basis[ff_dv314_scan_position[mode][i]];
+            int h = i % 8, v = i / 8, is_difference = mode == DV314_DCT_248 && v >= 4;
 
-            set_by_mode(&t->basis[ff_dv314_scan_position[mode][i / 64]][i % 64], mode,
-                        65536 * dct_factor(h, 2 * x + 1) * vertical);
+            for (int sample = 0; sample < 16; sample++) {
+                int x = sample % 4, y = sample / 4;
+                double vertical = mode == DV314_DCT_88 ? dct_factor(v, 2 * y + 1) : dct_factor(v % 4, 2 * (y | 1));
+
+                set_by_mode(&basis->quadrant[sample], mode,
+                            (is_difference && y % 2 ? -65536 : 65536) * dct_factor(h, 2 * x + 1) * vertical);
+            }
+            set_by_mode(&basis->mirror_x, mode, h % 2 ? -1 : 1);
+            set_by_mode(&basis->mirror_y, mode, v % 2 != is_difference ? -1 : 1);
         }
     }
 }
 
 static av_cold void init_tables(void)
 {
-    for (int i = 0; i < 16; i++)
-        ff_dv314enc_tables.error_scale[i] = (dv314_halving(2 * i) - 1) >> 7;
+    for (int lambda = 0; lambda <= DV314_MAX_EXCHANGE_LAMBDA; lambda++)
+        ff_dv314enc_tables.exchange_rate[lambda] =
+            ldexpf((float)(dv314_halving(lambda % 16 * 2) >> 7), -5 - lambda / 16);
     init_patterns(&ff_dv314enc_tables);
     init_codes(&ff_dv314enc_tables);
     init_lengths(&ff_dv314enc_tables);
+    init_short_codes(&ff_dv314enc_tables);
     init_weights(&ff_dv314enc_tables);
     init_basis(&ff_dv314enc_tables);
 }

@@ -15,10 +15,12 @@
 
 #include "dsp.h"
 
-#define DV314_NB_AMP_GROUPS 14
-#define DV314_NB_TOKENS     (256 * 132)
-#define DV314_EOB_TOKEN     (2 * 64) ///< token 2 * 65 has no bits; x86/write.asm uses both
-#define DV314_NO_CLASS      0x80
+#define DV314_NB_AMP_GROUPS  14
+#define DV314_NB_TOKENS      (256 * 132)
+#define DV314_EOB_TOKEN      (2 * 64)
+#define DV314_ESCAPED_AMP    23 ///< the least amplitude without a code of its own
+#define DV314_NB_SHORT_CODES 96 ///< 84, rounded up to whole vectors
+#define DV314_NO_CLASS       0x80
 
 /** A value for each DCT mode. Each stands twice, since x86 broadcasts 32 bits from memory at no cost. */
 typedef struct DV314ByMode {
@@ -26,7 +28,13 @@ typedef struct DV314ByMode {
     uint16_t xor_248[2];
 } DV314ByMode;
 
-/** x86/common.asm repeats the layout of the members up to code_bits. */
+/** A coefficient's part in the inverse DCT. In both modes, the other quadrants are mirror images but for the sign. */
+typedef struct DV314Basis {
+    DV314ByMode quadrant[16];       ///< the top left 4x4 samples, in 1/65536, signed
+    DV314ByMode mirror_x, mirror_y; ///< 1 or -1
+} DV314Basis;
+
+/** x86/common.asm and aarch64/offsets.h repeat the layout of the members up to basis. */
 typedef struct DV314EncTables {
     /* By area and pattern. */
     uint8_t step[4][16];
@@ -45,7 +53,20 @@ typedef struct DV314EncTables {
     uint8_t run_cost[16][16]; ///< run_bits by run and group, in 1/8 bit
     uint8_t group_cost[16];   ///< group_bits in 1/8 bit; 255 for an amplitude of 0
 
-    uint8_t error_scale[16];                     ///< 256 * 2^(-n / 16), up to 255
+    /*
+     * The codes, for byte shuffles. A code begins with ones, so inverted and without its sign it fits in a byte.
+     * Codes of one length form a family. A short code is 16 times the family, plus the place within it.
+     */
+    uint8_t joint_amps[16];                       ///< by run, up to 15: amplitudes up to this share one code with it
+    uint8_t joint_start[16];                      ///< by run: where its row of short_code starts
+    uint8_t family_bits[16];                      ///< with the sign
+    uint8_t short_code[DV314_NB_SHORT_CODES];     ///< by row and amplitude; the first row is for a run of 0
+    uint8_t short_code_xor[DV314_NB_SHORT_CODES]; ///< as run_bits_xor
+    uint8_t family_base[16];                      ///< the inverted code less the short code
+    uint8_t zeros_bits[16];                       ///< by run, up to 7: of the code for the zeros alone
+    uint8_t zeros_base[16];                       ///< that code inverted, plus the run
+
+    uint8_t class_3_pattern[16];                 ///< by QNO
     uint8_t class_for[DV314_NB_PATTERNS][2][16]; ///< by pattern, whether it must be class 3, and QNO
 
     /* By position in the scan. */
@@ -55,13 +76,14 @@ typedef struct DV314EncTables {
         DV314ByMode energy;  ///< the reciprocal's square, in 1/4096
     } weights[64];
 
-    DV314ByMode basis[64][64]; ///< by position and sample: the inverse DCT, in 1/65536, signed
+    DV314Basis basis[64]; ///< by position in the scan
 
     /* By token. */
     uint32_t code[DV314_NB_TOKENS];
     uint8_t code_bits[DV314_NB_TOKENS];
 
-    uint8_t pattern[16][4]; ///< by QNO and class
+    uint8_t pattern[16][4];   ///< by QNO and class
+    float exchange_rate[256]; ///< by lambda; see DV314Exchange
 } DV314EncTables;
 
 extern attribute_visibility_hidden DV314EncTables ff_dv314enc_tables;

@@ -22,15 +22,6 @@ typedef struct Search {
     int lambda;
 } Search;
 
-static int attempt_bits(const DV314Attempt *attempt, int nb_blocks, int segment)
-{
-    int sum = 0;
-
-    for (int block = 0; block < nb_blocks; block++)
-        sum += dv314_segment_sum(attempt->bits[block], segment);
-    return sum;
-}
-
 /* Notes an attempt's result and picks the lambda for the next. */
 static void advance_search(Search *search, int attempt, int bits, int budget)
 {
@@ -47,7 +38,7 @@ static void advance_search(Search *search, int attempt, int bits, int budget)
                  ROUNDED_DIV((search->under.lambda - search->over.lambda) * (search->over.bits - budget), span);
     } else {
         /* Aim past the budget, and further each time, to get an attempt on its other side. */
-        int stride = (2 + FFMIN(FFABS(bits - budget) / 6, 24)) << attempt;
+        int stride = (3 + FFMIN(FFABS(bits - budget) / 9, 24)) << attempt;
 
         lambda = search->lambda + (bits <= budget ? -stride : stride);
     }
@@ -108,11 +99,13 @@ static void make_attempt(const DV314EncSetup *setup, DV314Batch *batch, int inde
 
         dv314_select_lambda(&lambda, &pair, batch->surveys[block]->is_smooth);
         /* The last resort, DC alone, fits whatever the picture. */
-        if (index == DV314_MAX_ATTEMPTS - 1)
+        if (index == DV314_MAX_ATTEMPTS - 1) {
             memset(levels, 0, sizeof(*levels));
-        else
-            setup->dsp.trellis(levels, batch->spectra[block], batch->blocks[block].pattern, &lambda);
-        setup->dsp.count_bits(attempt->bits[block], levels);
+            setup->dsp.count_bits(attempt->bits[block], levels);
+        } else {
+            setup->dsp.trellis(levels, attempt->bits[block], batch->spectra[block], batch->blocks[block].pattern,
+                               &lambda);
+        }
     }
 }
 
@@ -122,14 +115,20 @@ void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attem
     DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
     int all_settled = 0, all_at_best = 0, attempt;
 
+    /* The trellis usually meets the budget with a little less lambda than the choice of steps took. */
     for (int segment = 0; segment < batch->nb_segments; segment++)
-        searches[segment] = (Search){ .under.attempt = -1, .over.attempt = -1, .lambda = batch->lambda[segment] };
+        searches[segment] =
+            (Search){ .under.attempt = -1, .over.attempt = -1, .lambda = FFMAX(batch->lambda[segment] - 5, 0) };
 
     for (attempt = 0; (attempt < nb_attempts && !all_at_best) || !all_settled; attempt++) {
+        int totals[DV314_BATCH_SEGMENTS];
+
         make_attempt(setup, batch, attempt, searches);
+        dv314_sum_segments(totals, batch->attempts[attempt].bits[0], sizeof(batch->attempts->bits[0]),
+                           setup->nb_blocks);
         all_settled = all_at_best = 1;
         for (int segment = 0; segment < batch->nb_segments; segment++) {
-            int bits = attempt_bits(&batch->attempts[attempt], setup->nb_blocks, segment);
+            int bits = totals[segment];
 
             all_at_best &= bits <= setup->budget && searches[segment].lambda <= 1;
             advance_search(&searches[segment], attempt, bits, setup->budget);

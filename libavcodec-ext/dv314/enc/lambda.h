@@ -12,13 +12,12 @@
 #ifndef AVCODEC_EXT_DV314_ENC_LAMBDA_H
 #define AVCODEC_EXT_DV314_ENC_LAMBDA_H
 
-#include <string.h>
-
 #include "libavutil/common.h"
 #include "libavutil/intreadwrite.h"
 
 #include "../layout.h"
 #include "dsp.h"
+#include "enctables.h"
 
 #define DV314_MAX_EXCHANGE_LAMBDA 255
 #define DV314_MAX_TRELLIS_LAMBDA  400
@@ -50,8 +49,13 @@ static inline int dv314_smooth_lambda(int lambda)
 
 static inline void dv314_set_exchange(DV314Exchange *exchange, int first_lane, int nb_lanes, int lambda)
 {
-    memset(exchange->lambda[0] + first_lane, lambda, nb_lanes);
-    memset(exchange->lambda[1] + first_lane, dv314_smooth_lambda(lambda), nb_lanes);
+    float ordinary = ff_dv314enc_tables.exchange_rate[lambda];
+    float smooth   = ff_dv314enc_tables.exchange_rate[dv314_smooth_lambda(lambda)];
+
+    for (int lane = first_lane; lane < first_lane + nb_lanes; lane++) {
+        exchange->rate[0][lane] = ordinary;
+        exchange->rate[1][lane] = smooth;
+    }
 }
 
 static inline void dv314_set_trellis_lambda(DV314TrellisLambda *dst, int first_lane, int nb_lanes, int lambda)

@@ -3,6 +3,16 @@
 /**
  * @file
  * The three passes that spread the blocks over a segment.
+ *
+ * The second and third pass fill the same free spaces in the same order, so
+ * they are done as one. Each macro block's filler begins with the overflows of
+ * its own blocks. If these are more than its spaces hold, the rest goes to the
+ * segment's pool; if they are less, the filler is made up from the pool. Every
+ * space then takes the next bits of the filler.
+ *
+ * All of this is appending: a copy may run on past its end, since the next one
+ * overwrites the excess. Nearly every copy can thus have the same length, and
+ * needs neither a mask nor a branch.
  */
 
 #include <string.h>
@@ -13,87 +23,147 @@
 
 #include "batch.h"
 
-#define SEGMENT_SIZE  (DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE)
-#define SEGMENT_AREAS (DV314_MBS_PER_SEGMENT * DV314_AREAS_PER_MB)
+#define WORD_BYTES 7  ///< what a 64-bit load is sure to hold, wherever it begins in a byte
+#define LEAD       8  ///< bytes before a buffer's first bit, since a copy also reads what comes before
+#define SLACK      40 ///< bytes that a copy may run on
+
+#define SEGMENT_SIZE (DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE)
 
 /* A 4:2:2 area without a block holds an empty one. */
 static const uint8_t extra_area[16] = { 0x80, 0x06 };
 
-/* Bits counted from the start of a buffer. */
-typedef struct Span {
-    int start, end;
-} Span;
+typedef struct Filler {
+    uint8_t data[LEAD + DV314_MAX_BLOCKS * DV314_STRING_SIZE + SLACK];
+    int end;    ///< of the overflows, as a position in bits
+    int wanted; ///< the position that would fill all spaces
+} Filler;
 
-typedef struct SpanQueue {
-    Span spans[SEGMENT_AREAS];
-    int head, tail;
-} SpanQueue;
-
-static av_always_inline void push(SpanQueue *queue, int start, int end)
+/*
+ * Positions are in bits. It always copies least_words, and more if count needs them.
+ * The bits that precede the position in its byte come from before, which is dst or what has just been copied to it.
+ */
+static av_always_inline void append(uint8_t *dst, const uint8_t *before, unsigned to, const uint8_t *src, unsigned from,
+                                    int count, int least_words)
 {
-    queue->spans[queue->tail] = (Span){ start, end };
-    queue->tail += start < end;
+    unsigned kept = to % 8, shift = (from - kept) % 8;
+    // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): it loses track of bytes stored as words
+    uint64_t old = (uint64_t)before[to / 8] << 56, mask = UINT64_MAX >> kept, word;
+
+    dst += to / 8;
+    src += (from - kept) / 8;
+    word = AV_RB64(src) << shift;
+    AV_WB64(dst, (old & ~mask) | (word & mask));
+    for (ptrdiff_t i = 1; i < least_words; i++)
+        AV_WB64(dst + WORD_BYTES * i, AV_RB64(src + WORD_BYTES * i) << shift);
+    for (ptrdiff_t i = least_words; 8L * WORD_BYTES * i < count + (int)kept; i++)
+        AV_WB64(dst + WORD_BYTES * i, AV_RB64(src + WORD_BYTES * i) << shift);
 }
 
-/* Moves overflows into free spaces, which hold zeros, until either runs out. */
-static av_always_inline void spread(uint8_t *dst, SpanQueue *spaces, const uint8_t *strings, SpanQueue *overflows)
+static av_always_inline int area_room(int area)
 {
-    while (spaces->head < spaces->tail && overflows->head < overflows->tail) {
-        Span *to = &spaces->spans[spaces->head], *from = &overflows->spans[overflows->head];
-        int count     = FFMIN3(to->end - to->start, from->end - from->start, 56);
-        uint64_t bits = AV_RB64(strings + (from->start >> 3)) << (from->start & 7) & ~(UINT64_MAX >> count);
-        uint8_t *at   = dst + (to->start >> 3);
+    return 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area));
+}
 
-        AV_WB64(at, AV_RB64(at) | bits >> (to->start & 7));
-        to->start += count;
-        from->start += count;
-        spaces->head += to->start == to->end;
-        overflows->head += from->start == from->end;
+static av_always_inline void add_overflow(Filler *filler, const DV314Strings *strings, int lane, int area, int words)
+{
+    int excess = strings->bits[lane] - area_room(area), overflow = FFMAX(excess, 0);
+
+    append(filler->data, filler->data, filler->end, strings->data[lane], area_room(area), overflow, words);
+    filler->end += overflow;
+    filler->wanted += overflow - excess;
+}
+
+/* The numbers of words cover the usual overflow of each kind of block. */
+static av_always_inline void collect_overflows(Filler *filler, const DV314Strings *strings, int lane, int is_422)
+{
+    filler->data[LEAD] = 0;
+    filler->end = filler->wanted = 8 * LEAD;
+    if (is_422) {
+        filler->wanted += 2 * (area_room(1) - 16);
+        add_overflow(filler, strings++, lane, 0, 5);
+        add_overflow(filler, strings++, lane, 2, 5);
+    } else {
+        add_overflow(filler, strings++, lane, 0, 3);
+        add_overflow(filler, strings++, lane, 1, 3);
+        add_overflow(filler, strings++, lane, 2, 3);
+        add_overflow(filler, strings++, lane, 3, 3);
+    }
+    add_overflow(filler, strings++, lane, 4, 2);
+    add_overflow(filler, strings, lane, 5, 2);
+}
+
+static av_always_inline void share_through_pool(Filler *fillers)
+{
+    uint8_t pool[LEAD + SEGMENT_SIZE + SLACK] = { 0 };
+    int end = 8 * LEAD, taken = 8 * LEAD;
+
+    for (Filler *f = fillers; f < fillers + DV314_MBS_PER_SEGMENT; f++) {
+        int rest = FFMAX(f->end - f->wanted, 0);
+
+        av_assert0(end + rest <= 8 * SEGMENT_SIZE);
+        append(pool, pool, end, f->data, f->wanted, rest, 5);
+        end += rest;
+    }
+    pool[end / 8] &= 0xff00 >> end % 8;
+    memset(pool + end / 8 + 1, 0, SLACK - 1);
+
+    for (Filler *f = fillers; f < fillers + DV314_MBS_PER_SEGMENT; f++) {
+        int lack = FFMAX(f->wanted - f->end, 0);
+
+        append(f->data, f->data, f->end, pool, taken, lack, 5);
+        taken += lack;
+    }
+    av_assert0(taken >= end);
+}
+
+/* Returns the position in the filler after what the area has taken. */
+static av_always_inline int fill_area(uint8_t *out, int area, const uint8_t *string, int bits, const Filler *filler,
+                                      int from)
+{
+    bits = FFMIN(bits, area_room(area));
+    memcpy(out + dv314_area_offset(area), string, 16);
+    append(out + dv314_area_offset(area), string, bits, filler->data, from, 0, 2);
+    return from + area_room(area) - bits;
+}
+
+static av_always_inline void fill_macroblock(uint8_t *out, const DV314Strings *strings, int lane, const Filler *filler,
+                                             int is_422)
+{
+    int from = 8 * LEAD;
+
+#define BLOCK(area, block) fill_area(out, area, strings[block].data[lane], strings[block].bits[lane], filler, from)
+    from = BLOCK(0, 0);
+    from = is_422 ? fill_area(out, 1, extra_area, 16, filler, from) : BLOCK(1, 1);
+    from = BLOCK(2, is_422 ? 1 : 2);
+    from = is_422 ? fill_area(out, 3, extra_area, 16, filler, from) : BLOCK(3, 3);
+    from = BLOCK(4, is_422 ? 2 : 4);
+    BLOCK(5, is_422 ? 3 : 5);
+#undef BLOCK
+}
+
+static av_always_inline void pack(const DV314Batch *batch, int segment, uint8_t *dst, int is_422)
+{
+    int first_lane = DV314_MBS_PER_SEGMENT * segment;
+    Filler fillers[DV314_MBS_PER_SEGMENT];
+
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
+        collect_overflows(&fillers[member], batch->strings, first_lane + member, is_422);
+    share_through_pool(fillers);
+
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++, dst += DV314_DIF_BLOCK_SIZE) {
+        uint8_t out[DV314_DIF_BLOCK_SIZE + 16];
+
+        fill_macroblock(out, batch->strings, first_lane + member, &fillers[member], is_422);
+        dst[3] = batch->macroblocks.qno[first_lane + member];
+        memcpy(dst + 4, out + 4, DV314_DIF_BLOCK_SIZE - 4);
     }
 }
 
-/* Copying a fixed number is faster than a loop whose length cannot be predicted. */
-static av_always_inline void append(SpanQueue *dst, const SpanQueue *of_macroblock)
+/* Without av_flatten, GCC leaves some of the many byte swaps as calls. */
+av_flatten void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, int segment, uint8_t *dst)
 {
-    memcpy(dst->spans + dst->tail, of_macroblock->spans + of_macroblock->head, DV314_AREAS_PER_MB * sizeof(Span));
-    dst->tail += of_macroblock->tail - of_macroblock->head;
-}
-
-void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, int segment, uint8_t *dst)
-{
-    const uint8_t *strings = (const uint8_t *)batch->strings;
-    uint8_t out[SEGMENT_SIZE + 16];
-    SpanQueue spaces[2], overflows[2]; // of the macro block, and of the segment
-
-    spaces[1].head = spaces[1].tail = overflows[1].head = overflows[1].tail = 0;
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
-        int lane = DV314_MBS_PER_SEGMENT * segment + member, block = 0;
-
-        spaces[0].head = spaces[0].tail = overflows[0].head = overflows[0].tail = 0;
-        out[DV314_DIF_BLOCK_SIZE * member + 3]                                  = batch->macroblocks.qno[lane];
-        for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-            int offset = DV314_DIF_BLOCK_SIZE * member + dv314_area_offset(area);
-            int room   = 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area));
-            int bits   = 16;
-
-            if (dv314_is_extra_area(setup->layout, area)) {
-                memcpy(out + offset, extra_area, 16);
-            } else {
-                const uint8_t *string = batch->strings[block].data[lane];
-
-                bits = batch->strings[block++].bits[lane];
-                memcpy(out + offset, string, 16);
-                push(&overflows[0], 8 * (string - strings) + room, 8 * (string - strings) + bits);
-            }
-            push(&spaces[0], 8 * offset + bits, 8 * offset + room);
-        }
-        spread(out, &spaces[0], strings, &overflows[0]);
-        append(&spaces[1], &spaces[0]);
-        append(&overflows[1], &overflows[0]);
-    }
-    spread(out, &spaces[1], strings, &overflows[1]);
-    av_assert0(overflows[1].head == overflows[1].tail);
-
-    for (int offset = 3; offset < SEGMENT_SIZE; offset += DV314_DIF_BLOCK_SIZE)
-        memcpy(dst + offset, out + offset, DV314_DIF_BLOCK_SIZE - 3);
+    if (setup->layout->pix_fmt == AV_PIX_FMT_YUV422P)
+        pack(batch, segment, dst, 1);
+    else
+        pack(batch, segment, dst, 0);
 }

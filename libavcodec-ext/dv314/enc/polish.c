@@ -18,8 +18,14 @@
 /* Greater values could need class 3. */
 #define MAX_POLISHED 248
 
+/* A half, in 1/256, less what FFmpeg's decoders lose at mid grey by their gain of 16383/16384. */
+#define ROUNDING 125
+
+/* A smaller gain is as likely to come from the difference between this transform and a decoder's. */
+#define LEAST_GAIN 2
+
 typedef struct Block {
-    int16_t residual[64]; ///< by sample: decoded, before rounding, minus source, in 1/128
+    int16_t residual[16][4]; ///< by sample and mirror image: decoded, plus ROUNDING, minus source, in 1/256
     unsigned is_248;
 } Block;
 
@@ -31,30 +37,39 @@ static av_always_inline int decoded_magnitude(const Block *block, int position, 
     return 32 * dv314_mul_q15(4 * weighted, inverse);
 }
 
-/* What a sample gains if a coefficient grows by change / 32. */
-static av_always_inline int effect(const Block *block, int position, int sample, int change)
+/* The residual if a coefficient grew by change / 32. */
+static av_always_inline void change_residual(int16_t dst[16][4], const Block *block, int position, int change)
 {
-    int16_t basis = dv314_by_mode(&ff_dv314enc_tables.basis[position][sample], block->is_248);
+    const DV314Basis *basis = &ff_dv314enc_tables.basis[position];
+    int16_t changes[4];
 
-    return dv314_mul_q15((int16_t)(2 * change), basis);
+    changes[0] = (int16_t)(4 * change);
+    changes[1] = (int16_t)(changes[0] * (int16_t)dv314_by_mode(&basis->mirror_x, block->is_248));
+    changes[2] = (int16_t)(changes[0] * (int16_t)dv314_by_mode(&basis->mirror_y, block->is_248));
+    changes[3] = (int16_t)(changes[1] * (int16_t)dv314_by_mode(&basis->mirror_y, block->is_248));
+    for (int sample = 0; sample < 16; sample++) {
+        int16_t factor = (int16_t)dv314_by_mode(&basis->quadrant[sample], block->is_248);
+
+        for (int image = 0; image < 4; image++)
+            dst[sample][image] = (int16_t)(block->residual[sample][image] + dv314_mul_q15(changes[image], factor));
+    }
 }
 
 static av_always_inline void apply_change(Block *block, int position, int change)
 {
-    for (int sample = 0; sample < 64; sample++)
-        block->residual[sample] += effect(block, position, sample, change);
+    change_residual(block->residual, block, position, change);
 }
 
 /* Only differences are used, so the low 16 bits are enough. */
 static av_always_inline int error_after(const Block *block, int position, int change)
 {
+    int16_t residual[16][4];
     int sum = 0;
 
-    for (int sample = 0; sample < 64; sample++) {
-        int error = ((int16_t)(block->residual[sample] + effect(block, position, sample, change)) + 64) >> 7;
-
-        sum += error * error;
-    }
+    change_residual(residual, block, position, change);
+    for (int sample = 0; sample < 16; sample++)
+        for (int image = 0; image < 4; image++)
+            sum += (residual[sample][image] >> 8) * (residual[sample][image] >> 8);
     return sum;
 }
 
@@ -76,6 +91,8 @@ static av_always_inline void polish_lane(DV314Levels *levels, const DV314Spectru
     Block block = { .is_248 = src->is_248[lane] };
     int run     = 0, error;
 
+    for (int i = 0; i < 64; i++)
+        block.residual[i / 4][i % 4] = ROUNDING;
     apply_change(&block, 0, 128 * dv314_coded_dc(src->coef[0][lane]) - (int16_t)src->coef[0][lane]);
     for (int position = 1; position < 64; position++) {
         int step    = ff_dv314enc_tables.step[dv314_quant_area(position)][pattern],
@@ -99,7 +116,7 @@ static av_always_inline void polish_lane(DV314Levels *levels, const DV314Spectru
             int more_bits =
                 bits_around(levels, lane, position, run, other) - bits_around(levels, lane, position, run, amp);
 
-            if ((int16_t)(new_error - error) + dv314_mul_q15(512 * more_bits, lambda) < 0) {
+            if ((int16_t)(new_error - error) + dv314_mul_q15(512 * more_bits, lambda) <= -LEAST_GAIN) {
                 apply_change(&block, position, change);
                 levels->amp[position][lane] = amp = other;
                 error                             = new_error;

@@ -11,13 +11,13 @@
 #include "dsp.h"
 #include "enctables.h"
 
-/* In 1/65536 step. */
-static av_always_inline uint32_t rounded_steps(unsigned coef, int area, int pattern)
+/* In 1/64 step, to the nearest, plus the rounding. */
+static av_always_inline int rounded_steps(unsigned coef, int area, int pattern)
 {
     const DV314EncTables *t = &ff_dv314enc_tables;
-    unsigned biased         = coef + 2 * t->rounding[area][pattern] * t->step[area][pattern];
+    unsigned biased         = coef + (2 * t->rounding[area][pattern] + 1) * t->step[area][pattern] - 1;
 
-    return FFMIN(biased, UINT16_MAX) * 4 * t->inverse_step[area][pattern];
+    return (int)(FFMIN(biased, UINT16_MAX) * t->inverse_step[area][pattern] >> 8);
 }
 
 static av_always_inline uint32_t squared_error(const DV314Spectrum *src, int position, int lane, int decoded)
@@ -36,14 +36,14 @@ static int survey_area_c(DV314AreaCost *dst, const DV314Spectrum *src, int area,
 
     for (int lane = 0; lane < DV314_LANES; lane++) {
         int bits = 0, run = 0, first = 0, leading = 0;
-        uint32_t squares = 0; // in 1/8192 of the step's
+        int squares = 0; // in 1/4096 of the step's
 
         for (int position = dv314_area_start[area]; position < dv314_area_start[area + 1]; position++) {
-            uint32_t steps = rounded_steps(src->coef[position][lane], area, pattern);
-            int error      = (steps >> 2 & 0x3fff) - 256 * t->rounding[area][pattern];
-            int amp        = FFMIN(steps >> 16, 255);
+            int steps = rounded_steps(src->coef[position][lane], area, pattern);
+            int error = (steps & 63) - t->rounding[area][pattern];
+            int amp   = FFMIN(steps >> 6, 255);
 
-            squares += dv314_mul_q15(error, error);
+            squares += error * error;
             bits += amp ? dv314_code_bits(amp, first ? run : 0) : 0;
             if (!first) {
                 first   = amp;
@@ -51,8 +51,8 @@ static int survey_area_c(DV314AreaCost *dst, const DV314Spectrum *src, int area,
             }
             run = amp ? 0 : run + 1;
         }
-        dst->error[lane] = (uint64_t)FFMIN(squares, UINT16_MAX) * t->area_energy[area][pattern] * step * step >> 13;
-        dst->bits[lane]  = bits;
+        dst->error[lane]       = (uint64_t)squares * t->area_energy[area][pattern] * step * step >> 12;
+        dst->bits[lane]        = bits;
         dst->first_group[lane] = t->amp_group[FFMIN(first, 23)];
         dst->leading[lane]     = leading;
         dst->trailing[lane]    = first ? FFMIN(run, 15) : run;
@@ -75,7 +75,7 @@ static void join_areas_c(DV314Survey *dst, const DV314AreaCost *const areas[4], 
             bits += cost->bits[lane] + ff_dv314enc_tables.run_cost[FFMIN(run + cost->leading[lane], 15)][group] / 8;
             run = (group ? 0 : run) + cost->trailing[lane];
         }
-        dst->error[pattern][lane] = error;
+        dst->error[pattern][lane] = (float)error;
         dst->bits[pattern][lane]  = bits;
     }
 }
@@ -86,7 +86,7 @@ static void quantize_c(DV314Levels *dst, const DV314Spectrum *src, const uint8_t
         int area = dv314_quant_area(position);
 
         for (int lane = 0; lane < DV314_LANES; lane++)
-            dst->amp[position][lane] = FFMIN(rounded_steps(src->coef[position][lane], area, pattern[lane]) >> 16, 255);
+            dst->amp[position][lane] = FFMIN(rounded_steps(src->coef[position][lane], area, pattern[lane]) >> 6, 255);
     }
 }
 
@@ -105,8 +105,7 @@ static void count_bits_c(uint16_t *bits, const DV314Levels *levels)
     }
 }
 
-static void measure_error_c(uint32_t *error, const DV314Spectrum *src, const uint8_t *pattern,
-                            const DV314Levels *levels)
+static void measure_error_c(float *error, const DV314Spectrum *src, const uint8_t *pattern, const DV314Levels *levels)
 {
     for (int lane = 0; lane < DV314_LANES; lane++) {
         uint32_t sum = 0;
@@ -116,7 +115,7 @@ static void measure_error_c(uint32_t *error, const DV314Spectrum *src, const uin
 
             sum += squared_error(src, position, lane, levels->amp[position][lane] * step);
         }
-        error[lane] = FFMIN(sum >> 4, DV314_MAX_ERROR);
+        error[lane] = (float)FFMIN(sum >> 4, DV314_MAX_ERROR);
     }
 }
 

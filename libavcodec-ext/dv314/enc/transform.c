@@ -32,7 +32,7 @@ enum {
 #define SMOOTH_MAGNITUDE (8 * 64)
 
 /* How much cheaper 2-4-8 must look. Without it, noise would decide between equals. */
-#define MODE_BIAS 24
+#define MODE_BIAS 72
 
 static av_always_inline int dot4(const int *x, int a, int b, int c, int d)
 {
@@ -111,9 +111,15 @@ static void fdct_c(DV314Spectrum dst[2], const DV314Samples *src)
  */
 static av_always_inline int apparent_cost(int16_t coef)
 {
-    int size = FFMAX(FFABS(coef) - 12, 0);
+    int size = FFMIN(FFABS(coef) >> 3, 255);
 
-    return FFMIN(size, 20) + FFMIN(size >> 2, 48 + (size >> 4));
+    return 4 * av_clip(size - 1, 0, 4) + FFMIN(size, ((size + 1) / 2 + 57) / 2);
+}
+
+/* A level costs more the later it stands in the scan, where runs are long. */
+static av_always_inline int position_weight(int position)
+{
+    return 5 + position / 8;
 }
 
 static void guess_mode_c(DV314Spectrum both[2])
@@ -122,8 +128,9 @@ static void guess_mode_c(DV314Spectrum both[2])
         int saving = 0;
 
         for (int position = 1; position < 64; position++)
-            saving += apparent_cost(both[0].coef[position][lane]) - apparent_cost(both[1].coef[position][lane]);
-        both[0].is_248[lane] = -(saving > MODE_BIAS);
+            saving += position_weight(position) *
+                      (apparent_cost(both[0].coef[position][lane]) - apparent_cost(both[1].coef[position][lane]));
+        both[0].is_248[lane] = -((int16_t)(MODE_BIAS - saving) < 0);
     }
 }
 

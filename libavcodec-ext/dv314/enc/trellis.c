@@ -17,8 +17,8 @@
 #include "dsp.h"
 #include "enctables.h"
 
-/* A level may follow the best path, or one that ends at most this far back. More would gain under 0.003 dB. */
-#define WINDOW 3
+/* A level may follow the best path, or one that ends at most this far back. More would gain about 0.003 dB. */
+#define WINDOW 2
 
 typedef struct Candidate {
     int amp;
@@ -55,13 +55,14 @@ static av_always_inline Candidate find_candidate(const DV314Spectrum *src, int p
     return (Candidate){ FFMIN(nearest, 255), gain };
 }
 
-static av_always_inline void trellis_lane(DV314Levels *dst, const DV314Spectrum *src, int lane, int pattern,
-                                          const DV314TrellisLambda *lambda)
+/* Returns the bits. */
+static av_always_inline int trellis_lane(DV314Levels *dst, const DV314Spectrum *src, int lane, int pattern,
+                                         const DV314TrellisLambda *lambda)
 {
     const DV314EncTables *t = &ff_dv314enc_tables;
     uint8_t behind[WINDOW]; // by run: how much more than the best path the one that ends there costs
     uint8_t run_before[64];
-    int best_run = 0, next;
+    int best_run = 0, bits = DV314_EOB_BITS, next;
 
     memset(behind, 255, sizeof(behind));
     behind[0] = 0;
@@ -95,18 +96,21 @@ static av_always_inline void trellis_lane(DV314Levels *dst, const DV314Spectrum 
 
     next = 63 - best_run;
     for (int position = 63; position > 0; position--) {
-        if (position == next)
+        if (position == next) {
+            bits += dv314_code_bits(dst->amp[position][lane], run_before[position]);
             next -= run_before[position] + 1;
-        else
+        } else {
             dst->amp[position][lane] = 0;
+        }
     }
+    return bits;
 }
 
-static void trellis_c(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern,
+static void trellis_c(DV314Levels *dst, uint16_t *bits, const DV314Spectrum *src, const uint8_t *pattern,
                       const DV314TrellisLambda *lambda)
 {
     for (int lane = 0; lane < DV314_LANES; lane++)
-        trellis_lane(dst, src, lane, pattern[lane], lambda);
+        bits[lane] = trellis_lane(dst, src, lane, pattern[lane], lambda);
 }
 
 av_cold void ff_dv314enc_trellis_init(DV314EncDSPContext *dsp)

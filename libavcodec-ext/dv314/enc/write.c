@@ -3,9 +3,16 @@
 /**
  * @file
  * Reference kernels from levels to codes.
+ *
+ * The assembly has no branch that depends on one block. Up to the last position
+ * at which any lane has a level, it gives every position a slot of 0 to 16 bits.
+ * A level that shares no code with its run has a zero before it, whose slot
+ * takes the code for the run. EOB has the slot after the last position.
+ *
+ * Codes begin with ones, so inverted, all but the last 9 bits of a slot are zero.
+ * Four slots, shifted to the bytes of their string, then fit in a piece of 64
+ * bits. Strings start as all ones, and scalar code exclusive-ors each piece in.
  */
-
-#include <string.h>
 
 #include "libavutil/common.h"
 #include "libavutil/intreadwrite.h"
@@ -45,7 +52,6 @@ static void write_blocks_c(DV314Strings *dst, const DV314Levels *levels, const D
         Writer writer = { .dst = dst->data[lane] };
         int run       = 0;
 
-        memset(dst->data[lane], 0, 16);
         put_code(&writer, (dc & 511) << 3 | (spectrum->is_248[lane] & 4) | class_number[lane], DV314_BLOCK_HEADER_BITS);
         for (int position = 1; position < 64; position++) {
             int amp   = levels->amp[position][lane];

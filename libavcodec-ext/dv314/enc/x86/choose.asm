@@ -8,7 +8,7 @@ struc MacroblockChoice
 endstruc
 
 struc BlockChoice
-    .is_248:       resw LANES
+    .is_second:    resw LANES
     .class_number: resb LANES
     .pattern:      resb LANES
 endstruc
@@ -16,9 +16,10 @@ endstruc
 %define TAG_BITS 13
 
 VECTOR dwords_1,     dd, 1
-VECTOR dwords_5,     dd, 5
-VECTOR low_byte_only, dd, 0x80808000
-VECTOR low_nibble,   dd, 0x8080800f
+VECTOR most_error,   dd, 65535.0
+VECTOR unsurveyed,   dd, 0x13000 << TAG_BITS | 1023
+VECTOR class_3,      dd, 3 << 24
+VECTOR second_mode,  dd, 1 << 16
 VECTOR tag_mask,     dd, (1 << TAG_BITS) - 1
 VECTOR top_byte_only, dd, 0x808080
 ; Puts each of the first words of a vector in both halves of a dword.
@@ -37,37 +38,34 @@ twice_bytes:
 
 SECTION .text
 
-; Sets m12-m15 for COST, for the block at bitsq.
+; Sets m12, m14 and m15 for COST, for the block at bitsq.
 %macro LOAD_EXCHANGE 0
-    pmovzxbd      m13, [exchangeq + laneq]
-    pmovzxbd      m12, [exchangeq + laneq + LANES]
+    mova          m12, [exchangeq + 4 * laneq]
     pmovsxwd      m14, [bitsq + Survey.is_smooth]
-    SELECT        m13, m12, m14
-    por           m14, m13, [low_byte_only]
-    pand          m14, [low_nibble]
-    LOOKUP        m12, Tables.error_scale, m14
-    psrld         m13, 4
-    paddd         m13, [dwords_5]
-    mova          m14, [low_words]
+    SELECT        m12, [exchangeq + 4 * laneq + 4 * LANES], m14
+    mova          m14, [most_error]
 %if mmsize == 64
     mova          m15, [twice_words]
-%else
+%elif mmsize == 32
     mova          m15, [twice_bytes]
 %endif
 %endmacro
 
 ; Eight times the bits, shifted by TAG_BITS, is the bits in the high word. Uses m11.
 %macro COST 3 ; dst, address of the errors, of the bits
-    pmulld         %1, m12, [%2]
-    vpsrlvd        %1, %1, m13
-    pminud         %1, m14
+    mulps          %1, m12, [%2]
+    minps          %1, m14
+    cvttps2dq      %1, %1
     pslld          %1, TAG_BITS
 %if mmsize == 64
     mova         ym11, [%3]
     vpermw        m11, m15, m11
-%else
+%elif mmsize == 32
     vbroadcasti128 m11, [%3]
     pshufb        m11, m15
+%else
+    movq          m11, [%3]
+    punpcklwd     m11, m11
 %endif
     paddd          %1, m11
 %endmacro
@@ -77,7 +75,9 @@ SECTION .text
 %define LOW     16                  ; by pattern: the cost in classes 0 to 2
 %define CLASS_3 (LOW + NB_PATTERNS)
 
-; Classes 0 to 2 use patterns 0 to 8, and class 3 patterns 4 to 12.
+%define IS_LOW(pattern)     (pattern >= 2 && pattern <= 10)
+%define IS_CLASS_3(pattern) (pattern < 2 || pattern >= 6)
+
 %macro COST_PATTERNS 1 ; number of modes
     pmovsxwd       m8, [bitsq + Survey.needs_class_3]
 %if %1 == 2
@@ -85,11 +85,15 @@ SECTION .text
 %endif
 %assign %%p 0
 %rep NB_PATTERNS
+    %if %%p > 2
+    cmp     patternsd, %%p
+    je .add
+    %endif
     COST           m0, errorq + %%p * 4 * LANES, bitsq + Survey.bits + %%p * ROW
     %if %1 == 2
     COST           m1, errorq + %%p * 4 * LANES + Survey_size, bitsq + Survey.bits + %%p * ROW + Survey_size
     %endif
-    %if %%p <= 8
+    %if IS_LOW(%%p)
     por            m2, m0, m8
         %if %1 == 2
     por            m3, m1, m9
@@ -97,7 +101,7 @@ SECTION .text
         %endif
     mova [rsp + (LOW + %%p) * mmsize], m2
     %endif
-    %if %%p >= 4
+    %if IS_CLASS_3(%%p)
         %if %1 == 2
     pminud         m0, m1
         %endif
@@ -107,28 +111,34 @@ SECTION .text
 %endrep
 %endmacro
 
-; With the costs of patterns 0 to 8 in m0-m8.
+; With the costs of patterns 2 to 10 in m2-m10.
 %macro ADD_LEAST 5 ; QNO, the patterns of its classes
-    pminud         m9, m%2, [rsp + (CLASS_3 + %5) * mmsize]
+    pminud         m0, m%2, [rsp + (CLASS_3 + %5) * mmsize]
 %if %3 != %2
-    pminud         m9, m%3
+    pminud         m0, m%3
 %endif
 %if %4 != %3
-    pminud         m9, m%4
+    pminud         m0, m%4
 %endif
 %if mmsize == 64
     %assign %%sum 16 + %1
-    paddd  m %+ %%sum, m9
+    paddd  m %+ %%sum, m0
 %else
-    paddd          m9, [rsp + (SUMS + %1) * mmsize]
-    mova [rsp + (SUMS + %1) * mmsize], m9
+    paddd          m0, [rsp + (SUMS + %1) * mmsize]
+    mova [rsp + (SUMS + %1) * mmsize], m0
 %endif
 %endmacro
 
 %macro CHOOSE_QNO 0
-cglobal dv314enc_choose_qno, 5, 10, mmsize / 2, mmsize * (CLASS_3 + NB_PATTERNS), \
-                             dst, surveys, exchange, blocks, modes, lane, count, error, bits, tables
-    lea       tablesq, [dv314enc_tables]
+cglobal dv314enc_choose_qno, 6, 10, 16 + 16 * (mmsize / 64), mmsize * (CLASS_3 + NB_PATTERNS), \
+                             dst, surveys, exchange, blocks, modes, patterns, lane, count, error, bits
+    mova           m0, [unsurveyed]
+%assign i 3
+%rep NB_PATTERNS - 3
+    mova [rsp + (LOW + i) * mmsize], m0
+    mova [rsp + (CLASS_3 + i) * mmsize], m0
+%assign i i + 1
+%endrep
     xor         laned, laned
 .lanes:
     pxor           m0, m0
@@ -154,27 +164,27 @@ cglobal dv314enc_choose_qno, 5, 10, mmsize / 2, mmsize * (CLASS_3 + NB_PATTERNS)
 .two_modes:
     COST_PATTERNS   2
 .add:
-%assign i 0
+%assign i 2
 %rep 9
     mova       m %+ i, [rsp + (LOW + i) * mmsize]
 %assign i i + 1
 %endrep
-    ADD_LEAST       0, 5, 7, 8, 12
-    ADD_LEAST       1, 5, 6, 8, 11
-    ADD_LEAST       2, 4, 6, 7, 11
-    ADD_LEAST       3, 4, 5, 7, 8
-    ADD_LEAST       4, 3, 5, 6, 8
-    ADD_LEAST       5, 3, 4, 6, 7
-    ADD_LEAST       6, 2, 4, 5, 7
-    ADD_LEAST       7, 2, 3, 5, 6
-    ADD_LEAST       8, 1, 3, 4, 6
-    ADD_LEAST       9, 0, 2, 4, 5
-    ADD_LEAST      10, 0, 2, 3, 5
-    ADD_LEAST      11, 0, 1, 3, 4
-    ADD_LEAST      12, 0, 0, 2, 4
-    ADD_LEAST      13, 0, 0, 2, 10
-    ADD_LEAST      14, 0, 0, 1, 9
-    ADD_LEAST      15, 0, 0, 0, 9
+    ADD_LEAST       0,  7,  9, 10, 12
+    ADD_LEAST       1,  7,  8, 10, 11
+    ADD_LEAST       2,  6,  8,  9, 11
+    ADD_LEAST       3,  6,  7,  9, 10
+    ADD_LEAST       4,  5,  7,  8, 10
+    ADD_LEAST       5,  5,  6,  8,  9
+    ADD_LEAST       6,  4,  6,  7,  9
+    ADD_LEAST       7,  4,  5,  7,  8
+    ADD_LEAST       8,  3,  5,  6,  8
+    ADD_LEAST       9,  2,  4,  6,  7
+    ADD_LEAST      10,  2,  4,  5,  7
+    ADD_LEAST      11,  2,  3,  5,  6
+    ADD_LEAST      12,  2,  2,  4,  6
+    ADD_LEAST      13,  2,  2,  4,  1
+    ADD_LEAST      14,  2,  2,  3,  0
+    ADD_LEAST      15,  2,  2,  2,  0
     add        errorq, 2 * Survey_size
     add         bitsq, 2 * Survey_size
     dec        countd
@@ -194,7 +204,8 @@ cglobal dv314enc_choose_qno, 5, 10, mmsize / 2, mmsize * (CLASS_3 + NB_PATTERNS)
     %else
     pminud         m0, [rsp + (SUMS + i) * mmsize]
     pcmpeqd        m3, m0, [rsp + (SUMS + i) * mmsize]
-    vpblendvb      m1, m1, m2, m3
+    pand           m3, m2
+    pmaxsd         m1, m3
     %endif
     paddd          m2, [dwords_1]
 %assign i i + 1
@@ -211,7 +222,7 @@ cglobal dv314enc_choose_qno, 5, 10, mmsize / 2, mmsize * (CLASS_3 + NB_PATTERNS)
 %macro STORE_DWORDS_AS 3 ; b or w, address, register number (destroyed)
 %if mmsize == 64
     vpmovd%1     [%2], m%3
-%else
+%elif mmsize == 32
     vextracti128  xm0, m%3, 1
     packssdw     xm%3, xm0
     %ifidn %1, w
@@ -220,19 +231,31 @@ cglobal dv314enc_choose_qno, 5, 10, mmsize / 2, mmsize * (CLASS_3 + NB_PATTERNS)
     packuswb     xm%3, xm%3
     movq         [%2], xm%3
     %endif
+%else
+    packssdw      m%3, m%3
+    %ifidn %1, w
+    movq         [%2], m%3
+    %else
+    packuswb      m%3, m%3
+    movd         [%2], m%3
+    %endif
 %endif
 %endmacro
 
 %macro CHOOSE_CLASS 0
 ; An option is a dword of class << 24, mode << 16 and pattern. m4 is the best one, m5 its cost and m6 the next.
-cglobal dv314enc_choose_class, 5, 11, 16, dst, surveys, exchange, qno, modes, tables, lane, count, error, bits, pattern
+cglobal dv314enc_choose_class, 6, 12, 16, dst, surveys, exchange, qno, modes, patterns, tables, lane, count, error, \
+                                          bits, pattern
+    shl     patternsd, 5
     lea       tablesq, [dv314enc_tables]
     xor         laned, laned
 .lanes:
     mova           m7, [qnoq + 4 * laneq]
     pslld          m7, 24
     por            m7, [top_byte_only]
-    pxor           m4, m4
+    LOOKUP         m4, Tables.class_3, m7
+    psrld          m4, 24
+    por            m4, [class_3]
     pxor           m6, m6
     psubd          m5, m6, [dwords_1]
     lea        errorq, [surveysq + 4 * laneq + Survey.error]
@@ -259,13 +282,13 @@ cglobal dv314enc_choose_class, 5, 11, 16, dst, surveys, exchange, qno, modes, ta
     pminud         m0, m5
     pcmpeqd        m2, m0, m5
     mova           m5, m0
-    vpblendvb      m4, m1, m4, m2
+    KEEP_OR_TAKE   m4, m1, m2
 %endif
     paddd          m6, [dwords_1]
     add      patternd, 32
-    cmp      patternd, 32 * NB_PATTERNS
+    cmp      patternd, patternsd
     jb .pattern
-    paddd          m6, m14, [dwords_1]
+    mova           m6, [second_mode]
     add        errorq, Survey_size
     add         bitsq, Survey_size
     dec        countd
@@ -274,8 +297,8 @@ cglobal dv314enc_choose_class, 5, 11, 16, dst, surveys, exchange, qno, modes, ta
     pslld          m1, m4, 15
     psrad          m1, 31
     psrld          m2, m4, 24
-    pand           m4, m14
-    STORE_DWORDS_AS w, dstq + 2 * laneq + BlockChoice.is_248, 1
+    pand           m4, [low_words]
+    STORE_DWORDS_AS w, dstq + 2 * laneq + BlockChoice.is_second, 1
     STORE_DWORDS_AS b, dstq + laneq + BlockChoice.class_number, 2
     STORE_DWORDS_AS b, dstq + laneq + BlockChoice.pattern, 4
     add         laned, mmsize / 4

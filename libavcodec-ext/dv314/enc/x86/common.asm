@@ -12,7 +12,6 @@
 %define LANES       64
 %define NB_PATTERNS 13
 %define ROW         (2 * LANES) ; bytes from one position's words to the next
-%define NB_TOKENS   (256 * 132)
 %define EOB_BITS    4
 
 struc Spectrum
@@ -35,6 +34,12 @@ struc Weights
     .energy:  resd 2
 endstruc
 
+struc Basis
+    .quadrant: resq 16
+    .mirror_x: resq 1
+    .mirror_y: resq 1
+endstruc
+
 struc Tables
     .step:         resb 4 * 16
     .inverse_step: resb 4 * 16
@@ -49,12 +54,18 @@ struc Tables
     .run_bits_xor: resb 64
     .run_cost:     resb 16 * 16
     .group_cost:   resb 16
-    .error_scale:  resb 16
+    .joint_amps:   resb 16
+    .joint_start:  resb 16
+    .family_bits:  resb 16
+    .short_code:   resb 96
+    .short_xor:    resb 96
+    .family_base:  resb 16
+    .zeros_bits:   resb 16
+    .zeros_base:   resb 16
+    .class_3:      resb 16
     .class_for:    resb NB_PATTERNS * 2 * 16
     .weights:      resb 64 * Weights_size
-    .basis:        resd 64 * 64 * 2
-    .code:         resd NB_TOKENS
-    .code_bits:    resb NB_TOKENS
+    .basis:        resb 64 * Basis_size
 endstruc
 
 cextern dv314enc_tables
@@ -87,14 +98,36 @@ VECTOR low_words, dd, 0xffff
 VECTOR words_0x8000, dw, 0x8000
 lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
 
-; The number of vector registers to declare for a kernel that uses LOAD_LENGTHS.
-%define LENGTH_REGS (16 + 6 * (mmsize / 64))
+; The number of vector registers to declare for a kernel that uses LOAD_LENGTHS. It must begin with a digit:
+; x86inc takes anything else for no count, and then saves no vector register on Win64.
+%define LENGTH_REGS 16 + 6 * (mmsize / 64)
 
 ; Everything below expects the address of the tables in tablesq.
 
 %macro LOOKUP 3 ; dst, offset of 16 bytes in the tables, indices (not dst)
+%if mmsize == 16
+    movu            %1, [tablesq + %2]
+%else
     vbroadcasti128  %1, [tablesq + %2]
+%endif
     pshufb          %1, %3
+%endmacro
+
+; In a table of which each sixteen bytes are exclusive-ored with the sixteen before.
+%macro LONG_LOOKUP 5 ; dst, offset in the tables, size, indices (destroyed), tmp
+    LOOKUP          %1, %2, %4
+%assign %%i 16
+%rep %3 / 16 - 1
+    paddb           %4, [bytes_minus_16]
+    LOOKUP          %5, %2 + %%i, %4
+    pxor            %1, %5
+%assign %%i %%i + 16
+%endrep
+%endmacro
+
+%macro BROADCAST_WORD 2 ; register number, value
+    movd          xm%1, %2
+    SPLATW         m%1, xm%1
 %endmacro
 
 ; Each lane's entry in a table by area and pattern, as words. areaq is 16 times the area.
@@ -105,11 +138,18 @@ lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
 %endmacro
 
 %macro BY_MODE 4 ; dst, address of a DV314ByMode, is_248, tmp
-    vpbroadcastd    %1, [%2 + 4]
 %if mmsize == 64
+    vpbroadcastd    %1, [%2 + 4]
     vpternlogd      %1, %3, [%2]{1to16}, 0x6a
 %else
+    %if mmsize == 32
+    vpbroadcastd    %1, [%2 + 4]
     vpbroadcastd    %4, [%2]
+    %else
+    movq            %4, [%2]
+    pshufd          %1, %4, q1111
+    pshufd          %4, %4, q0000
+    %endif
     pand            %1, %3
     pxor            %1, %4
 %endif
@@ -117,9 +157,24 @@ lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
 
 %macro SELECT 3 ; dst, the value to take, mask
 %if mmsize == 64
-    vpternlogd     %1, %3, %2, 0xb8
+    vpternlogd      %1, %3, %2, 0xb8
+%elif mmsize == 32
+    vpblendvb       %1, %1, %2, %3
 %else
-    vpblendvb      %1, %1, %2, %3
+    pxor            %1, %2                  ; pblendvb would need its mask in xmm0
+    por             %1, %3
+    pxor            %1, %3
+    pxor            %1, %2
+%endif
+%endmacro
+
+%macro KEEP_OR_TAKE 3 ; dst, the value to take, mask of the lanes to keep
+%if mmsize == 32
+    vpblendvb      %1, %2, %1, %3
+%else
+    pxor           %1, %2
+    pand           %1, %3
+    pxor           %1, %2
 %endif
 %endmacro
 
@@ -127,8 +182,18 @@ lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
 %if mmsize == 64
     mova            %2, [lane_order]
     vpermq          %1, %2, %1
-%else
+%elif mmsize == 32
     vpermq          %1, %1, q3120
+%endif
+%endmacro
+
+; Sets the zero flag if no bit is set.
+%macro TEST_ZERO 1
+%if mmsize == 64
+    vptestmd        k1, %1, %1
+    kortestw        k1, k1
+%else
+    ptest           %1, %1
 %endif
 %endmacro
 
@@ -168,14 +233,7 @@ lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
     LOOKUP          %5, Tables.run_start, %2
     pminub          %4, %3
     paddb           %4, %5
-    LOOKUP          %1, Tables.run_bits_xor, %4
-    %assign %%i 1
-    %rep 3
-    paddb           %4, [bytes_minus_16]
-    LOOKUP          %5, Tables.run_bits_xor + 16 * %%i, %4
-    pxor            %1, %5
-    %assign %%i %%i + 1
-    %endrep
+    LONG_LOOKUP     %1, Tables.run_bits_xor, 64, %4, %5
 %endif
 %endmacro
 
@@ -191,29 +249,37 @@ lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
     vmovdqu8    %3{k1}, m21
 %else
     LOOKUP          %6, Tables.group_bits, %4
-    pcmpgtb         %7, %4, [zeros]
-    pand            %5, %7
-    paddb           %2, %5
-    vpblendvb       %3, %3, [bytes_0x70], %7
+    pcmpeqb         %7, %4, [zeros]
+    pand            %3, %7
+    pandn           %7, %5
+    pmaxub          %3, [bytes_0x70]
+    paddb           %2, %7
 %endif
     paddb           %1, %6
 %endmacro
 
-%macro WIDEN 3 ; low half, high half, register number of the bytes
+%macro WIDEN 3-4 bw ; register numbers of the low half, the high half and the source; bw or wd
 %if mmsize == 64
     vextracti32x8 ym%2, m%3, 1
-    pmovzxbw      m%1, ym%3
-    pmovzxbw      m%2, ym%2
-%else
+    pmovzx%4      m%1, ym%3
+    pmovzx%4      m%2, ym%2
+%elif mmsize == 32
     vextracti128  xm%2, m%3, 1
-    pmovzxbw      m%1, xm%3
-    pmovzxbw      m%2, xm%2
+    pmovzx%4      m%1, xm%3
+    pmovzx%4      m%2, xm%2
+%else
+    pmovzx%4      m%1, m%3
+    punpckh%4     m%2, m%3, [zeros]
 %endif
 %endmacro
 
 ; Begins a loop over the areas and, within it, their positions: put the set-up for an area between this and .position.
 %macro FOR_AREAS 0
     mov        sizesd, AREA_SIZES
+    FOR_SIZED_AREAS
+%endmacro
+
+%macro FOR_SIZED_AREAS 0
     xor         aread, aread
 .area:
     movzx      countd, sizesb
@@ -229,6 +295,8 @@ lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
 
 ; Instantiates a file's kernels.
 %macro FOR_EACH_ISA 1 ; macro
+INIT_XMM sse4
+%1
 %if HAVE_AVX2_EXTERNAL
 INIT_YMM avx2
 %1

@@ -4,7 +4,8 @@
 
 VECTOR words_1,      dw, 1
 VECTOR words_15,     dw, 15
-VECTOR to_sample,    dw, 32768 >> 7
+VECTOR rounding,     dw, 125
+VECTOR to_dc,        dw, 32768 >> 7
 VECTOR least_dc,     dw, -255
 VECTOR past_largest, dw, 4 * 248 + 1
 
@@ -22,54 +23,67 @@ SECTION .text
 %define error  m14
 %define run    m13
 
-%macro FOR_SAMPLES 1 ; macro, given the addresses of the basis and of the residual
-    xor       sampled, sampled
-%%four:
+; Hands the residual after a change to a macro, sample by sample. m0 is the change of the coefficient, in 1/128.
+; Uses m2-m4 and m6-m8.
+%macro FOR_SAMPLES 1 ; macro, given a register and its address in the residual
+    BY_MODE        m6, basisq + Basis.mirror_x, is_248, m2
+    BY_MODE        m7, basisq + Basis.mirror_y, is_248, m2
+    pmullw         m6, m0
+    pmullw         m8, m7, m6
+    pmullw         m7, m0
+    lea       sampleq, [rsp + RESIDUAL * mmsize]
+    xor        countd, countd
+%%eight:
 %assign %%i 0
-%rep 4
-    %1 basisq + sampleq + 8 * %%i, rsp + RESIDUAL + sampleq * (mmsize / 8) + %%i * mmsize
+%rep 2
+    BY_MODE        m4, basisq + Basis.quadrant + countq + 8 * %%i, is_248, m2
+    CHANGE_SAMPLE  %1, m2, m0, sampleq + (4 * %%i + 0) * mmsize
+    CHANGE_SAMPLE  %1, m3, m6, sampleq + (4 * %%i + 1) * mmsize
+    CHANGE_SAMPLE  %1, m2, m7, sampleq + (4 * %%i + 2) * mmsize
+    CHANGE_SAMPLE  %1, m3, m8, sampleq + (4 * %%i + 3) * mmsize
 %assign %%i %%i + 1
 %endrep
-    add       sampled, 4 * 8
-    cmp       sampled, 64 * 8
-    jb %%four
+    add       sampleq, 8 * mmsize
+    add        countd, 2 * 8
+    cmp        countd, 16 * 8
+    jb %%eight
 %endmacro
 
-; m0 is the change of the coefficient, in 1/64.
-%macro CHANGED_SAMPLE 2
-    BY_MODE        m2, %1, is_248, m3
-    pmulhrsw       m2, m0
-    paddw          m2, [%2]
+%macro CHANGE_SAMPLE 4 ; macro, dst, signed change, address
+    pmulhrsw       %2, %3, m4
+    paddw          %2, [%4]
+    %1             %2, %4
 %endmacro
 
 %macro APPLY_CHANGE 2
-    CHANGED_SAMPLE %1, %2
-    mova         [%2], m2
+    mova         [%2], %1
 %endmacro
 
-; To m1. Expects to_sample in m4.
+; m1 and m12 take turns, which halves the chain of additions.
 %macro ADD_ERROR 2
-    CHANGED_SAMPLE %1, %2
-    pmulhrsw       m2, m4
-    pmullw         m2, m2
-    paddw          m1, m2
+    psraw          %1, 8
+    pmullw         %1, %1
+    paddw          m1, %1
+    SWAP            1, 12
 %endmacro
 
+; To m1.
 %macro ERROR_AFTER_CHANGE 0
     pxor           m1, m1
-    mova           m4, [to_sample]
+    pxor          m12, m12
     FOR_SAMPLES ADD_ERROR
+    paddw          m1, m12
 %endmacro
 
 %macro SET_POSITION 1
     mov     positiond, %1
-    lea        basisq, [tablesq + Tables.basis + %1 * 64 * 8]
+    lea        basisq, [tablesq + Tables.basis + %1 * Basis_size]
     lea      weightsq, [tablesq + Tables.weights + %1 * Weights_size]
     lea         slotq, [rsp + %1 * mmsize]
 %endmacro
 
 %macro NEXT_POSITION 0
-    add        basisq, 64 * 8
+    add        basisq, Basis_size
     add      weightsq, Weights_size
     add         slotq, mmsize
     inc     positiond
@@ -89,11 +103,11 @@ SECTION .text
     psllw          m9, 5
 %endmacro
 
-; Turns a change of magnitude in m0, in 1/32, into one of the coefficient in 1/64.
+; Turns a change of magnitude in m0, in 1/32, into one of the coefficient in 1/128.
 %macro SIGN_CHANGE 0
     pxor           m0, m7
     psubw          m0, m7
-    paddw          m0, m0
+    psllw          m0, 2
 %endmacro
 
 ; A mask of the words that are not 0, which must be positive.
@@ -127,7 +141,8 @@ SECTION .text
     NOT_ZERO       %3, %2
     paddw          %1, [words_1]
     pminuw         %1, [words_15]
-    pandn          %1, %3, %1
+    por            %1, %3
+    pxor           %1, %3
 %endmacro
 
 %macro PREPARE 0
@@ -140,7 +155,9 @@ SECTION .text
     add         slotq, mmsize
     END_AREAS
 
-    REPX  {pxor x, x}, m0, m1, m2
+    pxor           m0, m0
+    pxor           m1, m1
+    mova           m2, [rounding]
     mov       sampled, 63 * LANES
 .look_ahead:
     sub         slotq, mmsize
@@ -168,11 +185,11 @@ cglobal dv314enc_polish, 4, 14, LENGTH_REGS, mmsize * STACK_SIZE, levels, src, p
 
     SET_POSITION    0
     mova           m1, [srcq]
-    pmulhrsw       m0, m1, [to_sample]
+    pmulhrsw       m0, m1, [to_dc]
     pmaxsw         m0, [least_dc]
     psllw          m0, 7
     psubw          m0, m1
-    paddw          m0, m0
+    psllw          m0, 2
     jmp .decode
 .next_coefficient:
     LOAD_POSITION
@@ -209,6 +226,7 @@ cglobal dv314enc_polish, 4, 14, LENGTH_REGS, mmsize * STACK_SIZE, levels, src, p
     pmulhrsw       m8, [lambdaq]
     psubw          m9, m1, error
     paddsw         m8, m9
+    paddsw         m8, [words_1]            ; a gain of 1 is too small
     pand           m8, m11
     psraw          m8, 15                   ; where it is better
     SELECT      error, m1, m8
@@ -218,14 +236,15 @@ cglobal dv314enc_polish, 4, 14, LENGTH_REGS, mmsize * STACK_SIZE, levels, src, p
     imul      sampled, positiond, LANES
 %if mmsize == 64
     vpmovwb [levelsq + sampleq], m5
-    vpmovw2m       k1, m8
-    kortestd       k1, k1
-%else
+%elif mmsize == 32
     vextracti128  xm2, m5, 1
     packuswb      xm5, xm2
     mova [levelsq + sampleq], xm5
-    ptest          m8, m8
+%else
+    packuswb       m5, m5
+    movq [levelsq + sampleq], m5
 %endif
+    TEST_ZERO      m8
     jz .unchanged
     FOR_SAMPLES APPLY_CHANGE
 .unchanged:

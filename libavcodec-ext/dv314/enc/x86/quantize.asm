@@ -2,6 +2,7 @@
 
 %include "libavcodec/ext/dv314/enc/x86/common.asm"
 
+VECTOR words_1,   dw, 1
 VECTOR max_error, dd, 0xffffff
 interleave_low:  dq 0, 1, 8, 9, 2, 3, 10, 11
 interleave_high: dq 4, 5, 12, 13, 6, 7, 14, 15
@@ -12,8 +13,10 @@ SECTION .text
     BY_PATTERN     %1, rounding, patternq + %3 * mmsize / 2, m0
     BY_PATTERN     %2, inverse_step, patternq + %3 * mmsize / 2, m0
     BY_PATTERN     m1, step, patternq + %3 * mmsize / 2, m0
-    paddw          m1, m1
+    paddw          %1, %1
     pmullw         %1, m1
+    paddw          %1, m1
+    psubw          %1, [words_1]
     psllw          %2, 2
 %endmacro
 
@@ -99,6 +102,8 @@ cglobal dv314enc_count_bits, 2, 5, LENGTH_REGS, bits, levels, tables, lanes, off
     psrld           %3, 4
     pminud          %2, [max_error]
     pminud          %3, [max_error]
+    cvtdq2ps        %2, %2
+    cvtdq2ps        %3, %3
     punpckhdq       %4, %3, %2
     punpckldq       %3, %2
 %if mmsize == 64
@@ -107,10 +112,13 @@ cglobal dv314enc_count_bits, 2, 5, LENGTH_REGS, bits, levels, tables, lanes, off
     mova          [%1], %2
     mova            %2, [interleave_high]
     vpermi2q        %2, %3, %4
-%else
+%elif mmsize == 32
     vperm2i128      %2, %3, %4, 0x20
     mova          [%1], %2
     vperm2i128      %2, %3, %4, 0x31
+%else
+    mova          [%1], %3
+    mova            %2, %4
 %endif
     mova [%1 + mmsize], %2
 %endmacro

@@ -11,36 +11,54 @@ struc AreaCost
 endstruc
 
 VECTOR bytes_0x80, db, 0x80
+VECTOR words_63,   dw, 63
 area_start: db 1, 6, 21, 43, 64
 
 SECTION .text
 
-%macro BROADCAST_WORD 2 ; register number, value
-    movd         xm%1, %2
-    vpbroadcastw  m%1, xm%1
+; To 1/64 step.
+%macro ROUND_HALF 2 ; dst, address
+    paddusw        %1, m5, [%2]
+    pmulhuw        %1, m6
 %endmacro
 
-%macro ROUND_HALF 3 ; amplitudes, half, sum of squares
-    paddusw        m2, m5, [coefq + %2 * mmsize]
-    pmulhuw        %1, m2, m6
-    pmullw         m2, m6
-    psrlw          m2, 2
+%macro ADD_SQUARE 2 ; sum, what ROUND_HALF gave
+    pand           m2, %2, [words_63]
     psubw          m2, m7
-    pmulhrsw       m2, m2
-    paddusw        %3, m2
+    pmullw         m2, m2
+    paddw          %1, m2
+%endmacro
+
+; Takes positions off the end of the area for as long as no lane has a level there, and counts their errors.
+%macro SKIP_ZEROS 0
+    mov        countd, sized
+    imul      offsetd, sized, ROW
+%if mmsize < 64                             ; among 64 lanes it is too rare to pay
+%%position:
+    ROUND_HALF     m0, coefq + offsetq - ROW
+    ROUND_HALF     m1, coefq + offsetq - ROW + mmsize
+    por            m2, m0, m1
+    psrlw          m2, 6
+    TEST_ZERO      m2
+    jnz .position
+%assign %%i 0
+%rep 2
+    %assign %%sum 11 + %%i
+    psubw    m %+ %%i, m7
+    pmullw   m %+ %%i, m %+ %%i
+    paddw  m %+ %%sum, m %+ %%i
+%assign %%i %%i + 1
+%endrep
+    dec        countd
+    sub       offsetd, ROW
+    jg %%position
+    jmp .finish
+%endif
 %endmacro
 
 ; Scales a half's sums of squares by m0 and shifts them right by xm1.
 %macro STORE_ERRORS 2 ; register number, half
-%if mmsize == 64
-    vextracti32x8 ym3, m%1, 1
-    pmovzxwd       m2, ym%1
-    pmovzxwd       m3, ym3
-%else
-    vextracti128  xm3, m%1, 1
-    pmovzxwd       m2, xm%1
-    pmovzxwd       m3, xm3
-%endif
+    WIDEN           2, 3, %1, wd
     REPX {pmulld x, m0}, m2, m3
     REPX {psrld x, xm1}, m2, m3
     mova [dstq + 4 * laneq + AreaCost.error + (2 * %2 + 0) * mmsize], m2
@@ -48,8 +66,8 @@ SECTION .text
 %endmacro
 
 %macro SURVEY_AREA 0
-cglobal dv314enc_survey_area, 4, 12, LENGTH_REGS, dst, src, area, pattern, tables, lane, coef, size, count, energy, \
-                                                  shift, any
+cglobal dv314enc_survey_area, 4, 13, LENGTH_REGS, dst, src, area, pattern, tables, lane, coef, size, count, energy, \
+                                                  shift, any, offset
     lea       tablesq, [dv314enc_tables]
     LOAD_LENGTHS
     mov         aread, aread
@@ -66,14 +84,14 @@ cglobal dv314enc_survey_area, 4, 12, LENGTH_REGS, dst, src, area, pattern, table
     movzx      countd, byte [tablesq + Tables.inverse_step + areaq]
     movzx    patternd, byte [tablesq + Tables.step + areaq]
     movzx       aread, byte [tablesq + Tables.rounding + areaq]
-    tzcnt      shiftd, countd
-    lea        shiftd, [2 * shiftq - 1]     ; 13 - 2 log2(step)
-    shl        countd, 2
+    bsf        shiftd, countd
+    lea        shiftd, [2 * shiftq - 2]     ; 12 - 2 log2(step)
+    shl        countd, 8
     BROADCAST_WORD  6, countd
-    imul     patternd, aread
-    add      patternd, patternd
+    lea        countd, [2 * areaq + 1]
+    imul     patternd, countd
+    dec      patternd
     BROADCAST_WORD  5, patternd
-    shl         aread, 8
     BROADCAST_WORD  7, aread
 
     xor          anyd, anyd
@@ -85,11 +103,14 @@ cglobal dv314enc_survey_area, 4, 12, LENGTH_REGS, dst, src, area, pattern, table
     mova           m8, [bytes_0x80]
     REPX  {pxor x, x}, m9, m10, m11, m12, m13, m14, m15
     lea         coefq, [srcq + 2 * laneq]
-    mov        countd, sized
+    SKIP_ZEROS
 .position:
 %rep 2
-    ROUND_HALF     m0, 0, m11
-    ROUND_HALF     m1, 1, m12
+    ROUND_HALF     m0, coefq
+    ROUND_HALF     m1, coefq + mmsize
+    ADD_SQUARE    m11, m0
+    ADD_SQUARE    m12, m1
+    REPX {psrlw x, 6}, m0, m1
     packuswb       m0, m1
     AMP_GROUP      m1, m0, m2
     pmaxub        m10, m8
@@ -97,7 +118,8 @@ cglobal dv314enc_survey_area, 4, 12, LENGTH_REGS, dst, src, area, pattern, table
     vpmovb2m       k2, m8
     vmovdqu8   m9{k2}, m1
     %else
-    vpblendvb      m9, m9, m1, m8
+    psignb         m0, m1, m8
+    pminsb         m9, m0                   ; negated until the end
     %endif
     ADD_CODE_BITS m14, m13, m8, m1, m0, m2, m3
     SWAP           14, 15
@@ -107,9 +129,18 @@ cglobal dv314enc_survey_area, 4, 12, LENGTH_REGS, dst, src, area, pattern, table
 %endrep
     jmp .position
 .finish:
+    shr       offsetd, 7
+    mov        countd, sized
+    sub        countd, offsetd
+    imul       countd, 0x0101
+    BROADCAST_WORD  0, countd               ; the positions skipped
+    paddsb         m8, m0
+    psubb          m0, m8, [bytes_1]
+    pmaxub        m10, m0
+
     movd          xm0, energyd
     movd          xm1, shiftd
-    vpbroadcastd   m0, xm0
+    VPBROADCASTD   m0, xm0
     STORE_ERRORS   11, 0
     STORE_ERRORS   12, 1
 
@@ -125,6 +156,9 @@ cglobal dv314enc_survey_area, 4, 12, LENGTH_REGS, dst, src, area, pattern, table
     mova [dstq + 2 * laneq + AreaCost.bits], m0
     mova [dstq + 2 * laneq + AreaCost.bits + mmsize], m13
 
+%if mmsize < 64
+    pabsb          m9, m9
+%endif
     pxor          m10, [bytes_0x80]
     pminub         m0, m9, [bytes_1]
     psubb          m4, m0                   ; has a level
@@ -201,6 +235,7 @@ cglobal dv314enc_join_areas, 3, 8, LENGTH_REGS, dst, area3, bits, area0, area1, 
 %assign i 0
 %rep 4
     SUM_AREAS   paddd, 4 * laneq + AreaCost.error + i * mmsize, m0
+    cvtdq2ps       m0, m0
     mova [dstq + 4 * laneq + i * mmsize], m0
 %assign i i + 1
 %endrep

@@ -18,10 +18,11 @@ VECTOR even_times_32, dw, 32
 VECTOR odd_times_32,  dw, 32 << 8
 VECTOR two_greys,     dw, 2 * 128 * 32
 
-VECTOR noise_floor, dw, 12
-VECTOR first_knee,  dw, 20
-VECTOR second_knee, dw, 48
-VECTOR mode_bias,   dw, 24
+VECTOR knee,         db, 56
+VECTOR mode_bias,    dw, 72
+VECTOR last_weights, dw, 12 << 8 | (-12 & 255)
+VECTOR weights_step, dw, 1 << 8 | (-1 & 255)
+steep_start: times 4 db 0, 0, 4, 8, 12, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16
 
 VECTOR words_4,           dw, 4
 VECTOR class_3_magnitude, dw, 248 * 64 + 31
@@ -189,36 +190,49 @@ cglobal dv314enc_fdct, 2, 8, 16, 96 * mmsize, dst, src, lanes, count, row, pairs
     RET
 %endmacro
 
-%macro ADD_APPARENT_COST 2 ; paddw or psubw, address
-    pabsw          m1, [%2]
-    psubusw        m1, m4
-    psrlw          m2, m1, 2
-    psrlw          m3, m1, 4
-    pminsw         m1, m5
-    paddw          m3, m6
-    pminsw         m2, m3
-    paddw          m1, m2
-    %1             m0, m1
+%macro APPARENT_COST 2 ; dst, address
+    pabsw          %1, [%2]
+    pabsw          m2, [%2 + mmsize]
+    REPX {psrlw x, 3}, %1, m2
+    packuswb       %1, m2
+    pminub         m3, %1, m6
+    pavgb          m2, %1, m7
+    pavgb          m2, m8
+    pminub         %1, m2
+    pshufb         m2, m9, m3
+    paddb          %1, m2
 %endmacro
 
 %macro GUESS_MODE 0
-cglobal dv314enc_guess_mode, 1, 3, 7, both, lanes, offset
-    mova           m4, [noise_floor]
-    mova           m5, [first_knee]
-    mova           m6, [second_knee]
+cglobal dv314enc_guess_mode, 1, 3, 11, both, lanes, offset
+    mova           m6, [bytes_15]
+    pxor           m7, m7
+    mova           m8, [knee]
+    mova           m9, [steep_start]
     mov        lanesd, LANES
 .lanes:
-    mova           m0, [mode_bias]
+    mova           m4, [mode_bias]
+    mova           m5, m4
+    mova          m10, [last_weights]       ; negative for 8-8, and positive for 2-4-8
     mov       offsetd, 63 * ROW
 .position:
-    ADD_APPARENT_COST psubw, bothq + offsetq
-    ADD_APPARENT_COST paddw, bothq + offsetq + Spectrum_size
+    APPARENT_COST  m0, bothq + offsetq
+    APPARENT_COST  m1, bothq + offsetq + Spectrum_size
+    SBUTTERFLY     bw, 0, 1, 2
+    REPX {pmaddubsw x, m10}, m0, m1
+    paddw          m4, m0
+    paddw          m5, m1
+    test      offsetd, 7 * ROW
+    jnz .same_weights
+    psubb         m10, [weights_step]
+.same_weights:
     sub       offsetd, ROW
     jg .position
-    psraw          m0, 15
-    mova [bothq + Spectrum.is_248], m0
-    add         bothq, mmsize
-    sub        lanesd, mmsize / 2
+    REPX {psraw x, 15}, m4, m5
+    mova [bothq + Spectrum.is_248], m4
+    mova [bothq + Spectrum.is_248 + mmsize], m5
+    add         bothq, 2 * mmsize
+    sub        lanesd, mmsize
     jg .lanes
     RET
 %endmacro
@@ -264,11 +278,11 @@ cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
     pmulhrsw       m3, m2                   ; below
     psubw          m4, m3
     psllw          m4, 8
-    pshufb         m4, m9, m4
+    pshufb         m5, m9, m4
     psllw          m3, 5
     psubw          m1, m3
     paddw          m1, m1
-    pmulhrsw       m1, m4
+    pmulhrsw       m1, m5
     psllw          m2, 4
     paddw          m1, m2
     pmaxsw         m8, m1

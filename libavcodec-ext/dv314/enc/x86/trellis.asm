@@ -7,7 +7,6 @@ struc Lambda
     .always_keep:  resw LANES
 endstruc
 
-VECTOR bytes_2,    db, 2
 VECTOR words_1,    dw, 1
 VECTOR words_5,    dw, 5
 VECTOR words_32,   dw, 32
@@ -18,12 +17,14 @@ VECTOR fraction,   dw, 63 << 6
 
 SECTION .text
 
-; The stack, in vectors. For each position: the candidate, and the run before it on the best path to it.
+; The stack, in vectors. For each position: the candidate and, on the best path to it, its run and its bits.
 %define PATH         0
-%define INVERSE_STEP (2 * 64) ; these three have two halves each
+%define INVERSE_STEP (3 * 64) ; these three have two halves each
 %define STEP_WORTH   (INVERSE_STEP + 2)
 %define ALWAYS_KEEP  (STEP_WORTH + 2)
 %define STACK_SIZE   (ALWAYS_KEEP + 2)
+
+%define ones m14
 
 %macro PREPARE_AREA 1 ; half
     BY_PATTERN     m1, inverse_step, patternq + %1 * mmsize / 2, m0
@@ -81,7 +82,7 @@ SECTION .text
     LOOKUP         m4, Tables.lower_saves, m3
 %if mmsize == 64
     vpcmpub        k1, m2, m4, 1            ; <
-    vpsubb     m0{k1}, m0, m23
+    vpsubb     m0{k1}, m0, ones
     vpsubusb   m1{k1}, m1, m2
 %else
     psubusb        m4, m2
@@ -92,69 +93,99 @@ SECTION .text
 %endif
 %endmacro
 
-; The cheapest way to the candidate costs m3 and has the run m4.
-%macro TRY_PATH 2 ; its cost, its run
+; The cheapest way to the candidate costs m3. Its run is m4, which adds m7 to the code.
+%macro TRY_PATHS 0
+    LOOKUP         m8, Tables.run_cost + 16, m2
+    paddusb        m5, m8, m13
 %if mmsize == 64
-    vpcmpub        k1, %1, m3, 1            ; <
-    pminub         m3, %1
-    vmovdqu8   m4{k1}, [%2]
+    vpcmpub        k1, m12, m7, 5           ; >=
+    pminub         m3, m7, m12
+    vpcmpub        k2, m5, m3, 1            ; <
+    pminub         m3, m5
+    vmovdqu8 m4{k1}{z}, m15
+    vmovdqu8 m7{k1}{z}, m7
+    vmovdqu8   m4{k2}, ones
+    vmovdqu8   m7{k2}, m8
 %else
-    pminub         m6, m3, %1
-    pcmpeqb        m7, m6, m3
-    mova           m3, m6
-    mova           m6, [%2]
-    vpblendvb      m4, m6, m4, m7
+    pminub         m6, m7, m12
+    pminub         m3, m6, m5
+    pcmpeqb        m4, m6, m7               ; the run of 0 is no better
+    pcmpeqb        m6, m3                   ; nor is the run of 1
+    pand           m7, m4
+    pand           m4, m15
+    KEEP_OR_TAKE   m4, ones, m6
+    KEEP_OR_TAKE   m7, m8, m6
 %endif
 %endmacro
 
+; Takes positions off the end of an area for as long as no lane has a candidate there. m12 is zero.
+%macro SKIP_ZEROS 2 ; area, its first position
+    mov         aread, 16 * %1
+    BY_PATTERN     m2, step, patternq, m0
+    BY_PATTERN     m3, step, patternq + mmsize / 2, m0
+    REPX {psllw x, 6}, m2, m3
+    REPX {psubw x, [words_1]}, m2, m3
+%%position:
+    mova           m0, [srcq + 2 * offsetq]
+    mova           m1, [srcq + 2 * offsetq + mmsize]
+    psubusw        m0, m2
+    psubusw        m1, m3
+    por            m0, m1
+    TEST_ZERO      m0
+    jnz .search
+    mova [dstq + offsetq], m12
+    sub        sizesd, 1 << 8 * %1
+    sub       offsetd, LANES
+    cmp       offsetd, %2 * LANES
+    jae %%position
+%endmacro
+
 %macro TRELLIS 0
-; m12-m14 are how far behind the paths with runs of 0 to 2 are, and m15 is the best path's run.
-cglobal dv314enc_trellis, 4, 12, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
-                          dst, src, pattern, lambda, tables, lanes, offset, area, sizes, count, weights, path
+; m12 and m13 are how far behind the paths with runs of 0 and 1 are, and m15 is the best path's run.
+cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
+                          dst, bits, src, pattern, lambda, tables, lanes, offset, area, sizes, count, weights, path
     lea       tablesq, [dv314enc_tables]
     LOAD_LENGTHS
 %if mmsize == 64
     mova          m22, [words_255]
-    mova          m23, [bytes_1]
 %endif
+    mova         ones, [bytes_1]
     mov        lanesd, LANES
 .lanes:
     pxor          m12, m12
+    mov        sizesd, AREA_SIZES
+    mov       offsetd, 63 * LANES
+    SKIP_ZEROS      3, 43
+    SKIP_ZEROS      2, 21
+.search:
     pxor          m15, m15
-    psubb         m13, m12, [bytes_1]
-    mova          m14, m13
+    psubb         m13, m12, ones
     lea      weightsq, [tablesq + Tables.weights + Weights_size]
     lea         pathq, [rsp + PATH * mmsize]
     mov       offsetd, LANES
-    FOR_AREAS
+    FOR_SIZED_AREAS
     PREPARE_AREA    0
     PREPARE_AREA    1
 .position:
     FIND_CANDIDATE
     AMP_GROUP      m2, m0, m3
     pminub         m4, m15, [bytes_15]
-    RUN_BITS       m3, m4, m2, m5, m6
-    psllw          m3, 3
-    mova           m4, m15
-    TRY_PATH      m12, zeros
-    LOOKUP         m5, Tables.run_cost + 16, m2
-    paddusb        m5, m13
-    TRY_PATH       m5, bytes_1
-    LOOKUP         m5, Tables.run_cost + 32, m2
-    paddusb        m5, m14
-    TRY_PATH       m5, bytes_2
+    RUN_BITS       m7, m4, m2, m5, m6
+    psllw          m7, 3
+    TRY_PATHS
     LOOKUP         m5, Tables.group_cost, m2
     paddusb        m3, m5
+    paddb          m7, m5
     mova      [pathq], m0
     mova [pathq + mmsize], m4
+    mova [pathq + 2 * mmsize], m7
 
     psubusb        m5, m1, m3               ; the lead that the candidate takes
-    paddusb       m14, m13, m5
     paddusb       m13, m12, m5
     psubusb       m12, m3, m1
 %if mmsize == 64
     vpcmpub        k1, m1, m3, 2            ; <=
-    vpaddb m15{k1}{z}, m15, m23
+    vpaddb m15{k1}{z}, m15, ones
 %else
     pcmpeqb        m5, [zeros]
     psubb         m15, m5
@@ -162,29 +193,46 @@ cglobal dv314enc_trellis, 4, 12, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
 %endif
     add       offsetd, LANES
     add      weightsq, Weights_size
-    add         pathq, 2 * mmsize
+    add         pathq, 3 * mmsize
     END_AREAS
 
-    ; m15 counts down the zeros to the path's next level.
+    ; m15 counts down the zeros to the path's next level. m2 sums the bits as words, and m3 those of the odd bytes.
+    pxor           m2, m2
+    pxor           m3, m3
 .back:
     sub       offsetd, LANES
-    sub         pathq, 2 * mmsize
+    sub         pathq, 3 * mmsize
 %if mmsize == 64
     vptestnmb      k1, m15, m15
-    psubb         m15, m23
+    psubb         m15, ones
     vmovdqu8 m0{k1}{z}, [pathq]
     vmovdqu8  m15{k1}, [pathq + mmsize]
+    vmovdqu8 m4{k1}{z}, [pathq + 2 * mmsize]
 %else
     pcmpeqb        m1, m15, [zeros]
-    psubb         m15, [bytes_1]
+    psubusb       m15, ones
     pand           m0, m1, [pathq]
-    vpblendvb     m15, m15, [pathq + mmsize], m1
+    pand           m4, m1, [pathq + 2 * mmsize]
+    pand           m1, [pathq + mmsize]
+    por           m15, m1
 %endif
+    paddw          m2, m4
+    psrlw          m4, 8
+    paddw          m3, m4
     TO_LANE_ORDER  m0, m1
     mova [dstq + offsetq], m0
     cmp       offsetd, LANES
     jg .back
 
+    psllw          m0, m3, 8
+    psubw          m2, m0
+    SBUTTERFLY     wd, 2, 3, 0
+    REPX {psrlw x, 3}, m2, m3
+    REPX {paddw x, [words_eob]}, m2, m3
+    mova      [bitsq], m2
+    mova [bitsq + mmsize], m3
+
+    add         bitsq, 2 * mmsize
     add          dstq, mmsize
     add          srcq, 2 * mmsize
     add      patternq, mmsize
