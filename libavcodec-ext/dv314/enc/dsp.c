@@ -16,7 +16,10 @@ av_cold void ff_dv314enc_dsp_init(DV314EncDSPContext *dsp)
     ff_dv314enc_choose_init(dsp);
     ff_dv314enc_polish_init(dsp);
     ff_dv314enc_write_init(dsp);
-#if ARCH_X86_64 && HAVE_X86ASM
+    dsp->is_assembly = 0;
+#if ARCH_AARCH64 && HAVE_NEON
+    ff_dv314enc_dsp_init_aarch64(dsp);
+#elif ARCH_X86_64 && HAVE_X86ASM
     ff_dv314enc_dsp_init_x86(dsp);
 #endif
 }

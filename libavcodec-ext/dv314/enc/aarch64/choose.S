@@ -1,0 +1,240 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "common.S"
+
+#define TAG_BITS 13
+
+// The stack of choose_qno: by pattern, the cost in classes 0 to 2 and in class 3.
+#define LOW        0
+#define CLASS_3    (16 * NB_PATTERNS)
+#define STACK_SIZE (2 * 16 * NB_PATTERNS)
+
+.macro  load_mask       n, base, offset
+        ldr             d\n, [\base, #\offset]
+        sxtl            v\n\().4s, v\n\().4h
+.endm
+
+// Sets v5 to the exchange rate of the block whose halfwords are at x7. x2 points to the lanes' rates.
+.macro  load_exchange
+        load_mask       5,   x7,  SURVEY_IS_SMOOTH
+        ldr             q0,  [x2]
+        ldr             q1,  [x2, #4 * LANES]
+        bsl             v5.16b, v1.16b, v0.16b
+.endm
+
+.macro  load_cost_constants
+        movi            v6.4s,  #255, msl #8            // the most that the error counts
+        movi            v7.4s,  #1 << (TAG_BITS - 8), lsl #8
+.endm
+
+// From errors in v2 and bits in the register n.
+// Eight times the bits, shifted by TAG_BITS, is the bits in the high half.
+.macro  cost            n
+        fmul            v2.4s,  v2.4s,  v5.4s
+        zip1            v\n\().8h, v\n\().8h, v\n\().8h
+        fcvtzu          v2.4s,  v2.4s
+        umin            v2.4s,  v2.4s,  v6.4s
+        mla             v\n\().4s, v2.4s, v7.4s
+.endm
+
+.macro  pattern_cost    n, pattern, mode
+        ldr             q2,  [x6, #\pattern * 4 * LANES + \mode * SURVEY_SIZE]
+        ldr             d\n, [x7, #\pattern * ROW + \mode * SURVEY_SIZE + SURVEY_BITS]
+        cost            \n
+.endm
+
+// Classes 0 to 2 use patterns 2 to 10, and class 3 the first two and the last seven.
+.macro  cost_patterns   nb_modes
+        load_mask       3,   x7,  SURVEY_NEEDS_CLASS_3
+.if \nb_modes == 2
+        load_mask       4,   x7,  (SURVEY_NEEDS_CLASS_3 + SURVEY_SIZE)
+.endif
+.irp p, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12
+    .if \p > 2
+        cmp             w5,  #\p
+        b.eq            4f
+    .endif
+        pattern_cost    0,   \p,  0
+    .if \nb_modes == 2
+        pattern_cost    1,   \p,  1
+    .endif
+    .if \p < 2 || \p >= 6
+        .if \nb_modes == 2
+        umin            v2.4s,  v0.4s,  v1.4s
+        str             q2,  [sp, #CLASS_3 + 16 * \p]
+        .else
+        str             q0,  [sp, #CLASS_3 + 16 * \p]
+        .endif
+    .endif
+    .if \p >= 2 && \p <= 10
+        orr             v0.16b, v0.16b, v3.16b
+        .if \nb_modes == 2
+        orr             v1.16b, v1.16b, v4.16b
+        umin            v0.4s,  v0.4s,  v1.4s
+        .endif
+        str             q0,  [sp, #LOW + 16 * \p]
+    .endif
+.endr
+.endm
+
+// The registers with the costs of a QNO's classes 0 to 2, and the pattern of its class 3.
+.macro  add_least       sum, a, b, c, pattern
+        ldr             q0,  [sp, #CLASS_3 + 16 * \pattern]
+        umin            v0.4s,  v0.4s,  \a\().4s
+.ifnc \a, \b
+        umin            v0.4s,  v0.4s,  \b\().4s
+.endif
+.ifnc \b, \c
+        umin            v0.4s,  v0.4s,  \c\().4s
+.endif
+        add             \sum\().4s, \sum\().4s, v0.4s
+.endm
+
+// v16-v31 are the sums by QNO.
+function ff_dv314enc_choose_qno_neon, export=1
+        stp             d8,  d9,  [sp, #-32]!
+        stp             d10, d11, [sp, #16]
+        sub             sp,  sp,  #STACK_SIZE
+        mov             w6,  #1023
+        movk            w6,  #0x13000 >> (16 - TAG_BITS), lsl #16
+        dup             v0.4s,  w6                      // the cost of what has not been surveyed
+.irp i, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12
+        stp             q0,  q0,  [sp, #32 * \i]
+.endr
+        load_cost_constants
+        mov             x10, #2 * SURVEY_SIZE
+        mov             x9,  #0                         // the lane
+1:
+.irp n, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31
+        movi            v\n\().4s, #0
+.endr
+        add             x6,  x1,  x9,  lsl #2
+        add             x7,  x1,  x9,  lsl #1
+        mov             w8,  w3
+2:
+        load_exchange
+        cmp             w4,  #1
+        b.eq            3f
+        cost_patterns   2
+        b               4f
+3:
+        cost_patterns   1
+4:
+        // Patterns 2 to 5 go to v2-v5, 6 to v1, and 7 to 10 to v8-v11.
+        ldp             q2,  q3,  [sp, #LOW + 16 * 2]
+        ldp             q4,  q5,  [sp, #LOW + 16 * 4]
+        ldp             q1,  q8,  [sp, #LOW + 16 * 6]
+        ldp             q9,  q10, [sp, #LOW + 16 * 8]
+        ldr             q11, [sp, #LOW + 16 * 10]
+        add_least       v16, v8,  v10, v11, 12
+        add_least       v17, v8,  v9,  v11, 11
+        add_least       v18, v1,  v9,  v10, 11
+        add_least       v19, v1,  v8,  v10, 10
+        add_least       v20, v5,  v8,  v9,  10
+        add_least       v21, v5,  v1,  v9,  9
+        add_least       v22, v4,  v1,  v8,  9
+        add_least       v23, v4,  v5,  v8,  8
+        add_least       v24, v3,  v5,  v1,  8
+        add_least       v25, v2,  v4,  v1,  7
+        add_least       v26, v2,  v4,  v5,  7
+        add_least       v27, v2,  v3,  v5,  6
+        add_least       v28, v2,  v2,  v4,  6
+        add_least       v29, v2,  v2,  v4,  1
+        add_least       v30, v2,  v2,  v3,  0
+        add_least       v31, v2,  v2,  v2,  0
+        add             x6,  x6,  x10
+        add             x7,  x7,  x10
+        subs            w8,  w8,  #1
+        b.gt            2b
+
+        // v16 is the least sum so far, and v0 its QNO.
+        movi            v0.4s,  #0
+.irp n, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31
+        movi            v1.4s,  #\n - 16
+        cmhs            v2.4s,  v16.4s, v\n\().4s
+        umin            v16.4s, v16.4s, v\n\().4s
+        bit             v0.16b, v1.16b, v2.16b
+.endr
+        movi            v1.4s,  #(1 << (TAG_BITS - 8)) - 1, msl #8
+        and             v16.16b, v16.16b, v1.16b
+        str             q16, [x0, #4 * LANES]
+        str             q0,  [x0], #16
+        add             x2,  x2,  #16
+        add             x9,  x9,  #4
+        cmp             x9,  #LANES
+        b.lo            1b
+        add             sp,  sp,  #STACK_SIZE
+        ldp             d10, d11, [sp, #16]
+        ldp             d8,  d9,  [sp], #32
+        ret
+endfunc
+
+// An option is a word of class << 24, mode << 16 and pattern. v16 is the best one, v17 its cost and v18 the next.
+function ff_dv314enc_choose_class_neon, export=1
+        find_tables
+        load_cost_constants
+        ldr             q24, [x15, #TABLES_CLASS_3]
+        movi            v25.4s, #1
+        movi            v26.4s, #16, lsl #24
+        mvni            v27.4s, #255, lsl #24           // makes the low three bytes of a lookup zero
+        mov             x10, #SURVEY_SIZE
+        mov             x9,  #0                         // the lane
+1:
+        ldr             q19, [x3], #16
+        shl             v19.4s, v19.4s, #24
+        orr             v19.16b, v19.16b, v27.16b
+        tbl             v16.16b, {v24.16b}, v19.16b
+        ushr            v16.4s, v16.4s, #24
+        orr             v16.4s, #3, lsl #24
+        movi            v17.16b, #255
+        movi            v18.4s, #0
+        add             x6,  x1,  x9,  lsl #2
+        add             x7,  x1,  x9,  lsl #1
+        load_exchange
+        mov             w8,  w4
+2:
+        load_mask       20,  x7,  SURVEY_NEEDS_CLASS_3
+        and             v20.16b, v20.16b, v26.16b
+        orr             v20.16b, v20.16b, v19.16b       // the index into a pattern's class_for
+        add             x11, x15, #TABLES_CLASS_FOR
+        mov             x12, #0
+        add             x13, x7,  #SURVEY_BITS
+        mov             w14, w5
+3:
+        ldr             q2,  [x6, x12]
+        ldr             d0,  [x13], #ROW
+        ld1             {v3.16b, v4.16b}, [x11], #32
+        cost            0
+        tbl             v1.16b, {v3.16b, v4.16b}, v20.16b
+        cmlt            v2.4s,  v1.4s,  #0              // no class has this pattern
+        orr             v1.16b, v1.16b, v18.16b
+        orr             v0.16b, v0.16b, v2.16b
+        add             v18.4s, v18.4s, v25.4s
+        cmhi            v2.4s,  v17.4s, v0.4s
+        umin            v17.4s, v17.4s, v0.4s
+        bit             v16.16b, v1.16b, v2.16b
+        add             x12, x12, #4 * LANES
+        subs            w14, w14, #1
+        b.gt            3b
+        movi            v18.4s, #1, lsl #16
+        add             x6,  x6,  x10
+        add             x7,  x7,  x10
+        subs            w8,  w8,  #1
+        b.gt            2b
+
+        shrn            v0.4h,  v16.4s, #16
+        xtn             v1.4h,  v16.4s
+        shrn            v2.8b,  v0.8h,  #8
+        xtn             v1.8b,  v1.8h
+        shl             v0.4h,  v0.4h,  #15
+        cmlt            v0.4h,  v0.4h,  #0
+        add             x6,  x0,  x9
+        str             d0,  [x6, x9]
+        str             s2,  [x6, #2 * LANES]
+        str             s1,  [x6, #3 * LANES]
+        add             x2,  x2,  #16
+        add             x9,  x9,  #4
+        cmp             x9,  #LANES
+        b.lo            1b
+        ret
+endfunc
