@@ -2,7 +2,7 @@
 
 import re
 
-from harness import Case
+from harness import BUILD, Case
 
 NTSC = "testsrc2=s=720x480:r=30000/1001,format=yuv411p"
 PAL_422 = "testsrc2=s=720x576:r=25,format=yuv422p"
@@ -79,6 +79,18 @@ class Encoder(Case):
                 filters = re.search(r"DV has no .* Use -vf (\S+)", log).group(1)
                 self.encode("testsrc2=" + source, "-vf", filters, "a.dv", frames=2)
                 self.assertEqual(self.probe("-show_streams", "a.dv")["streams"][0]["height"], height)
+
+    def test_without_kernels_it_names_the_faster_encoder_once(self):
+        def advice(*options, size="720x576"):
+            source = f"testsrc2=s={size}:r=25,format=yuv422p"
+            return self.encode(source, "-v", "info", *options, "a.mov", frames=2).log.count("-c:v dvvideo is faster")
+
+        ours = "-c:v", "dv314", "-preset", "fast"
+        for threads in ("-threads", 1), ("-threads", 2), ("-threads", 2, "-thread_type", "slice"):
+            self.assertEqual(advice("-cpuflags", 0, *ours, *threads), 1)
+        self.assertEqual(advice("-cpuflags", 0, *ours, size="1440x1080"), 0)  # DV100 is dvvideo's anyway
+        if "#define HAVE_X86ASM 1" in (BUILD / "obj/config.h").read_text():
+            self.assertEqual(advice("-cpuflags", "sse4.1", *ours), 0)
 
     def test_another_rate_is_a_warning(self):
         for threads in (1, 2):

@@ -125,6 +125,18 @@ static av_cold void warn_of_another_rate(AVCodecContext *avctx)
                av_q2d(wanted), av_q2d(rate), wanted.num, wanted.den);
 }
 
+/* Once for the stream, however many threads it has. */
+static av_cold void give_advice(AVCodecContext *avctx)
+{
+    const DV314EncContext *s = avctx->priv_data;
+
+    warn_of_another_rate(avctx);
+    if (!s->setup.dsp.is_assembly)
+        av_log(avctx, AV_LOG_INFO,
+               "Without SSE4.1 or NEON on a 64-bit processor, this encoder is slow. "
+               "-c:v dvvideo is faster, with a somewhat worse picture.\n");
+}
+
 static av_cold int dv314_encode_init(AVCodecContext *avctx)
 {
     DV314EncContext *s         = avctx->priv_data;
@@ -141,14 +153,15 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
         av_log(avctx, AV_LOG_ERROR, "DV's chroma is sited top left. Use -vf scale=out_chroma_loc=topleft.\n");
         return AVERROR(EINVAL);
     }
-    /* At this point a frame thread looks like an encoder without threads, so that one warns with its first frame. */
-    if (avctx->active_thread_type & FF_THREAD_FRAME)
-        warn_of_another_rate(avctx);
 
     for (int format = 0; format < DV314_NB_FORMATS; format++)
         if (dv314_layout(format)->height == avctx->height && dv314_layout(format)->pix_fmt == avctx->pix_fmt)
             s->format = format;
     ff_dv314enc_setup(setup, s->format, s->preset);
+
+    /* At this point a frame thread looks like an encoder without threads, so that one speaks with its first frame. */
+    if (avctx->active_thread_type & FF_THREAD_FRAME)
+        give_advice(avctx);
 
     if (avctx->active_thread_type == FF_THREAD_SLICE && (ret = ff_dv314_workers_init(&s->workers, avctx)) < 0)
         return ret;
@@ -231,7 +244,7 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
         return encode_dv100(avctx, pkt, frame, got_packet);
 
     if (!avctx->frame_num && !avctx->internal->frame_thread_encoder)
-        warn_of_another_rate(avctx);
+        give_advice(avctx);
     if (frame->width < avctx->width || frame->height < avctx->height || frame->format != layout->pix_fmt) {
         av_log(avctx, AV_LOG_ERROR, "A %dx%d %s frame was sent to an encoder opened for %dx%d %s.\n", frame->width,
                frame->height, av_get_pix_fmt_name(frame->format), avctx->width, avctx->height,
@@ -262,7 +275,7 @@ static const AVOption options[] = {
       { .i64 = DV314_PRESET_MEDIUM }, DV314_PRESET_FAST, DV314_PRESET_SLOW, FLAGS, .unit = "preset" },
     PRESET("fast",      FAST,   "Choose the quantisers by cost"),
     PRESET("medium",    MEDIUM, "Choose the levels by trellis as well"),
-    PRESET("slow",      SLOW,   "Run the trellis for every DCT mode and quantiser"),
+    PRESET("slow",      SLOW,   "Run the trellis for both DCT modes and several quantisers"),
     /* dvvideo ignores -preset, so command lines with x264's names have always worked. */
     PRESET("ultrafast", FAST,   "Same as fast"),
     PRESET("superfast", FAST,   "Same as fast"),
