@@ -13,6 +13,7 @@
 #include "lib/timing.h"
 
 #define NB_PRESETS  3
+#define NB_SETS     3 ///< of instructions: all, up to AVX2, and up to SSE4.1
 #define GENERATIONS 10
 
 static const char *const presets[NB_PRESETS] = { "fast", "medium", "slow" };
@@ -34,9 +35,9 @@ static Encoding ours(AVFrame **frames, int preset, int cpu_flags, const char *th
     return encoding;
 }
 
-static Encoding stock(AVFrame **frames)
+static Encoding stock(AVFrame **frames, int cpu_flags)
 {
-    return (Encoding){ "dvvideo", "flags=+ildct", -1, frames, NB_PICTURES, NULL };
+    return (Encoding){ "dvvideo", "flags=+ildct", cpu_flags, frames, NB_PICTURES, NULL };
 }
 
 static AVCodecContext *open_encoding(const Encoding *encoding)
@@ -96,28 +97,31 @@ static void print_quality(const Encoding *encoding, const Quality base[NB_PICTUR
 
 static void compare_with_stock(const char *title, enum PictureKind kind, enum AVPixelFormat format)
 {
-    Encoding encodings[1 + 2 * NB_PRESETS];
-    Contender c[1 + 2 * NB_PRESETS];
+    const int cpu_flags[NB_SETS] = { -1, cpu_flags_up_to_avx2(), cpu_flags_up_to_sse4() };
+    Encoding encodings[NB_SETS][1 + NB_PRESETS]; // stock comes first
+    Contender c[NB_SETS][1 + NB_PRESETS];
     double psnr = 0;
     AVFrame *frames[NB_PICTURES];
     Quality base[NB_PICTURES];
 
     pictures_make(frames, kind, format);
-    encodings[0] = stock(frames);
-    for (int preset = 0; preset < NB_PRESETS; preset++) {
-        encodings[1 + 2 * preset] = ours(frames, preset, -1, "");
-        encodings[2 + 2 * preset] = ours(frames, preset, cpu_flags_up_to_avx2(), "");
+    for (int set = 0; set < NB_SETS; set++) {
+        encodings[set][0] = stock(frames, cpu_flags[set]);
+        for (int preset = 0; preset < NB_PRESETS; preset++)
+            encodings[set][1 + preset] = ours(frames, preset, cpu_flags[set], "");
+        time_encodings(c[set], encodings[set], 1 + NB_PRESETS, 1.5);
     }
-    time_encodings(c, encodings, 1 + 2 * NB_PRESETS, 2.5);
-    measure(base, &encodings[0], 1);
+    measure(base, &encodings[0][0], 1);
     for (int i = 0; i < NB_PICTURES; i++)
         psnr += base[i].psnr / NB_PICTURES;
 
-    printf("%s, %s: stock has %.0f fps and %.2f dB\n", title, pictures_origin(), NB_PICTURES / c[0].seconds, psnr);
+    printf("%s, %s: stock has %.0f fps and %.2f dB\n", title, pictures_origin(),
+           NB_PICTURES / c[0][0].processor_seconds, psnr);
     for (int preset = 0; preset < NB_PRESETS; preset++) {
-        printf("  %-8s %7.2fx %7.2fx", presets[preset], c[0].seconds / c[1 + 2 * preset].seconds,
-               c[0].seconds / c[2 + 2 * preset].seconds);
-        print_quality(&encodings[1 + 2 * preset], base);
+        printf("  %-8s", presets[preset]);
+        for (int set = 0; set < NB_SETS; set++)
+            printf(" %7.2fx", c[set][0].processor_seconds / c[set][1 + preset].processor_seconds);
+        print_quality(&encodings[0][1 + preset], base);
     }
     pictures_free(frames);
 }
@@ -147,9 +151,10 @@ int main(void)
 {
     av_log_set_level(AV_LOG_ERROR);
     setvbuf(stdout, NULL, _IOLBF, 0);
-    printf("One thread, relative to stock. The last three columns are each for their worst picture.\n");
-    printf("  %-8s %8s %8s %10s %10s %11s %10s\n", "preset", "speed", "AVX2", "mean dB", "least dB", "least SSIM",
-           "dB lost*");
+    printf("One thread, relative to stock with the same instructions. The last three columns are each for their worst "
+           "picture.\n");
+    printf("  %-8s %8s %8s %8s %10s %10s %11s %10s\n", "preset", "speed", "AVX2", "SSE4.1", "mean dB", "least dB",
+           "least SSIM", "dB lost*");
     compare_with_stock("DV25 stills", PICTURES_STILL, AV_PIX_FMT_YUV411P);
     compare_with_stock("DV25 motion", PICTURES_MOTION, AV_PIX_FMT_YUV411P);
     compare_with_stock("DV50 stills", PICTURES_STILL, AV_PIX_FMT_YUV422P);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include "libavutil/macros.h"
 #include "libavutil/time.h"
@@ -26,18 +27,21 @@ void race(Contender *contenders, int count, double budget)
     int rounds = 0;
 
     for (int i = 0; i < count; i++)
-        contenders[i].seconds = INFINITY;
+        contenders[i].seconds = contenders[i].processor_seconds = INFINITY;
     for (; rounds < MIN_ROUNDS || (rounds < MAX_ROUNDS && now() < end); rounds++) {
         double first = 0;
 
         for (int i = 0; i < count; i++) {
-            double start = now(), seconds;
+            clock_t ticks = clock();
+            double start  = now(), seconds;
 
             contenders[i].run(contenders[i].opaque);
             seconds                      = now() - start;
             first                        = i ? first : seconds;
             contenders[i].speeds[rounds] = first / seconds;
             contenders[i].seconds        = fmin(contenders[i].seconds, seconds);
+            contenders[i].processor_seconds =
+                fmin(contenders[i].processor_seconds, (double)(clock() - ticks) / CLOCKS_PER_SEC);
         }
     }
     for (int i = 0; i < count; i++) {

@@ -8,8 +8,9 @@
 typedef struct Contender {
     void (*run)(void *opaque); ///< one pass over the material
     void *opaque;
-    double seconds; ///< result: the fastest pass
-    double typical; ///< result: the median over the rounds of its speed over the first contender's
+    double seconds;           ///< result: the fastest pass
+    double processor_seconds; ///< result: the least processor time of a pass, which leaves out waiting for a core
+    double typical;           ///< result: the median over the rounds of its speed over the first contender's
     double speeds[MAX_ROUNDS];
 } Contender;
 
