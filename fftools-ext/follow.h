@@ -33,6 +33,7 @@ typedef struct AcqInputPicture {
     /** Since the first picture that -ss before -i leaves, in AV_TIME_BASE; AV_NOPTS_VALUE if that is not known. */
     int64_t time;
     int64_t duration;
+    int64_t gaps;   ///< the part of that time which lies between pictures, as when MP4 stretches its first one
     int is_bundled; ///< its demuxer has looked for its metadata
     AcqFrameTimecode timecode;
     AcqPackets packets;               ///< their stream_index is that in ist's file
@@ -90,6 +91,7 @@ typedef struct AcqFollow {
     int warned_of_invented, warned_of_gyro;
 
     int timecode_is_given;     ///< by the user
+    int sets_timecode;         ///< decided before the header
     AcqFrameTimecode foretold; ///< for a first picture that has none of its own
     int is_in_sequence;        ///< the pictures so far are a stretch of one input, at its rate
     AVTimecode timecode;       ///< of the last picture of that stretch; fps is 0 until there is one

@@ -93,6 +93,20 @@ static void set_times(AcqInputPicture *picture, const AVPacket *pkt)
             av_sat_sub64(av_rescale_q(pkt->pts, ist->st->time_base, AV_TIME_BASE_Q), acq_first_frame_time(ist, rate));
 }
 
+static void count_gaps(InputStream *ist, AcqInputPicture *picture, const AVPacket *pkt)
+{
+    if (pkt->dts != AV_NOPTS_VALUE) {
+        const int64_t step =
+            av_rescale_q(av_sat_sub64(pkt->dts, ist->acq_last_dts), ist->st->time_base, AV_TIME_BASE_Q);
+        const int64_t gap = av_sat_sub64(step, picture->duration);
+
+        if (ist->acq_pictures++ && gap > picture->duration / 4)
+            ist->acq_gaps = av_sat_add64(ist->acq_gaps, gap);
+        ist->acq_last_dts = pkt->dts;
+    }
+    picture->gaps = ist->acq_gaps;
+}
+
 static int add_to_histories(const AVBufferRef *picture)
 {
     int ret = 0;
@@ -106,7 +120,7 @@ static int add_to_histories(const AVBufferRef *picture)
     return ret;
 }
 
-static int make_picture(const InputStream *ist, AVPacket *pkt, FrameData *fd)
+static int make_picture(InputStream *ist, AVPacket *pkt, FrameData *fd)
 {
     AcqInputPicture *picture = av_mallocz(sizeof(*picture));
     int ret;
@@ -119,6 +133,7 @@ static int make_picture(const InputStream *ist, AVPacket *pkt, FrameData *fd)
     picture->ist = ist;
     atomic_init(&picture->written_by, 0);
     set_times(picture, pkt);
+    count_gaps(ist, picture, pkt);
     for (int i = 0; i < pkt->side_data_elems; i++)
         if (pkt->side_data[i].type == ACQ_PKT_DATA_BUNDLE && (ret = unpack(picture, &pkt->side_data[i])) < 0)
             return ret;

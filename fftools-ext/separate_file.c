@@ -7,8 +7,6 @@
  * the containers give the two play no part. An -ss before the output cuts both alike.
  */
 
-#include "libavformat/ext/common/frame_parts.h"
-
 #include "follow.h"
 
 /** @return when the first picture of a stream reaches the filters or the muxer */
@@ -20,6 +18,7 @@ static int64_t arrival_of_first(const InputStream *ist, AVRational rate)
 void acq_separate_init(AcqFollow *follow, AcqFollower *follower)
 {
     const InputStream *ist = follower->ost->ist, *video = acq_find_video(ist->file);
+    const char *placed_by = ff_acq_tag(ist->st->metadata, "placed_by");
     int64_t head_start;
 
     follower->rate = ist->st->avg_frame_rate;
@@ -28,7 +27,7 @@ void acq_separate_init(AcqFollow *follow, AcqFollower *follower)
     follower->timeline.is_for_output = 1;
     follower->missed_until           = INT64_MIN;
     /* -itsoffset moves the metadata, and so has whoever placed a table by its time codes. */
-    if (!ff_acq_tag(ist->st->metadata, "placed_by") || strcmp(ff_acq_tag(ist->st->metadata, "placed_by"), "timecode"))
+    if (!placed_by || strcmp(placed_by, "timecode") != 0)
         follower->origin = av_sat_sub64(arrival_of_first(ist, follower->rate), ist->file->input_ts_offset);
 
     /* The scheduler keeps the inputs level by their timestamps. */
@@ -53,25 +52,12 @@ static void warn_of_loss(AcqFollower *follower, const char *cause)
 
 int acq_separate_add(AcqFollower *follower, const AVPacket *pkt)
 {
-    const AcqEntry *last = follower->timeline.last;
-    const int64_t ts     = pkt->pts != AV_NOPTS_VALUE ? pkt->pts : pkt->dts;
-    AcqSpan span         = { .duration = av_rescale_q(FFMAX(pkt->duration, 0), pkt->time_base, AV_TIME_BASE_Q) };
-    int ret;
+    int ret = ff_acq_timeline_add_timed(&follower->timeline, follower->ost->st->codecpar->codec_id, pkt, pkt->time_base,
+                                        follower->rate, follower->origin);
 
-    if (ts != AV_NOPTS_VALUE)
-        span.start = av_sat_sub64(av_rescale_q(ts, pkt->time_base, AV_TIME_BASE_Q), follower->origin);
-    else if (last)
-        span.start = av_sat_add64(last->span.start, last->span.duration);
-    if (!span.duration && ff_acq_is_rate(follower->rate))
-        span.duration = to_time(follower, 1);
-
-    if (last && last->span.start == span.start && !last->given_to &&
-        ff_acq_codec_has_parts(follower->ost->st->codecpar->codec_id) &&
-        (ret = ff_acq_append_part(last->pkt, pkt)) != AVERROR(ERANGE))
-        return ret;
-    if (pkt->size && span.start <= follower->missed_until)
+    if (ret > 0 && pkt->size && follower->timeline.last->span.start <= follower->missed_until)
         warn_of_loss(follower, "it came later than max_interleave_delta allows");
-    return ff_acq_timeline_add_packet(&follower->timeline, span, 0, pkt);
+    return FFMIN(ret, 0);
 }
 
 /** A copy starts at the key frame before the cut, or with pictures that cannot be decoded. */
@@ -105,7 +91,7 @@ static void start_clock(AcqFollow *follow, AcqSpan span, const AcqInputPicture *
     if (input->time != AV_NOPTS_VALUE && acq_is_same_rate(rate, acq_output_rate(follow)) &&
         FFABS(av_sat_sub64(input->time, clock->first_time) / 2) < span.duration) {
         clock->padding_end = span.start + input->time - clock->first_time + span.duration / 2;
-        clock->first_time  = input->time;
+        clock->first_time  = av_sat_sub64(input->time, input->gaps);
     }
 }
 

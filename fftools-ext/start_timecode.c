@@ -50,7 +50,7 @@ static AcqFrameTimecode count_from_tag(const AcqInputPicture *input)
 }
 
 /** Beside other ancillary data alone, a file's own time code is left as stock FFmpeg leaves it. */
-static int sets_timecode(const AcqFollow *follow)
+static int should_set_timecode(const AcqFollow *follow)
 {
     return !follow->timecode_is_given &&
            (follow->has_metadata || (!ff_acq_tag(follow->mux->fc->metadata, "timecode") &&
@@ -83,7 +83,7 @@ void acq_link_timecode(AcqFollow *follow, const AcqPicture *picture, AcqLink *li
     follow->is_in_sequence &=
         input && has_input_rate(follow, input) &&
         (!follow->video->enc || !picture->number || input->time == AV_NOPTS_VALUE || acq_is_successor(before, input));
-    if (!sets_timecode(follow) || !ff_acq_is_rate(rate))
+    if (!follow->sets_timecode || !ff_acq_is_rate(rate))
         return;
     link->keeps_timecode = follow->is_in_sequence && is_recorded;
     if (own.fps && (follow->is_in_sequence || !follow->timecode.fps)) {
@@ -105,12 +105,9 @@ static int set_tags(AcqFollow *follow, const char *text)
     AVFormatContext *s = follow->mux->fc;
     int ret            = av_dict_set(&follow->video->st->metadata, "timecode", text, 0);
 
-    if (ret >= 0 && (ff_acq_tag(s->metadata, "timecode") || follow->delayed))
+    if (ret >= 0 && follow->delayed)
         ret = av_dict_set(&s->metadata, "timecode", text, 0);
-    for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++)
-        if (ff_acq_tag(s->streams[i]->metadata, "timecode"))
-            ret = av_dict_set(&s->streams[i]->metadata, "timecode", text, 0);
-    return ret;
+    return ret < 0 ? ret : ff_acq_replace_timecode_tags(s, text);
 }
 
 static int set_tags_from_frame(AcqFollow *follow, const AcqFrameTimecode *timecode)
@@ -156,7 +153,8 @@ int acq_follow_before_header(Muxer *mux)
         av_strlcpy(text, given, sizeof(text));
         return set_tags(follow, text);
     }
-    if (!sets_timecode(follow) || !(follow->foretold = foretell(follow)).fps)
+    follow->sets_timecode = should_set_timecode(follow);
+    if (!follow->sets_timecode || !(follow->foretold = foretell(follow)).fps)
         return 0;
     if (follow->muxer_takes_links && !av_match_name(mux->fc->oformat->name, ACQ_MUX_NUT))
         return set_tags_from_frame(follow, &follow->foretold);

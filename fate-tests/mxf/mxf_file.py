@@ -64,6 +64,8 @@ class Unit:
         elif klv.key.startswith(GC_ELEMENT):
             assert (klv.key[14] == 1) == (klv.key[15] == 0)
             self.gc += without_marker(dict(local_items(klv.value)).get(0x0106, b""))
+        elif klv.key == FILL and klv.value == bytes(2) and klv.offset % KAG == 0:
+            self.elements.append(offset)  # it has replaced the empty element of an ANC track that was taken out
         elif klv.key.startswith(ESSENCE):
             assert klv.offset % KAG == 0
             self.elements.append(offset)

@@ -62,11 +62,11 @@ typedef struct AcqBundledPacket {
  */
 typedef struct AcqLink {
     int64_t serial;
+    AcqFrameTimecode timecode; ///< what the output's would be if it started here
 
     /* Of data packets */
-    int is_last;               ///< the stream has no more for this picture
-    int keeps_timecode;        ///< the time code in the packet itself is to stay as recorded
-    AcqFrameTimecode timecode; ///< what the output's would be if it started with this picture
+    int is_last;        ///< the stream has no more for this picture
+    int keeps_timecode; ///< the time code in the packet itself is to stay as recorded
 } AcqLink;
 
 static inline int ff_acq_link_add(AVPacket *pkt, const AcqLink *link)

@@ -23,6 +23,17 @@ static inline const char *ff_acq_start_timecode_tag(const AVFormatContext *s, co
     return text;
 }
 
+/** Change every time code tag that a file and its streams have. */
+static inline int ff_acq_replace_timecode_tags(AVFormatContext *s, const char *text)
+{
+    int ret = ff_acq_tag(s->metadata, "timecode") ? av_dict_set(&s->metadata, "timecode", text, 0) : 0;
+
+    for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++)
+        if (ff_acq_tag(s->streams[i]->metadata, "timecode"))
+            ret = av_dict_set(&s->streams[i]->metadata, "timecode", text, 0);
+    return ret;
+}
+
 /** @return whether two tags name the same digits, with or without drop-frame counting */
 static inline int ff_acq_is_same_time(const char *a, const char *b)
 {

@@ -6,6 +6,8 @@
 #include "libavutil/mem.h"
 
 #include "flags.h"
+#include "frame_parts.h"
+#include "streams.h"
 #include "timeline.h"
 
 /* The rounding of the coarsest time base in common use. */
@@ -67,6 +69,28 @@ static int append(AcqTimeline *t, AcqSpan span, int stream, int kind, AVPacket *
 int ff_acq_timeline_add_packet(AcqTimeline *t, AcqSpan span, int stream, const AVPacket *pkt)
 {
     return append(t, span, stream, 0, av_packet_clone(pkt));
+}
+
+int ff_acq_timeline_add_timed(AcqTimeline *t, enum AVCodecID codec_id, const AVPacket *pkt, AVRational time_base,
+                              AVRational rate, int64_t origin)
+{
+    const AcqEntry *last = t->last;
+    const int64_t ts     = pkt->pts != AV_NOPTS_VALUE ? pkt->pts : pkt->dts;
+    AcqSpan span         = { .duration = av_rescale_q(FFMAX(pkt->duration, 0), time_base, AV_TIME_BASE_Q) };
+    int ret;
+
+    if (ts != AV_NOPTS_VALUE)
+        span.start = av_sat_sub64(av_rescale_q(ts, time_base, AV_TIME_BASE_Q), origin);
+    else if (last)
+        span.start = av_sat_add64(last->span.start, last->span.duration);
+    if (span.duration <= 0 && ff_acq_is_rate(rate))
+        span.duration = av_rescale_q(1, av_inv_q(rate), AV_TIME_BASE_Q);
+
+    if (last && last->span.start == span.start && !last->given_to && ff_acq_codec_has_parts(codec_id) &&
+        (ret = ff_acq_append_part(last->pkt, pkt)) != AVERROR(ERANGE))
+        return ret;
+    ret = ff_acq_timeline_add_packet(t, span, 0, pkt);
+    return ret < 0 ? ret : 1;
 }
 
 int ff_acq_timeline_add(AcqTimeline *t, AcqSpan span, int stream, int kind, const uint8_t *data, int size)

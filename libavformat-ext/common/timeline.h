@@ -54,6 +54,15 @@ typedef struct AcqTimeline {
 /** Add a new reference to a packet. */
 int ff_acq_timeline_add_packet(AcqTimeline *t, AcqSpan span, int stream, const AVPacket *pkt);
 
+/**
+ * Add a data stream's packet at its own time, less origin.
+ *
+ * @param rate gives the duration if the packet has none
+ * @return 1, or 0 if it has been joined to the last entry as a further part of that frame, or an error
+ */
+int ff_acq_timeline_add_timed(AcqTimeline *t, enum AVCodecID codec_id, const AVPacket *pkt, AVRational time_base,
+                              AVRational rate, int64_t origin);
+
 /** Add a copy of some bytes. */
 int ff_acq_timeline_add(AcqTimeline *t, AcqSpan span, int stream, int kind, const uint8_t *data, int size);
 

@@ -107,13 +107,13 @@ void ff_acq_mov_update_xml(AVFormatContext *s)
     avio_seek(s->pb, end, SEEK_SET);
 }
 
-void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame)
+void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame, int64_t time)
 {
     const MOVMuxContext *mov = s->priv_data;
 
     for (int i = mov->nb_streams; i < mov->nb_tracks; i++) {
-        const MOVTrack *track = &mov->tracks[i];
-        AVIOContext *pb       = s->pb;
+        MOVTrack *track = &mov->tracks[i];
+        AVIOContext *pb = s->pb;
         int64_t end;
 
         /* Once a fragment has taken the sample along, it is too late. */
@@ -126,5 +126,7 @@ void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame)
             continue;
         avio_wb32(pb, frame);
         avio_seek(pb, end, SEEK_SET);
+        if (time < 0)
+            track->start_dts = track->cluster[0].dts = time;
     }
 }

@@ -28,7 +28,11 @@ void ff_acq_mov_write_xml(AVIOContext *pb, const struct MOVMuxContext *mov);
 /** Put the XML's last version in the box that a fragmented file has at its start, if the output can seek. */
 void ff_acq_mov_update_xml(AVFormatContext *s);
 
-/** Change the frame number in the time code track, which the muxer wrote with the header. */
-void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame);
+/**
+ * Change the frame number in the time code track, which the muxer wrote with the header.
+ *
+ * @param time when that frame starts, in the video's time base, if that is before 0
+ */
+void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame, int64_t time);
 
 #endif /* AVFORMAT_EXT_MOV_BOXES_H */

@@ -141,16 +141,20 @@ static int read_sample_timecode(const MovTarget *mov, const AVPacket *sample, Ac
 
 /**
  * The time code starts with that of the first picture that is shown. Each hidden picture before it foretells that,
- * because a fragment may take the time code track's sample along at any moment.
+ * because a fragment may take the time code track's sample along at any moment. In fragments, FFmpeg shows even what
+ * the edit list hides: there the track starts with the first picture and is cut as the video is, which suits all
+ * players.
  */
 static void find_start(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, const AcqDataStream *camera)
 {
     const AcqFrameTimecode *timecode = ff_acq_linked_timecode(group);
+    const MOVMuxContext *muxer       = mux->child.s->priv_data;
+    const int is_cut                 = is_hidden(mux, group, picture);
     MovTarget *mov                   = mux->priv;
     AcqFrameTimecode recorded;
     int drop_frame;
 
-    mov->has_shown = !is_hidden(mux, group, picture);
+    mov->has_shown = !is_cut || muxer->flags & FF_MOV_FLAG_FRAGMENT;
     mov->origin    = picture->pts;
     if (!mov->has_shown && picture->pts < 0 && picture->duration > 0)
         mov->origin = (picture->pts % picture->duration + picture->duration) % picture->duration;
@@ -168,7 +172,7 @@ static void find_start(AcqMux *mux, const AcqGroup *group, const AcqPicture *pic
                                                mov->timecode.rate);
     mov->timecode.start =
         ff_acq_timecode_wrap(&mov->timecode, av_sat_sub64(mov->timecode.start, frames_from_start(mov, group, picture)));
-    ff_acq_mov_set_timecode(mux->child.s, mov->timecode.start);
+    ff_acq_mov_set_timecode(mux->child.s, mov->timecode.start, is_cut && mov->has_shown ? mov->origin : 0);
 }
 
 static void make_timecode(const MovTarget *mov, const AcqGroup *group, const AcqPicture *picture, AcqRtmdTimecode *out)

@@ -30,7 +30,7 @@ static int filled_size(int size)
     return size % ACQ_MXF_KAG ? FFALIGN(size + ACQ_KLV_HEADER_SIZE, ACQ_MXF_KAG) : size;
 }
 
-static void write_fill(AVIOContext *pb, int size)
+void ff_acq_mxf_write_fill(AVIOContext *pb, int size)
 {
     static const uint8_t key[ACQ_KLV_KEY_SIZE] = ACQ_KLV_FILL_KEY;
     uint8_t header[ACQ_KLV_HEADER_SIZE];
@@ -94,7 +94,7 @@ void ff_acq_mxf_write_sets(const AcqMxf *acq, AVIOContext *pb, const AVPacket *p
         return;
     size -= sizeof(AcqMxfUnit);
     avio_write(pb, unit + sizeof(AcqMxfUnit), size);
-    write_fill(pb, ACQ_MXF_KAG + acq->system_extra - SYSTEM_ITEM_SIZE - size);
+    ff_acq_mxf_write_fill(pb, ACQ_MXF_KAG + acq->system_extra - SYSTEM_ITEM_SIZE - size);
 }
 
 void ff_acq_mxf_write_xml(AVFormatContext *s)
@@ -109,13 +109,13 @@ void ff_acq_mxf_write_xml(AVFormatContext *s)
     acq_klv_write_header(header, sizeof(header), ff_acq_mxf_xml_key, mux->xml.size);
     avio_write(s->pb, header, sizeof(header));
     avio_write(s->pb, (const uint8_t *)mux->xml.text, mux->xml.size);
-    write_fill(s->pb, ACQ_KLV_HEADER_SIZE + room - mux->xml.size);
+    ff_acq_mxf_write_fill(s->pb, ACQ_KLV_HEADER_SIZE + room - mux->xml.size);
 }
 
 void ff_acq_mxf_fill_anc(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt)
 {
     if (acq->anc_extra)
-        write_fill(pb, ACQ_MXF_KAG + acq->anc_extra - ACQ_KLV_HEADER_SIZE - pkt->size);
+        ff_acq_mxf_write_fill(pb, ACQ_MXF_KAG + acq->anc_extra - ACQ_KLV_HEADER_SIZE - pkt->size);
 }
 
 /** Edit units of one size, and the constant index segment that mxfenc.c wrote for them. */
@@ -192,7 +192,7 @@ static void save_first_segment(AcqMxf *acq, UnitRun *run)
         run->count        = 0;
     }
     acq->first_segment_size = filled_size(size);
-    write_fill(acq->segments, acq->first_segment_size - avio_tell(acq->segments));
+    ff_acq_mxf_write_fill(acq->segments, acq->first_segment_size - avio_tell(acq->segments));
 }
 
 /* GStreamer finds a unit of a constant segment by its number times the size, which holds only for the first size. */
@@ -215,7 +215,7 @@ int ff_acq_mxf_save_segment(AcqMxf *acq, AVFormatContext *s, void (*write_segmen
     while (run.count > 0) {
         list_units(acq, &run, FFMIN(run.count, MAX_ENTRIES));
         size = avio_tell(acq->segments);
-        write_fill(acq->segments, filled_size(size) - size);
+        ff_acq_mxf_write_fill(acq->segments, filled_size(size) - size);
     }
     ffio_free_dyn_buf(&constant);
     avio_flush(acq->segments);

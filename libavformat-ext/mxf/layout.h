@@ -12,6 +12,8 @@
 #include "libavutil/opt.h"
 #include "libavutil/timecode.h"
 
+#include "spare_anc.h"
+
 #define ACQ_MXF_KAG 512
 
 enum AcqCarriage {
@@ -32,10 +34,10 @@ typedef struct AcqMxf {
     int reserve;
 
     /* Set by the stage before the first picture. */
-    int is_active;       ///< there is more than FFmpeg's own muxer would write
-    int has_sets;        ///< system items vary in size
-    int has_sonys_key;   ///< the ANC element has the number 1, the only one that Gyroflow looks for
-    int dropped_anc;     ///< the ANC track that the muxer was started with is gone
+    int is_active;     ///< there is more than FFmpeg's own muxer would write
+    int has_sets;      ///< system items vary in size
+    int has_sonys_key; ///< the ANC element has the number 1, the only one that Gyroflow looks for
+    AcqSpareAnc spare_anc;
     AVTimecode timecode; ///< replaces the tag's, unless fps is 0
 
     /* The bytes beyond one KAG, with fill. With a constant index they are what is reserved. */
@@ -85,6 +87,9 @@ static inline int ff_acq_mxf_slices(const AcqMxf *acq, const AVFormatContext *s)
  * @return whether the edit units of a constant index have to grow
  */
 int ff_acq_mxf_start_unit(AcqMxf *acq, AVFormatContext *s, const AVPacket *pkt, int is_constant);
+
+/** @param size with the key and the length, or 0 */
+void ff_acq_mxf_write_fill(AVIOContext *pb, int size);
 
 /** Complete the system item, which started on a KAG boundary. */
 void ff_acq_mxf_write_sets(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt);

@@ -25,15 +25,15 @@
 #define ITEM_ROOM      (4 << 20) ///< for the last system item that the search reads
 
 typedef struct AcqMxf {
-    AVStream *lead;   ///< the track whose elements count the content packages
-    int64_t unit;     ///< of its next element
-    int in_step;      ///< 0 from a seek, which may end anywhere, to the start of a content package
-    AcqTrack *system; ///< NULL until system items are known to hold RDD 18
+    AVStream *main_track; ///< the track whose elements count the content packages
+    int64_t unit;         ///< of its next element
+    int in_step;          ///< 0 from a seek, which may end anywhere, to the start of a content package
+    AcqTrack *system;     ///< NULL until system items are known to hold RDD 18
     AcqSystemItem item;
     FFAcqUnitOffsetFunc *unit_offset;
 } AcqMxf;
 
-static AVStream *find_lead(const AVFormatContext *s)
+static AVStream *find_main_track(const AVFormatContext *s)
 {
     AVStream *first = NULL;
 
@@ -77,8 +77,9 @@ static int search_spots(AVFormatContext *s, AcqMxf *mxf, int64_t searched)
 {
     const int64_t size = avio_size(s->pb);
 
-    for (int i = 1; i <= SPOT_CHECKS && size > searched && mxf->lead->duration > 0; i++) {
-        const int64_t offset = mxf->unit_offset(s, mxf->lead, av_rescale(mxf->lead->duration - 1, i, SPOT_CHECKS));
+    for (int i = 1; i <= SPOT_CHECKS && size > searched && mxf->main_track->duration > 0; i++) {
+        const int64_t offset =
+            mxf->unit_offset(s, mxf->main_track, av_rescale(mxf->main_track->duration - 1, i, SPOT_CHECKS));
         int ret;
 
         if (offset < 0 || offset >= size)
@@ -98,9 +99,9 @@ static int search(AVFormatContext *s, AcqMxf *mxf)
     const int64_t reach = local ? FFMIN(s->probesize, INT64_MAX / 2) : FFMIN(s->probesize, MAX_SEEKBACK);
     const int64_t time  = s->max_analyze_duration ? s->max_analyze_duration : AV_TIME_BASE;
     /* Elsewhere, reading ahead means waiting. */
-    const int64_t packages = local || !ff_acq_is_picture_stream(mxf->lead)
+    const int64_t packages = local || !ff_acq_is_picture_stream(mxf->main_track)
                                  ? INT64_MAX
-                                 : FFMAX(av_rescale_q(time, AV_TIME_BASE_Q, mxf->lead->time_base), 1);
+                                 : FFMAX(av_rescale_q(time, AV_TIME_BASE_Q, mxf->main_track->time_base), 1);
     const int seekable     = s->pb->seekable;
     KLVPacket klv;
     int64_t position;
@@ -122,8 +123,8 @@ static int search(AVFormatContext *s, AcqMxf *mxf)
 
 static int add_system_stream(FFAcqReader *r, AVRational edit_rate)
 {
-    const AVStream *lead = r->mxf->lead;
-    AVStream *st         = avformat_new_stream(r->s, NULL);
+    const AVStream *main_track = r->mxf->main_track;
+    AVStream *st               = avformat_new_stream(r->s, NULL);
     int ret;
 
     if (!st)
@@ -133,8 +134,8 @@ static int add_system_stream(FFAcqReader *r, AVRational edit_rate)
     avpriv_set_pts_info(st, 64, edit_rate.den, edit_rate.num);
     st->avg_frame_rate = edit_rate;
     st->start_time     = 0;
-    if (lead->duration != AV_NOPTS_VALUE)
-        st->duration = av_rescale_q(lead->duration, lead->time_base, st->time_base);
+    if (main_track->duration != AV_NOPTS_VALUE)
+        st->duration = av_rescale_q(main_track->duration, main_track->time_base, st->time_base);
 
     if ((ret = ff_acq_update_streams(r)) < 0)
         return ret;
@@ -166,23 +167,23 @@ static const AcqContainer container = {
 int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqEditRateFunc *edit_rate,
                     const AVBufferRef *xml)
 {
-    AVStream *lead = find_lead(s);
+    AVStream *main_track = find_main_track(s);
     FFAcqReader *r;
     int ret;
 
-    if (!lead)
+    if (!main_track)
         return 0;
     if ((ret = ff_acq_reader_create(s, &container)) < 0)
         return ret;
     r = acq_reader(s);
     if (!(r->mxf = av_mallocz(sizeof(*r->mxf))))
         return AVERROR(ENOMEM);
-    r->mxf->lead        = lead;
+    r->mxf->main_track  = main_track;
     r->mxf->in_step     = 1;
     r->mxf->unit_offset = unit_offset;
 
     if ((ret = search(s, r->mxf)) > 0)
-        ret = add_system_stream(r, edit_rate(lead));
+        ret = add_system_stream(r, edit_rate(main_track));
     return ret < 0 ? ret : ff_acq_clip_open(r, xml);
 }
 
@@ -199,29 +200,29 @@ static int report(FFAcqReader *r, int64_t unit, int64_t offset, const char *caus
 /** Callers do not expect a new stream in an MXF, so late system items become side data only. */
 static int take_without_stream(FFAcqReader *r)
 {
-    AcqMxf *mxf           = r->mxf;
-    const AcqStream *lead = r->streams[mxf->lead->index];
-    const AcqSpan span    = { .start = ff_acq_time(lead, mxf->unit), .duration = ff_acq_time(lead, 1) };
+    AcqMxf *mxf                 = r->mxf;
+    const AcqStream *main_track = r->streams[mxf->main_track->index];
+    const AcqSpan span = { .start = ff_acq_time(main_track, mxf->unit), .duration = ff_acq_time(main_track, 1) };
 
     if (!mxf->system) {
         av_log(r->s, AV_LOG_WARNING,
                "RDD 18 first appears in frame %" PRId64 ", too late to get a stream. "
                "To map it, raise 'probesize' (from a pipe, 'analyzeduration' too).\n",
                mxf->unit);
-        if (!(mxf->system = ff_acq_add_track(r, lead->program, NULL, AV_CODEC_ID_RDD18)))
+        if (!(mxf->system = ff_acq_add_track(r, main_track->program, NULL, AV_CODEC_ID_RDD18)))
             return AVERROR(ENOMEM);
     }
-    if (!r->options->enabled || !lead->program->reads_video)
+    if (!r->options->enabled || !main_track->program->reads_video)
         return 0;
     mxf->system->complete_until = span.start + span.duration;
-    return ff_acq_timeline_add(&lead->program->timeline, span, 0, FF_ACQ_RDD18, mxf->item.sets, mxf->item.size);
+    return ff_acq_timeline_add(&main_track->program->timeline, span, 0, FF_ACQ_RDD18, mxf->item.sets, mxf->item.size);
 }
 
 /** Where damage has taken whole content packages, the pictures go on by the index, and so must we. */
 static void follow_index(AVFormatContext *s, AcqMxf *mxf, int64_t offset)
 {
-    for (int lost = 0; lost < MAX_LOST_UNITS && mxf->unit + 1 < mxf->lead->duration; lost++) {
-        const int64_t next = mxf->unit_offset(s, mxf->lead, mxf->unit + 1);
+    for (int lost = 0; lost < MAX_LOST_UNITS && mxf->unit + 1 < mxf->main_track->duration; lost++) {
+        const int64_t next = mxf->unit_offset(s, mxf->main_track, mxf->unit + 1);
 
         if (next < 0 || next > offset)
             break;
@@ -290,14 +291,14 @@ int ff_acq_mxf_element(AVFormatContext *s, AVStream *st, KLVPacket *klv, uint64_
     if (!r)
         return 0;
     mxf = r->mxf;
-    if (st == mxf->lead) {
+    if (st == mxf->main_track) {
         mxf->unit    = av_sat_add64(mxf->unit, 1);
         mxf->in_step = 1;
     }
     if (!(track = r->streams[st->index]->track))
         return 0;
 
-    if (!indexed && track->announced && !av_cmp_q(st->time_base, mxf->lead->time_base)) {
+    if (!indexed && track->announced && !av_cmp_q(st->time_base, mxf->main_track->time_base)) {
         /* The rest of a content package whose picture the seek has missed. */
         if (!mxf->in_step)
             return avio_skip(s->pb, klv->length) < 0 ? AVERROR_EOF : FFERROR_REDO;
@@ -316,11 +317,11 @@ int ff_acq_mxf_packet(AVFormatContext *s, AVPacket *pkt)
     uint8_t *unit;
 
     /* Even without tracks: acq_reorder may be set while probed packets wait. */
-    if (!r || s->streams[pkt->stream_index] != r->mxf->lead || !ff_acq_is_picture_stream(r->mxf->lead))
+    if (!r || s->streams[pkt->stream_index] != r->mxf->main_track || !ff_acq_is_picture_stream(r->mxf->main_track))
         return 0;
     /* FFmpeg's muxer indexes H.264 as if no picture were reordered. */
-    if (pkt->pts != AV_NOPTS_VALUE &&
-        !(r->mxf->lead->codecpar->codec_id == AV_CODEC_ID_H264 && pkt->dts == r->mxf->unit - 1 && pkt->pts == pkt->dts))
+    if (pkt->pts != AV_NOPTS_VALUE && !(r->mxf->main_track->codecpar->codec_id == AV_CODEC_ID_H264 &&
+                                        pkt->dts == r->mxf->unit - 1 && pkt->pts == pkt->dts))
         return 0;
     if (!(unit = av_packet_new_side_data(pkt, ACQ_PKT_DATA_EDIT_UNIT, sizeof(int64_t))))
         return AVERROR(ENOMEM);
@@ -332,7 +333,7 @@ void ff_acq_mxf_seek(AVFormatContext *s, const AVStream *st, int64_t unit)
 {
     const FFAcqReader *r = acq_reader(s);
 
-    if (r && st == r->mxf->lead) {
+    if (r && st == r->mxf->main_track) {
         r->mxf->unit    = av_clip64(unit, 0, INT64_MAX / 2);
         r->mxf->in_step = 0;
     }
@@ -344,6 +345,6 @@ AVStream *ff_acq_mxf_seek_stream(AVFormatContext *s, AVStream *st, int64_t *time
 
     if (!r || !r->mxf->system || st != r->mxf->system->st)
         return st;
-    *timestamp = av_rescale_q(*timestamp, st->time_base, r->mxf->lead->time_base);
-    return r->mxf->lead;
+    *timestamp = av_rescale_q(*timestamp, st->time_base, r->mxf->main_track->time_base);
+    return r->mxf->main_track;
 }

@@ -13,11 +13,10 @@
 #include "layout.h"
 #include "../write/stage.h"
 
-/* The frames that decide on the space to reserve, and on the need for an ANC track. */
+/* The frames that decide on the space to reserve. */
 #define LOOKAHEAD 16
 
-#define ANC_DATA_TYPE  "vbi_vanc_smpte_436M"
-#define EMPTY_ANC_SIZE 2
+#define ANC_DATA_TYPE "vbi_vanc_smpte_436M"
 
 #define BLOCK_KLV       0x88
 #define TAG_FRAME_COUNT 0x0101
@@ -229,18 +228,14 @@ static int with_headroom(const AcqMxf *layout, int size)
     return layout->reserve ? FFMAX(layout->reserve, size) : layout->is_active ? size + size / 2 : size;
 }
 
-static void settle(AcqMux *mux, AcqGroup *group)
+static int settle(AcqMux *mux, AcqGroup *group)
 {
     MxfTarget *mxf = mux->priv;
     AcqMxf *layout = mxf->layout;
+    /* A track that held only the sets, which have moved, may stay empty. It is the muxer's last stream. */
+    int is_spare = group->anc_out && mxf->anc_sets == ACQ_ANC_SETS_REMOVE && mxf->has_rdd18 &&
+                   mxf->anc_size <= ACQ_EMPTY_ANC_SIZE && !mxf->has_st315;
 
-    /* A track that held only the sets, which have moved, would stay empty. It is the muxer's last stream. */
-    if (group->anc_out && mxf->anc_sets == ACQ_ANC_SETS_REMOVE && mxf->has_rdd18 && mxf->anc_size <= EMPTY_ANC_SIZE &&
-        !mxf->has_st315) {
-        group->anc_out      = NULL;
-        layout->dropped_anc = 1;
-        mux->child.s->nb_streams--;
-    }
     layout->has_sets      = !!mxf->carriage;
     layout->has_sonys_key = mxf->has_rdd18 || mxf->anc_sets == ACQ_ANC_SETS_ADD;
     layout->is_active     = mxf->carriage || mxf->has_rdd18 || mxf->has_st315;
@@ -249,6 +244,7 @@ static void settle(AcqMux *mux, AcqGroup *group)
     if (group->anc_out)
         layout->anc_extra = ff_acq_mxf_anc_extra(with_headroom(layout, mxf->anc_size));
     mxf->is_settled = 1;
+    return is_spare ? ff_acq_spare_anc_init(&layout->spare_anc) : 0;
 }
 
 static int flush(AcqMux *mux)
@@ -258,16 +254,12 @@ static int flush(AcqMux *mux)
     int ret         = 0;
 
     if (!mxf->is_settled && mxf->units.head)
-        settle(mux, group);
+        ret = settle(mux, group);
     mxf->layout->is_reordered = mxf->layout->is_active && mxf->is_reordered;
     /* A frame that failed may have left its packet here. */
     av_packet_unref(mux->out);
     while (ret >= 0 && avpriv_packet_list_get(&mxf->units, mux->out) >= 0) {
-        const AVStream *st = mux->out->stream_index ? group->anc_out : mux->video_out;
-
-        if (st)
-            ret = ff_acq_mux_send(mux, st, mux->out);
-        av_packet_unref(mux->out);
+        ret = ff_acq_mux_send(mux, mux->out->stream_index ? group->anc_out : mux->video_out, mux->out);
     }
     return ret;
 }
@@ -277,11 +269,8 @@ static int build_anc(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
     MxfTarget *mxf = mux->priv;
     int ret;
 
-    if (!group->anc_out) {
-        ff_acq_warn_of_ancillary(
-            mux, group, "the first frames gave no cause for an ANC track. Add anc to acq_carriage to have one");
+    if (!group->anc_out)
         return 0;
-    }
     if ((ret = ff_acq_build_ancillary(mux, group, picture, ACQ_FRAMING_ST436, mxf->anc_sets, mux->out)) < 0)
         return ret;
     av_packet_free_side_data(mux->out);

@@ -44,6 +44,9 @@ int ff_acq_probe_wants_packet(AVFormatContext *s, const AVStream *st)
     const FFAcqReader *r = acq_reader(s);
     const AcqStream *stream;
 
+    /* For its time code. */
+    if (!r && ff_acq_codec_kinds(st->codecpar->codec_id) == (FF_ACQ_RDD18 | FF_ACQ_ST315))
+        return !cffstream(st)->codec_info_nb_frames;
     if (!r || st->index >= r->nb_streams || st->discard >= AVDISCARD_ALL)
         return 0;
     stream = r->streams[st->index];
@@ -107,7 +110,7 @@ int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
     int ret;
 
     if (!r)
-        return 0;
+        return ff_acq_probe_timecode(s, NULL, pkt);
     if ((ret = ff_acq_update_streams(r)) < 0 || (ret = ff_acq_identify_klv(r, r->streams[pkt->stream_index], pkt)) < 0)
         return ret;
     track = r->streams[pkt->stream_index]->track;
@@ -115,6 +118,8 @@ int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
         return 0;
     note_step(track, pkt);
     track->probed = 1;
+    if ((ret = ff_acq_probe_timecode(s, r, pkt)) < 0)
+        return ret;
     if (track->described && (!r->container->is_transport || pkt->pts != track->probe_frame->pts))
         return 0;
     if (r->container->is_transport) {
@@ -147,6 +152,7 @@ void ff_acq_probe_finish(AVFormatContext *s)
 
         if (!track)
             continue;
+        ff_acq_tag_timecode(r, track);
         av_packet_free(&track->probe_frame);
         track->described = 0;
         if (st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV) {

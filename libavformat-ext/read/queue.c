@@ -57,7 +57,8 @@ void ff_acq_demux_flush(AVFormatContext *s)
         return;
     while (r->first)
         drop_first(r);
-    r->status = 0;
+    r->status         = 0;
+    r->first_position = 0;
 
     for (AcqProgram *program = r->programs; program; program = program->next) {
         ff_acq_timeline_forget(&program->timeline, INT64_MAX);
@@ -75,21 +76,6 @@ void ff_acq_demux_flush(AVFormatContext *s)
         stream->last_timestamp = stream->last_dts = AV_NOPTS_VALUE;
         ff_acq_display_order_reset(&stream->order);
     }
-}
-
-int ff_acq_seek(AVFormatContext *s, int stream_index, int64_t timestamp, int flags,
-                int (*seek)(AVFormatContext *s, int stream_index, int64_t timestamp, int flags))
-{
-    FFAcqReader *r = acq_reader(s);
-    int ret;
-
-    if (!r)
-        return seek(s, stream_index, timestamp, flags);
-    r->seeking    = 1;
-    ret           = seek(s, stream_index, timestamp, flags);
-    r->seeking    = 0;
-    r->has_seeked = ret >= 0 && !(flags & AVSEEK_FLAG_BYTE);
-    return ret;
 }
 
 static int may_hold_metadata(const AcqStream *stream)
@@ -225,7 +211,8 @@ static int dequeue(FFAcqReader *r, AVPacket *pkt)
     AcqWaiting *w = r->first;
     int ret       = w->is_picture ? ff_acq_picture_leave(r, w) : 0;
 
-    if (ret >= 0 && !(w->stream->track && (w->stream->st->discard >= AVDISCARD_ALL || w->refused))) {
+    if (ret >= 0 && !(w->stream->track && (w->stream->st->discard >= AVDISCARD_ALL || w->refused)) &&
+        (w->pkt->pos < 0 || w->pkt->pos >= r->first_position)) {
         av_packet_move_ref(pkt, w->pkt);
         ret = 1;
     }

@@ -90,6 +90,8 @@ typedef struct AcqTrack {
     int announced; ///< the track was known to hold metadata before the first packet was returned
     int described; ///< the stream has its tags
 
+    AcqPackets timecode_packets; ///< while probing, the first two frames with ST 12-2
+
     /* Above 30 frames a second: see time_address.c */
     int64_t ltc_pair, ltc_frame; ///< 1 + the last LTC, and its frame
     int pair_phase;              ///< 0 if not known, else 1 + the parity of the frames that start a pair
@@ -130,6 +132,7 @@ typedef struct FFAcqReader {
     int64_t waiting_bytes;
     int status; ///< the error to return once the queue is empty
     int seeking;
+    int64_t first_position;      ///< packets before it are read only for their metadata
     int has_seeked, catching_up; ///< see AcqContainer.after_seek
 
     int buffer_size, short_seek; ///< the AVIOContext's own, while reads are kept small
@@ -220,6 +223,14 @@ int ff_acq_picture_is_ready(const FFAcqReader *r, const AcqWaiting *picture);
 
 /** Give it its side data as it leaves. */
 int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *picture);
+
+/* ancillary_timecode.c */
+
+/** While probing: remember a packet of an ancillary stream if it may give the start time code. r may be NULL. */
+int ff_acq_probe_timecode(AVFormatContext *s, FFAcqReader *r, const AVPacket *pkt);
+
+/** After probing: tag the track's stream with that time code, unless the file has one. */
+void ff_acq_tag_timecode(FFAcqReader *r, AcqTrack *track);
 
 /* side_data.c */
 

@@ -104,6 +104,7 @@ void ff_acq_demux_close(AVFormatContext *s)
             program->tracks = track->next;
             ff_acq_payload_uninit(&track->payload);
             av_packet_free(&track->probe_frame);
+            ff_acq_packets_uninit(&track->timecode_packets);
             av_free(track);
         }
         r->programs = program->next;

@@ -2,7 +2,6 @@
 
 #include "libavcodec/ext/bsf/anc_codec.h"
 
-#include "../common/frame_parts.h"
 #include "data_stream.h"
 
 /* A segment that is cut inside a GOP has links to pictures of its neighbour, and lacks some for its own. */
@@ -27,37 +26,14 @@ static void warn_of_loss(AcqDataStream *stream, const char *cause)
                 "Some pictures are written without the metadata of stream %d: %s.\n", stream->st->index, cause);
 }
 
-static AcqSpan packet_span(const AcqDataStream *stream, const AVPacket *pkt)
-{
-    const AcqEntry *last = stream->timeline.last;
-    AVRational rate      = stream->st->avg_frame_rate;
-    int64_t ts           = pkt->pts != AV_NOPTS_VALUE ? pkt->pts : pkt->dts;
-    AcqSpan span         = { 0 };
-
-    if (ts != AV_NOPTS_VALUE)
-        span.start = av_rescale_q(ts, stream->st->time_base, AV_TIME_BASE_Q);
-    else if (last)
-        span.start = av_sat_add64(last->span.start, last->span.duration);
-    if (pkt->duration > 0)
-        span.duration = av_rescale_q(pkt->duration, stream->st->time_base, AV_TIME_BASE_Q);
-    else if (ff_acq_is_rate(rate))
-        span.duration = av_rescale_q(1, av_inv_q(rate), AV_TIME_BASE_Q);
-    return span;
-}
-
 static int add_timed(AcqDataStream *stream, const AVPacket *pkt)
 {
-    const AcqEntry *last = stream->timeline.last;
-    const AcqSpan span   = packet_span(stream, pkt);
-    int ret;
+    const AVStream *st = stream->st;
+    int ret = ff_acq_timeline_add_timed(&stream->timeline, stream->codec_id, pkt, st->time_base, st->avg_frame_rate, 0);
 
-    if (last && last->span.start == span.start && !last->given_to && ff_acq_codec_has_parts(stream->codec_id) &&
-        (ret = ff_acq_append_part(last->pkt, pkt)) != AVERROR(ERANGE))
-        return ret;
-    if (pkt->size && span.start <= stream->missed_until)
+    if (ret > 0 && pkt->size && stream->timeline.last->span.start <= stream->missed_until)
         warn_of_loss(stream, "it came later than max_interleave_delta allows");
-    ret = ff_acq_timeline_add_packet(&stream->timeline, span, 0, pkt);
-    return ret < 0 ? ret : 1;
+    return ret;
 }
 
 int ff_acq_data_stream_add(AcqDataStream *stream, AVPacket *pkt)

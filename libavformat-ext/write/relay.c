@@ -12,6 +12,7 @@
 
 #include "libavformat/internal.h"
 #include "libavformat/mux.h"
+#include "libavutil/opt.h"
 
 #include "../common/nut_tags.h"
 #include "stage.h"
@@ -108,12 +109,33 @@ static int comes_later(AVFormatContext *s, const AVPacket *queued, const AVPacke
     return order ? order > 0 : rank(s, queued) > rank(s, pkt);
 }
 
+/** A segment may start with this packet, and then takes its tags from s. */
+static int update_timecode_tags(AVFormatContext *s, const AVPacket *pkt)
+{
+    const AVStream *st  = s->streams[pkt->stream_index];
+    const AcqLink *link = ff_acq_link_get(pkt);
+    char text[AV_TIMECODE_STR_SIZE];
+    int64_t muxer_counts;
+    AVTimecode tc;
+
+    if (!link || !link->timecode.fps || !(pkt->flags & AV_PKT_FLAG_KEY) || !ff_acq_is_picture_stream(st) ||
+        !ff_acq_is_rate(st->avg_frame_rate) || av_opt_get_int(s->priv_data, "increment_tc", 0, &muxer_counts) < 0 ||
+        muxer_counts)
+        return 0;
+    tc = ff_acq_timecode_from_frame(&link->timecode, st->avg_frame_rate);
+    return ff_acq_replace_timecode_tags(s, ff_acq_timecode_string(&tc, 0, text));
+}
+
 /** By dts, as usual; but metadata comes after its picture, whichever stream is mapped first. */
 static int interleave(AVFormatContext *s, AVPacket *pkt, int flush, int has_packet)
 {
     int ret = has_packet ? ff_interleave_add_packet(s, pkt, comes_later) : 0;
 
-    return ret < 0 ? ret : ff_interleave_packet_per_dts(s, pkt, flush, 0);
+    if (ret < 0 || (ret = ff_interleave_packet_per_dts(s, pkt, flush, 0)) <= 0)
+        return ret;
+    if ((ret = update_timecode_tags(s, pkt)) < 0)
+        av_packet_unref(pkt);
+    return ret < 0 ? ret : 1;
 }
 
 static int start(AcqMux *mux)
@@ -128,7 +150,11 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
     int ret;
 
     if (group == mux->groups[0]) {
+        AcqLink *own;
+
         avpriv_packet_list_get(&mux->pictures, mux->out);
+        own           = (AcqLink *)av_packet_get_side_data(mux->out, ACQ_PKT_DATA_LINK, NULL);
+        own->timecode = link.timecode;
         if ((ret = ff_acq_mux_send(mux, mux->video_out, mux->out)) < 0)
             return ret;
     }
