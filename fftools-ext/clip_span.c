@@ -71,6 +71,15 @@ AcqClipSpan acq_clip_span(const OutputFile *of, const InputStream *ist, AVRation
     return span;
 }
 
+int64_t acq_clip_late_start(const OutputFile *of, const InputStream *ist, AVRational rate)
+{
+    const double asked_for = FFMAX(ist->file->input_ts_offset, 0) * av_q2d(rate) / AV_TIME_BASE;
+
+    if (copy_ts || !acq_find_video(ist->file))
+        return 0;
+    return FFMAX(whole_frames(find_origin(of, ist, rate) - asked_for), 0);
+}
+
 /** Seek to a time and read on. @return where the last whole picture ends, or AV_NOPTS_VALUE if there is none */
 static int64_t read_to_end(const InputStream *video, int64_t from, int64_t until, int64_t frame_length)
 {

@@ -21,6 +21,9 @@ typedef struct AcqClipSpan {
 /** @param ist the file's video, or the data stream in whose steps times are rounded */
 AcqClipSpan acq_clip_span(const OutputFile *of, const InputStream *ist, AVRational rate);
 
+/** @return the frames before the first picture that the container's start time, and no option, accounts for */
+int64_t acq_clip_late_start(const OutputFile *of, const InputStream *ist, AVRational rate);
+
 /**
  * A file that was cut off has fewer pictures than its header states, so read the last ones. Only for a span that is not
  * empty, and after the demuxer's thread has ended.

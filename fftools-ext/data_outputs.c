@@ -60,22 +60,51 @@ void acq_explain_no_streams(void *log, const AVOutputFormat *format)
                format->name);
 }
 
-/** Tell a muxer that gets no video the source's rate, and the time code at which the output starts. */
-static int describe_source(const OutputFile *of, OutputStream *ost)
+static AVRational source_rate(const OutputStream *ost)
 {
     const InputStream *video = acq_find_video(ost->ist->file);
-    AVStream *st             = ost->st;
+
+    return video && (video == ost->ist || !ff_acq_is_rate(ost->st->avg_frame_rate)) ? acq_video_rate(video)
+                                                                                    : ost->st->avg_frame_rate;
+}
+
+/** Frame 0 is the first picture, even where sound or the delay of B-frames makes the container start earlier. */
+static void start_at_first_picture(const OutputFile *of, AVFormatContext *oc)
+{
+    int64_t earliest = INT64_MAX;
+
+    for (int i = 0; i < of->nb_streams; i++) {
+        const OutputStream *ost = of->streams[i];
+        AVRational rate;
+
+        if (!ost->ist || !acq_muxer_reads(oc->oformat, ost->ist) || !ff_acq_is_rate(rate = source_rate(ost)))
+            return;
+        earliest =
+            FFMIN(earliest, av_rescale_q(acq_clip_late_start(of, ost->ist, rate), av_inv_q(rate), AV_TIME_BASE_Q));
+    }
+    if (of->nb_streams)
+        oc->output_ts_offset = -earliest;
+}
+
+static int64_t offset_in_frames(const AVFormatContext *oc, AVRational rate)
+{
+    return av_rescale_q(oc->output_ts_offset, AV_TIME_BASE_Q, av_inv_q(rate));
+}
+
+/** Tell a muxer that gets no video the source's rate, and the time code at which the output starts. */
+static int describe_source(const OutputFile *of, const AVFormatContext *oc, OutputStream *ost)
+{
+    AVStream *st = ost->st;
     char text[AV_TIMECODE_STR_SIZE];
     AVTimecode tc;
 
     if (!copy_ts)
         st->start_time = 0;
-    if (video && (video == ost->ist || !ff_acq_is_rate(st->avg_frame_rate)))
-        st->avg_frame_rate = acq_video_rate(video);
+    st->avg_frame_rate = source_rate(ost);
     if (!ff_acq_is_rate(st->avg_frame_rate))
         return 0;
     acq_start_timecode(ost->ist, st->avg_frame_rate, &tc);
-    ff_acq_timecode_string(&tc, -acq_clip_span(of, ost->ist, tc.rate).origin, text);
+    ff_acq_timecode_string(&tc, -acq_clip_span(of, ost->ist, tc.rate).origin - offset_in_frames(oc, tc.rate), text);
     return av_dict_set(&st->metadata, "timecode", text, 0);
 }
 
@@ -111,7 +140,7 @@ static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream
     if ((ret = pass_option(ost->ist->file->ctx, "float_order", oc, "float_order")) < 0 ||
         (ret = pass_option(ost->ist->file->ctx, "acq_camera", oc, "camera")) < 0)
         return ret;
-    if ((ret = describe_source(of, ost)) < 0)
+    if ((ret = describe_source(of, oc, ost)) < 0)
         return ret;
     /* Joined clips have the first one's XML, whose lens need not be the others'. */
     if (!strcmp(ost->ist->file->ctx->iformat->name, "concat") && is_table_muxer(oc))
@@ -154,6 +183,7 @@ int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc)
     for (int i = 0; i < of->nb_streams; i++)
         if (of->streams[i]->ist && ff_acq_codec_kinds(of->streams[i]->ist->par->codec_id))
             describe_picture(of, of->streams[i]);
+    start_at_first_picture(of, oc);
     for (int i = 0; i < of->nb_streams && ret >= 0; i++)
         if (of->streams[i]->ist && !of->streams[i]->enc && acq_muxer_reads(oc->oformat, of->streams[i]->ist))
             ret = prepare_data_output(of, oc, of->streams[i]);
@@ -193,9 +223,10 @@ static void complete_table(const Muxer *mux, AVRational rate)
             rows = FFMAX(rows, end);
         }
     }
+    rows = av_sat_add64(rows, offset_in_frames(mux->fc, rate));
     for (int i = 0; i < mux->of.nb_streams; i++)
         rows = FFMIN(rows, ms_from_ost(mux->of.streams[i])->max_frames);
-    av_opt_set_int(mux->fc, "min_rows", FFMIN(rows, INT_MAX), AV_OPT_SEARCH_CHILDREN);
+    av_opt_set_int(mux->fc, "min_rows", av_clip64(rows, 0, INT_MAX), AV_OPT_SEARCH_CHILDREN);
 }
 
 void acq_complete_tables(void)

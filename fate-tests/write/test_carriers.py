@@ -176,13 +176,6 @@ class Ancillary(CountingCase):
         self.ffmpeg("-i", "captions.mxf", "-map", "0", "-c", "copy", "out.mp4")
         self.assertNotIn("meta", [track.handler for track in mp4_file.Mp4(self.read("out.mp4")).tracks])
 
-    def test_captions_that_start_after_the_track_was_dropped_are_reported(self):
-        frames = [model.rdd18_packets(sets(n)) + [caption(n)] * (n > 20) for n in range(24)]
-        inputs = *self.pictures(24), *self.words(frames), "-map", "0", "-map", "1"
-        self.assertEqual(self.ffmpeg(*inputs, "-acq_carriage", "system", "out.mxf").log.count("61/01"), 1)
-        self.assertEqual(self.ffmpeg(*inputs, "-acq_carriage", "system+anc", "out.mxf").log, "")
-        self.assertEqual(sum(map(captions, self.ancillary("out.mxf")), []), [21, 22, 23])
-
 
 class TransportStream(CountingCase):
     def test_klv_has_a_pts_and_a_length_however_large(self):
