@@ -7,9 +7,10 @@ import os
 import tempfile
 from pathlib import Path
 
-from bench.bench_export import FRAMES, ffmpeg, first_sample, make_clip
+from bench.bench_copy import make_h264_clip
+from bench.bench_export import FRAMES
 from bench.processor import least_seconds
-from harness import FFMPEG, peer, run
+from harness import FFMPEG
 
 ROUNDS = 5
 JOBS = {"ffmpeg": ["-threads", "1", "-i", "clip.mp4", "-f", "null", "-"],
@@ -25,11 +26,7 @@ def microseconds(folder, program, args):
 def main():
     with tempfile.TemporaryDirectory(prefix="acq-bench-") as name:
         folder = Path(name)
-        values = make_clip(folder / "values.mp4", first_sample(folder), True)
-        run(peer("ffmpeg"), "-f", "lavfi", "-i", f"color=size=32x32:duration={FRAMES / 25}", "-c:v", "libx264",
-            "-preset", "veryfast", folder / "pictures.mp4")
-        run(*ffmpeg("-i", folder / "pictures.mp4", "-i", values, "-map", "0", "-map", "1:d:0", "-c", "copy",
-                    folder / "clip.mp4"))
+        make_h264_clip(folder)
         print(f"{FRAMES} frames of H.264, microseconds a frame for side data and tags")
         for program, args in JOBS.items():
             ours = microseconds(folder, FFMPEG.with_name(program), args)
