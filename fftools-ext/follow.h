@@ -35,6 +35,7 @@ typedef struct AcqInputPicture {
     int64_t duration;
     int64_t gaps;   ///< the part of that time which lies between pictures, as when MP4 stretches its first one
     int is_bundled; ///< its demuxer has looked for its metadata
+    int clip_differences;
     AcqFrameTimecode timecode;
     AcqPackets packets;               ///< their stream_index is that in ist's file
     atomic_uint_least64_t written_by; ///< see AcqFollow.bit

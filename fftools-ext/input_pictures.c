@@ -66,8 +66,9 @@ static int unpack(AcqInputPicture *picture, AVPacketSideData *side_data)
 
     if (buffer)
         side_data->data = NULL;
-    picture->is_bundled = 1;
-    picture->timecode   = bundle->timecode;
+    picture->is_bundled       = 1;
+    picture->timecode         = bundle->timecode;
+    picture->clip_differences = bundle->clip_differences;
     for (int i = 0; ret >= 0 && i < bundle->nb_packets; i++) {
         const AcqBundledPacket *packet = (const AcqBundledPacket *)next;
 

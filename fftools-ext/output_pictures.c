@@ -112,6 +112,8 @@ static int write_metadata(AcqFollow *follow, const AcqPicture *picture, const Ac
     AcqLink link = { .serial = picture->serial };
     int ret;
 
+    if (picture->opaque)
+        link.clip_differences = acq_input_picture(picture->opaque)->clip_differences;
     acq_link_timecode(follow, picture, &link);
     ret = acq_write_delayed(follow, &link.timecode);
     if (ret >= 0 && follow->has_bundled_followers)

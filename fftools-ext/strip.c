@@ -111,36 +111,40 @@ static int clean_stream(const AcqRequest *request, OutputStream *ost, const char
     return ret;
 }
 
-/** @return what a copied stream may hold that no filter of ours can read, or NULL */
-static const char *opaque_part(const AVStream *st)
-{
-    if (st->disposition & AV_DISPOSITION_ATTACHED_PIC || st->codecpar->codec_id == AV_CODEC_ID_MJPEG)
-        return "Exif data";
-    if (st->codecpar->codec_type == AVMEDIA_TYPE_SUBTITLE || st->codecpar->codec_type == AVMEDIA_TYPE_ATTACHMENT)
-        return "contents";
-    switch (st->codecpar->codec_id) {
-    case AV_CODEC_ID_H264:
-        return "SEI (-bsf:v filter_units=remove_types=6 drops it)";
-    case AV_CODEC_ID_HEVC:
-        return "SEI (-bsf:v \"filter_units=remove_types=39|40\" drops it)";
-    case AV_CODEC_ID_VVC:
-        return "SEI";
-    case AV_CODEC_ID_DVVIDEO:
-        return "packs (date, time and camera settings)";
-    default:
-        return NULL;
-    }
-}
+/* What a copied stream may hold that no filter of ours can read, and the filter that drops it */
+static const struct {
+    enum AVCodecID codec_id;
+    const char *part, *filter;
+} opaque_parts[] = {
+    { AV_CODEC_ID_H264, "SEI", "filter_units=remove_types=6" },
+    { AV_CODEC_ID_HEVC, "SEI", "filter_units=remove_types=39|40" },
+    { AV_CODEC_ID_VVC, "SEI", "filter_units=remove_types=23|24" },
+    { AV_CODEC_ID_MJPEG, "Exif data", NULL },
+    { AV_CODEC_ID_DVVIDEO, "packs (date, time and camera settings)", NULL },
+};
 
 static void warn_of_opaque(Muxer *mux, const OutputStream *ost, const char *filters)
 {
-    const char *part = opaque_part(ost->ist->st);
+    const AVCodecParameters *par = ost->ist ? ost->ist->par : ost->par_in;
+    const char *part = NULL, *filter = NULL;
+    char advice[80] = "";
 
-    if (!part || (ost->enc && ost->type != AVMEDIA_TYPE_SUBTITLE))
+    if (ost->st->disposition & AV_DISPOSITION_ATTACHED_PIC && !ost->enc)
+        part = "Exif data";
+    if (ost->type == AVMEDIA_TYPE_SUBTITLE || ost->type == AVMEDIA_TYPE_ATTACHMENT)
+        part = "contents";
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(opaque_parts) && !ost->enc; i++) {
+        if (opaque_parts[i].codec_id == par->codec_id) {
+            part   = opaque_parts[i].part;
+            filter = opaque_parts[i].filter;
+        }
+    }
+    if (!part || (filter && filters && strstr(filters, filter)))
         return;
-    if (!filters || !strstr(filters, "filter_units"))
-        av_log(mux, AV_LOG_WARNING, "Stream %d (%s) keeps its %s, which strip and remove cannot clean.\n", ost->index,
-               avcodec_get_name(ost->ist->par->codec_id), part);
+    if (filter)
+        snprintf(advice, sizeof(advice), " -bsf:v \"%s\" drops it.", filter);
+    av_log(mux, AV_LOG_WARNING, "Stream %d (%s) keeps its %s, which strip and remove cannot clean.%s\n", ost->index,
+           par->codec_id ? avcodec_get_name(par->codec_id) : av_get_media_type_string(ost->type), part, advice);
 }
 
 /** The encoder writes its attributes before any -bsf of the output sees them. */
@@ -153,8 +157,12 @@ static int check_exr(const AcqRequest *request, OutputStream *ost)
     if (!ost->enc_ctx || ost->enc_ctx->codec_id != AV_CODEC_ID_EXR ||
         av_opt_get_int(ost->enc_ctx, "acq", AV_OPT_SEARCH_CHILDREN, &enabled) < 0 || !enabled ||
         av_opt_get_int(ost->enc_ctx, "acq_include", AV_OPT_SEARCH_CHILDREN, &include) < 0 ||
-        (!request->edits.removed && !(request->edits.strip & ~(withheld & ~include))))
+        (!request->sets_values && !request->edits.removed && !(request->edits.strip & ~(withheld & ~include))))
         return 0;
+    if (request->sets_values) {
+        av_log(ost, AV_LOG_ERROR, "OpenEXR attributes cannot be edited after encoding. Put -bsf:v before -i.\n");
+        return AVERROR(EINVAL);
+    }
     av_bprint_init(&filter, 0, AV_BPRINT_SIZE_AUTOMATIC);
     acq_request_print(request, &filter);
     av_log(ost, AV_LOG_ERROR, "OpenEXR attributes cannot be cleaned after encoding. Put \"-bsf:v %s\" before -i.\n",
@@ -177,7 +185,7 @@ static int clean_streams(const OptionsContext *o, Muxer *mux, const AcqRequest *
         const char *filters = NULL;
 
         opt_match_per_stream_str(ost, &o->bitstream_filters, mux->fc, ost->st, &filters);
-        if (ost->ist && (erases || ost->ist->file->acq_is_stripped))
+        if (erases || (ost->ist && ost->ist->file->acq_is_stripped))
             warn_of_opaque(mux, ost, filters);
         has_metadata |= holds_metadata(ost);
         is_edited |= holds_metadata(ost) && filters && strstr(filters, "acq_metadata");

@@ -96,12 +96,16 @@ class Strip(ClipCase):
                                         "out%d.exr"), [b"isoSpeed"])
         self.assertEqual(self.found(SECRETS, "-i", "in.MP4", "-bsf:v", STRIP, "-frames", "1", "out%d.exr"), [])
         self.ffmpeg("-i", "in.MP4", "-bsf:v", STRIP, "-acq_include", "gps", "out%d.exr", fails=True)
+        self.assertIn("before -i", self.ffmpeg("-i", "in.MP4", "-bsf:v", "acq_metadata=iso=5", "out%d.exr",
+                                               fails=True).log)
 
     def test_warnings(self):
-        def log(*args):
-            return self.ffmpeg("-i", "in.MP4", *args, "out.mov").log
+        def log(*args, name="out.mov"):
+            return self.ffmpeg("-i", "in.MP4", *args, name).log
 
         self.assertIn("keeps its SEI", log(*COPY, "-bsf:d", STRIP))
+        self.assertIn("keeps its contents", log("-attach", "in.MP4", "-metadata:s:t", "mimetype=a/b", "-c", "copy",
+                                                "-bsf:v", STRIP, name="out.mkv"))
         self.assertEqual(log("-map", "0", "-c:v", "mpeg4", "-threads", "1", "-bsf:d", STRIP), "")
         self.assertEqual(log(*COPY, "-bsf:d", "acq_metadata=iso=5"), "")
         self.assertIn("no metadata is mapped", log("-c", "copy", "-bsf:d", "acq_metadata=iso=5"))

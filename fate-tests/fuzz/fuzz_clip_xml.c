@@ -26,7 +26,7 @@ static FFClipXml read_again(const AVBPrint *xml)
 static void check_cut(const uint8_t *xml, int size, const FFClipXml *before)
 {
     static const int rates[] = { 24, 25, 30, 50, 60, 120, 1000 };
-    FFClipCut cut            = { .frames = size % 100 - 1 };
+    FFClipCut cut            = { .frames = size % 100 - 1, .differences = size % 5 ? 0 : size };
     FFClipXml after;
     AVBPrint out;
 

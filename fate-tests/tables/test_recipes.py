@@ -68,9 +68,7 @@ class Recipes(TableCase):
         self.follow("Keep metadata through a trim or a transcode")
         copied = int(self.probe("-show_streams", "trimmed.mp4")["streams"][0]["nb_frames"])
         self.assertIn(copied, (25, 26))
-        frames = self.probe("-select_streams", "v", "-show_entries", "frame_tags", "trimmed.mp4")["frames"]
-        self.assertEqual([frame["tags"]["acq.iso"] for frame in frames], ISO[10:10 + copied])
-        expected = {"exact.mp4": ISO[10:35], "dv50.mxf": ISO,
+        expected = {"trimmed.mp4": ISO[10:10 + copied], "exact.mp4": ISO[10:35], "dv50.mxf": ISO,
                     "clip.ts": ISO, "fifty.mxf": sorted(2 * ISO), "joined.mxf": 2 * ISO, "restored.mxf": ISO}
         for name, values in expected.items():
             with self.subTest(name):

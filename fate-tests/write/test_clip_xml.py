@@ -82,6 +82,35 @@ class Xml(XmlCase):
         self.assertEqual(self.cut("-ss", "0.6", "-i", "in.MP4", *ENCODE, "-vf", "fps=30000/1001", "-timecode",
                                   "01:00:59;20", "out.mov"), (30, ["30", "false", "0=60590001", "29=61000101"], [18]))
 
+    def test_slow_motion_counts_whole_frames(self):
+        self.ffmpeg("-i", "in.MP4", *ENCODE, "-vf", "fps=50", "fifty.mxf")
+        self.assertEqual(self.cut("-i", "fifty.mxf", *ENCODE, "-vf", "setpts=2*PTS", "-r", "25", "out.mov")[:2],
+                         (80, ["25", "false", "0=00000010", "79=04030010"]))
+
+    def test_a_cut_without_pictures(self):
+        self.assertEqual(self.cut("-i", "in.MP4", "-ss", "0.6", "-map", "0:d:1", "-c", "copy", "out.mp4"),
+                         (25, ["25", "false", "0=15000010", "24=14010010"], [15]))
+
+    def slate(self, name):
+        return {tuple(tags.get(f"acq.{key}") for key in ("lens", "reel", "take")) for tags in self.tags(name)}
+
+    def test_a_join_states_what_is_true_of_all_clips(self):
+        self.write("b.MP4", sony_clip.clip(clip_xml.document(lens="B").replace(b'content="3"', b'content="4"')))
+        self.write("same.txt", b"file in.MP4\nfile in.MP4\n")
+        self.write("list.txt", b"file in.MP4\nfile b.MP4\n")
+        self.assertEqual(self.ffmpeg("-f", "concat", "-i", "same.txt", *COPY, "out.mp4").log, "")
+        self.assertEqual((self.slate("out.mp4"), self.stated("out.mp4")[0]), ({(clip_xml.LENS, "A001", "3")}, 80))
+        for *args, name in [("-f", "concat", "-i", "list.txt", *COPY, "out.mp4"),
+                            ("-f", "concat", "-i", "list.txt", *ENCODE, "out.mxf"),
+                            ("-f", "concat", "-i", "list.txt", *COPY, "-f", "tee", "out.mxf"),
+                            ("-ss", "2", "-f", "concat", "-i", "list.txt", *ENCODE, "out.mov"),
+                            ("-i", "in.MP4", "-i", "b.MP4", "-filter_complex", "concat", "-map", "0:d:1", "-map",
+                             "1:d:1", "-c:v", "mpeg4", "out.mov")]:
+            with self.subTest(args):
+                self.assertEqual(self.ffmpeg(*args, name).log.count("clips differ in lens, take,"), 1)
+                self.assertEqual(self.slate(name), {(None, "A001", None)})
+                self.assertEqual(self.read(name).count(b"</NonRealTimeMeta>"), 1)
+
     def test_a_pipe_gets_only_what_is_known(self):
         for options, want in (("-f", "mxf"), (None, ["25", "false", "0=12000010"], [18])), (
                 ("-f", "mp4", "-movflags", "empty_moov"), (None, None, [])):

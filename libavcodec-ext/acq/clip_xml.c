@@ -33,6 +33,7 @@ enum Field {
     ALTITUDE_SIGN,
     DURATION,
     LTC_FPS,
+    LTC_HALF_STEP,
     LTC,
     NB_FIELDS
 };
@@ -59,18 +60,24 @@ static const struct {
     [ALTITUDE_SIGN]  = { "Item", "AltitudeRef", "value", NULL },
     [DURATION]       = { "Duration", NULL, "value", NULL },
     [LTC_FPS]        = { "LtcChangeTable", NULL, "tcFps", NULL },
+    [LTC_HALF_STEP]  = { "LtcChangeTable", NULL, "halfStep", NULL },
     [LTC]            = { "LtcChange", NULL, "value", NULL },
 };
 
 typedef char FieldText[FF_ACQ_MAX_CLIP_TAG_SIZE + 1];
+
+static int holds_field(const FFXmlTag *tag, enum Field field)
+{
+    return ff_acq_xml_starts(tag, fields[field].element) &&
+           (!fields[field].name || ff_acq_xml_is(ff_acq_xml_attribute(tag, "name"), fields[field].name));
+}
 
 static void take_fields(FieldText *texts, const FFXmlTag *tag)
 {
     for (int i = 0; i < NB_FIELDS; i++) {
         AVBPrint text;
 
-        if (*texts[i] || !ff_acq_xml_starts(tag, fields[i].element) ||
-            (fields[i].name && !ff_acq_xml_is(ff_acq_xml_attribute(tag, "name"), fields[i].name)))
+        if (*texts[i] || !holds_field(tag, i))
             continue;
         av_bprint_init_for_buffer(&text, texts[i], sizeof(FieldText));
         ff_acq_xml_unescape(&text, ff_acq_xml_attribute(tag, fields[i].attribute));
@@ -162,6 +169,7 @@ static void read_ltc(FFClipXml *clip, FieldText *texts)
         return;
     clip->ltc_fps       = fps;
     clip->drop_frame    = value >> 24 & LTC_DROP_FRAME && !(fps % 30);
+    clip->counts_halves = !strcmp(texts[LTC_HALF_STEP], "true");
     clip->is_later_half = !!(value >> 16 & LTC_LATER_HALF);
 }
 
@@ -183,4 +191,47 @@ int ff_acq_clip_xml_read(FFClipXml *clip, const uint8_t *xml, int size)
     if ((ret = set_tags(&clip->tags, texts)) < 0)
         av_dict_free(&clip->tags);
     return ret;
+}
+
+static const char *tag_text(const FFClipXml *clip, enum Field field)
+{
+    const AVDictionaryEntry *tag = av_dict_get(clip->tags, fields[field].tag, NULL, 0);
+
+    return tag ? tag->value : "";
+}
+
+int ff_acq_clip_xml_compare(const AVCodecParameters *a, const AVCodecParameters *b)
+{
+    FFClipXml first = { 0 }, second = { 0 };
+    int ret = ff_acq_has_clip_xml(a) ? ff_acq_clip_xml_read(&first, a->extradata, a->extradata_size) : 0;
+
+    if (ret >= 0 && ff_acq_has_clip_xml(b))
+        ret = ff_acq_clip_xml_read(&second, b->extradata, b->extradata_size);
+    /* The date and the place are those of the start, and stay true of a join. */
+    for (int i = 0; i < NB_FIELDS && ret >= 0; i++)
+        if (fields[i].tag && i != DATE && strcmp(tag_text(&first, i), tag_text(&second, i)) != 0)
+            ret |= 1 << i;
+    av_dict_free(&first.tags);
+    av_dict_free(&second.tags);
+    return ret;
+}
+
+int ff_acq_clip_xml_differs(const FFXmlTag *tag, int differences)
+{
+    for (int i = 0; i < NB_FIELDS; i++)
+        if (differences >> i & 1 && holds_field(tag, i))
+            return 1;
+    return 0;
+}
+
+void ff_acq_clip_xml_name_differences(AVBPrint *out, int differences)
+{
+    const char *before = "";
+
+    for (int i = 0; i < NB_FIELDS; i++) {
+        if (differences >> i & 1 && i != DEVICE) {
+            av_bprintf(out, "%s%s", before, fields[i].tag + strlen("acq."));
+            before = ", ";
+        }
+    }
 }

@@ -17,6 +17,8 @@
 
 #include "timecode.h"
 
+struct FFXmlTag;
+
 #define FF_ACQ_MAX_CLIP_XML_SIZE (1 << 20)
 
 /** A longer value gives no tag: the lens and the camera are repeated on every picture. */
@@ -31,7 +33,7 @@ typedef struct FFClipXml {
     /* The first frame's time code as ST 12 has it, so with no more than 30 frames a second. */
     int ltc_fps; ///< 0 if there is none
     FFTimecodeLabel ltc;
-    int is_later_half;
+    int counts_halves, is_later_half;
     int drop_frame;
 } FFClipXml;
 
@@ -43,6 +45,8 @@ typedef struct FFClipCut {
     /* The time code that its first picture had in the clip */
     FFTimecodeLabel source;
     int source_fps; ///< or 0
+
+    int differences; ///< from the other clips that the output joins it with; see ff_acq_clip_xml_compare()
 } FFClipCut;
 
 /** Extradata of one NUL says that the XML has been stripped, and that none is to be made in its place. */
@@ -59,6 +63,19 @@ static inline int ff_acq_frames_a_number(const AVTimecode *tc)
 
 /** @return 0 or AVERROR(ENOMEM) */
 int ff_acq_clip_xml_read(FFClipXml *clip, const uint8_t *xml, int size);
+
+/**
+ * Compare the XML of two streams in what is said of every picture: camera, lens, slate and gamma. Either may have none.
+ *
+ * @return flags for what differs, or AVERROR(ENOMEM)
+ */
+int ff_acq_clip_xml_compare(const AVCodecParameters *a, const AVCodecParameters *b);
+
+/** @return whether an element states one of those differences */
+int ff_acq_clip_xml_differs(const struct FFXmlTag *tag, int differences);
+
+/** Append their names. */
+void ff_acq_clip_xml_name_differences(AVBPrint *out, int differences);
 
 /**
  * Append the XML with the duration, the time codes and the frame numbers of a cut.

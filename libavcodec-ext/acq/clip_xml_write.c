@@ -35,14 +35,16 @@ static int states_cut(const FFClipXml *clip, const FFClipCut *cut)
 {
     const AVTimecode *tc = &cut->timecode;
 
-    if (clip->duration >= 0 && clip->duration != cut->frames)
+    if (cut->differences || (clip->duration >= 0 && clip->duration != cut->frames))
         return 0;
     if (!clip->ltc_fps)
         return 1;
     if (!tc->fps)
         return cut->frames >= 0;
+    if (tc->fps % clip->ltc_fps || clip->counts_halves != ((int)tc->fps > clip->ltc_fps))
+        return 0;
     /* At four frames to a number, the XML is exact to two. */
-    return !(tc->fps % clip->ltc_fps) && clip->drop_frame == !!ff_acq_timecode_dropped(tc) &&
+    return clip->drop_frame == !!ff_acq_timecode_dropped(tc) &&
            ff_acq_timecode_wrap(tc, tc->start - clip_start(clip, tc)) < FFMAX((int)tc->fps / clip->ltc_fps / 2, 1);
 }
 
@@ -121,6 +123,8 @@ static void cut_element(Cutter *c, const FFXmlTag *tag)
         leave_out(c, tag);
         if (c->cut->frames >= 0)
             av_bprintf(c->out, "<Duration value=\"%" PRId64 "\"/>", c->cut->frames);
+    } else if (ff_acq_clip_xml_differs(tag, c->cut->differences)) {
+        leave_out(c, tag);
     } else {
         move_event(c, tag);
     }

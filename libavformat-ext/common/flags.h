@@ -42,7 +42,7 @@ typedef struct AcqFrameTimecode {
 typedef struct AcqBundle {
     AcqFrameTimecode timecode;
     int nb_packets;
-    int padding;
+    int clip_differences; ///< of its file's XML from the stream's, which in a join is the first file's
 } AcqBundle;
 
 /** Its bytes follow it, and the next one comes ACQ_BUNDLED_SIZE() after its start. */
@@ -65,8 +65,9 @@ typedef struct AcqLink {
     AcqFrameTimecode timecode; ///< what the output's would be if it started here
 
     /* Of data packets */
-    int is_last;        ///< the stream has no more for this picture
-    int keeps_timecode; ///< the time code in the packet itself is to stay as recorded
+    int is_last;          ///< the stream has no more for this picture
+    int keeps_timecode;   ///< the time code in the packet itself is to stay as recorded
+    int clip_differences; ///< see AcqBundle
 } AcqLink;
 
 static inline int ff_acq_link_add(AVPacket *pkt, const AcqLink *link)

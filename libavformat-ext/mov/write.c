@@ -158,7 +158,7 @@ static void find_start(AcqMux *mux, const AcqGroup *group, const AcqPicture *pic
     mov->origin    = picture->pts;
     if (!mov->has_shown && picture->pts < 0 && picture->duration > 0)
         mov->origin = (picture->pts % picture->duration + picture->duration) % picture->duration;
-    if (!mux->video || !mov->timecode.fps)
+    if (!mov->timecode.fps)
         return;
     if (!timecode && mov->follows_samples && camera && !camera->is_linked &&
         read_sample_timecode(mov, camera->values, &recorded))
@@ -305,7 +305,7 @@ static int describe_clip(AcqMux *mux, const AcqGroup *group, const AcqPicture *p
 
     if (group != mux->groups[0])
         return 0;
-    if ((ret = ff_acq_clip_xml_see_sets(&mux->xml, group)) < 0 || !mov->has_shown || mov->nb_shown++)
+    if ((ret = ff_acq_clip_xml_see_picture(&mux->xml, group)) < 0 || !mov->has_shown || mov->nb_shown++)
         return ret;
     warn_of_hidden_gyro(mux, group, picture);
     return ff_acq_clip_xml_start(&mux->xml, group, &mov->timecode);

@@ -285,10 +285,11 @@ static int describe_clip(AcqMux *mux, const AcqGroup *group, const AcqPicture *p
     const AVRational rate = av_inv_q(mux->video_out->time_base);
     const char *text      = ff_acq_tag(mux->s->metadata, "timecode");
     AVTimecode timecode   = mxf->layout->timecode;
-    /* After that, the header has been written. */
-    int ret = mxf->is_settled ? 0 : ff_acq_clip_xml_see_sets(&mux->xml, group);
+    int ret;
 
-    if (ret < 0 || picture->number)
+    /* By then the header has been written, and has no room for a new XML. */
+    mux->xml.is_settled |= mxf->is_settled;
+    if ((ret = ff_acq_clip_xml_see_picture(&mux->xml, group)) < 0 || picture->number)
         return ret;
     if (!text)
         text = ff_acq_tag(mux->video_out->metadata, "timecode");

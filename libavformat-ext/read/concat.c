@@ -23,10 +23,45 @@ int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict)
     return ret;
 }
 
+int ff_acq_concat_keeps(const AVStream *st)
+{
+    return !!ff_acq_codec_kinds(st->codecpar->codec_id);
+}
+
+static const AVCodecParameters *first_metadata(const AVFormatContext *s)
+{
+    for (unsigned i = 0; i < s->nb_streams; i++)
+        if (ff_acq_codec_kinds(s->streams[i]->codecpar->codec_id))
+            return s->streams[i]->codecpar;
+    return NULL;
+}
+
+static int compare_clips(const AVFormatContext *s, FFAcqReader *r, AcqBundle *bundle)
+{
+    if (!r->is_compared) {
+        const AVCodecParameters *first = first_metadata(s), *own = first_metadata(r->s);
+        int ret = first && own ? ff_acq_clip_xml_compare(first, own) : 0;
+
+        if (ret < 0)
+            return ret;
+        r->clip_differences = ret;
+        r->is_compared      = 1;
+    }
+    bundle->clip_differences = r->clip_differences;
+    return 0;
+}
+
 int ff_acq_concat_read(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt)
 {
+    uint8_t *bundle;
+    int ret;
+
     file->flags = (file->flags & ~ACQ_FMT_FLAG_BUNDLE) | (s->flags & ACQ_FMT_FLAG_BUNDLE);
-    return av_read_frame(file, pkt);
+    if ((ret = av_read_frame(file, pkt)) >= 0 && acq_reader(file) &&
+        (bundle = av_packet_get_side_data(pkt, ACQ_PKT_DATA_BUNDLE, NULL)) &&
+        (ret = compare_clips(s, acq_reader(file), (AcqBundle *)bundle)) < 0)
+        av_packet_unref(pkt);
+    return ret;
 }
 
 int ff_acq_concat_adopts(const AVStream *st, const AVStream *source)

@@ -90,6 +90,9 @@ int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict);
 /** av_read_frame() from the open file, with bundles if the list's reader wants them by now. */
 int ff_acq_concat_read(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt);
 
+/** @return whether a stream keeps its first file's extradata, the clip's XML, which a later one's would only overlay */
+int ff_acq_concat_keeps(const AVStream *st);
+
 /** @return whether a new stream takes after source though that has no codec: the time code track beside rtmd */
 int ff_acq_concat_adopts(const AVStream *st, const AVStream *source);
 

@@ -127,6 +127,10 @@ typedef struct FFAcqReader {
     int has_tracks;
     FFClipXml clip; ///< all zero if there is no XML
 
+    /* From the first file of a join */
+    int clip_differences;
+    int is_compared;
+
     AcqWaiting *first, *last;
     int nb_waiting;
     int64_t waiting_bytes;

@@ -47,10 +47,28 @@ static int name_camera(AcqClipXml *xml, const char *camera)
     return ret < 0 ? ret : update(xml);
 }
 
+/** A reader would give the first clip's lens or take to all pictures of a join. */
+static int add_differences(AcqClipXml *xml, void *log, int differences)
+{
+    AVBPrint names;
+
+    if (differences <= 0 || !xml->is_mapped || !(differences &= ~xml->cut.differences))
+        return FFMIN(differences, 0);
+    av_bprint_init(&names, 0, AV_BPRINT_SIZE_AUTOMATIC);
+    ff_acq_clip_xml_name_differences(&names, differences);
+    av_log(log, AV_LOG_WARNING, "The joined clips differ in %s, which the output's XML %s.\n", names.str,
+           xml->room ? "leaves out if its header can be rewritten" : "leaves out");
+    xml->cut.differences |= differences;
+    return update(xml);
+}
+
 int ff_acq_clip_xml_open(AcqClipXml *xml, const AcqGroup *group)
 {
+    const AVCodecParameters *first = NULL;
+    int ret                        = 0;
+
     xml->cut.frames = -1;
-    for (int i = 0; i < group->nb_streams && !xml->original; i++) {
+    for (int i = 0; i < group->nb_streams && ret >= 0; i++) {
         const AVCodecParameters *par = group->streams[i]->st->codecpar;
 
         xml->is_settled |= par->extradata_size > 0;
@@ -60,11 +78,17 @@ int ff_acq_clip_xml_open(AcqClipXml *xml, const AcqGroup *group)
             av_log(group->streams[i]->s, AV_LOG_WARNING, "The clip's XML is left out: it is larger than 1 MiB.\n");
             continue;
         }
+        if (first) {
+            ret = add_differences(xml, group->streams[i]->s, ff_acq_clip_xml_compare(first, par));
+            continue;
+        }
         if (!(xml->original = av_memdup(par->extradata, par->extradata_size)))
             return AVERROR(ENOMEM);
         xml->original_size = par->extradata_size;
+        xml->is_mapped     = 1;
+        first              = par;
     }
-    return update(xml);
+    return ret < 0 ? ret : update(xml);
 }
 
 int ff_acq_clip_xml_foretell(AcqClipXml *xml, const AcqGroup *group)
@@ -74,11 +98,13 @@ int ff_acq_clip_xml_foretell(AcqClipXml *xml, const AcqGroup *group)
     return xml->is_settled || !camera ? 0 : name_camera(xml, camera);
 }
 
-int ff_acq_clip_xml_see_sets(AcqClipXml *xml, const AcqGroup *group)
+int ff_acq_clip_xml_see_picture(AcqClipXml *xml, const AcqGroup *group)
 {
     char camera[FF_ACQ_MAX_CLIP_TAG_SIZE];
     AcqRdd18Value value;
 
+    if (xml->is_mapped)
+        return add_differences(xml, group->streams[0]->s, group->streams[0]->link.clip_differences);
     if (xml->is_settled || acq_rdd18_get(group->merged.sets, group->merged.size, "camera", &value) < 0 ||
         acq_rdd18_format(&value, camera, sizeof(camera)) <= 0)
         return 0;

@@ -20,6 +20,7 @@ struct AcqMux;
 typedef struct AcqClipXml {
     char *original; ///< a mapped stream's, or the least that names the camera; or NULL
     int original_size;
+    int is_mapped;  ///< it is a stream's
     int is_settled; ///< no other will be looked for
     FFClipCut cut;
 
@@ -36,8 +37,11 @@ int ff_acq_clip_xml_open(AcqClipXml *xml, const struct AcqGroup *group);
 /** For a header that is written before any picture: go by the camera that the demuxer has found in the first one. */
 int ff_acq_clip_xml_foretell(AcqClipXml *xml, const struct AcqGroup *group);
 
-/** If there is no XML yet and the present picture's sets name a Sony camera, make one. */
-int ff_acq_clip_xml_see_sets(AcqClipXml *xml, const struct AcqGroup *group);
+/**
+ * Leave out what is not true of the present picture's clip. If there is no XML yet and the picture's sets name a Sony
+ * camera, make one.
+ */
+int ff_acq_clip_xml_see_picture(AcqClipXml *xml, const struct AcqGroup *group);
 
 /** The present picture is the first that is shown, and has this time code in the output. */
 int ff_acq_clip_xml_start(AcqClipXml *xml, const struct AcqGroup *group, const AVTimecode *timecode);
