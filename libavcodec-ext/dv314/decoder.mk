@@ -3,7 +3,7 @@ OBJS-$(CONFIG_DV314_DECODER) += $(addprefix ext/dv314/dec/, \
 
 ifeq ($(ARCH_X86_64),yes)
 X86ASM-OBJS-$(CONFIG_DV314_DECODER) += $(addprefix ext/dv314/dec/x86/, \
-    dsp_init.o idct.o lanes.o parse_avx2.o parse_avx512.o sort.o)
+    areas.o chains.o dsp_init.o idct.o lanes.o parse_avx2.o parse_avx512.o sort.o)
 endif
 
 ifeq ($(ARCH_AARCH64),yes)
@@ -16,5 +16,6 @@ $(SUBDIR)ext/dv314/dec/idct.o: CFLAGS += -ftree-vectorize
 endif
 
 # NASM 2.16.01 leaves included files out of its dependency lists.
-$(addprefix $(SUBDIR)ext/dv314/dec/x86/,idct.o parse_avx2.o parse_avx512.o sort.o): \
+$(addprefix $(SUBDIR)ext/dv314/dec/x86/,areas.o chains.o idct.o parse_avx2.o parse_avx512.o sort.o): \
     $(SRC_PATH)/libavcodec/ext/dv314/dec/x86/structs.asm
+$(addprefix $(SUBDIR)ext/dv314/dec/x86/,areas.o chains.o): $(SRC_PATH)/libavcodec/ext/dv314/dec/x86/words.asm

@@ -34,28 +34,49 @@ typedef struct DV314X86Tables {
     int16_t level[1 << ESCAPE_REST]; ///< by code word
 } DV314X86Tables;
 
-static_assert(offsetof(DV314Lanes, ended) == 704 && sizeof(DV314Place) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
-                  offsetof(DV314Backlog, size) == 8 * 1280 && offsetof(DV314X86Tables, level) == 5632 &&
+static_assert(sizeof(DV314Pieces) == 21 * 64 && offsetof(DV314Queue, strings) == 10 * 2304 &&
+                  sizeof(DV314Place) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
+                  offsetof(DV314Backlog, new_start) == 8 * 1824 + 40 * 128 && offsetof(DV314X86Tables, level) == 5632 &&
                   offsetof(DV314Lists, sizes) == 1536,
               "structs.asm describes these structs");
 
 DV314X86Tables ff_dv314dec_x86_tables;
 
-DV314Parse ff_dv314_parse_avx2, ff_dv314_parse_avx512icl;
 DV314Sort ff_dv314_sort_sse4;
 DV314Idct ff_dv314_idct_88_sse4, ff_dv314_idct_88_avx2, ff_dv314_idct_88_avx512icl;
 DV314Idct ff_dv314_idct_248_sse4, ff_dv314_idct_248_avx2, ff_dv314_idct_248_avx512icl;
 
-static void read_levels_avx2(DV314Batch *batch)
-{
-    ff_dv314_read_lanes(batch, ff_dv314_parse_avx2);
-}
+#define READ_LEVELS(isa)                                   \
+    DV314LoadAreas ff_dv314_load_areas_##isa;              \
+    DV314Parse ff_dv314_parse_##isa;                       \
+    DV314GatherSpare ff_dv314_gather_spare_##isa;          \
+    DV314JoinSpare ff_dv314_join_spare_##isa;              \
+    DV314LinkBlocks ff_dv314_link_blocks_##isa;            \
+    DV314Enqueue ff_dv314_enqueue_##isa;                   \
+    DV314LoadChains ff_dv314_load_chains_##isa;            \
+    DV314Requeue ff_dv314_requeue_##isa;                   \
+    DV314EmptyBacklog ff_dv314_empty_backlog_##isa;        \
+                                                           \
+    static void read_levels_##isa(DV314Batch *batch)       \
+    {                                                      \
+        static const DV314LaneKernels kernels = {          \
+            .load_areas    = ff_dv314_load_areas_##isa,    \
+            .parse         = ff_dv314_parse_##isa,         \
+            .gather_spare  = ff_dv314_gather_spare_##isa,  \
+            .join_spare    = ff_dv314_join_spare_##isa,    \
+            .link_blocks   = ff_dv314_link_blocks_##isa,   \
+            .enqueue       = ff_dv314_enqueue_##isa,       \
+            .load_chains   = ff_dv314_load_chains_##isa,   \
+            .requeue       = ff_dv314_requeue_##isa,       \
+            .empty_backlog = ff_dv314_empty_backlog_##isa, \
+        };                                                 \
+                                                           \
+        ff_dv314_read_lanes(batch, &kernels);              \
+    }
 
+READ_LEVELS(avx2)
 #if HAVE_AVX512ICL_EXTERNAL
-static void read_levels_avx512icl(DV314Batch *batch)
-{
-    ff_dv314_read_lanes(batch, ff_dv314_parse_avx512icl);
-}
+READ_LEVELS(avx512icl)
 #endif
 
 static av_cold void xor_with_row_before(uint8_t *table, int size)
@@ -66,10 +87,10 @@ static av_cold void xor_with_row_before(uint8_t *table, int size)
 
 static av_cold void init_symbols(DV314X86Tables *t)
 {
-    /* Symbol 0, with no advance, is the head of an escape. */
+    /* Symbol 0, with no advance, is the rest of an escape. Its head advances as symbol 2 does. */
     int symbol = 2, window = 0;
 
-    t->symbol_base[ESCAPE_HEAD] = -(DV314_LEVEL_ESCAPE >> (7 - ESCAPE_HEAD));
+    t->symbol_base[ESCAPE_HEAD] = symbol - (DV314_LEVEL_ESCAPE >> (7 - ESCAPE_HEAD));
     for (const DV314Code *code = ff_dv314_codes; code < ff_dv314_codes + DV314_NB_CODES; code++) {
         int length = code->length + !!code->amp, word = window >> (16 - length);
 
@@ -100,7 +121,6 @@ static av_cold void init_tables(void)
 {
     DV314X86Tables *t = &ff_dv314dec_x86_tables;
 
-    ff_dv314_init_lanes();
     init_symbols(t);
     memcpy(t->slot_chain, ff_dv314_scan_slot, sizeof(t->slot_chain));
     xor_with_row_before(t->slot_chain, sizeof(t->slot_chain));

@@ -1,11 +1,12 @@
 ; SPDX-License-Identifier: LGPL-2.1-or-later
 
-; The parser for AVX2. Each turn of the loop reads one code in all 32 lanes.
+; The parser for AVX2. Each turn of its first loop reads one code in all 32 lanes,
+; and each turn of the second lists their levels. One loop for both would be longer
+; than the CPU looks ahead.
 ;
-; The bit strings are words, in two sets of registers: A for lanes 0-15 and B for
+; Strings and codes are words, in two sets of registers: A for lanes 0-15 and B for
 ; 16-31. All else is bytes, in the order that packing A with B gives. A lane that
-; has stopped goes on reading nonsense, but its bit count only falls and its
-; position only rises, so it never looks alive again.
+; has stopped goes on reading nonsense, but its bit count stays negative.
 
 %include "libavcodec/ext/dv314/dec/x86/structs.asm"
 
@@ -16,58 +17,28 @@ SECTION_RODATA 32
 %endmacro
 
 BYTES pb_1, 1
-BYTES pb_15, 15
 BYTES pb_16, 16
 BYTES pb_64, 64
 BYTES pb_127, 127
+BYTES pb_last_overrun, 64 + 126
 BYTES pb_ef, 0xef
 BYTES pb_escape_head, ESCAPE_HEAD
 BYTES pb_escape_rest, ESCAPE_REST
 BYTES pb_last_listed, 173 ; symbols above it are run escapes
-BYTES pb_after_listed, 87 ; the table index that follows it
-pw_ff:        times 16 dw 0xff
-bytes_to_words: db 6, 7, 4, 5, 2, 3, 15, 1, 13, 14, 11, 12, 9, 10, 8, 8
+pw_ff:          times 16 dw 0xff
 power_low:      db 1, 2, 4, 8, 16, 32, 64, 128, 0, 0, 0, 0, 0, 0, 0, 0
 power_high:     db 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 4, 8, 16, 32, 64, 128
 LENGTH_TABLES
 
+; What the first loop leaves to the second, in Backlog.scratch.
+struc Codes
+    .a:      resb 32
+    .b:      resb 32
+    .pos:    resb 32
+    .kept:   resb 32 ; a bit for each lane that has a level
+endstruc
+
 SECTION .text
-
-%define words_a    rsp            ; words 1 to 6 of the bit strings
-%define words_b    rsp + 6 * 32
-%define block_low  rsp + 12 * 32
-%define block_high rsp + 13 * 32
-%define final_left rsp + 14 * 32
-
-%define first_a    m15 ; word 0 of the bit strings
-%define first_b    m14
-%define remaining  m13
-%define pos        m12
-%define sixteen    m11
-%define final_pos  m10
-%define stopped    m9  ; in the sign bit
-%define in_escape  m8
-%define length     m7
-%define code_a     m6
-%define code_b     m5
-
-%macro LOAD_WORDS 3 ; first lane, words on the stack, register for word 0
-    vbroadcasti128  m8, [bytes_to_words]
-%assign %%i 0
-%rep 8
-    mova            xm %+ %%i, [lanesq + Lanes.bits + 16 * (%1 + %%i)]
-    vinserti128     m %+ %%i, [lanesq + Lanes.bits + 16 * (%1 + %%i + 8)], 1
-    pshufb          m %+ %%i, m8
-    %assign %%i %%i + 1
-%endrep
-    TRANSPOSE8x8W   0, 1, 2, 3, 4, 5, 6, 7, 8
-    mova            %3, m0
-%assign %%i 1
-%rep 6
-    mova            [%2 + 32 * (%%i - 1)], m %+ %%i
-    %assign %%i %%i + 1
-%endrep
-%endmacro
 
 %macro LOOKUP 3 ; result, table of 16 bytes, index
     vbroadcasti128  %1, [%2]
@@ -88,48 +59,48 @@ SECTION .text
 %endmacro
 
 ; Multiplying by 2^n shifts a word left, and the high half is what falls out.
-%macro SHIFT_WORDS 4 ; how many, word 0, the other words, 2^n
+%macro SHIFT_WORDS 4 ; how many, word 0, all words in memory, 2^n
     pmullw          %2, %4
 %assign %%word 1
 %rep %1 - 1
-    mova            m0, [%3 + 32 * (%%word - 1)]
+    mova            m0, [%3 + ROW * %%word]
     pmulhuw         m4, m0, %4
 %if %%word == 1
     por             %2, m4
 %else
     por             m4, m1
-    mova            [%3 + 32 * (%%word - 2)], m4
+    mova            [%3 + ROW * (%%word - 1)], m4
 %endif
     pmullw          m1, m0, %4
     %assign %%word %%word + 1
 %endrep
-    mova            [%3 + 32 * (%1 - 2)], m1
+    mova            [%3 + ROW * (%1 - 1)], m1
 %endmacro
 
 ; The backlog's values are code words.
 %macro STORE_LEVEL 1
     movzx           coded, word [oldq + %1 + LIST_BYTES]
-    movzx           addrd, word [oldq + %1]
+    movzx           indexd, word [oldq + %1]
     movzx           coded, word [tablesq + Tables.level + codeq * 2]
-    mov             [levelsq + addrq * 2], codew
+    mov             [levelsq + indexq * 2], codew
 %endmacro
 
 ; Appends those of 16 lanes that have a level. Bytes 0 and 2 of keptd say which.
-%macro APPEND 3 ; addresses, code words, temporary
-    movzx           addrd, keptb
+%macro APPEND 3 ; indices, code words, temporary
+    movzx           indexd, keptb
     rorx            coded, keptd, 16
     movzx           coded, codeb
-    add             addrd, addrd
+    add             indexd, indexd
     add             coded, coded
-    mova            xm%3, [tablesq + Tables.compress + addrq * 8]
+    mova            xm%3, [tablesq + Tables.compress + indexq * 8]
     vinserti128     m%3, [tablesq + Tables.compress + codeq * 8], 1
     pshufb          m%1, m%3
     pshufb          m%2, m%3
-    popcnt          addrd, addrd
+    popcnt          indexd, indexd
     popcnt          coded, coded
     movu            [newq], xm%1
     movu            [newq + LIST_BYTES], xm%2
-    lea             newq, [newq + addrq * 2]
+    lea             newq, [newq + indexq * 2]
     vextracti128    [newq], m%1, 1
     vextracti128    [newq + LIST_BYTES], m%2, 1
     lea             newq, [newq + codeq * 2]
@@ -138,70 +109,60 @@ SECTION .text
 %macro STEP 1 ; words to shift
     psrlw           m0, first_a, 8
     psrlw           m1, first_b, 8
+    psrlw           m4, first_a, 12
+    psrlw           m2, first_b, 12
     packuswb        m0, m1
-    psrlw           m1, m0, 4
+    packuswb        m4, m2
     psubusb         m0, [pb_ef]
-    pand            m1, [pb_15]
+    LOOKUP          m1, length_by_nibble, m4
+    LOOKUP          length, length_of_long, m0
     pand            m2, in_escape, [pb_escape_rest]
-    LOOKUP          m3, length_of_long, m0
-    LOOKUP          length, length_by_nibble, m1
-    pmaxub          m3, m2
-    pmaxub          length, m3
+    pmaxub          m1, m2
+    pmaxub          length, m1
     LOOKUP          m0, power_low, length
     LOOKUP          m1, power_high, length
     punpcklbw       m2, m0, m1
     punpckhbw       m3, m0, m1
-    pmulhuw         code_a, first_a, m2
-    pmulhuw         code_b, first_b, m3
-    SHIFT_WORDS     %1, first_a, words_a, m2
+    pmulhuw         m5, first_a, m2
+    pmulhuw         m6, first_b, m3
+    SHIFT_WORDS     %1, first_a, piecesq + Pieces.words, m2
     cmp             countd, 16
     jle %%shifted
-    SHIFT_WORDS     %1, first_b, words_b, m3
+    SHIFT_WORDS     %1, first_b, piecesq + Pieces.words + 32, m3
 %%shifted:
-    STORE_SOME_LEVELS
 
     ; The code is canonical, so one addition numbers its words.
-    mova            m1, [pw_ff]
-    pand            m0, code_a, m1
-    pand            m1, code_b
-    packuswb        m0, m1
+    mova            [codesq + Codes.a], m5
+    mova            [codesq + Codes.b], m6
+    pand            m5, [pw_ff]
+    pand            m6, [pw_ff]
+    packuswb        m5, m6
     LOOKUP          m1, TABLE(symbol_base), length
-    paddb           m0, m1
-    pandn           m0, in_escape, m0
+    paddb           m5, m1
+    pandn           m0, in_escape, m5
+    pcmpeqb         in_escape, length, [pb_escape_head]
     psrlw           m1, m0, 1
     pand            m1, [pb_127]
-    pminub          m1, [pb_after_listed]
     CHAIN_LOOKUP    m2, TABLE(advance_chain), 6, m1, m3
     pand            m1, m0, [pb_1]
     psubusb         m0, [pb_last_listed]
     pavgb           m2, m1
-    psubb           m0, in_escape ; the rest of an escape advances by 1
-    pmaxub          m2, m0
+    pmaxub          m2, m0 ; beyond the table, a run escape advances further than what the lookup gives
 
-    psubsb          remaining, length
-    paddusb         pos, m2
-    pcmpeqb         in_escape, length, [pb_escape_head]
-    por             m0, remaining, in_escape
-    por             m0, stopped
-    vpblendvb       m1, remaining, [final_left], m0
-    mova            [final_left], m1
-    vpblendvb       final_pos, pos, final_pos, m0
-    paddusb         stopped, pos, [pb_64]
-    por             stopped, remaining
-    por             m4, stopped, in_escape
-    pmovmskb        keptd, m4
-    not             keptd
-    mova            m1, pos
-    CHAIN_LOOKUP    m2, TABLE(slot_chain), 4, m1, m3
-    por             m2, [block_low]
-    punpcklbw       m0, m2, [block_high]
-    punpckhbw       m2, [block_high]
-    APPEND          0, 6, 1
-    shr             keptd, 8
-    APPEND          2, 5, 1
-    pmovmskb        coded, stopped
-    inc             coded
-    jz .done
+    LOOKUP          m0, counted_length, length
+    psubsb          left, m0
+    pminub          final_left, left
+    paddb           m2, pos
+    vpblendvb       pos, m2, pos, left
+    vpblendvb       left, left, pos, pos
+    mova            [codesq + Codes.pos], pos
+    pmovmskb        keptd, left
+    STORE_SOME_LEVELS
+    inc             keptd
+    jz .list
+    neg             keptd
+    mov             [codesq + Codes.kept], keptd
+    add             codesq, Codes_size
 %endmacro
 
 %macro STEPS 2 ; words to shift, for as long as more than this many can hold bits
@@ -221,34 +182,49 @@ SECTION .text
 %%next:
 %endmacro
 
+%macro LOAD_BYTES 2 ; register, row of words
+    mova            %1, [%2]
+    packuswb        %1, [%2 + 32]
+%endmacro
+
+%macro STORE_WORDS 3 ; row of words, register, register of zeros
+    punpcklbw       m1, %2, %3
+    punpckhbw       m2, %2, %3
+    mova            [%1], m1
+    mova            [%1 + 32], m2
+%endmacro
+
 INIT_YMM avx2
-cglobal dv314_parse, 4, 12, 16, 15 * 32, lanes, levels, backlog, count, tables, addr, code, kept, new, old, old_end, most_left
-    LOAD_WORDS       0, words_a, first_a
-    LOAD_WORDS      16, words_b, first_b
-    mova            remaining, [lanesq + Lanes.left]
-    packuswb        remaining, [lanesq + Lanes.left + 32]
-    mova            pos, [lanesq + Lanes.pos]
-    packuswb        pos, [lanesq + Lanes.pos + 32]
-    mova            [final_left], remaining
+cglobal dv314_empty_backlog, 2, 8, 1, backlog, levels, tables, index, code, new, old, old_end
+    lea             tablesq, [dv314dec_x86_tables]
+    EMPTY_BACKLOG
+    RET
+
+cglobal dv314_parse, 5, 14, 16, pieces, progress, backlog, count, levels, tables, index, code, kept, new, old, old_end, \
+                                most_left, codes
+    %define first_a     m15 ; word 0 of the bit strings
+    %define first_b     m14
+    %define left        m13
+    %define final_left  m12
+    %define pos         m11 ; plus 64, so that its sign ends the block
+    %define sixteen     m10
+    %define in_escape   m9
+    %define length      m8
+
+    mova            first_a, [piecesq + Pieces.words]
+    mova            first_b, [piecesq + Pieces.words + 32]
+    LOAD_BYTES      left, progressq + Progress.left
+    LOAD_BYTES      pos, progressq + Progress.pos
+    paddb           pos, [pb_64]
+    mova            final_left, left
     mova            sixteen, [pb_16]
-    mova            final_pos, pos
-    mova            m0, [lanesq + Lanes.block]
-    mova            m1, [lanesq + Lanes.block + 32]
-    pand            m2, m0, [pw_ff]
-    pand            m3, m1, [pw_ff]
-    psrlw           m0, 8
-    psrlw           m1, 8
-    packuswb        m2, m3
-    packuswb        m0, m1
-    mova            [block_low], m2
-    mova            [block_high], m0
-    pxor            stopped, stopped
     pxor            in_escape, in_escape
     lea             tablesq, [dv314dec_x86_tables]
+    lea             codesq, [backlogq + Backlog.scratch]
     OPEN_BACKLOG
 
     ; Every code takes 3 bits or more, so fewer words need shifting as the steps go by.
-    vextracti128    xm0, remaining, 1
+    vextracti128    xm0, left, 1
     pmaxub          xm0, xm13
     psrlw           xm1, xm0, 8
     pmaxub          xm0, xm1
@@ -261,24 +237,53 @@ cglobal dv314_parse, 4, 12, 16, 15 * 32, lanes, levels, backlog, count, tables, 
     STEPS           7, 5
     STEPS           5, 3
     STEPS           3, 0
-.done:
+
+.list:
+    DEFINE_ARGS pieces, progress, backlog, ended, levels, tables, index, code, kept, new, old, old_end, codes, codes_end
+    %define index_low   m15
+    %define index_high  m14
+
     pxor            m0, m0
-    mova            m3, [final_left]
-    punpcklbw       m1, m3, m0
-    punpckhbw       m3, m0
-    punpcklbw       m2, final_pos, m0
-    punpckhbw       m4, final_pos, m0
-    mova            [lanesq + Lanes.left], m1
-    mova            [lanesq + Lanes.left + 32], m3
-    mova            [lanesq + Lanes.pos], m2
-    mova            [lanesq + Lanes.pos + 32], m4
-    vpermq          m1, final_pos, q3120
-    paddusb         m2, m1, [pb_64]
-    paddusb         m1, [pb_1]
-    pandn           m1, m2
-    pmovmskb        addrd, m2
-    pmovmskb        coded, m1
-    mov             [lanesq + Lanes.ended], addrd
-    mov             [lanesq + Lanes.overrun], coded
-    CLOSE_BACKLOG   m0
+    vpermq          m3, pos, q3120
+    psubb           pos, [pb_64]
+    STORE_WORDS     progressq + Progress.left, final_left, m0
+    STORE_WORDS     progressq + Progress.pos, pos, m0
+    pcmpgtb         m1, m3, [pb_last_overrun]
+    pandn           m1, m3
+    pmovmskb        endedd, m3
+    pmovmskb        keptd, m1
+    shl             keptq, 32
+    or              endedq, keptq
+
+    mova            m0, [piecesq + Pieces.levels]
+    mova            m1, [piecesq + Pieces.levels + 32]
+    pand            index_low, m0, [pw_ff]
+    pand            m2, m1, [pw_ff]
+    psrlw           index_high, m0, 8
+    psrlw           m1, 8
+    packuswb        index_low, m2
+    packuswb        index_high, m1
+    lea             codesq, [backlogq + Backlog.scratch]
+    jmp .test
+.code:
+    mova            m1, [codesq + Codes.pos]
+    mova            m5, [codesq + Codes.a]
+    mova            m6, [codesq + Codes.b]
+    mov             keptd, [codesq + Codes.kept]
+    psubb           m1, [pb_64]
+    CHAIN_LOOKUP    m2, TABLE(slot_chain), 4, m1, m3
+    por             m2, index_low
+    punpcklbw       m0, m2, index_high
+    punpckhbw       m2, index_high
+    APPEND          0, 5, 1
+    shr             keptd, 8
+    APPEND          2, 6, 1
+    add             codesq, Codes_size
+.test:
+    cmp             codesq, codes_endq
+    jb .code
+
+    SWAP_LISTS_IF_FULL index
+    CLOSE_BACKLOG
+    mov             rax, endedq
     RET

@@ -8,33 +8,17 @@
 
 %include "libavcodec/ext/dv314/dec/x86/structs.asm"
 
-SECTION_RODATA 64
+%define POS_BIAS 0x8000 - 64 ; makes the positions beyond 63 negative
 
-; Word %1 of the bit strings of eight lanes. Byte 8 of a lane is padding.
-%macro WORD_OF_8_LANES 2 ; low byte, high byte
-    %assign %%lane 0
-    %rep 8
-        db 16 * %%lane + %1, 16 * %%lane + %2
-        %assign %%lane %%lane + 1
-    %endrep
-%endmacro
+SECTION_RODATA 16
 
-words_0_to_3: WORD_OF_8_LANES  6,  7
-              WORD_OF_8_LANES  4,  5
-              WORD_OF_8_LANES  2,  3
-              WORD_OF_8_LANES 15,  1
-words_4_to_6: WORD_OF_8_LANES 13, 14
-              WORD_OF_8_LANES 11, 12
-              WORD_OF_8_LANES  9, 10
-              WORD_OF_8_LANES  8,  8
 LENGTH_TABLES
 
 pw_1:           times 2 dw 1
+pw_pos_bias:    times 2 dw POS_BIAS
 pw_63:          times 2 dw 63
 pw_ff:          times 2 dw 0xff
 pw_ef:          times 2 dw 0xef
-pw_80:          times 2 dw 0x80
-pw_800:         times 2 dw 0x800
 pw_escape_head: times 2 dw ESCAPE_HEAD
 pw_escape_rest: times 2 dw ESCAPE_REST
 
@@ -43,109 +27,91 @@ cextern dv314_scan_slot
 SECTION .text
 
 %macro STORE_LEVEL 1
-    movzx           addrd, word [oldq + %1]
+    movzx           indexd, word [oldq + %1]
     movzx           leveld, word [oldq + %1 + LIST_BYTES]
-    mov             [levelsq + addrq * 2], levelw
-%endmacro
-
-; Transposes the 128-bit quarters of four registers.
-%macro TRANSPOSE_QUARTERS 6 ; four registers, two temporaries
-    vshufi32x4 m%5, m%1, m%2, q1010
-    vshufi32x4 m%2, m%1, m%2, q3232
-    vshufi32x4 m%6, m%3, m%4, q1010
-    vshufi32x4 m%4, m%3, m%4, q3232
-    vshufi32x4 m%3, m%2, m%4, q2020
-    vshufi32x4 m%4, m%2, m%4, q3131
-    vshufi32x4 m%1, m%5, m%6, q2020
-    vshufi32x4 m%2, m%5, m%6, q3131
+    mov             [levelsq + indexq * 2], levelw
 %endmacro
 
 %if HAVE_AVX512ICL_EXTERNAL
 INIT_ZMM avx512icl
-cglobal dv314_parse, 3, 8, 32, lanes, levels, backlog, addr, level, new, old, old_end
+cglobal dv314_empty_backlog, 2, 7, 1, backlog, levels, index, level, new, old, old_end
+    EMPTY_BACKLOG
+    RET
+
+cglobal dv314_parse, 5, 9, 32, level, progress, backlog, index, levels, new, old, old_end, kept
     ; m0-m6: the bit strings, 16 bits to a register
-    %define remaining  m7
-    %define pos        m8
-    %define final_left m9
-    %define final_pos  m10
-    %define length     m11
-    %define code       m12
-    %define symbol     m13
-    %define advance    m14
-    %define amp        m15
-    %define temp       m16
-    %define block      m17
-    %define by_nibble  m18
-    %define of_long    m19
-    %define base       m20
-    %define advance_lo m21
-    %define amp_lo     m22
+    %define left       m7
+    %define pos        m8 ; plus POS_BIAS
+    %define length     m9
+    %define code       m10
+    %define advance    m11
+    %define amp        m12
+    %define temp       m13
+    %define block      m14
+    %define by_nibble  m15
+    %define of_long    m16
+    %define counted    m17
+    %define base       m18
+    %define advance_lo m19
+    %define advance_hi m20
+    %define amp_lo     m21
+    %define amp_hi     m22
     %define slots      m23
     %define one        m24
-    %define last_pos   m25
+    %define final_pos  m25
     %define low_byte   m26
     %define first_long m27
-    %define fill_8     m28
-    %define fill_12    m29
-    %define head       m30
-    %define zero       m31
-    %define alive      k1 ; had not stopped before this code
-    %define whole      k2 ; this is not the head of an escape
-    %define in_escape  k3 ; this is the rest of one
-    %define commit     k4
-    %define negative   k5
-    %define low_bytes  k6
+    %define head       m28
+    %define rest       m29
+    %define zero       m30
+    %define final_left m31
+    %define alive      k1
+    %define fits       k2
+    %define negative   k3
+    %define low_bytes  k4
+    %define listed     k5 ; the low bytes, unless this is the rest of an escape
 
-    mova            m8, [words_0_to_3]
-    mova            m9, [words_4_to_6]
 %assign i 0
-%rep 4
-    %assign j i + 4
-    mova        m %+ i, [lanesq + Lanes.bits + 128 * i]
-    mova           m10, [lanesq + Lanes.bits + 128 * i + 64]
-    mova        m %+ j, m %+ i
-    vpermt2b    m %+ i, m8, m10
-    vpermt2b    m %+ j, m9, m10
+%rep 7
+    mova            m %+ i, [r0 + Pieces.words + ROW * i]
     %assign i i + 1
 %endrep
-    TRANSPOSE_QUARTERS 0, 1, 2, 3, 8, 9
-    TRANSPOSE_QUARTERS 4, 5, 6, 7, 8, 9
-
-    mova            remaining, [lanesq + Lanes.left]
-    mova            pos, [lanesq + Lanes.pos]
-    mova            block, [lanesq + Lanes.block]
-    mova            final_left, remaining
+    mova            block, [r0 + Pieces.levels]
+    mova            left, [progressq + Progress.left]
+    vpbroadcastd    pos, [pw_pos_bias]
+    paddw           pos, [progressq + Progress.pos]
+    mova            final_left, left
     mova            final_pos, pos
+    vpbroadcastd    one, [pw_1]
+    vpbroadcastd    first_long, [pw_ef]
     vbroadcasti32x4 by_nibble, [length_by_nibble]
     vbroadcasti32x4 of_long, [length_of_long]
-    vbroadcasti32x4 base, [TABLE(symbol_base)]
-    movu            advance_lo, [TABLE(advances)]
-    movu            amp_lo, [TABLE(amps)]
-    movu            slots, [dv314_scan_slot]
-    vpbroadcastd    one, [pw_1]
-    vpbroadcastd    last_pos, [pw_63]
-    vpbroadcastd    low_byte, [pw_ff]
-    vpbroadcastd    first_long, [pw_ef]
-    vpbroadcastd    fill_8, [pw_80]
-    vpbroadcastd    fill_12, [pw_800]
+    vpbroadcastd    rest, [pw_escape_rest]
     vpbroadcastd    head, [pw_escape_head]
+    vbroadcasti32x4 counted, [counted_length]
+    vbroadcasti32x4 base, [TABLE(symbol_base)]
+    mova            advance_lo, [TABLE(advances)]
+    mova            advance_hi, [TABLE(advances) + 64]
+    mova            amp_lo, [TABLE(amps)]
+    mova            amp_hi, [TABLE(amps) + 64]
+    movu            slots, [dv314_scan_slot]
+    vpbroadcastd    low_byte, [pw_ff]
     pxor            zero, zero
     vptestmb        low_bytes, one, one
+    vptestmb        listed, one, one
     kxnord          alive, k0, k0
-    kxnord          whole, k0, k0
     OPEN_BACKLOG
 
 .step:
-    ; The fill sets the top bit of each high byte, for which pshufb gives 0.
-    vpshrdw         temp, m0, fill_12, 12
-    vpshrdw         code, m0, fill_8, 8
+    psrlw           code, m0, 8
+    psrlw           temp, m0, 12
     psubusb         code, first_long
     pshufb          temp, by_nibble, temp
     pshufb          code, of_long, code
-    vpbroadcastd    length, [pw_escape_rest]
-    vpmaxuw         length{whole}, temp, code
+    mova            length, rest
+    vpmaxub         length{listed}, temp, code
 
-    mova            code, zero
+    pxor            code, code
     vpshldvw        code, m0, length
     vpshldvw        m0, m1, length
     vpshldvw        m1, m2, length
@@ -156,55 +122,52 @@ cglobal dv314_parse, 3, 8, 32, lanes, levels, backlog, addr, level, new, old, ol
     vpsllvw         m6, m6, length
 
     ; The code is canonical, so one addition numbers its words. Half of that
-    ; number is the table index; the rest of an escape advances as index 1 does.
-    pshufb          symbol, base, length
-    vpaddb          symbol{low_bytes}{z}, symbol, code
-    mova            advance, one
-    vpsrlw          advance{whole}, symbol, 1
-    mova            amp, advance
-    vpermi2b        advance, advance_lo, [TABLE(advances) + 64]
-    vpermi2b        amp, amp_lo, [TABLE(amps) + 64]
-    pand            symbol, one
-    pavgw           advance, symbol
-    knotd           in_escape, whole
+    ; number is the tables' index, or for the rest of an escape, the amplitude.
+    pshufb          advance, base, length
+    paddw           advance, code
+    psrlw           advance, 1
+    pand            amp, advance, low_byte
+    vpermi2b        advance, advance_lo, advance_hi
+    vpermi2b        amp{listed}, amp_lo, amp_hi
     vptestmw        negative, code, one
-    vpsrlw          amp{in_escape}, code, 1
-    pand            amp, low_byte
+    pand            code, one
+    vpavgb          advance{listed}{z}, advance, code
     vpsubw          amp{negative}, zero, amp
+    vpcmpb          listed{low_bytes}, length, head, 4 ; !=
 
-    vpcmpw          whole, length, head, 4 ; !=
-    psubw           remaining, length
+    pshufb          temp, counted, length
+    psubw           left, temp
     paddw           pos, advance
-    kandd           commit, alive, whole
-    vpcmpw          commit{commit}, remaining, zero, 5 ; >=
-    vmovdqu16       final_left{commit}, remaining
-    vmovdqu16       final_pos{commit}, pos
-    psubw           temp, last_pos, pos
-    por             temp, remaining
+    vpcmpw          fits{alive}, left, zero, 5 ; >=
+    vmovdqu16       final_left{fits}, left
+    vmovdqu16       final_pos{fits}, pos
+    por             temp, left, pos
     vpcmpw          alive, temp, zero, 5
-    kandd           commit, alive, whole
 
-    ; Append the levels and their addresses to the lists.
+    ; Append the levels and their indices to the list.
+    kmovd           keptd, alive
     vpermb          temp{low_bytes}{z}, pos, slots
     por             temp, block
-    vpcompressw     temp{commit}{z}, temp
-    vpcompressw     amp{commit}{z}, amp
+    vpcompressw     temp{alive}{z}, temp
+    vpcompressw     amp{alive}{z}, amp
+    STORE_SOME_LEVELS
     movu            [newq], temp
     movu            [newq + LIST_BYTES], amp
-    kmovd           addrd, commit
-    popcnt          addrd, addrd
-    lea             newq, [newq + addrq * 2]
-    STORE_SOME_LEVELS
-    kortestd        alive, alive
+    popcnt          keptd, keptd
+    lea             newq, [newq + keptq * 2]
     jnz .step
 
-    mova            [lanesq + Lanes.left], final_left
-    mova            [lanesq + Lanes.pos], final_pos
-    vpcmpw          k1, final_pos, last_pos, 6 ; >
-    psubw           final_pos, last_pos
-    vpcmpw          k2{k1}, final_pos, last_pos, 2 ; <=
-    kmovd           [lanesq + Lanes.ended], k1
-    kmovd           [lanesq + Lanes.overrun], k2
-    CLOSE_BACKLOG   zero
+    vpbroadcastd    pos, [pw_pos_bias]
+    vpbroadcastd    temp, [pw_63]
+    vpmovw2m        k1, final_pos
+    psubw           final_pos, pos
+    mova            [progressq + Progress.left], final_left
+    mova            [progressq + Progress.pos], final_pos
+    psubw           final_pos, temp
+    vpcmpw          k2{k1}, final_pos, temp, 2 ; <=
+    kunpckdq        k1, k2, k1
+    SWAP_LISTS_IF_FULL index
+    CLOSE_BACKLOG
+    kmovq           rax, k1
     RET
 %endif

@@ -4,21 +4,60 @@
 
 %include "libavutil/x86/x86util.asm"
 
-struc Lanes
-    .bits:  resq 32 * 2
-    .left:  resw 32
-    .pos:   resw 32
-    .block: resw 32
-    .ended:   resd 1
-    .overrun: resd 1
+%define ROW 64 ; a word for each lane
+
+struc Progress
+    .left: resb ROW
+    .pos:  resb ROW
+    .tail: resb ROW
 endstruc
 
-%define LIST_BYTES 1280 * 2
+struc Pieces
+    .words:      resb 7 * ROW
+    .levels:     resb ROW
+    .scratch:    resb ROW
+    .area:       resb 8 * ROW
+    .beyond:     resb ROW
+    .next_block: resb ROW
+    .next_tail:  resb ROW
+    .next_state: resb ROW
+endstruc
+
+struc Chains
+    .head:       resb ROW
+    .size:       resb ROW
+    .top:        resb ROW
+    .first_open: resb ROW
+endstruc
+
+%define AREAS_PER_MB   6
+%define MB_STRING      80
+%define SEGMENT_STRING 336
+
+%define QUEUE_SIZE 2304
+
+struc Queue
+    .string:  resw QUEUE_SIZE
+    .size:    resw QUEUE_SIZE
+    .block:   resw QUEUE_SIZE
+    .tail:    resw QUEUE_SIZE
+    .state:   resw QUEUE_SIZE
+    .strings: resq 1
+    .stride:  resd 1
+    .head:    resd 1
+    .end:     resd 1
+endstruc
+
+%define LIST_BYTES 1824 * 2
+%define FULL_LIST  512 * 2
 
 struc Backlog
-    .lists:   resb 2 * 2 * LIST_BYTES
-    .size:    resd 1
-    .current: resd 1
+    .lists:     resb 2 * 2 * LIST_BYTES
+    .scratch:   resb 40 * 4 * 32
+    .new_start: resd 1
+    .new_end:   resd 1
+    .old_start: resd 1
+    .old_end:   resd 1
 endstruc
 
 struc Block
@@ -63,28 +102,33 @@ cextern dv314dec_x86_tables
 ; larger of length_by_nibble[b >> 4] and length_of_long[max(b - 0xef, 0) & 15].
 ;
 ; A word cannot be shifted by 16, so the level escape is read in two steps, of 2
-; bits and of 14. The first changes nothing that the caller sees.
+; bits and of 14. The first counts as the whole code, with a wrong level. The
+; second counts as nothing, and gives the right level for the same position.
 %define ESCAPE_HEAD 2
 %define ESCAPE_REST 14
 
 %macro LENGTH_TABLES 0
 length_by_nibble: db 3, 3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 7, 8, 9, ESCAPE_HEAD
 length_of_long:   db 0, 10, 10, 10, 10, 10, 10, 10, 10, 11, 11, 12, 13, 13, 13, ESCAPE_HEAD
+counted_length:   db 0, 1, 16, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 0, 15
 %endmacro
 
 ; The parsers append to one list of the backlog at newq while they store the other,
-; from oldq to old_endq. A list ends in 16 addresses of 0, the scratch block.
+; from oldq to old_endq. That one ends in 16 indices of 0, the scratch block.
 ; Each parser defines STORE_LEVEL offset.
 
 %macro OPEN_BACKLOG 0
-    mov             oldd, [backlogq + Backlog.current]
-    mov             newd, oldd
-    xor             newd, 2 * LIST_BYTES
-    mov             [backlogq + Backlog.current], newd
-    mov             old_endd, [backlogq + Backlog.size]
-    add             oldq, backlogq
-    add             newq, backlogq
-    add             old_endq, oldq
+    mov             newd, [backlogq + Backlog.new_end]
+    mov             oldd, [backlogq + Backlog.old_start]
+    mov             old_endd, [backlogq + Backlog.old_end]
+    REPX {add x, backlogq}, newq, oldq, old_endq
+%endmacro
+
+%macro CLOSE_BACKLOG 0
+    REPX {sub x, backlogq}, newq, oldq, old_endq
+    mov             [backlogq + Backlog.new_end], newd
+    mov             [backlogq + Backlog.old_start], oldd
+    mov             [backlogq + Backlog.old_end], old_endd
 %endmacro
 
 %macro STORE_16_LEVELS 0
@@ -103,15 +147,37 @@ length_of_long:   db 0, 10, 10, 10, 10, 10, 10, 10, 10, 11, 11, 12, 13, 13, 13, 
 %%done:
 %endmacro
 
-%macro CLOSE_BACKLOG 1 ; a register of zeros
-    movu            [newq], %1
-    sub             newq, backlogq
-    sub             newd, [backlogq + Backlog.current]
-    mov             [backlogq + Backlog.size], newd
+%macro SWAP_LISTS 0
+    pxor            xm0, xm0
+    movu            [newq], ym0
     jmp %%test
 %%store:
     STORE_16_LEVELS
 %%test:
     cmp             oldq, old_endq
     jb %%store
+    mov             old_endq, newq
+    mov             oldd, [backlogq + Backlog.new_start]
+    mov             newd, oldd
+    xor             newd, 2 * LIST_BYTES
+    mov             [backlogq + Backlog.new_start], newd
+    add             oldq, backlogq
+    add             newq, backlogq
+%endmacro
+
+; Each swap costs a mispredicted branch, so short lists are left to grow.
+%macro SWAP_LISTS_IF_FULL 1 ; temporary
+    mov             %1d, [backlogq + Backlog.new_start]
+    lea             %1q, [backlogq + %1q + FULL_LIST]
+    cmp             newq, %1q
+    jb %%done
+    SWAP_LISTS
+%%done:
+%endmacro
+
+%macro EMPTY_BACKLOG 0
+    OPEN_BACKLOG
+    SWAP_LISTS
+    SWAP_LISTS
+    CLOSE_BACKLOG
 %endmacro
