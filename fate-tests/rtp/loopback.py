@@ -3,6 +3,7 @@
 import contextlib
 import os
 import select
+import signal
 import socket
 import subprocess
 import time
@@ -108,10 +109,13 @@ class Receiver(contextlib.AbstractContextManager):
         line, _, self.unread = self.unread.partition(b"\n")
         return line.decode()
 
-    def finish(self):
-        """Ends the session. Returns what was written to standard output, and the log."""
+    def finish(self, unread=()):
+        """Ends the session, while some datagrams wait to be read. Returns the standard output and the log."""
         self.wait_until_read(self.port)
+        self.process.send_signal(signal.SIGSTOP)
+        self.send(unread)
         self.socket.sendto(REPORT_AND_BYE, (HOST, self.port + 1))
+        self.process.send_signal(signal.SIGCONT)
         rest = self.process.communicate(timeout=WAIT_S)[0]
         assert self.process.returncode == 0, self.log_path.read_text()
         return self.unread + rest, self.log_path.read_text()

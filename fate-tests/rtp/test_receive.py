@@ -1,6 +1,7 @@
 """ST 2110-40 into FFmpeg's SDP demuxer, on loopback."""
 
 import json
+import re
 
 from bsf.model import decode
 from harness import Case
@@ -27,6 +28,20 @@ class Receive(Case):
         table, log = self.replay(map(pack_rtp, counting_flow(12, 3003, True, timestamp=0)), *TABLE)
         self.assertEqual((isos(table.decode()), log), (counted(12), ""))
         self.assertIn("\n11,0.367033,", table.decode())
+
+    def test_an_sdp_with_the_wrong_rate_is_named(self):
+        for stated, ticks, interlaced, found in ("25", 1800, 0, "50/1"), ("50", 3600, 1, "25/1"), ("25", 3600, 1, ""):
+            with Receiver(self.dir, sdp(f"exactframerate={stated}"), *TABLE) as receiver:
+                receiver.send(map(pack_rtp, counting_flow(20, ticks, interlaced)))
+                self.assertEqual("".join(re.findall(r"timestamps show (\S+)", receiver.finish()[1])), found)
+
+    def test_a_bye_does_not_overtake_the_last_frames(self):
+        datagrams = [pack_rtp(rtp) for rtp in counting_flow(30)]
+        for read in 0, 21:
+            with Receiver(self.dir, sdp(), *TABLE) as receiver:
+                receiver.send(datagrams[:read])
+                table, log = receiver.finish(datagrams[read:])
+            self.assertEqual((isos(table.decode()), log), (counted(30), ""))
 
     def test_a_row_needs_no_later_datagram(self):
         for interlaced in 0, 1:

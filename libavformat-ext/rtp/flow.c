@@ -15,6 +15,7 @@
 
 #define MAX_LOGGED_FAULTS 20
 #define TIMECODE_FRAMES   4
+#define SURE_TIMESTAMPS   16
 
 /* Frames of more than 30 a second have no fields. */
 #define MIN_INTERLACED_TICKS 2900
@@ -310,7 +311,7 @@ void ff_anc_flow_init(AncFlow *flow, AVFormatContext *s, AVStream *st, PacketLis
     flow->out     = out;
     flow->is_live = is_live;
     /* Two steps tell 119.88 from 120. A capture can wait for more, which outvote jitter. */
-    flow->timestamps_for_rate = is_live ? 3 : 16;
+    flow->timestamps_for_rate = is_live ? 3 : SURE_TIMESTAMPS;
     ff_anc_flow_restart(flow);
 
     st->codecpar->codec_type = AVMEDIA_TYPE_DATA;
@@ -322,15 +323,33 @@ int ff_anc_flow_set_rate(AncFlow *flow, AVRational rate)
 {
     int ret = choose_rate(flow, rate);
 
+    flow->is_rate_unchecked = flow->is_live && rate.num;
     return ret < 0 ? ret : ff_anc_reorder_drain(&flow->reorder, 0);
+}
+
+/* A slower flow may only be leaving frames out. A faster one, or one whose fields are taken for frames, is misread. */
+static void check_stated_rate(const AncFlow *flow)
+{
+    int has_fields;
+    const AVRational found = ff_anc_survey_rate(&flow->survey, &has_fields), stated = flow->st->avg_frame_rate;
+    const double ratio = av_q2d(found) / av_q2d(stated);
+
+    if (has_fields ? fabs(ratio - 1) > 0.02 : ratio > 1.02)
+        av_log(flow->s, AV_LOG_WARNING,
+               "Stream %d: the timestamps show %d/%d frames a second, but exactframerate says %d/%d and is used.\n",
+               flow->st->index, found.num, found.den, stated.num, stated.den);
 }
 
 int ff_anc_flow_add(AncFlow *flow, const AncDatagram *d)
 {
     int ret;
 
-    if (!flow->frame_ticks)
+    if (!flow->frame_ticks || flow->is_rate_unchecked)
         ff_anc_survey_add(&flow->survey, d);
+    if (flow->is_rate_unchecked && flow->survey.count == SURE_TIMESTAMPS) {
+        flow->is_rate_unchecked = 0;
+        check_stated_rate(flow);
+    }
     if ((ret = ff_anc_reorder_add(&flow->reorder, d)) < 0)
         return ret;
     if (!flow->frame_ticks && flow->survey.count >= flow->timestamps_for_rate)
@@ -340,9 +359,9 @@ int ff_anc_flow_add(AncFlow *flow, const AncDatagram *d)
 
 int ff_anc_flow_is_described(const AncFlow *flow)
 {
-    const int may_wait = !flow->is_live || flow->last_ltc >= 0;
+    const int may_wait = !flow->is_live || (flow->last_ltc >= 0 && !flow->has_timecode);
 
-    return flow->has_timecode || flow->nb_frames >= (may_wait ? TIMECODE_FRAMES : 1);
+    return flow->nb_frames >= (may_wait ? TIMECODE_FRAMES : 1);
 }
 
 int ff_anc_flow_finish(AncFlow *flow)

@@ -39,6 +39,7 @@ typedef struct AncFlow {
     int is_live;
     int is_quiet; ///< faults are not logged
     int timestamps_for_rate;
+    int is_rate_unchecked; ///< the SDP's has not been compared with the timestamps yet
 
     AncSurvey survey;
     AncReorder reorder;

@@ -12,15 +12,21 @@
 #include "libavcodec/ext/acq/timecode.h"
 #include "libavformat/rtpdec.h"
 #include "libavformat/rtsp.h"
+#include "libavformat/url.h"
+#include "libavutil/mem.h"
 #include "libavutil/parseutils.h"
 
 #include "flow.h"
 #include "hooks.h"
 
+/* More than a socket holds, for a sender that goes on after its BYE. */
+#define MAX_QUEUED_DATAGRAMS 65536
+
 struct PayloadContext {
     AncFlow flow;
     PacketList frames;
     RTPDemuxContext *rtp;
+    int keeps_frames;
     int status; /* what reading ends with, once the frames are out */
 };
 
@@ -79,7 +85,7 @@ static int anc_parse_packet(AVFormatContext *s, PayloadContext *c, av_unused AVS
                         : ff_anc_flow_add(&c->flow, &d);
     }
     *timestamp = RTP_NOTS_VALUE;
-    if (!c->frames.head && !c->status)
+    if (c->keeps_frames || (!c->frames.head && !c->status))
         return AVERROR(EAGAIN);
     /* Only a packet ends FFmpeg's loop; ff_rtp_anc_fetch() then puts the error in its place. */
     if (!c->frames.head) {
@@ -159,6 +165,25 @@ static int take_rest(const RTSPState *rt, AVPacket *pkt)
     return status;
 }
 
+/* FFmpeg reads RTCP first, so a BYE overtakes the datagrams that wait in the socket. */
+static int read_queued(PayloadContext *c, URLContext *url, AVPacket *unused)
+{
+    uint8_t *buffer = av_malloc(RTP_MAX_PACKET_LENGTH);
+    const int flags = url->flags;
+    int size;
+
+    if (!buffer)
+        return AVERROR(ENOMEM);
+    url->flags |= AVIO_FLAG_NONBLOCK;
+    c->keeps_frames = 1;
+    for (int i = 0; i < MAX_QUEUED_DATAGRAMS && (size = ffurl_read(url, buffer, RTP_MAX_PACKET_LENGTH)) > 0; i++)
+        ff_rtp_parse_packet(c->rtp, unused, &buffer, size);
+    c->keeps_frames = 0;
+    url->flags      = flags;
+    av_free(buffer);
+    return c->status;
+}
+
 int ff_rtp_anc_fetch(AVFormatContext *s, AVPacket *pkt, int (*fetch)(AVFormatContext *s, AVPacket *pkt))
 {
     RTSPState *rt = s->priv_data;
@@ -171,8 +196,11 @@ int ff_rtp_anc_fetch(AVFormatContext *s, AVPacket *pkt, int (*fetch)(AVFormatCon
         PayloadContext *c = get_context(rt, i);
 
         if (c && (ret == AVERROR_EOF || ret == AVERROR(ETIMEDOUT))) {
-            int finished = ff_anc_flow_finish(&c->flow);
+            URLContext *url = rt->rtsp_streams[i]->rtp_handle;
+            int finished    = url && ret == AVERROR_EOF ? read_queued(c, url, pkt) : 0;
 
+            if (finished >= 0)
+                finished = ff_anc_flow_finish(&c->flow);
             c->status = finished < 0 ? finished : ret;
         }
         has_ended |= c && c->status && (ret < 0 || (!pkt->buf && pkt->stream_index == c->flow.st->index));
