@@ -21,6 +21,10 @@ static double find_origin(const OutputFile *of, const InputStream *ist, AVRation
 
         /* The video's start time leaves out the leading pictures of an open GOP, and the metadata's does not. */
         ticks += ist->st->start_time != AV_NOPTS_VALUE ? FFMIN(start, ist->st->start_time) : start;
+    } else if (!video && ist->st->start_time != AV_NOPTS_VALUE &&
+               (ist->file->ctx->iformat->flags & AVFMT_TS_DISCONT || ist->par->codec_id == AV_CODEC_ID_RFC8331)) {
+        /* A broadcast clock starts anywhere, and the time code is that of the stream's first frame. */
+        ticks += ist->st->start_time;
     }
     return ticks * av_q2d(time_base) * av_q2d(rate);
 }

@@ -22,10 +22,20 @@ static int is_data_muxer(const AVOutputFormat *format, enum AVCodecID codec_id)
            avformat_query_codec(format, codec_id, FF_COMPLIANCE_NORMAL) == 1;
 }
 
+static int reads_only_flows(void)
+{
+    for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist))
+        if (ist->par->codec_id != AV_CODEC_ID_RFC8331)
+            return 0;
+    return nb_input_files;
+}
+
 int acq_queue_size(const AVOutputFormat *format, int requested)
 {
     /* These packets take so little work that waking a thread for each would cost as much again. */
-    return requested <= 0 && is_data_muxer(format, AV_CODEC_ID_RDD18) ? 64 : requested;
+    if (requested > 0)
+        return requested;
+    return reads_only_flows() ? 1024 : is_data_muxer(format, AV_CODEC_ID_RDD18) ? 64 : requested;
 }
 
 int acq_muxer_reads(const AVOutputFormat *format, const InputStream *ist)
@@ -176,6 +186,34 @@ static void describe_picture(const OutputFile *of, OutputStream *ost)
     par->framerate = video ? acq_video_rate(video) : ost->st->avg_frame_rate;
 }
 
+static int is_flow_with_sets(const InputStream *ist)
+{
+    const char *ids = ist ? ff_acq_tag(ist->st->metadata, "did_sdid") : NULL;
+
+    return ids && strstr(ids, "43/05");
+}
+
+/** Two flows of a capture are two cameras more often than not, unlike the streams that a user brings together. */
+static void warn_of_joined_flows(const OutputFile *of, AVFormatContext *oc)
+{
+    const InputStream *first = NULL;
+
+    if (!is_data_muxer(oc->oformat, AV_CODEC_ID_RFC8331) && !av_match_name(oc->oformat->name, ACQ_MUX_RTP))
+        return;
+    for (int i = 0; i < of->nb_streams; i++) {
+        const InputStream *ist = of->streams[i]->ist;
+
+        if (!is_flow_with_sets(ist))
+            continue;
+        if (first && first->file == ist->file)
+            av_log(oc, AV_LOG_WARNING,
+                   "Flows %d and %d both have RDD 18, and the later one's values win. -map %d:%d takes one alone.\n",
+                   first->index, ist->index, first->file->index, first->index);
+        else
+            first = ist;
+    }
+}
+
 int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc)
 {
     int ret = 0;
@@ -183,6 +221,7 @@ int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc)
     for (int i = 0; i < of->nb_streams; i++)
         if (of->streams[i]->ist && ff_acq_codec_kinds(of->streams[i]->ist->par->codec_id))
             describe_picture(of, of->streams[i]);
+    warn_of_joined_flows(of, oc);
     start_at_first_picture(of, oc);
     for (int i = 0; i < of->nb_streams && ret >= 0; i++)
         if (of->streams[i]->ist && !of->streams[i]->enc && acq_muxer_reads(oc->oformat, of->streams[i]->ist))

@@ -223,7 +223,8 @@ static int has_data_stream(const Muxer *mux)
 
 static int is_no_container(const Muxer *mux)
 {
-    return av_match_name(mux->fc->oformat->name, "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,rawvideo");
+    return av_match_name(mux->fc->oformat->name,
+                         "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,rawvideo,rtp");
 }
 
 /** Metadata from elsewhere is taken to replace the input's on purpose. OpenEXR gets the values without a stream. */

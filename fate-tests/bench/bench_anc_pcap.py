@@ -37,8 +37,10 @@ def seconds(*command):
 def read_captures(folder):
     path = folder / "long.pcap"
     commands = [(FFPROBE, "-v", "error", "-count_packets", "-show_streams", path),
-                (FFMPEG, "-v", "error", "-i", path, "-map", "0", "-c", "copy", "-f", "null", "-")]
-    print(f"Frames a second of processor time, from {FRAMES} frames\n{'':36}{'ffprobe':>10}{'ffmpeg':>10}")
+                (FFMPEG, "-v", "error", "-i", path, "-map", "0", "-c", "copy", "-f", "null", "-"),
+                (FFMPEG, "-v", "error", "-y", "-i", path, "-map", "0", "-c", "copy", folder / "out.ts")]
+    print(f"Frames a second of processor time, from {FRAMES} frames")
+    print(f"{'':36}{'ffprobe':>10}{'ffmpeg':>10}{'to .ts':>10}")
     for name, payloads in FLOWS.items():
         path.write_bytes(pcap(map(ethernet, datagrams(payloads, 0, FRAMES))))
         print(f"{name:36}" + "".join(f"{FRAMES / min(seconds(*c) for _ in range(ROUNDS)):10.0f}" for c in commands))

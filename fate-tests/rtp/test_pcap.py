@@ -5,7 +5,7 @@ import struct
 from fractions import Fraction
 
 from bsf.model import decode, identifier, packet, rdd18_packets, rdd18_set
-from harness import Case, sample
+from harness import Case, peer, sample
 from rtp.captures import (GOOD, Rtp, capture, counted, counting_flow, ethernet, isos, pack_rtp, packets_of, payload,
                           pcap, pcapng, real_datagrams)
 
@@ -33,6 +33,12 @@ class Real(PcapCase):
             with self.subTest(name):
                 self.assertEqual(self.packets(sample(f"anc/{name}")), (packets_of(real_datagrams(name)), ""))
                 self.assertEqual([stream["avg_frame_rate"] for stream in self.streams(sample(f"anc/{name}"))], [rate])
+
+    def test_files_that_wireshark_wrote(self):
+        name = "timecode_cc_afd.pcap"
+        for kind in "pcapng", "nsecpcap":
+            self.execute(peer("editcap"), "-F", kind, sample(f"anc/{name}"), "in")
+            self.assertEqual(self.packets("in"), (packets_of(real_datagrams(name)), ""))
 
     def test_frames_and_time_code(self):
         for name, frames, scan, timecode in (("timecode_cc_afd.pcap", "25", "interlaced", "10:19:49;17"),
@@ -102,6 +108,41 @@ class Files(PcapCase):
         self.assertEqual([(s["tags"]["destination"], s["start_pts"], s["nb_read_packets"]) for s in streams],
                          [("233.252.0.1:2", 0, "20"), ("233.252.0.1:3", 36000, "10")])
         self.assertEqual({identifier(p) for p in self.packets("in", 1)[0]}, {"43/05"})
+
+    def test_a_picture_is_not_taken_for_a_flow(self):
+        """One line in 64 has the reserved bits of a payload header, and here its pixels make a whole packet too."""
+        pixels = payload([packet(0x61, 1, b"cc")])[8:].ljust(1200, b"\x55")
+        lines = [Rtp(line, 0, 0, struct.pack(">4H", 0, 1200, 0x8000 | line, 0) + pixels) for line in range(21, 540)]
+        frames = [ethernet(pack_rtp(rtp), port) for flow, port in ((lines, 1), (counting_flow(3), 2)) for rtp in flow]
+        for data in pcap(frames), pcap(frame[:100] for frame in frames):
+            self.assertEqual([s["tags"]["destination"] for s in self.streams(self.write(data))], ["233.252.0.1:2"])
+
+    def test_a_flow_that_starts_with_rubbish(self):
+        flow = counting_flow(20)
+        flow[:10] = [rtp._replace(payload=bytes(7) + b"\1") for rtp in flow[:10]]
+        self.assertEqual(self.table(capture(flow))[0], counted(20, range(5)))
+
+    def test_two_cameras_are_not_joined_silently(self):
+        captions = [Rtp(i, 3600 * i, 1, payload([packet(0x61, 1, b"cc"), packet(0xf0, i, b"")])) for i in range(6)]
+        flows = captions, counting_flow(3, timestamp=0), counting_flow(3, timestamp=0)
+        frames = [ethernet(pack_rtp(flow[i]), port) for i in range(6) for port, flow in enumerate(flows)]
+        self.assertIn("Flows 1 and 2 both have RDD 18", self.table(pcap(frames))[1])
+        self.assertEqual([s["tags"]["did_sdid"] for s in self.streams("in")], ["61/01 F0/00", "43/05", "43/05"])
+        for output in ("-map", "0:0", "-map", "0:2", "out.csv"), ("-map", "0", "out.ts"):
+            self.assertEqual(self.ffmpeg("-i", "in", *output).log, "")
+
+    def test_time_code_is_of_a_flows_own_first_frame(self):
+        ten_hours = packet(0x60, 0x60, bytes(14) + b"\x10\0")
+        later = [Rtp(i, 3600 * (i + 2), 1, payload([ten_hours])) for i in range(4)]
+        flows = enumerate((counting_flow(3, timestamp=0), later))
+        self.write(pcap(ethernet(pack_rtp(rtp), port) for port, flow in flows for rtp in flow))
+        self.assertIn("\n2,0.08,10:00:00:00\n", self.ffmpeg("-i", "in", "-map", "0:1", "-f", "acq_csv", "-").text)
+
+    def test_a_transport_stream_of_a_capture(self):
+        self.ffmpeg("-i", self.write(capture(counting_flow(3))), "-map", "0:d", "-c", "copy", "out.ts")
+        self.assertEqual(*(self.ffmpeg("-i", name, "-f", "acq_csv", "-").text for name in ("in", "out.ts")))
+        self.write(capture(Rtp(i, 3600 * i, 1, payload([])) for i in range(3)))
+        self.assertIn("The output is empty", self.ffmpeg("-i", "in", "-map", "0:d", "-c", "copy", "out.ts").log)
 
     def test_seeking(self):
         self.assertEqual(self.table(capture(counting_flow(50)), "-ss", "1.6"), (counted(50)[40:], ""))

@@ -250,9 +250,20 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
     return ret;
 }
 
+/** The tables go out with the first PES packet, so without one there is no stream at all. */
+static int finish(AcqMux *mux)
+{
+    for (unsigned i = 0; i < mux->child.s->nb_streams; i++)
+        if (mux->child.s->streams[i]->nb_frames)
+            return 0;
+    av_log(mux->s, AV_LOG_WARNING, "The output is empty: no frame has a packet to write.\n");
+    return 0;
+}
+
 const AcqTarget ff_acq_target_mpegts = {
     .name         = "MPEG-TS",
     .map_streams  = map_streams,
     .write_frame  = write_frame,
     .write_direct = send_lines,
+    .finish       = finish,
 };

@@ -19,12 +19,14 @@
 #include "libavutil/opt.h"
 
 #include "capture.h"
+#include "detect.h"
 #include "flow.h"
 
 #define MAX_FLOWS       256
 #define SCAN_SIZE       (1 << 30)
 #define MAX_READ_AHEAD  4096 /* datagrams, to find the time codes */
 #define RTP_HEADER_SIZE 12
+#define MAX_LISTED_IDS  16
 
 typedef struct CaptureFlow {
     AncFlow flow;
@@ -45,6 +47,7 @@ typedef struct PcapDemuxer {
     PacketList frames;
     int status; /* what reading ends with */
     int64_t seek_target;
+    AncDetector detector;
     Capture capture;
 } PcapDemuxer;
 
@@ -76,29 +79,6 @@ static int parse_rtp(const UdpDatagram *udp, AncDatagram *d, int *full_size)
                 .pos       = udp->pos,
     };
     return p[1] & 0x7f;
-}
-
-/* Payload types are dynamic, so only the content tells ancillary data from picture and sound. */
-static int looks_like_anc(const AncDatagram *d, int full_size)
-{
-    const uint8_t *p = d->payload;
-    AcqSt291Packet packet;
-    AcqAncReader reader;
-    int length, count;
-
-    if (d->size < RFC8331_HEADER_SIZE || AV_RB24(p + RFC8331_FLAGS) & 0x3fffff)
-        return 0;
-    length = AV_RB16(p + RFC8331_LENGTH);
-    count  = p[RFC8331_COUNT];
-    if (!count)
-        return !length && full_size == RFC8331_HEADER_SIZE;
-    acq_anc_reader_init(&reader, ACQ_FRAMING_RFC8331, p, d->size);
-    if (acq_anc_read(&reader, &packet) > 0)
-        return acq_st291_check(&packet) >= 0 ||
-               (length == full_size - RFC8331_HEADER_SIZE && length <= count * RFC8331_MAX_PACKET_SIZE &&
-                packet.words[ACQ_ST291_DC] == acq_st291_word(packet.words[ACQ_ST291_DC]));
-    return d->is_cut && length == full_size - RFC8331_HEADER_SIZE && !(length % 4) && length >= 12 * count &&
-           length <= count * RFC8331_MAX_PACKET_SIZE;
 }
 
 static void print_address(char *text, size_t size, const uint8_t *address, int ip_version)
@@ -168,7 +148,7 @@ static int read_datagram(AVFormatContext *s, CaptureFlow **flow, AncDatagram *d)
                 !memcmp(&(*flow)->endpoints, &udp.endpoints, sizeof(udp.endpoints)))
                 return 0;
         }
-        if (!looks_like_anc(d, full_size))
+        if (!ff_anc_detect(&p->detector, &udp.endpoints, payload_type, d, full_size))
             continue;
         if (p->takes_new_flows && p->nb_flows < FFMIN(MAX_FLOWS, s->max_streams)) {
             if ((ret = add_flow(s, &udp.endpoints, d, payload_type)) >= 0)
@@ -255,6 +235,27 @@ static int all_are_described(const PcapDemuxer *p)
     return p->nb_flows;
 }
 
+/* Say what a flow's first frames hold, so that it can be chosen. */
+static int list_identifiers(const PcapDemuxer *p, AVStream *st)
+{
+    char list[MAX_LISTED_IDS * sizeof("43/05")] = "", id[sizeof("43/05")];
+
+    for (const PacketListEntry *frame = p->frames.head; frame; frame = frame->next) {
+        AcqSt291Packet packet;
+        AcqAncReader reader;
+
+        acq_anc_reader_init(&reader, ACQ_FRAMING_RFC8331, frame->pkt.data, frame->pkt.size);
+        while (frame->pkt.stream_index == st->index && acq_anc_read(&reader, &packet) > 0) {
+            const uint8_t did = packet.words[ACQ_ST291_DID], sdid = did & 0x80 ? 0 : packet.words[ACQ_ST291_SDID];
+
+            snprintf(id, sizeof(id), "%02X/%02X", did, sdid);
+            if (acq_st291_check(&packet) >= 0 && !strstr(list, id))
+                av_strlcatf(list, sizeof(list), "%s%s", *list ? " " : "", id);
+        }
+    }
+    return av_dict_set(&st->metadata, "did_sdid", *list ? list : NULL, 0);
+}
+
 static int pcap_read_header(AVFormatContext *s)
 {
     PcapDemuxer *p = s->priv_data;
@@ -275,6 +276,8 @@ static int pcap_read_header(AVFormatContext *s)
         if (!flow->frame_ticks && (ret = ff_anc_flow_set_rate(flow, p->rate)) < 0)
             return ret;
         flow->st->start_time = ff_anc_flow_time(flow, flow->first_frame);
+        if ((ret = list_identifiers(p, flow->st)) < 0)
+            return ret;
     }
     if (p->nb_flows)
         return 0;

@@ -44,6 +44,8 @@ static int map_without_metadata(AcqMux *mux)
     for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
         if (can_carry(mux->s->oformat, mapping->st))
             ret = ff_acq_mux_keep(mux, mapping);
+        else if (mapping->codec_id && av_match_name(mux->s->oformat->name, ACQ_MUX_RTP))
+            ff_acq_mux_leave_out(mux, mapping, "ST 2110-40 needs an RTP output of its own, with -map 0:d alone");
         else if (mapping->codec_id)
             ff_acq_mux_leave_out(mux, mapping,
                                  is_atom ? "OP-Atom has no system item and no ANC track. OP1a (-f mxf) keeps it"
