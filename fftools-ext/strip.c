@@ -170,6 +170,15 @@ static int check_exr(const AcqRequest *request, OutputStream *ost)
     return AVERROR(EINVAL);
 }
 
+/** Such a table is made from the frames' packs, which no filter has cleaned. */
+static int check_tape_table(Muxer *mux, const OutputStream *ost)
+{
+    if (!ost->ist || ost->ist->par->codec_id != AV_CODEC_ID_DVVIDEO || !acq_muxer_reads(mux->fc->oformat, ost->ist))
+        return 0;
+    av_log(mux, AV_LOG_ERROR, "strip and remove cannot clean a table of DV frames. Name its columns with -fields.\n");
+    return AVERROR(EINVAL);
+}
+
 static int holds_metadata(const OutputStream *ost)
 {
     return ost->ist && ff_acq_codec_kinds(ost->ist->par->codec_id);
@@ -185,8 +194,11 @@ static int clean_streams(const OptionsContext *o, Muxer *mux, const AcqRequest *
         const char *filters = NULL;
 
         opt_match_per_stream_str(ost, &o->bitstream_filters, mux->fc, ost->st, &filters);
-        if (erases || (ost->ist && ost->ist->file->acq_is_stripped))
+        if (erases || (ost->ist && ost->ist->file->acq_is_stripped)) {
+            if ((ret = check_tape_table(mux, ost)) < 0)
+                return ret;
             warn_of_opaque(mux, ost, filters);
+        }
         has_metadata |= holds_metadata(ost);
         is_edited |= holds_metadata(ost) && filters && strstr(filters, "acq_metadata");
         if ((ret = check_exr(request, ost)) >= 0)

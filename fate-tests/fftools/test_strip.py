@@ -99,6 +99,13 @@ class Strip(ClipCase):
         self.assertIn("before -i", self.ffmpeg("-i", "in.MP4", "-bsf:v", "acq_metadata=iso=5", "out%d.exr",
                                                fails=True).log)
 
+    def test_a_table_of_dv_frames_is_refused(self):
+        self.ffmpeg("-f", "lavfi", "-i", "color=size=720x576:duration=0.04", "-pix_fmt", "yuv411p", "tape.dv")
+        remove = "-bsf:v", "acq_metadata=remove=date_time"
+        for args in ("-i", "tape.dv", *remove), (*remove, "-i", "tape.dv"):
+            self.assertIn("-fields", self.ffmpeg(*args, "out.csv", fails=True).log)
+        self.assertIn("keeps its packs", self.ffmpeg("-i", "tape.dv", *remove, "-c", "copy", "out.mov").log)
+
     def test_warnings(self):
         def log(*args, name="out.mov"):
             return self.ffmpeg("-i", "in.MP4", *args, name).log
