@@ -163,7 +163,7 @@ static int queue_picture(AcqMux *mux, AVPacket *pkt)
 {
     const int64_t least = av_sat_add64(mux->last_dts, !(mux->s->oformat->flags & AVFMT_TS_NONSTRICT));
 
-    if (pkt->dts != AV_NOPTS_VALUE) {
+    if (pkt->dts != AV_NOPTS_VALUE && !(mux->s->oformat->flags & AVFMT_NOTIMESTAMPS)) {
         if ((mux->last_dts != AV_NOPTS_VALUE && pkt->dts < least) ||
             (pkt->pts != AV_NOPTS_VALUE && pkt->pts < pkt->dts)) {
             av_log(mux->s, AV_LOG_ERROR,
