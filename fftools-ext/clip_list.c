@@ -61,6 +61,8 @@ int acq_list_clips(OutputFile *of, AVFormatContext *oc)
     int64_t last_start = 0;
     int ret            = 0;
 
+    /* The file's own tag is left to -timecode. */
+    av_dict_set(&oc->metadata, "timecode", NULL, 0);
     for (int i = 0; i < nb_input_files && ret >= 0; i++) {
         const InputStream *video = acq_find_video(input_files[i]);
 

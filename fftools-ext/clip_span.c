@@ -4,9 +4,6 @@
 #include "hooks.h"
 #include "inputs.h"
 
-/* The picture that is shown last is among so many that are stored last. */
-#define REORDER_FRAMES 16
-
 /** @return in frames, with the fraction that a cut between two leaves */
 static double find_origin(const OutputFile *of, const InputStream *ist, AVRational rate)
 {
@@ -82,46 +79,4 @@ int64_t acq_clip_late_start(const OutputFile *of, const InputStream *ist, AVRati
     if (copy_ts || !acq_find_video(ist->file))
         return 0;
     return FFMAX(whole_frames(find_origin(of, ist, rate) - asked_for), 0);
-}
-
-/** Seek to a time and read on. @return where the last whole picture ends, or AV_NOPTS_VALUE if there is none */
-static int64_t read_to_end(const InputStream *video, int64_t from, int64_t until, int64_t frame_length)
-{
-    AVFormatContext *ic = video->file->ctx;
-    AVPacket *pkt       = av_packet_alloc();
-    int64_t end         = AV_NOPTS_VALUE;
-
-    if (pkt && avformat_seek_file(ic, video->index, INT64_MIN, from, from, 0) >= 0) {
-        for (; end < until && av_read_frame(ic, pkt) >= 0; av_packet_unref(pkt)) {
-            const int64_t time = pkt->pts != AV_NOPTS_VALUE ? pkt->pts : pkt->dts;
-
-            if (pkt->stream_index == video->index && time != AV_NOPTS_VALUE && !(pkt->flags & AV_PKT_FLAG_CORRUPT))
-                end = FFMAX(end, av_sat_add64(time, frame_length));
-        }
-    }
-    av_packet_free(&pkt);
-    return end;
-}
-
-int64_t acq_clip_real_end(const InputFile *file, AcqClipSpan span, int64_t known, AVRational rate)
-{
-    const InputStream *video = acq_find_video(file);
-    const AVRational period = av_inv_q(rate), time_base = video->st->time_base;
-    const int64_t start  = video->st->start_time != AV_NOPTS_VALUE ? video->st->start_time : 0;
-    const int64_t length = av_rescale_q(1, period, time_base);
-    const int64_t until  = av_sat_add64(start, av_rescale_q(span.end - span.origin, period, time_base));
-    const int64_t from   = av_sat_add64(start, av_rescale_q(FFMAX(known - 1 - span.origin, 0), period, time_base));
-    int64_t end;
-
-    if (!file->ctx->pb || !(file->ctx->pb->seekable & AVIO_SEEKABLE_NORMAL) || acq_input_timing(video).looped)
-        return span.end;
-    /* Without an index, the MXF demuxer would guess a place from the bit rate, and number the pictures wrongly. */
-    file->ctx->bit_rate = 0;
-    video->st->discard  = AVDISCARD_DEFAULT;
-    end                 = read_to_end(video, FFMAX(av_sat_sub64(until, REORDER_FRAMES * length), from), until, length);
-    if (end == AV_NOPTS_VALUE)
-        end = read_to_end(video, from, until, length);
-    if (end == AV_NOPTS_VALUE)
-        return known;
-    return FFMIN(span.end, av_sat_add64(span.origin, av_rescale_q(av_sat_sub64(end, start), time_base, period)));
 }

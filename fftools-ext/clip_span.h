@@ -24,13 +24,4 @@ AcqClipSpan acq_clip_span(const OutputFile *of, const InputStream *ist, AVRation
 /** @return the frames before the first picture that the container's start time, and no option, accounts for */
 int64_t acq_clip_late_start(const OutputFile *of, const InputStream *ist, AVRational rate);
 
-/**
- * A file that was cut off has fewer pictures than its header states, so read the last ones. Only for a span that is not
- * empty, and after the demuxer's thread has ended.
- *
- * @param known the frames before this one are known to be there
- * @return the frame after the last picture, or span.end if the file cannot be read again
- */
-int64_t acq_clip_real_end(const InputFile *file, AcqClipSpan span, int64_t known, AVRational rate);
-
 #endif /* FFTOOLS_EXT_CLIP_SPAN_H */

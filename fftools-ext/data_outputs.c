@@ -38,6 +38,11 @@ int acq_queue_size(const AVOutputFormat *format, int requested)
     return reads_only_flows() ? 1024 : is_data_muxer(format, AV_CODEC_ID_RDD18) ? 64 : requested;
 }
 
+int acq_muxer_has_no_encoder(const AVOutputFormat *format)
+{
+    return is_data_muxer(format, AV_CODEC_ID_RDD18) || is_data_muxer(format, AV_CODEC_ID_ST315);
+}
+
 int acq_muxer_reads(const AVOutputFormat *format, const InputStream *ist)
 {
     return (ist->par->codec_type == AVMEDIA_TYPE_DATA || ist->par->codec_id == AV_CODEC_ID_DVVIDEO) &&
@@ -65,7 +70,7 @@ int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist)
 
 void acq_explain_no_streams(void *log, const AVOutputFormat *format)
 {
-    if (is_data_muxer(format, AV_CODEC_ID_RDD18) || is_data_muxer(format, AV_CODEC_ID_ST315))
+    if (acq_muxer_has_no_encoder(format))
         av_log(log, AV_LOG_ERROR, "The input has no acquisition metadata or camera position that %s can write.\n",
                format->name);
 }
@@ -135,9 +140,26 @@ static int is_table_muxer(AVFormatContext *oc)
     return !!av_opt_find(oc, "min_rows", NULL, 0, AV_OPT_SEARCH_CHILDREN);
 }
 
+/* -itsscale, and -r before -i, make slow motion of the frames as they are. */
+static int prepare_gyro_log(OutputFile *of, AVFormatContext *oc, OutputStream *ost)
+{
+    const InputStream *video = acq_find_video(ost->ist->file);
+    const double scale       = acq_input_timing(ost->ist).scale;
+
+    if (ost->index && of->streams[0]->ist && of->streams[0]->ist->file != ost->ist->file)
+        av_log(of, AV_LOG_WARNING,
+               "Inputs are laid over one another, and the samples of %s replace the earlier ones'. To join clips, use "
+               "-f concat.\n",
+               ost->ist->file->ctx->url);
+    if (scale > 0 && scale != 1 && ff_acq_is_rate(ost->st->avg_frame_rate))
+        ost->st->avg_frame_rate = av_div_q(ost->st->avg_frame_rate, av_d2q(scale, 100000));
+    if (!video || !ff_acq_is_rate(video->framerate))
+        return 0;
+    return av_opt_set_q(oc, "framerate", video->framerate, AV_OPT_SEARCH_CHILDREN);
+}
+
 static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream *ost)
 {
-    double scale         = acq_input_timing(ost->ist).scale;
     AVRational time_base = ost->ist->st->time_base;
     int ret;
 
@@ -155,10 +177,7 @@ static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream
     /* Joined clips have the first one's XML, whose lens need not be the others'. */
     if (!strcmp(ost->ist->file->ctx->iformat->name, "concat") && is_table_muxer(oc))
         ost->par_in->extradata_size = 0;
-    /* -itsscale makes slow motion of the frames as they are. */
-    if (scale > 0 && scale != 1 && !strcmp(oc->oformat->name, "gcsv") && ff_acq_is_rate(ost->st->avg_frame_rate))
-        ost->st->avg_frame_rate = av_div_q(ost->st->avg_frame_rate, av_d2q(scale, 100000));
-    return 0;
+    return strcmp(oc->oformat->name, "gcsv") != 0 ? 0 : prepare_gyro_log(of, oc, ost);
 }
 
 /** The video whose format decides where ancillary packets go: the output's, or else the one beside the stream. */
@@ -214,7 +233,12 @@ static void warn_of_joined_flows(const OutputFile *of, AVFormatContext *oc)
     }
 }
 
-int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc)
+int acq_is_clip_list(const OutputFile *of)
+{
+    return !strcmp(((const Muxer *)of)->fc->oformat->name, "ale");
+}
+
+int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc, const OptionsContext *o)
 {
     int ret = 0;
 
@@ -226,56 +250,9 @@ int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc)
     for (int i = 0; i < of->nb_streams && ret >= 0; i++)
         if (of->streams[i]->ist && !of->streams[i]->enc && acq_muxer_reads(oc->oformat, of->streams[i]->ist))
             ret = prepare_data_output(of, oc, of->streams[i]);
-    return ret < 0 || strcmp(oc->oformat->name, "ale") != 0 ? ret : acq_list_clips(of, oc);
-}
-
-/** @return the frame after the last for which a packet was written */
-static int64_t rows_written(const Muxer *mux, AVRational rate)
-{
-    int64_t rows = 0;
-
-    for (int i = 0; i < mux->of.nb_streams; i++) {
-        const int64_t dts = ms_from_ost(mux->of.streams[i])->last_mux_dts;
-
-        if (dts != AV_NOPTS_VALUE)
-            rows = FFMAX(rows, ff_acq_frame_at(dts * av_q2d(mux->fc->streams[i]->time_base), rate) + 1);
-    }
-    return rows;
-}
-
-/* MXF and MPEG-TS have no packet for a picture without metadata, so the table cannot tell where the clip ends. */
-static void complete_table(const Muxer *mux, AVRational rate)
-{
-    const int64_t written = rows_written(mux, rate);
-    int64_t rows          = written;
-
-    for (int i = 0; i < mux->of.nb_streams; i++) {
-        const InputStream *ist = mux->of.streams[i]->ist;
-        AcqClipSpan span;
-
-        if (!ist || ist->par->codec_type != AVMEDIA_TYPE_DATA)
-            continue;
-        span = acq_clip_span(&mux->of, ist, rate);
-        if (span.end > FFMAX(span.start, rows)) {
-            const int64_t end = acq_clip_real_end(ist->file, span, written, rate);
-
-            rows = FFMAX(rows, end);
-        }
-    }
-    rows = av_sat_add64(rows, offset_in_frames(mux->fc, rate));
-    for (int i = 0; i < mux->of.nb_streams; i++)
-        rows = FFMIN(rows, ms_from_ost(mux->of.streams[i])->max_frames);
-    av_opt_set_int(mux->fc, "min_rows", av_clip64(rows, 0, INT_MAX), AV_OPT_SEARCH_CHILDREN);
-}
-
-void acq_complete_tables(void)
-{
-    for (int i = 0; i < nb_output_files; i++) {
-        const Muxer *mux = (const Muxer *)output_files[i];
-
-        if (is_table_muxer(mux->fc) && mux->limit_filesize == INT64_MAX && (!mux->sq_mux || mux->of.nb_streams == 1) &&
-            ff_acq_is_rate(mux->fc->streams[0]->avg_frame_rate) &&
-            av_opt_is_set_to_default_by_name(mux->fc, "min_rows", AV_OPT_SEARCH_CHILDREN) > 0)
-            complete_table(mux, mux->fc->streams[0]->avg_frame_rate);
-    }
+    if (o->filters.nb_opt && acq_muxer_has_no_encoder(oc->oformat))
+        av_log(of, AV_LOG_WARNING,
+               "Filters do not change this output, which has no pictures. Filter the clip with its metadata mapped, "
+               "and make this file from the result.\n");
+    return ret < 0 || !acq_is_clip_list(of) ? ret : acq_list_clips(of, oc);
 }

@@ -28,13 +28,15 @@ int acq_queue_size(const AVOutputFormat *format, int requested);
 
 /** @return whether a muxer takes a copy of a stream without -map: metadata, or the DV frames for a table */
 int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist);
-/** @return whether it takes one without -c copy */
+/** @return whether it can take the stream, with -map too */
 int acq_muxer_reads(const AVOutputFormat *format, const InputStream *ist);
+/** @return whether all streams are copied to it without -c copy, so that it can say itself which it does not take */
+int acq_muxer_has_no_encoder(const AVOutputFormat *format);
 void acq_explain_no_streams(void *log, const AVOutputFormat *format);
 
 /** Between copying the inputs' tags to an output and adding the user's. */
 int acq_prepare_tables(const OutputFile *of);
-int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc);
+int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc, const OptionsContext *o);
 
 /** When an output has its streams and tags. */
 int acq_follow_init(struct Muxer *mux, const OptionsContext *o);
@@ -87,6 +89,9 @@ int acq_follow_finish(struct Muxer *mux);
 
 /** Before the trailers, unless the run was stopped early. */
 void acq_complete_tables(void);
+
+/** @return whether an output has rows even if it got no packet */
+int acq_is_clip_list(const OutputFile *of);
 
 /* What the patches provide */
 

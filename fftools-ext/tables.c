@@ -99,8 +99,8 @@ static int fit_table(const InputStream *table)
 
     if (!ff_acq_is_rate(rate))
         return 0;
-    /* 25 is what a table has that states no rate. */
-    if (placed_by && strcmp(placed_by, "time_s") != 0 && !av_cmp_q(table->st->avg_frame_rate, (AVRational){ 25, 1 }) &&
+    if (placed_by && strcmp(placed_by, "time_s") != 0 &&
+        av_opt_is_set_to_default_by_name(options, "rate_stated", 0) > 0 &&
         av_opt_is_set_to_default_by_name(options, "framerate", 0) > 0 && av_cmp_q(rate, table->st->avg_frame_rate))
         av_log(table->file, AV_LOG_WARNING,
                "The table's rows are placed by %s at %g frames a second, but the video has %g. If they count the "

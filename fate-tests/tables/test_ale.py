@@ -20,8 +20,8 @@ class Ale(TableCase):
         return parse_ale(result.text)
 
     def test_a_row_a_clip(self):
-        self.clip("A001.mp4", 30, "10:00:00:00", camera="ILME-FX3", lens="Helios", f_number=4.0003, gain_db=-3,
-                  shutter_time_s="1/50", cdl="1.5 1 0.75 0 -0.25 0.125 1 1 2 0.5")
+        self.clip("A001.mp4", 30, "10:00:00:00", camera="ILME-FX3 1234567", lens="Helios", f_number=4.0003,
+                  gain_db=-3, shutter_time_s="1/50", cdl="1.5 1 0.75 0 -0.25 0.125 1 1 2 0.5")
         (self.dir / "card").mkdir()
         self.clip("card/A002.v2.mxf", 10, "23:59:59:20")
         self.ffmpeg("-f", "lavfi", "-i", "color=size=32x32:duration=1", "-f", "lavfi", "-i", "sine=duration=2",
@@ -45,6 +45,14 @@ class Ale(TableCase):
             heading, rows = self.listed("-i", name, "-ss", "0.3", "-t", "0.2", "-i", name)
             self.assertEqual((heading["FPS"], [(row["Start"], row["End"], row["ASA"]) for row in rows]),
                              ("29.97", [("01:00:59;20", "01:01:00;22", "100"), ("01:00:59;29", "01:01:00;07", "200")]))
+
+    def test_a_clip_without_metadata_and_a_new_time_code(self):
+        source = ["-i", self.video("a.mxf", 6, "25", "-timecode", "01:00:00:00")]
+        for options, start in ([], "01"), (["-metadata", "timecode=02:00:00:00"], "02"):
+            row, = self.listed(*source, *options)[1]
+            self.assertEqual((row["Start"], row["End"]), (start + ":00:00:00", start + ":00:00:06"))
+        self.assertIn("several clips", self.ffmpeg(*source, *source, *options, "day.ale", fails=True).log)
+        self.assertIn("no -map at all", self.ffmpeg(*source, "-map", "0", "day.ale", fails=True).log)
 
     def test_refusals(self):
         log = self.ffmpeg("-i", self.clip("a.mp4", 6, "01:00:00:00"), "-i", self.clip("b.mp4", 6, "01:00:00:00", "50"),

@@ -31,6 +31,12 @@ class EveryPicture(TableCase):
             self.ffmpeg("-i", self.save((self.dir / name).read_bytes()[:end], "cut" + name), "cut.csv")
             self.assertAlmostEqual(len(parse_csv((self.dir / "cut.csv").read_bytes())), pictures, delta=1, msg=name)
 
+    def test_a_looped_mxf(self):
+        """Its pictures repeat a dts, which the MXF muxer has no use for."""
+        looped = ["-stream_loop", "1", "-i", self.tail("a.mxf")]
+        self.ffmpeg(*looped, "-map", "0", "-c", "copy", "twice.mxf")
+        self.assertEqual(column(self.export("-i", "twice.mxf"), "iso"), 2 * column(self.export("-i", "a.mxf"), "iso"))
+
     def test_cuts(self):
         source = ["-i", self.tail("a.mxf")]
         for args, count in ((["-ss", "0.2", *source], 25), ([*source, "-ss", "0.2"], 25), (["-t", "0.6", *source], 15),
@@ -106,6 +112,15 @@ class Matching(TableCase):
         self.assertEqual(self.placed(proxy, "-match", "timecode"), [60, 61, 62])
         typed = self.save("timecode,iso\n10:01:00:02,100\n10:01:00:04,101\n")
         self.assertEqual(self.placed(proxy, "-framerate", "29.97", table=typed, warning="drop frame"), [0, 0, 1])
+
+    def test_drop_frame_tells_the_rate(self):
+        for rate in "30000/1001", "60000/1001":
+            self.export_clip(rate, "10:00:59;00")
+            for fields in "timecode,iso", "frame,timecode,iso":
+                self.ffmpeg("-i", "clip.mxf", "-fields", fields, "clip.csv")
+                self.assertEqual(self.placed("clip.mxf"), list(range(70)))
+        sparse = self.save("timecode,iso\n10:00:59;00,100\n10:00:59;20,101\n")
+        self.placed("clip.mxf", table=sparse, warning="-framerate 60000/1001")
 
     def test_refusals(self):
         for table, cause in ("frame,iso\n0,1\n", "needs a timecode column"), ("frame,timecode,iso\n0,,1\n", "Row 2"):

@@ -69,8 +69,13 @@ class Gcsv(GcsvCase):
         self.assertEqual((slowed.gx, slowed.times), (normal.gx, [2 * time for time in normal.times]))
         self.assertEqual(slowed.header["frame_readout_time"], "17.726")
         self.assertAlmostEqual(slowed.degrees_turned(), normal.degrees_turned(), 5)
-        self.assertEqual(self.log("-itsscale", "2", "-i", "clip.mp4", warning="2 times as long").rows, slowed.rows)
+        for before, after in (["-itsscale", "2"], []), (["-r", "25"], []), ([], ["-framerate", "25"]):
+            self.assertEqual(self.log(*before, "-i", "clip.mp4", *after, warning="2 times as long").rows, slowed.rows)
         self.assertEqual(self.log("-i", "doubled.mp4").rows, normal.rows)
+
+    def test_commands_that_neither_retime_nor_join_say_so(self):
+        self.log("-i", self.clip(), "-vf", "setpts=2*PTS", warning="Filters do not change")
+        self.log("-i", "clip.mp4", "-i", "clip.mp4", warning="-f concat")
 
     def test_a_held_picture_gives_its_samples_once(self):
         normal = self.log("-i", self.counting())

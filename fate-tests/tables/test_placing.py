@@ -68,7 +68,7 @@ class Alone(TableCase):
                 ("iso\n1\n2\n", "Row 3", "needs a frame"),
                 ("time_s,iso\n0,1\n0.003,2\n", "Row 3, column 1", "-framerate"),
                 ("timecode,iso\n00:00:00:00,1\n00:00:00:29,2\n", "Row 3, column 1", "-framerate"),
-                ("timecode,iso\n00:00:00;00,1\n", "Row 2, column 1", "-framerate"),
+                ("time_s,timecode,iso\n0,,1\n0.04,,2\n,00:00:00;05,3\n", "Row 4, column 2", "-framerate"),
                 ("timecode,iso\nsoon,1\n", "Row 2, column 1", "not a time code"),
                 ("frame,time_s,iso\n0,0,1\n9,0.04,1\n50,2,1\n", "Row 3, column 2", "not the time of frame 9")):
             with self.subTest(table):

@@ -12,8 +12,8 @@ class Tape(TableCase):
     def tape(self):
         self.ffmpeg("-f", "lavfi", "-i", "color=size=720x576:duration=0.24", "-f", "lavfi",
                     "-i", "sine=sample_rate=48000:duration=0.24", "-ac", "2", "-pix_fmt", "yuv411p",
-                    "-timecode", "01:02:03:23", "tape.dv")
-        tape = bytearray((self.dir / "tape.dv").read_bytes())
+                    "-timecode", "01:02:03:23", "whole.dv")
+        tape = bytearray((self.dir / "whole.dv").read_bytes())
         tape[2 * FRAME_SIZE + FIRST_STATUS] |= 0xf0
         return self.save(bytes(tape), "tape.dv")
 
@@ -34,7 +34,13 @@ class Tape(TableCase):
                      ["-ss", "0.07", *source, "-map", "0:v", "-t", "0.08"]):
             rows = self.export_json(*args, "-fields", "frame,dv_timecode")
             self.assertEqual(rows, [{"frame": n, "dv_timecode": f"01:02:04:0{n}"} for n in range(2)], args)
-        self.assertIn("one video stream", self.ffmpeg(*source, *source, "a.csv", fails=True).log)
+        for args in source, ["-map", "0"]:
+            self.assertIn("one video stream", self.ffmpeg(*source, *args, "a.csv", fails=True).log)
+
+    def test_a_merge_tells_what_it_repaired(self):
+        rows = self.export_json("-f", "dv_merge", "-i", self.tape() + "|whole.dv")
+        self.assertEqual([(row["dv_captures"], row["dv_repaired_macroblocks"] > 0, row["dv_error_macroblocks"])
+                          for row in rows], [("1 2", n == 2, 0) for n in range(6)])
 
     def test_nothing_is_decoded(self):
         self.assertRegex(self.ffmpeg("-v", "info", "-i", self.tape(), "tape.csv").log, r"#0:0 -> #0:0 \(copy\)\n[^ ]")

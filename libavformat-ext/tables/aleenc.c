@@ -83,8 +83,13 @@ static int tag_number(const Clip *clip, const char *key)
 
 static int read_clip(AVFormatContext *s, Clip *clip, const AVProgram *program)
 {
-    const char *timecode = tag_value(program->metadata, ALE_TAG_TIMECODE);
+    const char *given    = tag_value(s->metadata, "timecode");
+    const char *timecode = *given ? given : tag_value(program->metadata, ALE_TAG_TIMECODE);
 
+    if (*given && s->nb_programs > 1) {
+        av_log(s, AV_LOG_ERROR, "-timecode cannot be the start of several clips.\n");
+        return AVERROR(EINVAL);
+    }
     clip->program = program;
     clip->path    = tag_value(program->metadata, ALE_TAG_PATH);
     clip->frames  = tag_number(clip, ALE_TAG_FRAMES);
@@ -270,6 +275,9 @@ static int print_row(AVFormatContext *s, const Clip *clip)
         if (ret >= 0 && par->extradata_size && !c->xml.tags)
             ret = ff_acq_clip_xml_read(&c->xml, par->extradata, par->extradata_size);
     }
+    /* Cameras append their serial number to the model's name, and editors sort by model. */
+    if (ret >= 0 && c->sets.size && (ret = acq_rdd18_strip(c->sets.sets, c->sets.size, ACQ_RDD18_STRIP_SERIALS)) >= 0)
+        c->sets.size = ret;
     print_identity(s, clip);
     for (size_t i = 0; i < FF_ARRAY_ELEMS(camera_columns) && ret >= 0; i++)
         ret = print_camera_column(c, camera_columns[i].item, camera_columns[i].other_item);

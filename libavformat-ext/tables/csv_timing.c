@@ -28,6 +28,7 @@ typedef struct Survey {
     double time_unit;       ///< the value of the finest digit in the time column
     double error[NB_RATES]; ///< how far the times lie from each rate's frames
     int64_t nb_times;
+    int drop_fps;                  ///< the lowest drop-frame counting that has all the time codes so marked, or 0
     int late[COLUMN_TIMECODE + 1]; ///< whether the column places a row after frame 0
 } Survey;
 
@@ -71,14 +72,14 @@ static int read_numbers(const CsvTiming *timing, const CsvTable *t, double *fram
     return ret < 0 ? ret : read_number(timing, t, COLUMN_TIME, time);
 }
 
-static int parse_timecode(const CsvTiming *timing, const CsvTable *t, AVTimecode *tc)
+static int parse_timecode(const CsvTiming *timing, const CsvTable *t, AVRational rate, AVTimecode *tc)
 {
     const char *start = ff_csv_cell(&t->split, timing->columns[COLUMN_TIMECODE]), *end = start + strlen(start);
     char text[AV_TIMECODE_STR_SIZE];
 
     ff_csv_trim(&start, &end);
     av_strlcpy(text, start, FFMIN((size_t)(end - start + 1), sizeof(text)));
-    return ff_acq_timecode_parse(tc, timing->rate, text);
+    return ff_acq_timecode_parse(tc, rate, text);
 }
 
 static void survey_time(Survey *survey, double frame, double time)
@@ -100,6 +101,19 @@ static void survey_time(Survey *survey, double frame, double time)
     }
 }
 
+static void survey_timecode(Survey *survey, const CsvTiming *timing, const CsvTable *t)
+{
+    for (int fps = FFMAX(survey->drop_fps, 30); fps <= 120; fps *= 2) {
+        AVTimecode tc;
+        int ret = parse_timecode(timing, t, av_make_q(1000 * fps, 1001), &tc);
+
+        if (ret >= 0 && ff_acq_timecode_dropped(&tc))
+            survey->drop_fps = fps;
+        if (ret != AVERROR(ERANGE))
+            break;
+    }
+}
+
 static int survey_rows(const CsvTiming *timing, CsvTable *t, Survey *survey)
 {
     int ret = ff_csv_rewind(t);
@@ -112,6 +126,8 @@ static int survey_rows(const CsvTiming *timing, CsvTable *t, Survey *survey)
             break;
         if (time >= 0)
             survey_time(survey, frame, time);
+        else if (!is_empty(timing, t, COLUMN_TIMECODE))
+            survey_timecode(survey, timing, t);
         if (frame >= 0 || time >= 0)
             survey->late[frame >= 0 ? COLUMN_FRAME : COLUMN_TIME] |= FFMAX(frame, time) > 0;
         else if (!is_empty(timing, t, COLUMN_TIMECODE) && first)
@@ -133,7 +149,10 @@ static AVRational unusual_rate(double frame, double time, double tolerance)
     return av_d2q(frame / time, 100000);
 }
 
-/* Frames with their times state a rate. Times alone do so if some are a single frame of a usual rate apart. */
+/*
+ * Frames with their times state a rate. Times alone do so if some are a single frame of a usual rate apart. Without
+ * times, drop frame at least rules out 25.
+ */
 static void choose_rate(CsvTiming *timing, const Survey *survey)
 {
     double tolerance = FFMIN(survey->time_unit, 0.005) + 1e-7;
@@ -153,6 +172,8 @@ static void choose_rate(CsvTiming *timing, const Survey *survey)
         timing->rate = usual_rates[best];
     else if (timing->rate_stated)
         timing->rate = unusual_rate(survey->last_frame, survey->last_time, tolerance);
+    else if (survey->drop_fps && !survey->nb_times)
+        timing->rate = av_make_q(1000 * survey->drop_fps, 1001);
     if (!ff_acq_is_rate(timing->rate))
         timing->rate = DEFAULT_RATE;
     timing->time_base =
@@ -171,7 +192,7 @@ static int find_start(CsvTiming *timing, CsvTable *t)
 
         if (is_empty(timing, t, COLUMN_TIMECODE))
             continue;
-        if (parse_timecode(timing, t, start) < 0)
+        if (parse_timecode(timing, t, timing->rate, start) < 0)
             break;
         if ((ret = read_numbers(timing, t, &frame, &time)) < 0)
             break;
@@ -237,7 +258,7 @@ static int frame_of_timecode(const CsvTiming *timing, const CsvTable *t, int64_t
 {
     int column = timing->columns[COLUMN_TIMECODE], day, step;
     AVTimecode tc;
-    int ret = parse_timecode(timing, t, &tc);
+    int ret = parse_timecode(timing, t, timing->rate, &tc);
 
     if (ret == AVERROR(ERANGE))
         return ff_csv_error(t, column, "does not exist at %.5g frames a second. -framerate gives the rate",

@@ -284,8 +284,10 @@ static int csv_read_close(AVFormatContext *s)
     }
 /* clang-format off */
 static const AVOption options[] = {
-    { "framerate", "frames a second (default: what the time_s column shows, else 25)",
+    { "framerate", "frames a second (default: what the time_s column shows, else 25, or 29.97 for drop frame)",
       OFFSET(framerate), AV_OPT_TYPE_STRING, .flags = DEC },
+    { "rate_stated", "whether the frame and time_s columns state the rate",
+      OFFSET(timing.rate_stated), AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, .flags = DEC | AV_OPT_FLAG_EXPORT | AV_OPT_FLAG_READONLY },
     { "start_timecode", "time code of the first frame, for rows that are placed by time code",
       OFFSET(start_timecode), AV_OPT_TYPE_STRING, .flags = DEC },
     { "match", "what ties the rows to the video's pictures",

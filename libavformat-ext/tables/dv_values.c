@@ -46,8 +46,9 @@ void ff_table_put_dv(TableCells *c, const DVValues *dv)
         const AcqRdd18Item *item;
         const char *name;
 
-        if (!strcmp(tag->key, "dv.binary_groups"))
-            kind = ACQ_RDD18_TEXT; /* hex, even where it has no letter */
+        /* Hex, even where it has no letter, and a list, even of one. */
+        if (!strcmp(tag->key, "dv.binary_groups") || !strcmp(tag->key, "dv.captures"))
+            kind = ACQ_RDD18_TEXT;
         if (av_strstart(tag->key, "dv.", &name))
             ff_table_put_dv_tag(c, name, kind, tag->value);
         else if (av_strstart(tag->key, "acq.", &name) && (item = acq_rdd18_find_item(name)))

@@ -15,9 +15,11 @@
 
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
+#include "libavutil/opt.h"
 
 #include "acq/rdd18.h"
 
+#include "libavcodec/ext/acq/timecode.h"
 #include "libavformat/mux.h"
 
 #include "../common/frame_values.h"
@@ -49,6 +51,9 @@ typedef struct CellText {
 } CellText;
 
 typedef struct GcsvMuxContext {
+    const AVClass *class;
+    AVRational framerate;
+
     FFGather gather;
     FFFrameValues values;
 
@@ -241,8 +246,9 @@ static double real_period(const MotionFrame *frame, double video_period)
 static void add_picture(AVFormatContext *s, const MotionFrame *frame)
 {
     GcsvMuxContext *c = s->priv_data;
-    double period     = 1e6 / av_q2d(c->gather.rate);
-    Picture picture   = { .start = c->waiting_start * period, .real = real_period(frame, period) };
+    double recorded   = 1e6 / av_q2d(c->gather.rate);
+    double period     = c->framerate.num ? 1e6 / av_q2d(c->framerate) : recorded;
+    Picture picture   = { .start = c->waiting_start * period, .real = real_period(frame, recorded) };
 
     picture.stretch = c->waiting_frames * period / picture.real;
     if (picture.stretch != 1)
@@ -366,11 +372,27 @@ static int gcsv_query_codec(enum AVCodecID codec_id, av_unused int std_complianc
     return !!(ff_acq_codec_kinds(codec_id) & FF_ACQ_RDD18);
 }
 
+/* clang-format off */
+static const AVOption options[] = {
+    { "framerate", "the rate at which the video shows the clip's frames, if that is not the clip's own",
+      offsetof(GcsvMuxContext, framerate), AV_OPT_TYPE_RATIONAL, { .dbl = 0 }, 0, FF_ACQ_MAX_RATE, .flags = AV_OPT_FLAG_ENCODING_PARAM },
+    { NULL },
+};
+/* clang-format on */
+
+static const AVClass gcsv_muxer_class = {
+    .class_name = "gcsv muxer",
+    .item_name  = av_default_item_name,
+    .option     = options,
+    .version    = LIBAVUTIL_VERSION_INT,
+};
+
 const FFOutputFormat ff_gcsv_muxer = {
     .p.name         = "gcsv",
     .p.long_name    = NULL_IF_CONFIG_SMALL("Gyroflow IMU log"),
     .p.extensions   = "gcsv",
     .p.flags        = FF_GATHER_FORMAT_FLAGS,
+    .p.priv_class   = &gcsv_muxer_class,
     .priv_data_size = sizeof(GcsvMuxContext),
     .init           = gcsv_init,
     .write_packet   = gcsv_write_packet,

@@ -22,6 +22,7 @@ static const char *const dv_names[] = {
     "dv_recording_date", "dv_recording_time", "dv_recording_start", "dv_recording_end",
     "dv_concealed_macroblocks", "dv_error_macroblocks", "dv_broken_segments", "dv_audio_errors",
     "dv_iris", "dv_gain_code", "dv_focus_mode", "dv_shutter_lines",
+    "dv_captures", "dv_repaired_macroblocks", "dv_repaired_audio_blocks", "dv_repaired_packs",
 };
 /* clang-format on */
 
