@@ -120,7 +120,7 @@ void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attem
 /** Improve the levels that ff_dv314enc_fit() has left, within the budget, by the error of the decoded samples. */
 void ff_dv314enc_polish(const DV314EncSetup *setup, DV314Batch *batch);
 
-/** Ask the cache for the samples of a segment, if the frame has it. */
+/** Ask the cache for a segment's samples, if the frame has it, except those asked for with the segments before it. */
 void ff_dv314enc_prefetch(const DV314EncSetup *setup, const AVFrame *picture, int segment);
 
 /** Spread the strings of one segment over it in the three passes. */

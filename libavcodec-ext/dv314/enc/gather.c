@@ -11,6 +11,14 @@
 
 #include "batch.h"
 
+#define CACHE_LINE 64
+
+#ifdef __GNUC__
+#define PREFETCH(address) __builtin_prefetch(address, 0, 2)
+#else
+#define PREFETCH(address) (void)(address)
+#endif
+
 static av_always_inline uint8_t *row_of(DV314Samples *samples, unsigned lane, unsigned y)
 {
     return samples->rows[lane % 8][y / 2][lane / 8] + 8 * (y % 2);
@@ -22,14 +30,12 @@ static av_always_inline void copy_blocks(DV314Samples *dst, int count, int lane,
 {
     ptrdiff_t stride   = picture->linesize[plane];
     const uint8_t *src = picture->data[plane] + y * stride + x;
+    uint8_t *top       = row_of(dst, lane, 0);
 
-    for (int i = 0; i < count; i++) {
-        for (int row = 0; row < 8; row += 2) {
-            uint64_t pair[2] = { AV_RN64(src + row * stride + 8 * i), AV_RN64(src + (row + 1) * stride + 8 * i) };
-
-            memcpy(row_of(dst + i, lane, row), pair, sizeof(pair));
-        }
-    }
+    /* Constant offsets from one pointer give tighter code than row_of() for each. */
+    for (ptrdiff_t row = 0; row < 8; row++, src += stride)
+        for (ptrdiff_t i = 0; i < count; i++)
+            AV_WN64A(top + i * sizeof(*dst) + row / 2 * sizeof(dst->rows[0][0]) + row % 2 * 8, AV_RN64(src + 8 * i));
 }
 
 /* At the right edge of 4:1:1, chroma is 4 wide and 16 high, and its lower half becomes the block's right half. */
@@ -42,8 +48,9 @@ static void fold_edge_chroma(DV314Samples *dst, int lane, const AVFrame *picture
         memcpy(row_of(dst, lane, row % 8) + 4 * (row / 8), src + row * stride, 4);
 }
 
-static void gather_macroblock(DV314Samples *dst, int lane, const AVFrame *picture, enum AVPixelFormat format,
-                              DV314Position at)
+/* If it is inlined, GCC keeps the offsets of all the rows on the stack. */
+static av_noinline void gather_macroblock(DV314Samples *dst, int lane, const AVFrame *picture,
+                                          enum AVPixelFormat format, DV314Position at)
 {
     if (format == AV_PIX_FMT_YUV422P) {
         copy_blocks(dst, 2, lane, picture, 0, at.x, at.y);
@@ -78,23 +85,39 @@ void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVF
         gather_macroblock(batch->samples, lane, picture, setup->layout->pix_fmt, positions[lane]);
 }
 
-void ff_dv314enc_prefetch(av_unused const DV314EncSetup *setup, av_unused const AVFrame *picture, av_unused int segment)
+static av_always_inline void prefetch_rows(const AVFrame *picture, int plane, int x, int y, int height)
 {
-#ifdef __GNUC__
-    int x_shift = 1 + (setup->layout->pix_fmt == AV_PIX_FMT_YUV411P);
-    int y_shift = setup->layout->pix_fmt == AV_PIX_FMT_YUV420P;
+    ptrdiff_t stride   = picture->linesize[plane];
+    const uint8_t *src = picture->data[plane] + y * stride + x;
+
+    for (int top = 0; top < height; top += 8)
+        for (int row = 0; row < 8; row++, src += stride)
+            PREFETCH(src);
+}
+
+/*
+ * Segments go down and up the columns of five super blocks, from left to right. The first column asks for the
+ * samples up to the next multiple of CACHE_LINE, and a column that starts at such a multiple does so again.
+ */
+void ff_dv314enc_prefetch(const DV314EncSetup *setup, const AVFrame *picture, int segment)
+{
+    int is_411          = setup->layout->pix_fmt == AV_PIX_FMT_YUV411P;
+    int is_420          = setup->layout->pix_fmt == AV_PIX_FMT_YUV420P;
+    int is_first_column = segment % DV314_SEGMENTS_PER_SEQUENCE < (is_411 ? 6 : 3);
 
     for (int member = 0; member < DV314_MBS_PER_SEGMENT && segment < setup->layout->segments; member++) {
         DV314Position at = setup->positions[DV314_MBS_PER_SEGMENT * segment + member];
 
         for (int plane = 0; plane < 3; plane++) {
-            ptrdiff_t stride = picture->linesize[plane];
-            const uint8_t *src =
-                picture->data[plane] + (plane ? (at.y >> y_shift) * stride + (at.x >> x_shift) : at.y * stride + at.x);
+            int x      = plane ? at.x >> (1 + is_411) : at.x;
+            int y      = plane ? at.y >> is_420 : at.y;
+            int height = plane ? 8 : 8 << is_420;
+            int last   = (plane ? DV314_WIDTH >> (1 + is_411) : DV314_WIDTH) - 1;
 
-            for (int row = 0; row < 8; row++)
-                __builtin_prefetch(src + row * stride, 0, 2);
+            if (is_first_column)
+                prefetch_rows(picture, plane, x, y, height);
+            if (is_first_column || !(x & (CACHE_LINE - 1)))
+                prefetch_rows(picture, plane, FFMIN(x | (CACHE_LINE - 1), last), y, height);
         }
     }
-#endif
 }

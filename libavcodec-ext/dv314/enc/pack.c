@@ -26,6 +26,7 @@
 #define WORD_BYTES 7  ///< what a 64-bit load is sure to hold, wherever it begins in a byte
 #define LEAD       8  ///< bytes before a buffer's first bit, since a copy also reads what comes before
 #define SLACK      40 ///< bytes that a copy may run on
+#define PADDING    96 ///< zeros after the pool: the most that one macro block reads from it
 
 #define SEGMENT_SIZE (DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE)
 
@@ -94,9 +95,10 @@ static av_always_inline void collect_overflows(Filler *filler, const DV314String
 
 static av_always_inline void share_through_pool(Filler *fillers)
 {
-    uint8_t pool[LEAD + SEGMENT_SIZE + SLACK] = { 0 };
+    uint8_t pool[LEAD + SEGMENT_SIZE + 1 + PADDING];
     int end = 8 * LEAD, taken = 8 * LEAD;
 
+    pool[LEAD] = 0;
     for (Filler *f = fillers; f < fillers + DV314_MBS_PER_SEGMENT; f++) {
         int rest = FFMAX(f->end - f->wanted, 0);
 
@@ -105,12 +107,13 @@ static av_always_inline void share_through_pool(Filler *fillers)
         end += rest;
     }
     pool[end / 8] &= 0xff00 >> end % 8;
-    memset(pool + end / 8 + 1, 0, SLACK - 1);
+    for (int i = 0; i < PADDING; i += 16) // compilers make one long memset a slow string instruction
+        memset(pool + end / 8 + 1 + i, 0, 16);
 
     for (Filler *f = fillers; f < fillers + DV314_MBS_PER_SEGMENT; f++) {
         int lack = FFMAX(f->wanted - f->end, 0);
 
-        append(f->data, f->data, f->end, pool, taken, lack, 5);
+        append(f->data, f->data, f->end, pool, FFMIN(taken, end), lack, 5);
         taken += lack;
     }
     av_assert0(taken >= end);
@@ -145,17 +148,19 @@ static av_always_inline void pack(const DV314Batch *batch, int segment, uint8_t 
 {
     int first_lane = DV314_MBS_PER_SEGMENT * segment;
     Filler fillers[DV314_MBS_PER_SEGMENT];
+    uint8_t out[DV314_MBS_PER_SEGMENT][DV314_DIF_BLOCK_SIZE + 16];
 
     for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
         collect_overflows(&fillers[member], batch->strings, first_lane + member, is_422);
     share_through_pool(fillers);
 
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++, dst += DV314_DIF_BLOCK_SIZE) {
-        uint8_t out[DV314_DIF_BLOCK_SIZE + 16];
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
+        fill_macroblock(out[member], batch->strings, first_lane + member, &fillers[member], is_422);
 
-        fill_macroblock(out, batch->strings, first_lane + member, &fillers[member], is_422);
+    /* Apart from the filling, since a load that spans several recent stores has to wait for them. */
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++, dst += DV314_DIF_BLOCK_SIZE) {
         dst[3] = batch->macroblocks.qno[first_lane + member];
-        memcpy(dst + 4, out + 4, DV314_DIF_BLOCK_SIZE - 4);
+        memcpy(dst + 4, out[member] + 4, DV314_DIF_BLOCK_SIZE - 4);
     }
 }
 
