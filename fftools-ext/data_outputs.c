@@ -12,6 +12,7 @@
 
 #include "clip_list.h"
 #include "clip_span.h"
+#include "gyro_log.h"
 #include "hooks.h"
 #include "inputs.h"
 
@@ -140,24 +141,6 @@ static int is_table_muxer(AVFormatContext *oc)
     return !!av_opt_find(oc, "min_rows", NULL, 0, AV_OPT_SEARCH_CHILDREN);
 }
 
-/* -itsscale, and -r before -i, make slow motion of the frames as they are. */
-static int prepare_gyro_log(OutputFile *of, AVFormatContext *oc, OutputStream *ost)
-{
-    const InputStream *video = acq_find_video(ost->ist->file);
-    const double scale       = acq_input_timing(ost->ist).scale;
-
-    if (ost->index && of->streams[0]->ist && of->streams[0]->ist->file != ost->ist->file)
-        av_log(of, AV_LOG_WARNING,
-               "Inputs are laid over one another, and the samples of %s replace the earlier ones'. To join clips, use "
-               "-f concat.\n",
-               ost->ist->file->ctx->url);
-    if (scale > 0 && scale != 1 && ff_acq_is_rate(ost->st->avg_frame_rate))
-        ost->st->avg_frame_rate = av_div_q(ost->st->avg_frame_rate, av_d2q(scale, 100000));
-    if (!video || !ff_acq_is_rate(video->framerate))
-        return 0;
-    return av_opt_set_q(oc, "framerate", video->framerate, AV_OPT_SEARCH_CHILDREN);
-}
-
 static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream *ost)
 {
     AVRational time_base = ost->ist->st->time_base;
@@ -177,7 +160,7 @@ static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream
     /* Joined clips have the first one's XML, whose lens need not be the others'. */
     if (!strcmp(ost->ist->file->ctx->iformat->name, "concat") && is_table_muxer(oc))
         ost->par_in->extradata_size = 0;
-    return strcmp(oc->oformat->name, "gcsv") != 0 ? 0 : prepare_gyro_log(of, oc, ost);
+    return 0;
 }
 
 /** The video whose format decides where ancillary packets go: the output's, or else the one beside the stream. */
@@ -250,6 +233,8 @@ int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc, const OptionsC
     for (int i = 0; i < of->nb_streams && ret >= 0; i++)
         if (of->streams[i]->ist && !of->streams[i]->enc && acq_muxer_reads(oc->oformat, of->streams[i]->ist))
             ret = prepare_data_output(of, oc, of->streams[i]);
+    if (ret >= 0)
+        ret = acq_prepare_gyro_logs(of, oc);
     if (o->filters.nb_opt && acq_muxer_has_no_encoder(oc->oformat))
         av_log(of, AV_LOG_WARNING,
                "Filters do not change this output, which has no pictures. Filter the clip with its metadata mapped, "

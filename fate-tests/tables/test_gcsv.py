@@ -77,6 +77,11 @@ class Gcsv(GcsvCase):
         self.log("-i", self.clip(), "-vf", "setpts=2*PTS", warning="Filters do not change")
         self.log("-i", "clip.mp4", "-i", "clip.mp4", warning="-f concat")
 
+    def test_a_copied_cut_beside_the_log_gets_a_warning(self):
+        source, copy = ["-ss", "0.1", "-i", self.clip()], ["-c", "copy", "cut.mp4"]
+        for outputs, warns in ([*copy, "a.gcsv"], True), (["a.gcsv", *copy], True), (["cut.mxf", "a.gcsv"], False):
+            self.assertEqual("make the log from the copy" in self.ffmpeg(*source, *outputs).log, warns)
+
     def test_a_held_picture_gives_its_samples_once(self):
         normal = self.log("-i", self.counting())
         self.counting(change=lambda n: {"frame": n + 3 * (n > 9), "time_s": (n + 3 * (n > 9)) / 50})
