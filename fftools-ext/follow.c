@@ -187,6 +187,14 @@ static int start_follower(AcqFollow *follow, AcqFollower *follower)
                                                                                    : 0;
 }
 
+static int decodes_pictures(const InputFile *file)
+{
+    for (int i = 0; i < file->nb_streams; i++)
+        if (file->streams[i]->decoder && ff_acq_is_picture_stream(file->streams[i]->st))
+            return 1;
+    return 0;
+}
+
 static int start_output(AcqFollow *follow)
 {
     Muxer *mux = follow->mux;
@@ -206,6 +214,8 @@ static int start_output(AcqFollow *follow)
         if (!acq_picture_supplier(follow, file))
             continue;
         file->acq_is_followed = 1;
+        if (!decodes_pictures(file))
+            file->ctx->flags |= ACQ_FMT_FLAG_COPY_ONLY;
         /* Metadata is stored in display order, which MXF may not tell. */
         if (follow->has_metadata && !strcmp(file->ctx->iformat->name, "mxf"))
             av_opt_set_int(file->ctx->priv_data, "acq_reorder", 1, 0);

@@ -17,8 +17,10 @@
 #include "libavcodec/ext/acq/timecode.h"
 #include "libavcodec/packet.h"
 
-/** In AVFormatContext.flags of an input: give each picture ACQ_PKT_DATA_BUNDLE. */
-#define ACQ_FMT_FLAG_BUNDLE 0x40000000
+/* In AVFormatContext.flags of an input */
+#define ACQ_FMT_FLAG_BUNDLE    0x40000000 ///< give each picture ACQ_PKT_DATA_BUNDLE
+#define ACQ_FMT_FLAG_COPY_ONLY 0x20000000 ///< no picture is decoded, so none needs its RDD 18 values as side data
+#define ACQ_FMT_FLAGS          (ACQ_FMT_FLAG_BUNDLE | ACQ_FMT_FLAG_COPY_ONLY)
 
 /* In AVPacket.flags of a data packet */
 #define ACQ_PKT_FLAG_OPEN_ENDED  0x4000   ///< the stream's last packet, whose values last to the end of the video

@@ -56,7 +56,7 @@ int ff_acq_concat_read(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt)
     uint8_t *bundle;
     int ret;
 
-    file->flags = (file->flags & ~ACQ_FMT_FLAG_BUNDLE) | (s->flags & ACQ_FMT_FLAG_BUNDLE);
+    file->flags = (file->flags & ~ACQ_FMT_FLAGS) | (s->flags & ACQ_FMT_FLAGS);
     if ((ret = av_read_frame(file, pkt)) >= 0 && acq_reader(file) &&
         (bundle = av_packet_get_side_data(pkt, ACQ_PKT_DATA_BUNDLE, NULL)) &&
         (ret = compare_clips(s, acq_reader(file), (AcqBundle *)bundle)) < 0)

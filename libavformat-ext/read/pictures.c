@@ -9,8 +9,9 @@
 
 #include "reader.h"
 
-/* Several video streams may be this far apart. */
-#define KEEP_TIME (2 * AV_TIME_BASE)
+/* Metadata is kept this long after its decoding time: several video streams may be far apart. */
+#define KEEP_TIME   (2 * AV_TIME_BASE)
+#define KEEP_FRAMES 4
 
 #define DEFAULT_FRAME_DURATION (AV_TIME_BASE / 25)
 
@@ -115,6 +116,14 @@ static void set_timestamps(AcqWaiting *w)
     w->pkt->dts = FFMIN(dts, w->display_unit);
 }
 
+static int64_t keep_time(const FFAcqReader *r, const AcqWaiting *w)
+{
+    for (int i = 0; i < r->nb_streams; i++)
+        if (r->streams[i] != w->stream && ff_acq_is_picture_stream(r->streams[i]->st))
+            return KEEP_TIME;
+    return KEEP_FRAMES * FFMIN(w->span.duration, KEEP_TIME / KEEP_FRAMES);
+}
+
 int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *w)
 {
     AcqProgram *program = w->stream->program;
@@ -127,7 +136,7 @@ int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *w)
     if (w->span.start == AV_NOPTS_VALUE)
         return 0;
     if (!w->span.preroll)
-        ff_acq_timeline_forget(&program->timeline, w->decoded - KEEP_TIME);
+        ff_acq_timeline_forget(&program->timeline, w->decoded - keep_time(r, w));
     if (r->options->enabled && (ret = ff_acq_attach_values(r, w)) < 0)
         return ret;
     if (r->options->enabled && r->clip.tags && (ret = ff_acq_clip_tag_picture(&r->clip, w->pkt)) < 0)

@@ -63,7 +63,7 @@ int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan s
 
     if ((ret = keep_for_bundle(r, track, pkt, span)) < 0)
         return ret;
-    if (payload->rdd18_size) {
+    if (payload->rdd18_size && !(r->s->flags & ACQ_FMT_FLAG_COPY_ONLY)) {
         ret = ff_acq_timeline_add(&track->program->timeline, span, track->st->index, FF_ACQ_RDD18, payload->rdd18,
                                   payload->rdd18_size);
         if (ret < 0)
