@@ -5,6 +5,8 @@
  * From levels to the picture: sorts the blocks for the IDCTs, and finds their places.
  */
 
+#include <string.h>
+
 #include "libavutil/intreadwrite.h"
 
 #include "batch.h"
@@ -38,14 +40,27 @@ void ff_dv314_sort_c(DV314Lists *lists, const uint8_t *const *segments, ptrdiff_
         lists->sizes[list] = (int)(ends[list] - lists->blocks[list]);
 }
 
-static void fill_flat(const DV314Block *blocks, const DV314Place *places, int count)
+static av_always_inline uint64_t flat_line(const DV314Block *block)
 {
-    for (const DV314Block *block = blocks; block < blocks + count; block++) {
-        uint64_t line    = block->value * UINT64_C(0x0101010101010101);
-        DV314Place place = places[block->number];
+    return block->value * UINT64_C(0x0101010101010101);
+}
 
-        for (int y = 0; y < 8; y++)
-            AV_WN64(place.dst + y * place.stride, line);
+/* Stores are all that this costs, so two blocks side by side share theirs. */
+static void fill_flat(const DV314Block *block, const DV314Place *places, int count)
+{
+    for (const DV314Block *end = block + count; block < end; block++) {
+        DV314Place place = places[block->number];
+        uint64_t line    = flat_line(block);
+
+        if (block + 1 < end && places[block[1].number].dst == place.dst + 8) {
+            uint64_t lines[2] = { line, flat_line(++block) };
+
+            for (int y = 0; y < 8; y++)
+                memcpy(place.dst + y * place.stride, lines, sizeof(lines));
+        } else {
+            for (int y = 0; y < 8; y++)
+                AV_WN64(place.dst + y * place.stride, line);
+        }
     }
 }
 

@@ -42,7 +42,7 @@ static_assert(sizeof(DV314Pieces) == 21 * 64 && offsetof(DV314Queue, strings) ==
 
 DV314X86Tables ff_dv314dec_x86_tables;
 
-DV314Sort ff_dv314_sort_sse4;
+DV314Sort ff_dv314_sort_sse4, ff_dv314_sort_avx512icl;
 DV314Idct ff_dv314_idct_88_sse4, ff_dv314_idct_88_avx2, ff_dv314_idct_88_avx512icl;
 DV314Idct ff_dv314_idct_248_sse4, ff_dv314_idct_248_avx2, ff_dv314_idct_248_avx512icl;
 
@@ -161,6 +161,7 @@ av_cold void ff_dv314dec_dsp_init_x86(DV314DecDSP *dsp)
 #if HAVE_AVX512ICL_EXTERNAL
     if (EXTERNAL_AVX512ICL(cpu_flags)) {
         dsp->read_levels         = read_levels_avx512icl;
+        dsp->sort                = ff_dv314_sort_avx512icl;
         dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_avx512icl;
         dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_avx512icl;
     }

@@ -57,10 +57,8 @@ PAIR pw_sum_248,         COS4_248,  COS4_248
 PAIR pw_difference_248, -COS4_248,  COS4_248
 PAIR pw_outer_248,       COS2_248,  COS6_248
 PAIR pw_inner_248,       COS6_248, -COS2_248
-PAIR pw_flat_factor, 0, COS4 ^ 2048
 PAIR pw_column_bias, 0, 32
 PAIR pw_low_word, -1, 0
-pd_3:        times 16 dd 3
 pd_row_bias: times 16 dd 1 << 10
 pd_248_bias: times 16 dd 1 << 19
 rows_of_bytes: dd 0, 4, 1, 5, 2, 6, 3, 7
@@ -97,21 +95,25 @@ SECTION .text
     SWAP            %2, %3
 %endmacro
 
-; In: m0 and m4, the sum and difference of inputs 0 and 4, and the other pairs in m1-m3.
+; In: the sum and the difference of inputs 0 and 4, and the other three pairs. These may be m0, m4 and m1-m3.
 ; Out: m0-m7.
-%macro TRANSFORM8 0
-    pmaddwd         m5, m1, k_pw_outer
-    pmaddwd         m1, k_pw_inner
-    pmaddwd         m7, m2, k_pw_odd0_13
-    pmaddwd         m6, m2, k_pw_odd1_13
-    pmaddwd         m8, m2, k_pw_odd2_13
-    pmaddwd         m2, k_pw_odd3_13
-    MADD_ADD        m7, m3, k_pw_odd0_57, m9
-    MADD_ADD        m6, m3, k_pw_odd1_57, m9
-    MADD_ADD        m8, m3, k_pw_odd2_57, m9
-    MADD_ADD        m2, m3, k_pw_odd3_57, m9
-    BUTTERFLY       0, 5, 9 ; even parts 0 and 3
-    BUTTERFLY       4, 1, 9 ; 1 and 2
+%macro TRANSFORM8 5
+    pmaddwd         m7, %4, k_pw_odd0_13
+    pmaddwd         m6, %4, k_pw_odd1_13
+    pmaddwd         m8, %4, k_pw_odd2_13
+    pmaddwd         m2, %4, k_pw_odd3_13
+    MADD_ADD        m7, %5, k_pw_odd0_57, m9
+    MADD_ADD        m6, %5, k_pw_odd1_57, m9
+    MADD_ADD        m8, %5, k_pw_odd2_57, m9
+    MADD_ADD        m2, %5, k_pw_odd3_57, m9
+    ; The even parts 0 to 3 go to m0, m4, m1 and m5.
+    pmaddwd         m9, %3, k_pw_outer
+    pmaddwd         m1, %3, k_pw_inner
+    psubd           m5, %1, m9
+    paddd           m0, %1, m9
+    psubd           m3, %2, m1
+    paddd           m4, %2, m1
+    SWAP            1, 3
     BUTTERFLY       0, 7, 9
     BUTTERFLY       4, 6, 9
     BUTTERFLY       1, 8, 9
@@ -123,50 +125,43 @@ SECTION .text
     SWAP            5, 8
 %endmacro
 
-; In and out: pairs in m0-m3. SSE4.1 gives two pairs, for columns 0-3 in m0 and m1 and for 4-7 in m4 and m5.
-%macro ROWS 1 ; saturate (else wrap)
-    ; A row with only its first input x gives 8 x, wrapped: shift it, and use the factor 2^11.
+; The sum and the difference of the rows' inputs 0 and 4. A row with only its first
+; input x gives 8 x, wrapped, which then takes the place of both.
+%macro START_ROWS 6 ; sum, difference, the four pairs; destroys m5-m7
 %if mmsize == 64
-    pand            m5, m0, [pw_low_word]
-    mova            m4, m1
-    vpternlogd      m4, m2, m3, 0xfe
-    por             m5, m4
+    mova            m5, [pw_low_word]
+    vpternlogd      m5, %3, %4, 0xea ; a & b | c
+    vpternlogd      m5, %5, %6, 0xfe
     vptestnmd       k1, m5, m5
-    vpslld          m0{k1}, m0, 3
-    mova            m5, k_pw_sum
-    mova            m6, k_pw_difference
-    vpxord          m5{k1}, m5, [pw_flat_factor]
-    vpxord          m6{k1}, m6, [pw_flat_factor]
-    mova            m4, k_pd_row_bias
-    mova            m7, k_pd_row_bias
-    vpdpwssd        m4, m0, m6
-    vpdpwssd        m7, m0, m5
-    SWAP            0, 7
+    pslld           m6, %3, 3
+    mova            %1, k_pd_row_bias
+    mova            %2, k_pd_row_bias
+    vpdpwssd        %1, %3, k_pw_sum
+    vpdpwssd        %2, %3, k_pw_difference
+    vpsrad          %1{k1}, m6, 5
+    vpsrad          %2{k1}, m6, 5
 %else
-    pand            m5, m0, [pw_low_word]
-    por             m4, m1, m2
-    por             m5, m3
-    por             m5, m4
-    pxor            m4, m4
-    pcmpeqd         m5, m4
-%if cpuflag(avx2)
-    pand            m4, m5, [pd_3]
-    vpsllvd         m0, m0, m4
-%else
-    pslld           m4, m0, 3
-    pxor            m4, m0
-    pand            m4, m5
-    pxor            m0, m4
+    pand            m5, %3, [pw_low_word]
+    por             m6, %4, %5
+    por             m5, %6
+    por             m5, m6
+    pxor            m6, m6
+    pcmpeqd         m5, m6
+    pand            m6, m5, %3
+    pandn           m5, %3
+    pslld           m6, 3
+    psrad           m6, 5
+    paddd           m6, k_pd_row_bias
+    pmaddwd         %2, m5, k_pw_difference
+    pmaddwd         %1, m5, k_pw_sum
+    paddd           %2, m6
+    paddd           %1, m6
 %endif
-    pand            m5, [pw_flat_factor]
-    pxor            m4, m5, k_pw_difference
-    pxor            m5, k_pw_sum
-    pmaddwd         m4, m0
-    pmaddwd         m0, m5
-    paddd           m4, k_pd_row_bias
-    paddd           m0, k_pd_row_bias
-%endif
-    TRANSFORM8
+%endmacro
+
+; Out: pairs in m0-m3. SSE4.1 gives two pairs, for columns 0-3 in m0 and m1 and for 4-7 in m4 and m5.
+%macro FINISH_ROWS 6 ; saturate (else wrap), TRANSFORM8's inputs
+    TRANSFORM8      %2, %3, %4, %5, %6
 %if %1
     REPX {psrad x, 11}, m0, m1, m2, m3, m4, m5, m6, m7
 %else
@@ -183,17 +178,19 @@ SECTION .text
     shufps          m5, m4, m6, q3131
     shufps          m4, m6, q2020
 %if mmsize == 64
-    mova            m2, m0
-    mova            m3, m1
-    vpermt2q        m0, k_low_quarters, m4
-    vpermt2q        m1, k_low_quarters, m5
-    vpermt2q        m2, k_high_quarters, m4
-    vpermt2q        m3, k_high_quarters, m5
+    mova            m10, m0
+    mova            m11, m1
+    mova            m12, m0
+    mova            m13, m1
+    vpermt2q        m10, k_low_quarters, m4
+    vpermt2q        m11, k_low_quarters, m5
+    vpermt2q        m12, k_high_quarters, m4
+    vpermt2q        m13, k_high_quarters, m5
 %elif mmsize == 32
-    vperm2i128      m2, m0, m4, 0x31
-    vperm2i128      m3, m1, m5, 0x31
-    vinserti128     m0, xm4, 1
-    vinserti128     m1, xm5, 1
+    vinserti128     m10, m0, xm4, 1
+    vinserti128     m11, m1, xm5, 1
+    vperm2i128      m12, m0, m4, 0x31
+    vperm2i128      m13, m1, m5, 0x31
 %endif
 %endmacro
 
@@ -201,7 +198,7 @@ SECTION .text
     paddw           m0, [pw_column_bias]
     pmaddwd         m4, m0, k_pw_difference
     pmaddwd         m0, k_pw_sum
-    TRANSFORM8
+    TRANSFORM8      m0, m4, m1, m2, m3
 %endmacro
 
 %macro FIELD_COLUMNS 5 ; pair (2, 0) -> line 0, pair (1, 3) -> line 3, line 1, line 2, temporary
@@ -240,32 +237,45 @@ SECTION .text
     shl             srcd, 7
     shl             stepd, 7
     add             srcq, levelsq
+    ;PF
 %endmacro
 
+%macro PICK_LEVELS 3 ; register, its pair, which eight levels are in m4
+%if %3
+    pshufb          m5, m4, [TABLE(gather_248) + 32 * (8 * %2 + %3)]
+    por             %1, m5
+%else
+    pshufb          %1, m4, [TABLE(gather_248) + 32 * 8 * %2]
+%endif
+%endmacro
+
+%macro DEQUANTISE 3 ; mode, register, its pair
+%if %1 == 88
+    mova            %2, [srcq + 32 * %3]
+%endif
+    pmullw          %2, [dequantq + stepq + Dequant.step + 32 * %3]
+    pmulhrsw        %2, [dequantq + Dequant.weight + 32 * %3]
+%endmacro
+
+; The loads give the pairs in m9 and m12-m14.
 %macro LOAD_ONE 1 ; mode
     BLOCK_POINTERS  nextq
-%assign %%pair 0
-%rep 4
 %if %1 == 248
     ; Pick from each eight levels in turn.
     %assign %%from 0
     %rep 8
     vbroadcasti128  m4, [srcq + 16 * %%from]
-    %if %%from
-    pshufb          m4, [TABLE(gather_248) + 32 * (8 * %%pair + %%from)]
-    por             m %+ %%pair, m4
-    %else
-    pshufb          m %+ %%pair, m4, [TABLE(gather_248) + 32 * 8 * %%pair]
-    %endif
+    PICK_LEVELS     m9, 0, %%from
+    PICK_LEVELS     m12, 1, %%from
+    PICK_LEVELS     m13, 2, %%from
+    PICK_LEVELS     m14, 3, %%from
     %assign %%from %%from + 1
     %endrep
-%else
-    mova            m %+ %%pair, [srcq + 32 * %%pair]
 %endif
-    pmullw          m %+ %%pair, [dequantq + stepq + Dequant.step + 32 * %%pair]
-    pmulhrsw        m %+ %%pair, [dequantq + Dequant.weight + 32 * %%pair]
-    %assign %%pair %%pair + 1
-%endrep
+    DEQUANTISE      %1, m9, 0
+    DEQUANTISE      %1, m12, 1
+    DEQUANTISE      %1, m13, 2
+    DEQUANTISE      %1, m14, 3
 %endmacro
 
 %macro LOAD_WHOLE 4 ; mode, block, its first half, its second half
@@ -286,29 +296,33 @@ SECTION .text
     pmulhrsw        %4, [dequantq + Dequant.weight + 64]
 %endmacro
 
-; The last of an odd number of blocks is done twice.
-%macro SECOND_BLOCK 1 ; first block
-    lea             secondq, [%1 + Block_size]
-    cmp             secondq, endq
-    cmove           secondq, %1
+; Beyond the end of the list, its last block is taken again.
+%macro NEXT_BLOCK 2 ; result, block
+    lea             %1, [%2 + Block_size]
+    cmp             %1, lastq
+    cmova           %1, lastq
 %endmacro
 
 %macro LOAD_TWO 1 ; mode
-    SECOND_BLOCK    nextq
-    LOAD_WHOLE      %1, nextq, m0, m2
-    LOAD_WHOLE      %1, secondq, m4, m5
-    vshufi32x4      m1, m0, m4, q3232
-    vshufi32x4      m3, m2, m5, q3232
-    vinserti32x8    m0, ym4, 1
-    vinserti32x8    m2, ym5, 1
+    LOAD_WHOLE      %1, nextq, m7, m8
+    NEXT_BLOCK      nextq, nextq
+    LOAD_WHOLE      %1, nextq, m4, m5
+    vinserti32x8    m9, m7, ym4, 1
+    vshufi32x4      m12, m7, m4, q3232
+    vinserti32x8    m13, m8, ym5, 1
+    vshufi32x4      m14, m8, m5, q3232
 %endmacro
 
-%macro STORE_BLOCK 5 ; block, lines 0 and 1, 2 and 3, 4 and 5, 6 and 7
+%macro FIND_PLACE 1 ; block
     movzx           strided, byte [%1 + Block.number]
     add             strided, strided
     mov             dstq, [placesq + strideq * 8 + Place.dst]
     mov             strideq, [placesq + strideq * 8 + Place.stride]
     lea             stride3q, [strideq * 3]
+%endmacro
+
+%macro STORE_BLOCK 5 ; block, lines 0 and 1, 2 and 3, 4 and 5, 6 and 7
+    FIND_PLACE      %1
     movq            [dstq], %2
     movhps          [dstq + strideq], %2
     movq            [dstq + strideq * 2], %3
@@ -343,32 +357,46 @@ SECTION .text
     REPX {psraw x, 4}, m0, m1, m4, m5
     packuswb        m0, m1
     packuswb        m4, m5
-    vextracti32x4   xm1, ym0, 1
-    vextracti32x4   xm5, ym4, 1
-    STORE_BLOCK     blockq, xm0, xm1, xm4, xm5
-    vextracti32x4   xm2, m0, 2
-    vextracti32x4   xm3, m0, 3
-    vextracti32x4   xm6, m4, 2
-    vextracti32x4   xm7, m4, 3
-    SECOND_BLOCK    blockq
-    STORE_BLOCK     secondq, xm2, xm3, xm6, xm7
+    mova            [rsp], m0
+    mova            [rsp + 64], m4
 %endmacro
 
-%macro FIRST_HALF 1 ; mode
+; Taking a register apart would cost vector instructions, of which there are enough.
+%macro COPY_BLOCK 2 ; block, its offset on the stack
+    FIND_PLACE      %1
+%assign %%line 0
+%rep 2
+    mov             srcq, [rsp + %2 + 16 * %%line]
+    mov             [dstq], srcq
+    mov             srcq, [rsp + %2 + 16 * %%line + 8]
+    mov             [dstq + strideq], srcq
+    mov             srcq, [rsp + %2 + 16 * %%line + 16]
+    mov             [dstq + strideq * 2], srcq
+    mov             srcq, [rsp + %2 + 16 * %%line + 24]
+    mov             [dstq + stride3q], srcq
+    %if %%line == 0
+    lea             dstq, [dstq + strideq * 4]
+    %endif
+    %assign %%line 4
+%endrep
+%endmacro
+
+; Out: what FINISH_ROWS needs, in m10-m14.
+%macro START_BLOCK 1 ; mode
 %if mmsize == 64
     LOAD_TWO        %1
 %else
     LOAD_ONE        %1
 %endif
+    NEXT_BLOCK      nextq, nextq
 %if %1 == 248
-    SEPARATE_FIELDS m0, m1, m2, m3
+    SEPARATE_FIELDS m9, m12, m13, m14
 %endif
-    ROWS            %1 == 88
-    add             nextq, Block_size * mmsize / 32
+    START_ROWS      m10, m11, m9, m12, m13, m14
 %endmacro
 
 %macro IDCT 1 ; mode
-cglobal dv314_idct_%1, 5, 12, mmsize / 2, block, levels, dequant, places, end, next, second, src, step, dst, stride, stride3
+cglobal dv314_idct_%1, 5, 12, mmsize / 2, 128 * (mmsize / 64), block, levels, dequant, places, last, next, second, src, step, dst, stride, stride3
     CONSTANTS       pw_sum, pw_difference, pw_outer, pw_inner, pw_odd0_13, pw_odd0_57, pw_odd1_13, pw_odd1_57, \
                     pw_odd2_13, pw_odd2_57, pw_odd3_13, pw_odd3_57, pd_row_bias, low_quarters, high_quarters
 %if mmsize == 64
@@ -376,40 +404,37 @@ cglobal dv314_idct_%1, 5, 12, mmsize / 2, block, levels, dequant, places, end, n
 %else
     mova            m15, [rows_of_bytes]
 %endif
-    imul            endd, Block_size
-    add             endq, blockq
+    dec             lastd
+    lea             lastq, [blockq + lastq * Block_size]
     mov             nextq, blockq
-    FIRST_HALF      %1
-    mova            m10, m0
-    mova            m11, m1
-    mova            m12, m2
-    mova            m13, m3
+    START_BLOCK     %1
+    FINISH_ROWS     %1 == 88, m10, m11, m12, m13, m14
+    SAVE_MM_PERMUTATION loop_start
 
-    ; One block's chain of dependencies is longer than the CPU looks ahead, so the
-    ; rows of the next block come before the columns of this one, which wait in m10-m13.
+    ; One block's chain of dependencies is longer than the CPU looks ahead, so
+    ; each turn does the columns of one, the rows of the next, and loads a third.
 .loop:
-    cmp             nextq, endq
-    jae .columns
-    FIRST_HALF      %1
-.columns:
-%assign %%i 0
-%rep 4
-    %assign %%held %%i + 10
-    %assign %%free %%i + 4
-    mova            m %+ %%free, m %+ %%held
-    mova            m %+ %%held, m %+ %%i
-    SWAP            %%i, %%free
-    %assign %%i %%i + 1
-%endrep
+    mova            m0, m10
+    mova            m1, m11
+    mova            m2, m12
+    mova            m3, m13
+    START_BLOCK     %1
     COLUMNS_%1
 %if mmsize == 64
     STORE_TWO
 %else
     STORE_ONE
 %endif
+    FINISH_ROWS     %1 == 88, m10, m11, m12, m13, m14
+    LOAD_MM_PERMUTATION loop_start
+%if mmsize == 64
+    COPY_BLOCK      blockq, 0
+    NEXT_BLOCK      secondq, blockq
+    COPY_BLOCK      secondq, 32
+%endif
     add             blockq, Block_size * mmsize / 32
-    cmp             blockq, endq
-    jb .loop
+    cmp             blockq, lastq
+    jbe .loop
     RET
 %endmacro
 
@@ -468,9 +493,11 @@ cglobal dv314_idct_%1, 5, 10, 16, block, levels, dequant, places, count, src, st
     SUMSUB_BA       w, 13, 3, 4
     PERMUTE         0, 10, 1, 11, 2, 12, 3, 13, 10, 0, 11, 1, 12, 2, 13, 3
 %endif
-    ROWS            %1 == 88
+    START_ROWS      m0, m4, m0, m1, m2, m3
+    FINISH_ROWS     %1 == 88, m0, m4, m1, m2, m3
     PERMUTE         0, 10, 1, 11, 2, 12, 3, 13, 10, 0, 11, 1, 12, 4, 13, 5, 4, 2, 5, 3
-    ROWS            %1 == 88
+    START_ROWS      m0, m4, m0, m1, m2, m3
+    FINISH_ROWS     %1 == 88, m0, m4, m1, m2, m3
     PERMUTE         0, 10, 1, 11, 2, 0, 3, 1, 14, 4, 15, 5, 10, 2, 11, 3, 4, 14, 5, 15
     HALF_COLUMNS    %1, 10, 11
     PERMUTE         0, 12, 1, 13, 2, 14, 3, 15, 12, 0, 13, 1, 14, 2, 15, 3
