@@ -93,6 +93,11 @@ static void run_libdv(void *opaque)
 }
 #endif
 
+static double speed(const Contender *c, int ours, int peer)
+{
+    return c[peer].processor_seconds / c[ours].processor_seconds;
+}
+
 static void one_thread(const char *title, Clip *clip)
 {
     Contender c[NB_CONTENDERS];
@@ -111,11 +116,11 @@ static void one_thread(const char *title, Clip *clip)
         c[count++] = (Contender){ .run = run_libdv, .opaque = clip };
 #endif
     race(c, count, budget);
-    printf("%-34s %6.0f %6.0f %7.2fx %7.2fx %7.2fx %7.2fx", title, clip->count / c[STOCK].seconds,
-           clip->count / c[OURS].seconds, c[STOCK].seconds / c[OURS].seconds, c[STOCK].seconds / c[OURS_AVX2].seconds,
-           c[STOCK_SSE4].seconds / c[OURS_SSE4].seconds, c[STOCK_C].seconds / c[OURS_C].seconds);
+    printf("%-34s %6.0f %6.0f %7.2fx %7.2fx %7.2fx %7.2fx", title, clip->count / c[STOCK].processor_seconds,
+           clip->count / c[OURS].processor_seconds, speed(c, OURS, STOCK), speed(c, OURS_AVX2, STOCK),
+           speed(c, OURS_SSE4, STOCK_SSE4), speed(c, OURS_C, STOCK_C));
     if (count > LIBDV)
-        printf(" %7.1fx", c[LIBDV].seconds / c[OURS].seconds);
+        printf(" %7.1fx", speed(c, OURS, LIBDV));
     printf("\n");
     leave(runs, LIBDV);
 }

@@ -10,6 +10,8 @@ from harness import FFMPEG, SAMPLES, run
 
 FRAMES = 800
 ROUNDS = 3
+# Kind, threads and cores. With a core each the threads poll, as they do under a CPU quota.
+THREADS = ("frame", 1, 1), ("frame", 8, 1), ("slice", 8, 1), ("frame", 2, 2), ("slice", 2, 2)
 DECODE = "-map", "0:v", "-f", "null", "-"
 
 
@@ -45,7 +47,7 @@ def main():
                  cores=cores)
 
         print(f"\n{'Decoding the last of them':44}{'dv314':>8}{'dvvideo':>8}{'ratio':>8}")
-        for kind, threads, allowed in ("frame", 1, 1), ("frame", 8, 1), ("slice", 8, 1), ("frame", 2, 2):
+        for kind, threads, allowed in THREADS:
             options = "-threads", threads, "-thread_type", kind, "-i", path, *DECODE
             race(f"{threads} {kind} threads on {len(cores[:allowed])} of the cores", ("-c:v", "dv314", *options),
                  ("-c:v", "dvvideo", *options), cores=cores[:allowed])

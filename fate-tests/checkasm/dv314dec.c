@@ -71,6 +71,22 @@ static int same_levels(const DV314Batch *a, const DV314Batch *b)
            !memcmp(a->overrun_in_pass3, b->overrun_in_pass3, sizeof(a->overrun_in_pass3));
 }
 
+/** Starts both batches on the same new segments. */
+static void start_round(DV314Batch batches[2], uint8_t *segments, int round)
+{
+    enum DV314Format format = round % 3 ? DV314_525_411 : DV314_525_422;
+    int count               = 1 + round % DV314_LANES;
+    uint32_t broken         = rnd() % 4 ? 0 : 1U << rnd() % count;
+
+    for (int lane = 0; lane < count; lane++)
+        fill_segment(segments + lane * DV314_SEGMENT_SIZE);
+    for (int i = 0; round % 6 == 3 && i < count * DV314_MBS_PER_SEGMENT; i++)
+        for (int area = 1; area <= 3; area += 2)
+            AV_WB16(segments + i * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area), 0x8000 | DV314_EOB_CODE);
+    for (int side = 0; side < 2; side++)
+        start_batch(&batches[side], segments, count, format, broken);
+}
+
 static void check_read_levels(const DV314DecDSP *dsp)
 {
     static uint8_t segments[DV314_LANES * DV314_SEGMENT_SIZE];
@@ -81,17 +97,7 @@ static void check_read_levels(const DV314DecDSP *dsp)
     if (!check_func(dsp->read_levels, "dv314_read_levels"))
         return;
     for (int round = 0; round < ROUNDS; round++) {
-        enum DV314Format format = round % 3 ? DV314_525_411 : DV314_525_422;
-        int count               = 1 + round % DV314_LANES;
-        uint32_t broken         = rnd() % 4 ? 0 : 1U << rnd() % count;
-
-        for (int lane = 0; lane < count; lane++)
-            fill_segment(segments + lane * DV314_SEGMENT_SIZE);
-        for (int i = 0; round % 6 == 3 && i < count * DV314_MBS_PER_SEGMENT; i++)
-            for (int area = 1; area <= 3; area += 2)
-                AV_WB16(segments + i * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area), 0x8000 | DV314_EOB_CODE);
-        for (int side = 0; side < 2; side++)
-            start_batch(&batches[side], segments, count, format, broken);
+        start_round(batches, segments, round);
         call_ref(&batches[0]);
         call_new(&batches[1]);
         if (!same_levels(&batches[0], &batches[1]))
@@ -101,6 +107,75 @@ static void check_read_levels(const DV314DecDSP *dsp)
     start_batch(&batches[1], segments, DV314_LANES, DV314_525_411, 0);
     bench_new(&batches[1]);
 }
+
+#if ARCH_X86_64 && HAVE_X86ASM
+/*
+ * The lanes' kernels have a reference only as a whole. So that the calling convention is
+ * checked too, the reader is given stand-ins that call each of them through call_new().
+ */
+static const DV314LaneKernels *real_kernels;
+
+#define CHECKED(name, arguments, ...)          \
+    static void checked_##name(__VA_ARGS__)    \
+    {                                          \
+        declare_func(void, __VA_ARGS__);       \
+        func_new = (void *)real_kernels->name; \
+        call_new arguments;                    \
+    }
+
+#define CHECKED_RESULT(type, name, arguments, ...) \
+    static type checked_##name(__VA_ARGS__)        \
+    {                                              \
+        type result;                               \
+        declare_func(type, __VA_ARGS__);           \
+        func_new = (void *)real_kernels->name;     \
+        result   = call_new arguments;             \
+        return result;                             \
+    }
+
+CHECKED_RESULT(uint32_t, load_areas, (pieces, progress, segments, count, end, bits, levels, first), DV314Pieces *pieces,
+               DV314Progress *progress, const uint8_t *const *segments, int count, int end, int bits, int16_t *levels,
+               int first)
+CHECKED_RESULT(uint64_t, parse, (pieces, progress, backlog, count, levels, bits), DV314Pieces *pieces,
+               DV314Progress *progress, DV314Backlog *backlog, int count, int16_t *levels, int bits)
+CHECKED(gather_spare, (mbs, strings, pieces, progress), DV314Chains *mbs, uint8_t (*strings)[DV314_MB_STRING],
+        const DV314Pieces *pieces, const DV314Progress *progress)
+CHECKED(join_spare, (segments, strings, mbs, mb_strings, lanes), DV314Chains *segments,
+        uint8_t (*strings)[DV314_SEGMENT_STRING], const DV314Chains *mbs, uint8_t (*mb_strings)[DV314_MB_STRING],
+        uint32_t lanes)
+CHECKED(link_blocks, (chains, links, mbs, groups, first), DV314Chains *chains, DV314Link *links, const DV314Chains *mbs,
+        const DV314Progress *groups, int first)
+CHECKED(enqueue, (queue, chains, links, lanes, first), DV314Queue *queue, const DV314Chains *chains,
+        const DV314Link *links, uint32_t lanes, int first)
+CHECKED(load_chains, (pieces, progress, queue, count, links), DV314Pieces *pieces, DV314Progress *progress,
+        const DV314Queue *queue, int count, const DV314Link *links)
+CHECKED_RESULT(uint32_t, requeue, (pieces, progress, queue, drop), const DV314Pieces *pieces,
+               const DV314Progress *progress, DV314Queue *queue, uint32_t drop)
+CHECKED(empty_backlog, (backlog, levels), DV314Backlog *backlog, int16_t *levels)
+
+static void check_lane_kernels(const DV314DecDSP *dsp)
+{
+    static const DV314LaneKernels checked = {
+        checked_load_areas, checked_parse,       checked_gather_spare, checked_join_spare,    checked_link_blocks,
+        checked_enqueue,    checked_load_chains, checked_requeue,      checked_empty_backlog,
+    };
+    static uint8_t segments[DV314_LANES * DV314_SEGMENT_SIZE];
+    static DV314Batch batches[2];
+
+    real_kernels = dsp->lane_kernels;
+    if (!real_kernels || !check_func(real_kernels->parse, "dv314_lane_kernels"))
+        return;
+    for (int round = 0; round < ROUNDS; round++) {
+        start_round(batches, segments, round);
+        ff_dv314_read_levels_c(&batches[0]);
+        ff_dv314_read_lanes(&batches[1], &checked);
+        if (!same_levels(&batches[0], &batches[1]))
+            fail();
+    }
+}
+#else
+#define check_lane_kernels(dsp) ((void)0)
+#endif
 
 static void check_sort(const DV314DecDSP *dsp)
 {
@@ -219,6 +294,7 @@ void checkasm_check_dv314dec(void)
     check_bounds(&dsp, GUARD_START);
     check_bounds(&dsp, GUARD_END);
     check_read_levels(&dsp);
+    check_lane_kernels(&dsp);
     report("read_levels");
     check_sort(&dsp);
     report("sort");

@@ -25,15 +25,16 @@ void ff_dv314_read_status(DV314Batch *batch, DV314SegmentDamage *damage, int dis
     memset(damage, 0, batch->count * sizeof(*damage));
 
     for (int lane = 0; lane < batch->count; lane++) {
-        unsigned seen = 0;
+        unsigned any = 0, seen = 0;
 
         for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-            seen |= 1 << (dv314_dif_block(batch, member, lane)[3] >> 4);
-        if (seen == 1)
+            any |= dv314_dif_block(batch, member, lane)[3];
+        if (any >> 4 == DIF_STA_GOOD)
             continue;
         for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
             int sta = dv314_dif_block(batch, member, lane)[3] >> 4;
 
+            seen |= 1 << sta;
             damage[lane].concealed |= (STA_CONCEALED >> sta & 1) << member;
             damage[lane].flagged |= (STA_ERROR >> sta & 1) << member;
         }

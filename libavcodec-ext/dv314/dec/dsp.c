@@ -50,6 +50,7 @@ av_cold void ff_dv314dec_dsp_init(DV314DecDSP *dsp)
     ff_thread_once(&once, init_tables);
 
     dsp->read_levels         = ff_dv314_read_levels_c;
+    dsp->lane_kernels        = NULL;
     dsp->sort                = ff_dv314_sort_c;
     dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_c;
     dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_c;

@@ -100,6 +100,7 @@ typedef void DV314Idct(const DV314Block *blocks, const int16_t *levels, const DV
 typedef void DV314Sort(DV314Lists *lists, const uint8_t *const *segments, ptrdiff_t offset, int count, int has_extra);
 
 struct DV314Batch;
+struct DV314LaneKernels;
 
 typedef struct DV314DecDSP {
     /**
@@ -107,6 +108,7 @@ typedef struct DV314DecDSP {
      * masks, which the caller has set to what is known beforehand.
      */
     void (*read_levels)(struct DV314Batch *batch);
+    const struct DV314LaneKernels *lane_kernels; ///< what read_levels is made of on x86, or NULL
     DV314Sort *sort;
     DV314Idct *idct[2]; ///< by DCT mode
 } DV314DecDSP;

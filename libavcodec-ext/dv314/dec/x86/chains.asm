@@ -5,7 +5,7 @@
 
 %include "libavcodec/ext/dv314/dec/x86/words.asm"
 
-%define PIECE_BITS    7 * 16
+%define PIECE_BITS    96
 %define MEMBER_BLOCKS (32 * AREAS_PER_MB)
 
 align 64
@@ -193,7 +193,7 @@ cglobal dv314_load_chains, 5, 9, 16, pieces, progress, queue, count, links, temp
     TRANSPOSE8x8W   0, 1, 2, 3, 4, 5, 6, 7, 8
     PREPARE_SHIFT   m12
     %assign %%word 7
-    %rep 7
+    %rep PIECE_BITS / 16
     %assign %%next %%word - 1
     SHIFT_IN        m %+ %%word, m %+ %%next, m12
     %if %%word < 7

@@ -25,8 +25,9 @@
 typedef struct DV314X86Tables {
     DECLARE_ALIGNED(64, uint8_t, advances)[128]; ///< the sum of both symbols' advances, less 1
     uint8_t amps[128];
+    int16_t symbol_base[32];
     uint8_t advance_chain[96]; ///< for pshufb, and without the run escapes
-    uint8_t symbol_base[32];
+    uint8_t base_bytes[32];    ///< the low ones of symbol_base, and 0 for the rest of an escape
     uint8_t slot_chain[64];
     uint8_t gather_248[4][8][32];    ///< pshufb masks for DV314Dequant.source, by target vector and source row
     uint8_t compress[256][16];       ///< pshufb masks that keep the words whose bit is set, and pad with zeros
@@ -36,7 +37,7 @@ typedef struct DV314X86Tables {
 
 static_assert(sizeof(DV314Pieces) == 21 * 64 && offsetof(DV314Queue, strings) == 10 * 2304 &&
                   sizeof(DV314Place) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
-                  offsetof(DV314Backlog, new_start) == 8 * 1824 + 40 * 128 && offsetof(DV314X86Tables, level) == 5632 &&
+                  offsetof(DV314Backlog, new_start) == 8 * 1824 + 40 * 128 && offsetof(DV314X86Tables, level) == 5696 &&
                   offsetof(DV314Lists, sizes) == 1536,
               "structs.asm describes these structs");
 
@@ -46,32 +47,32 @@ DV314Sort ff_dv314_sort_sse4, ff_dv314_sort_avx512icl;
 DV314Idct ff_dv314_idct_88_sse4, ff_dv314_idct_88_avx2, ff_dv314_idct_88_avx512icl;
 DV314Idct ff_dv314_idct_248_sse4, ff_dv314_idct_248_avx2, ff_dv314_idct_248_avx512icl;
 
-#define READ_LEVELS(isa)                                   \
-    DV314LoadAreas ff_dv314_load_areas_##isa;              \
-    DV314Parse ff_dv314_parse_##isa;                       \
-    DV314GatherSpare ff_dv314_gather_spare_##isa;          \
-    DV314JoinSpare ff_dv314_join_spare_##isa;              \
-    DV314LinkBlocks ff_dv314_link_blocks_##isa;            \
-    DV314Enqueue ff_dv314_enqueue_##isa;                   \
-    DV314LoadChains ff_dv314_load_chains_##isa;            \
-    DV314Requeue ff_dv314_requeue_##isa;                   \
-    DV314EmptyBacklog ff_dv314_empty_backlog_##isa;        \
-                                                           \
-    static void read_levels_##isa(DV314Batch *batch)       \
-    {                                                      \
-        static const DV314LaneKernels kernels = {          \
-            .load_areas    = ff_dv314_load_areas_##isa,    \
-            .parse         = ff_dv314_parse_##isa,         \
-            .gather_spare  = ff_dv314_gather_spare_##isa,  \
-            .join_spare    = ff_dv314_join_spare_##isa,    \
-            .link_blocks   = ff_dv314_link_blocks_##isa,   \
-            .enqueue       = ff_dv314_enqueue_##isa,       \
-            .load_chains   = ff_dv314_load_chains_##isa,   \
-            .requeue       = ff_dv314_requeue_##isa,       \
-            .empty_backlog = ff_dv314_empty_backlog_##isa, \
-        };                                                 \
-                                                           \
-        ff_dv314_read_lanes(batch, &kernels);              \
+#define READ_LEVELS(isa)                                 \
+    DV314LoadAreas ff_dv314_load_areas_##isa;            \
+    DV314Parse ff_dv314_parse_##isa;                     \
+    DV314GatherSpare ff_dv314_gather_spare_##isa;        \
+    DV314JoinSpare ff_dv314_join_spare_##isa;            \
+    DV314LinkBlocks ff_dv314_link_blocks_##isa;          \
+    DV314Enqueue ff_dv314_enqueue_##isa;                 \
+    DV314LoadChains ff_dv314_load_chains_##isa;          \
+    DV314Requeue ff_dv314_requeue_##isa;                 \
+    DV314EmptyBacklog ff_dv314_empty_backlog_##isa;      \
+                                                         \
+    static const DV314LaneKernels lane_kernels_##isa = { \
+        .load_areas    = ff_dv314_load_areas_##isa,      \
+        .parse         = ff_dv314_parse_##isa,           \
+        .gather_spare  = ff_dv314_gather_spare_##isa,    \
+        .join_spare    = ff_dv314_join_spare_##isa,      \
+        .link_blocks   = ff_dv314_link_blocks_##isa,     \
+        .enqueue       = ff_dv314_enqueue_##isa,         \
+        .load_chains   = ff_dv314_load_chains_##isa,     \
+        .requeue       = ff_dv314_requeue_##isa,         \
+        .empty_backlog = ff_dv314_empty_backlog_##isa,   \
+    };                                                   \
+                                                         \
+    static void read_levels_##isa(DV314Batch *batch)     \
+    {                                                    \
+        ff_dv314_read_lanes(batch, &lane_kernels_##isa); \
     }
 
 READ_LEVELS(avx2)
@@ -87,7 +88,7 @@ static av_cold void xor_with_row_before(uint8_t *table, int size)
 
 static av_cold void init_symbols(DV314X86Tables *t)
 {
-    /* Symbol 0, with no advance, is the rest of an escape. Its head advances as symbol 2 does. */
+    /* For AVX2 the rest of an escape is symbol 0, with no advance. Its head advances as symbol 2 does. */
     int symbol = 2, window = 0;
 
     t->symbol_base[ESCAPE_HEAD] = symbol - (DV314_LEVEL_ESCAPE >> (7 - ESCAPE_HEAD));
@@ -107,6 +108,9 @@ static av_cold void init_symbols(DV314X86Tables *t)
         symbol += code->amp || code->run == DV314_EOB_RUN ? 2 : 1;
         window += 0x10000 >> code->length;
     }
+    for (int length = 0; length < ESCAPE_REST; length++)
+        t->base_bytes[length] = t->symbol_base[length];
+    t->symbol_base[ESCAPE_REST] = 512 - (1 << ESCAPE_REST);
     memcpy(t->advance_chain, t->advances, symbol / 2);
     xor_with_row_before(t->advance_chain, sizeof(t->advance_chain));
 
@@ -155,12 +159,14 @@ av_cold void ff_dv314dec_dsp_init_x86(DV314DecDSP *dsp)
     }
     if (EXTERNAL_AVX2(cpu_flags)) {
         dsp->read_levels         = read_levels_avx2;
+        dsp->lane_kernels        = &lane_kernels_avx2;
         dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_avx2;
         dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_avx2;
     }
 #if HAVE_AVX512ICL_EXTERNAL
     if (EXTERNAL_AVX512ICL(cpu_flags)) {
         dsp->read_levels         = read_levels_avx512icl;
+        dsp->lane_kernels        = &lane_kernels_avx512icl;
         dsp->sort                = ff_dv314_sort_avx512icl;
         dsp->idct[DV314_DCT_88]  = ff_dv314_idct_88_avx512icl;
         dsp->idct[DV314_DCT_248] = ff_dv314_idct_248_avx512icl;

@@ -46,12 +46,12 @@ static av_always_inline uint32_t read_areas(DV314Batch *batch, int member, int a
     DV314LaneReader *r      = &batch->reader;
     DV314Progress *progress = &r->groups[group_of(member, area)];
     int start = dv314_area_offset(area), end = dv314_area_offset(area + 1);
+    int bits       = 8 * (end - start) - DV314_BLOCK_HEADER_BITS;
     uint64_t ended = UINT32_MAX;
 
     if (r->kernels->load_areas(&r->pieces, progress, batch->segments, batch->count, member * DV314_DIF_BLOCK_SIZE + end,
-                               8 * (end - start) - DV314_BLOCK_HEADER_BITS, batch->levels,
-                               dv314_levels_index(member, 0, area)))
-        ended = r->kernels->parse(&r->pieces, progress, &r->backlog, batch->count, batch->levels);
+                               bits, batch->levels, dv314_levels_index(member, 0, area)))
+        ended = r->kernels->parse(&r->pieces, progress, &r->backlog, batch->count, batch->levels, bits);
     r->kernels->gather_spare(&r->mbs[member], &r->mb_strings[member * DV314_LANES], &r->pieces, progress);
     batch->overrun[member] |= ended >> 32;
     batch->broken |= ended >> 32;
@@ -109,7 +109,7 @@ static av_always_inline int read_chains(DV314Batch *batch, int pass)
         uint32_t overrun, requeued;
 
         r->kernels->load_chains(&r->pieces, r->groups, queue, count, r->links);
-        overrun  = r->kernels->parse(&r->pieces, r->groups, &r->backlog, count, batch->levels) >> 32;
+        overrun  = r->kernels->parse(&r->pieces, r->groups, &r->backlog, count, batch->levels, DV314_CHAIN_BITS) >> 32;
         requeued = r->kernels->requeue(&r->pieces, r->groups, queue, overrun);
         if (pass == 2)
             close_chains(r, ~requeued & first_lanes(count));

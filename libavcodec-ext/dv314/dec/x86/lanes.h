@@ -19,6 +19,7 @@
 
 #define DV314_GROUPS      (DV314_MBS_PER_SEGMENT * DV314_AREAS_PER_MB)
 #define DV314_PIECE_WORDS 7
+#define DV314_CHAIN_BITS  96 ///< the most in a piece of a chain
 #define DV314_MOST_CODES  40 ///< in a piece, rounded up
 
 /* The bytes from one string to the next. They leave room for writing whole words. */
@@ -59,7 +60,7 @@ typedef struct DV314Chains {
     uint16_t first_open[DV314_LANES];                 ///< pass 2 has finished the groups before this one
 } DV314Chains;
 
-/* A piece ends a block or a string, or uses over 80 bits of it. So a macro block has at most 14, and a segment 63. */
+/* A piece ends a block or a string, or uses over 64 bits of it. So a macro block has at most 14, and a segment 70. */
 #define DV314_QUEUE_SIZE (14 * DV314_MBS_PER_SEGMENT * DV314_LANES + 2 * DV314_LANES)
 
 /** The chains that have something to read. One that still has after its turn is appended again. */
@@ -101,10 +102,11 @@ typedef uint32_t DV314LoadAreas(DV314Pieces *pieces, DV314Progress *progress, co
  * Reads codes until the block ends or the next code is not all there. The levels
  * go to the backlog, and some of the backlog to the levels, whose first 64 are scratch space.
  *
+ * @param bits the most that a piece has
  * @return a bit for each lane whose position is now beyond 63; and 32 bits higher, for those that did not end in EOB
  */
 typedef uint64_t DV314Parse(DV314Pieces *pieces, DV314Progress *progress, DV314Backlog *backlog, int count,
-                            int16_t *levels);
+                            int16_t *levels, int bits);
 
 /** Puts the spare bits of the areas whose block has ended in front of their macro blocks' strings. */
 typedef void DV314GatherSpare(DV314Chains *mbs, uint8_t (*strings)[DV314_MB_STRING], const DV314Pieces *pieces,

@@ -59,22 +59,25 @@ SECTION .text
 %endmacro
 
 ; Multiplying by 2^n shifts a word left, and the high half is what falls out.
-%macro SHIFT_WORDS 4 ; how many, word 0, all words in memory, 2^n
+%macro SHIFT_FIRST_WORD 4 ; what falls out, word 0, all words in memory, 2^n
+    pmulhuw         m0, %4, [%3 + ROW]
+    pmulhuw         %1, %2, %4
     pmullw          %2, %4
-%assign %%word 1
-%rep %1 - 1
-    mova            m0, [%3 + ROW * %%word]
-    pmulhuw         m4, m0, %4
-%if %%word == 1
-    por             %2, m4
-%else
+    por             %2, m0
+%endmacro
+
+%macro SHIFT_OTHER_WORDS 3 ; how many in all, all words in memory, 2^n
+    pmullw          m1, %3, [%2 + ROW]
+%assign %%word 2
+%rep %1 - 2
+    mova            m0, [%2 + ROW * %%word]
+    pmulhuw         m4, m0, %3
     por             m4, m1
-    mova            [%3 + ROW * (%%word - 1)], m4
-%endif
-    pmullw          m1, m0, %4
+    mova            [%2 + ROW * (%%word - 1)], m4
+    pmullw          m1, m0, %3
     %assign %%word %%word + 1
 %endrep
-    mova            [%3 + ROW * (%1 - 1)], m1
+    mova            [%2 + ROW * (%1 - 1)], m1
 %endmacro
 
 ; The backlog's values are code words.
@@ -106,54 +109,61 @@ SECTION .text
     lea             newq, [newq + codeq * 2]
 %endmacro
 
-%macro STEP 1 ; words to shift
+%macro FIND_LENGTH 0
     psrlw           m0, first_a, 8
     psrlw           m1, first_b, 8
     psrlw           m4, first_a, 12
-    psrlw           m2, first_b, 12
+    psrlw           next_length, first_b, 12
     packuswb        m0, m1
-    packuswb        m4, m2
+    packuswb        m4, next_length
     psubusb         m0, [pb_ef]
     LOOKUP          m1, length_by_nibble, m4
-    LOOKUP          length, length_of_long, m0
-    pand            m2, in_escape, [pb_escape_rest]
-    pmaxub          m1, m2
-    pmaxub          length, m1
-    LOOKUP          m0, power_low, length
-    LOOKUP          m1, power_high, length
-    punpcklbw       m2, m0, m1
-    punpckhbw       m3, m0, m1
-    pmulhuw         m5, first_a, m2
-    pmulhuw         m6, first_b, m3
-    SHIFT_WORDS     %1, first_a, piecesq + Pieces.words, m2
+    LOOKUP          next_length, length_of_long, m0
+    pand            m0, in_escape, [pb_escape_rest]
+    pmaxub          m1, m0
+    pmaxub          next_length, m1
+    LOOKUP          m0, power_low, next_length
+    LOOKUP          m1, power_high, next_length
+    punpcklbw       power_a, m0, m1
+    punpckhbw       power_b, m0, m1
+%endmacro
+
+%macro STEP 1 ; words to shift
+    ; The CPU serves the oldest instruction first, so what the next step waits for comes early.
+    SHIFT_FIRST_WORD m5, first_a, piecesq + Pieces.words, power_a
+    SHIFT_FIRST_WORD m6, first_b, piecesq + Pieces.words + 32, power_b
+    SHIFT_OTHER_WORDS %1, piecesq + Pieces.words, power_a
     cmp             countd, 16
     jle %%shifted
-    SHIFT_WORDS     %1, first_b, piecesq + Pieces.words + 32, m3
+    SHIFT_OTHER_WORDS %1, piecesq + Pieces.words + 32, power_b
 %%shifted:
-
-    ; The code is canonical, so one addition numbers its words.
     mova            [codesq + Codes.a], m5
     mova            [codesq + Codes.b], m6
     pand            m5, [pw_ff]
     pand            m6, [pw_ff]
     packuswb        m5, m6
-    LOOKUP          m1, TABLE(symbol_base), length
-    paddb           m5, m1
-    pandn           m0, in_escape, m5
+    mova            m6, in_escape
+    mova            length, next_length
     pcmpeqb         in_escape, length, [pb_escape_head]
+    FIND_LENGTH
+
+    ; The code is canonical, so one addition numbers its words.
+    LOOKUP          m1, TABLE(base_bytes), length
+    paddb           m5, m1
+    pandn           m0, m6, m5
     psrlw           m1, m0, 1
     pand            m1, [pb_127]
-    CHAIN_LOOKUP    m2, TABLE(advance_chain), 6, m1, m3
+    CHAIN_LOOKUP    m4, TABLE(advance_chain), 6, m1, m5
     pand            m1, m0, [pb_1]
     psubusb         m0, [pb_last_listed]
-    pavgb           m2, m1
-    pmaxub          m2, m0 ; beyond the table, a run escape advances further than what the lookup gives
+    pavgb           m4, m1
+    pmaxub          m4, m0 ; beyond the table, a run escape advances further than what the lookup gives
 
     LOOKUP          m0, counted_length, length
     psubsb          left, m0
     pminub          final_left, left
-    paddb           m2, pos
-    vpblendvb       pos, m2, pos, left
+    paddb           m4, pos
+    vpblendvb       pos, m4, pos, left
     vpblendvb       left, left, pos, pos
     mova            [codesq + Codes.pos], pos
     pmovmskb        keptd, left
@@ -163,23 +173,6 @@ SECTION .text
     neg             keptd
     mov             [codesq + Codes.kept], keptd
     add             codesq, Codes_size
-%endmacro
-
-%macro STEPS 2 ; words to shift, for as long as more than this many can hold bits
-%if %2
-    cmp             most_leftd, 16 * %2
-    jle %%next
-%endif
-%%step:
-    STEP            %1
-%if %2
-    sub             most_leftd, 3
-    cmp             most_leftd, 16 * %2
-    jg %%step
-%else
-    jmp %%step
-%endif
-%%next:
 %endmacro
 
 %macro LOAD_BYTES 2 ; register, row of words
@@ -200,8 +193,8 @@ cglobal dv314_empty_backlog, 2, 8, 1, backlog, levels, tables, index, code, new,
     EMPTY_BACKLOG
     RET
 
-cglobal dv314_parse, 5, 14, 16, pieces, progress, backlog, count, levels, tables, index, code, kept, new, old, old_end, \
-                                most_left, codes
+cglobal dv314_parse, 6, 14, 16, pieces, progress, backlog, count, levels, bits, tables, index, code, kept, new, old, \
+                                old_end, codes
     %define first_a     m15 ; word 0 of the bit strings
     %define first_b     m14
     %define left        m13
@@ -210,6 +203,9 @@ cglobal dv314_parse, 5, 14, 16, pieces, progress, backlog, count, levels, tables
     %define sixteen     m10
     %define in_escape   m9
     %define length      m8
+    %define next_length m7
+    %define power_a     m3
+    %define power_b     m2
 
     mova            first_a, [piecesq + Pieces.words]
     mova            first_b, [piecesq + Pieces.words + 32]
@@ -223,23 +219,10 @@ cglobal dv314_parse, 5, 14, 16, pieces, progress, backlog, count, levels, tables
     lea             codesq, [backlogq + Backlog.scratch]
     OPEN_BACKLOG
 
-    ; Every code takes 3 bits or more, so fewer words need shifting as the steps go by.
-    vextracti128    xm0, left, 1
-    pmaxub          xm0, xm13
-    psrlw           xm1, xm0, 8
-    pmaxub          xm0, xm1
-    pandn           xm0, [pw_ff]
-    phminposuw      xm0, xm0
-    movd            most_leftd, xm0
-    not             most_leftd
-    movzx           most_leftd, most_leftb
-    inc             most_leftd ; the head of an escape is shorter
-    STEPS           7, 5
-    STEPS           5, 3
-    STEPS           3, 0
-
+    FIND_LENGTH
+    STEPS           7, 6, 5, 3
 .list:
-    DEFINE_ARGS pieces, progress, backlog, ended, levels, tables, index, code, kept, new, old, old_end, codes, codes_end
+    DEFINE_ARGS pieces, progress, backlog, ended, levels, codes, tables, index, code, kept, new, old, old_end, codes_end
     %define index_low   m15
     %define index_high  m14
 

@@ -86,8 +86,9 @@ endstruc
 struc Tables
     .advances:      resb 128
     .amps:          resb 128
+    .symbol_base:   resw 32
     .advance_chain: resb 96
-    .symbol_base:   resb 32
+    .base_bytes:    resb 32
     .slot_chain:    resb 64
     .gather_248:    resb 4 * 8 * 32
     .compress:      resb 256 * 16
@@ -98,9 +99,6 @@ endstruc
 cextern dv314dec_x86_tables
 %define TABLE(field) dv314dec_x86_tables + Tables. %+ field
 
-; Both parsers take a code's length, sign included, from its first byte b: the
-; larger of length_by_nibble[b >> 4] and length_of_long[max(b - 0xef, 0) & 15].
-;
 ; A word cannot be shifted by 16, so the level escape is read in two steps, of 2
 ; bits and of 14. The first counts as the whole code, with a wrong level. The
 ; second counts as nothing, and gives the right level for the same position.
@@ -108,9 +106,35 @@ cextern dv314dec_x86_tables
 %define ESCAPE_REST 14
 
 %macro LENGTH_TABLES 0
+; A code's length, sign included, comes from its first byte b: it is the larger
+; of length_by_nibble[b >> 4] and length_of_long[max(b - 0xef, 0) & 15].
 length_by_nibble: db 3, 3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 7, 8, 9, ESCAPE_HEAD
 length_of_long:   db 0, 10, 10, 10, 10, 10, 10, 10, 10, 11, 11, 12, 13, 13, 13, ESCAPE_HEAD
 counted_length:   db 0, 1, 16, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 0, 15
+%endmacro
+
+; Repeats a parser's STEP, which shifts so many words. Every code takes
+; 3 or more of the bitsd bits, so fewer words need shifting as the steps go by.
+%macro STEPS 2-* ; numbers of words, falling
+    inc             bitsd ; the head of an escape is shorter
+%rep %0 - 1
+    STEPS_ABOVE     %1, %2
+    %rotate 1
+%endrep
+%%step:
+    STEP            %1
+    jmp %%step
+%endmacro
+
+%macro STEPS_ABOVE 2 ; words to shift, for as long as more than this many can hold bits
+    cmp             bitsd, 16 * %2
+    jle %%done
+%%step:
+    STEP            %1
+    sub             bitsd, 3
+    cmp             bitsd, 16 * %2
+    jg %%step
+%%done:
 %endmacro
 
 ; The parsers append to one list of the backlog at newq while they store the other,
