@@ -309,8 +309,10 @@ int main(void)
     if (!CHECK_INT(open_encoder(), 0) || !CHECK_INT(encode_pictures(), NB_PICTURES))
         return check_status();
     test_a_fragment_is_whole();
+    /* MXF stores no timestamps, and so refuses none. */
+    test_only_the_faulty_picture_is_refused("mp4");
+    test_only_the_faulty_picture_is_refused("mpegts");
     for (int i = 0; i < 3; i++) {
-        test_only_the_faulty_picture_is_refused(formats[i]);
         test_a_flush_is_not_the_end(formats[i]);
         test_an_interrupted_read();
     }
