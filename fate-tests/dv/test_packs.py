@@ -93,8 +93,13 @@ class Track(f.DVCase):
         self.assertEqual(self.tracks(sample("dv/captions.mov"))[:15], [str(1019790 + 15 * n) for n in range(15)])
         self.assertEqual(set(self.tracks(sample("dv/qt_dvcpro-pal-interlaced.mov"))), {None})
 
-    def test_two_sequences_are_enough_and_encoders_have_none(self):
+    def test_two_sequences_of_wide_tracks_give_no_wrong_number(self):
+        frame = bytearray(self.copy(sample("dv/captions.mov"), "-an", "-frames:v", "1"))
+        pairs = [t.lose_subcode(frame[:], t.SUBCODE[:12 * s] + t.SUBCODE[12 * s + 24:]) for s in range(9)]
+        self.assertLessEqual(set(self.tracks(self.write(pairs))), {"1019790", None})
+
+    def test_three_sequences_are_enough_and_encoders_have_none(self):
         frames = t.recording(2)
-        t.lose_subcode(frames[0], t.SUBCODE[:96])
-        t.lose_subcode(frames[1], t.SUBCODE[:108])
+        t.lose_subcode(frames[0], t.SUBCODE[:84])
+        t.lose_subcode(frames[1], t.SUBCODE[:96])
         self.assertEqual(self.tracks(self.write(frames + f.clip("525")[:1])), ["1000", None, None])

@@ -98,6 +98,11 @@ class Framing(f.DVCase):
         frames = [f.changed(frame, *f.everywhere(lambda s: s * 12000 + 3, "3f", 12)) for frame in f.clip("420", 2)]
         self.assert_reads(frames, frames)
 
+    def test_headers_that_make_a_first_frames_format_impossible_are_outweighed(self):
+        frames = f.split(sample("dv/pal420_stype1.dv").read_bytes(), "625")[:2]
+        frames[0] = f.changed(frames[0], *f.everywhere(lambda s: s * 12000 + 3, "3f", 12))
+        self.assert_same(self.copy(self.write(frames)), b"".join(frames))
+
     def test_the_next_header_outweighs_stray_flags(self):
         def saying(name, *edits):
             frame = f.clip(name, 2, "-timecode", "10:20:30:12")[0]

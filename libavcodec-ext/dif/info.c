@@ -112,6 +112,7 @@ static const AVDVProfile *profile_by_flags(DIFFlags *flags, const AVDVProfile *b
 {
     int available = dif_visible_sequences(size), certain = FFMIN(available, DIF_MIN_SEQUENCES);
     int dsf, apt, sequences, two_channels, signal;
+    const AVDVProfile *profile;
     DIFBallot ballot;
 
     dsf = vote_header(frame, certain, DIF_HEADER_DSF, 0x80, before ? before->dsf << 7 : frame[DIF_HEADER_DSF]) >> 7;
@@ -138,7 +139,9 @@ static const AVDVProfile *profile_by_flags(DIFFlags *flags, const AVDVProfile *b
         else if ((signal & 31) == STYPE_NO_INFO)
             return look_up(NULL, dsf << 7, apt == DIF_APT_314M, 0, size);
     }
-    return look_up(before, dsf << 7, apt, signal, size);
+    profile = look_up(before, dsf << 7, apt, signal, size);
+    /* Some signal types exist in one system only, and then VS knows better than the headers. */
+    return profile || !ballot.nb_candidates ? profile : look_up(before, signal >> 5 << 7, apt, signal, size);
 }
 
 /** @return the first of three sequences from a place on that has the IDs of a channel's start, or NULL */
@@ -381,7 +384,8 @@ int ff_dif_read_track_number(const uint8_t *frame, const AVDVProfile *profile)
     lead      = dif_votes(&wide, by_wide) - dif_votes(&narrow, by_narrow);
     if (lead >= 0)
         return dif_votes(&wide, by_wide) > 1 ? (int)by_wide : -1;
-    return dif_votes(&narrow, by_narrow) > 1 ? (int)by_narrow : -1;
+    /* Wide tracks too step by one between some neighbours, so two votes could give a wrong number. */
+    return dif_votes(&narrow, by_narrow) > 2 ? (int)by_narrow : -1;
 }
 
 int ff_dif_is_damaged(const DIFInfo *info, const uint8_t *frame)
