@@ -68,6 +68,11 @@ class Unchanged(f.DVCase):
         self.stock_ffmpeg("-i", self.write(frames), "-c", "copy", "stock.mov")
         self.assert_same(self.copy("stock.mov"), b"".join(frames))
 
+    def test_quicktimes_big_endian_sound_is_still_the_frames_own(self):
+        frames = t.recording(4, 32000, four=True)
+        self.stock_ffmpeg("-i", self.write(frames), "-c:v", "copy", "-c:a", "pcm_s16be", "twos.mov")
+        self.assert_same(self.copy("twos.mov"), b"".join(frames))
+
     def test_decoded_sound_is_still_the_frames_own(self):
         frames = t.edited(t.recording(6, 32000, four=True, silent="second"), 0, t.blank, t.AAUX)
         for pair in "01":
@@ -85,6 +90,12 @@ class OtherSound(f.DVCase):
                         ("-map", "0:v", "-map", "0:a:1", "-c", "copy", "-rewrite_sound", "1")):
             self.ffmpeg("-i", source, *options, "out.dv")
             self.assertEqual(set(self.sound("out.dv")), {0})
+
+    def test_replacing_is_reported_though_the_first_frame_has_no_sound(self):
+        source = self.write(t.edited(t.recording(4), 0, t.blank, t.AAUX))
+        log = self.ffmpeg("-v", "info", "-i", source, "-f", "lavfi", "-i", "sine=r=48000:d=0.13", "-map", "0:v",
+                          "-map", "1", "-c:v", "copy", "-ac", "2", "out.dv").log
+        self.assertIn("is not the sound that frame 0 holds", log)
 
     def test_one_changed_sample_is_written(self):
         source = self.write(t.recording(6))

@@ -11,6 +11,7 @@
 
 #define SAMPLE_SIZE        (2 * sizeof(int16_t))
 #define MAX_QUEUED_SECONDS 100
+#define OR_NONE            ", or -an to leave copied frames the sound that they hold.\n"
 
 static int sample_rate(const DVInputPair *pair)
 {
@@ -27,11 +28,12 @@ static int check_stream(const DVAudioWriter *w, const AVStream *st)
     const AVCodecParameters *par = st->codecpar;
     int channels                 = par->ch_layout.nb_channels;
 
-    if (par->codec_id != AV_CODEC_ID_PCM_S16LE)
-        av_log(w->s, AV_LOG_ERROR, "Stream %d is %s, but DV holds pcm_s16le; use -c:a pcm_s16le.\n", st->index,
+    if (par->codec_id != AV_CODEC_ID_PCM_S16LE && par->codec_id != AV_CODEC_ID_PCM_S16BE)
+        av_log(w->s, AV_LOG_ERROR, "Stream %d is %s, but DV holds 16-bit PCM; use -c:a pcm_s16le" OR_NONE, st->index,
                avcodec_get_name(par->codec_id));
     else if (channels < 2 || channels % 2)
-        av_log(w->s, AV_LOG_ERROR, "Stream %d has %d channels, but DV holds pairs; use -ac 2.\n", st->index, channels);
+        av_log(w->s, AV_LOG_ERROR, "Stream %d has %d channels, but DV holds pairs; use -ac 2" OR_NONE, st->index,
+               channels);
     else if (w->nb_pairs + channels / 2 > DIF_MAX_PAIRS)
         av_log(w->s, AV_LOG_ERROR, "With stream %d there are more than the %d audio channels that any DV holds.\n",
                st->index, 2 * DIF_MAX_PAIRS);
@@ -71,6 +73,7 @@ static int queue_pair(DVAudioWriter *w, DVInputPair *pair, const AVPacket *pkt)
 {
     int stride = 2 * pair->stream->codecpar->ch_layout.nb_channels, samples = pkt->size / stride, ret = 0;
     const uint8_t *data = pkt->data + 2 * pair->first_channel;
+    int is_big_endian   = pair->stream->codecpar->codec_id == AV_CODEC_ID_PCM_S16BE;
 
     if (pkt->size % stride) {
         av_log(w->s, AV_LOG_ERROR, "A packet of stream %d has %d bytes, which is not a whole number of samples.\n",
@@ -94,8 +97,8 @@ static int queue_pair(DVAudioWriter *w, DVInputPair *pair, const AVPacket *pkt)
         int count = FFMIN(samples, DV_MAX_SAMPLES);
 
         for (int t = 0; t < count; t++, data += stride) {
-            pcm[2 * t]     = (int16_t)AV_RL16(data);
-            pcm[2 * t + 1] = (int16_t)AV_RL16(data + 2);
+            pcm[2 * t]     = (int16_t)(is_big_endian ? AV_RB16(data) : AV_RL16(data));
+            pcm[2 * t + 1] = (int16_t)(is_big_endian ? AV_RB16(data + 2) : AV_RL16(data + 2));
         }
         ret = av_fifo_write(pair->samples.queue, pcm, count);
         samples -= count;
@@ -173,16 +176,22 @@ static void align(DVInputPair *pair, int index, const DVWaitingFrame *frame, AVR
     list_matches(pair, index, frame);
 }
 
+static int any_has_sound(const DVWaitingFrame *frames, int nb_frames)
+{
+    for (int i = 0; i < nb_frames; i++)
+        if (frames[i].info.audio_origin)
+            return 1;
+    return 0;
+}
+
 /** A clip that has never had sound needs its packs even for silence; a tape that starts without them does not. */
 static int needs_audio_packs(const DVAudioWriter *w, const DVWaitingFrame *frames, int nb_frames)
 {
     for (int i = 0; i < w->nb_pairs; i++)
         if (w->pairs[i].is_from_frames)
             return 0;
-    for (int i = 0; i < nb_frames; i++)
-        if (frames[i].info.audio_origin)
-            return 0;
-    return !w->has_kept_sound && !ff_dif_is_damaged(&frames->info, frames->pkt->data);
+    return !w->has_kept_sound && !any_has_sound(frames, nb_frames) &&
+           !ff_dif_is_damaged(&frames->info, frames->pkt->data);
 }
 
 /** Drop the suppositions that the frame refutes. @return whether any is left */
@@ -250,7 +259,7 @@ int ff_dv_audio_keep(DVAudioWriter *w, const DVWaitingFrame *frames, int nb_fram
         DVInputPair *pair = &w->pairs[i];
 
         w->is_writing = pair->is_aligned && !follow_matches(pair, frames, nb_frames);
-        if (w->is_writing && (w->has_kept_sound || frames->info.audio_origin == DIF_PRESENT))
+        if (w->is_writing && (w->has_kept_sound || any_has_sound(frames, nb_frames)))
             av_log(w->s, w->has_kept_sound || pair->is_from_frames ? AV_LOG_WARNING : AV_LOG_INFO,
                    "Stream %d is not the sound that frame %" PRId64 " holds, and replaces that from there on. "
                    "With -an the frames keep theirs.\n",
