@@ -23,6 +23,10 @@ class Split(f.DVCase):
                                "scene%03d." + extension, **how).log
         return sorted(self.dir.glob("scene*"))
 
+    def heard(self, path, index=0):
+        """Decoded by stock FFmpeg, which leaves out what an edit list hides."""
+        return f.pcm(self.stock_ffmpeg("-i", path, "-map", f"0:a:{index}", "-f", "s16le", "-").data)
+
     def assert_lengths(self, frames, reasons, lengths):
         pieces = [path.read_bytes() for path in self.split(self.write(frames), reasons)]
         self.assertEqual([len(piece) // 120000 for piece in pieces], lengths)
@@ -72,8 +76,32 @@ class Split(f.DVCase):
 
     def test_each_piece_has_its_own_sound(self):
         frames = three_scenes()
-        for path, own in zip(self.split(self.write(frames), "start", "mkv"), (frames[:5], frames[5:11], frames[11:])):
-            self.assert_same(self.sound(path), self.sound(self.write(own, "own.dv")))
+        own = [self.sound(self.write(scene)) for scene in (frames[:5], frames[5:11], frames[11:])]
+        self.ffmpeg("-i", self.write(frames), "-c", "copy", "in.mkv")
+        for source, extension in (("in.dv", "mkv"), ("in.dv", "mov"), ("in.mkv", "mov")):
+            self.assertEqual(list(map(self.heard, self.split(source, "start", extension))), own)
+
+    def test_long_packets_of_sound_are_cut_at_the_sample(self):
+        frames = t.edited(t.edited(t.recording(12), 5, t.mark_start), 7, t.mark_start)
+        own = [self.sound(self.write(scene)) for scene in (frames[:5], frames[5:7], frames[7:])]
+        self.ffmpeg("-i", self.write(frames), "-c", "copy", "whole.wav")
+        self.ffmpeg("-i", "in.dv", "-max_size", "60000", "-i", "whole.wav", "-map", "0:v", "-map", "1", "-map", "1",
+                    "-c", "copy", "in.nut")
+        pieces = self.split("in.nut", "start", "mov")
+        for index in (0, 1):
+            self.assertEqual([self.heard(path, index) for path in pieces], own)
+
+    def test_each_piece_can_have_its_recorded_rate(self):
+        scenes = t.recording(3, 32000), t.recording(3), t.recording(3, 44100)
+        pieces = self.split(self.write(sum(scenes, [])), "audio", "mov", "-audio_rate", "recorded")
+        self.assertEqual([self.probe("-show_streams", path)["streams"][1]["sample_rate"] for path in pieces],
+                         ["32000", "48000", "44100"])
+        self.assertEqual(list(map(self.heard, pieces)), [self.sound(self.write(scene)) for scene in scenes])
+
+    def test_a_piece_without_a_date_does_not_take_the_next_ones(self):
+        frames = t.recording(3) + t.recording(3, timecode=0, when=None) + t.recording(3, timecode=900)
+        self.assertEqual(["creation_time" in self.probe("-show_format", path)["format"]["tags"]
+                          for path in self.split(self.write(frames), "timecode", "mkv")], [True, False, True])
 
     def test_each_piece_has_its_own_format(self):
         wide = [f.changed(frame, *f.everywhere(f.vsc, "82", skip=2)) for frame in t.recording(2)]

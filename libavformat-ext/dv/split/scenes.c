@@ -128,6 +128,15 @@ int ff_dv_scene_begins(DVScenes *scenes, const DVSceneFrame *frames, int count, 
     return found;
 }
 
+int ff_dv_scene_length(DVScenes scenes, const DVSceneFrame *frames, int count, int reasons)
+{
+    int length = 1;
+
+    while (length < count && !ff_dv_scene_begins(&scenes, frames + length, count - length, reasons))
+        length++;
+    return length;
+}
+
 const DVSceneFrame *ff_dv_scene_witness(const DVSceneFrame *frames, int count, enum DVProperty property)
 {
     const DVSceneFrame *unconfirmed = NULL;

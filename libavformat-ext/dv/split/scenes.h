@@ -40,6 +40,9 @@ typedef struct DVScenes {
  */
 int ff_dv_scene_begins(DVScenes *scenes, const DVSceneFrame *frames, int count, int reasons);
 
+/** @return how many of the frames belong to the scene that ff_dv_scene_begins() has just been asked about */
+int ff_dv_scene_length(DVScenes scenes, const DVSceneFrame *frames, int count, int reasons);
+
 /** @return the first frame that can be believed about a property of the scene that frames[0] begins, or NULL */
 const DVSceneFrame *ff_dv_scene_witness(const DVSceneFrame *frames, int count, enum DVProperty property);
 

@@ -3,12 +3,12 @@
 #include <string.h>
 
 #include "libavcodec/ext/dif/tags.h"
-#include "libavcodec/packet_internal.h"
 #include "libavformat/internal.h"
 #include "libavformat/mux.h"
 #include "libavutil/intreadwrite.h"
 #include "libavutil/mem.h"
 
+#include "others.h"
 #include "scenes.h"
 #include "split.h"
 
@@ -29,16 +29,28 @@ struct FFDVSplitter {
     AVPacket *packets[LOOKAHEAD];
     int nb_frames;
 
-    PacketList others;
-    int nb_others;
-    AVPacket *other;
+    DVOtherPackets others;
+    AVPacket *timecode_sample;
 
-    int64_t last_pos; ///< of the frame passed on last
     int64_t pieces;
     int has_timecodes, has_dates; ///< in the frames, which then go before the input's tags
     const AVDVProfile *profile;   ///< that the stream describes
     int wide;                     ///< likewise, or -1
 };
+
+static int is_timecode_track(const AVStream *st)
+{
+    return st->codecpar->codec_tag == MKTAG('t', 'm', 'c', 'd');
+}
+
+static int pass_other(void *opaque, AVPacket *pkt)
+{
+    FFDVSplitter *p = opaque;
+
+    if (p->has_timecodes && is_timecode_track(p->s->streams[pkt->stream_index]))
+        return 0;
+    return p->target.write_packet(p->s, pkt);
+}
 
 int ff_dv_split_init(FFDVSplitter **splitter, AVFormatContext *s, FFDVSplitTarget target, int video_index, int reasons,
                      int has_other_cuts)
@@ -55,11 +67,10 @@ int ff_dv_split_init(FFDVSplitter **splitter, AVFormatContext *s, FFDVSplitTarge
     }
     if (!(*splitter = p = av_malloc(sizeof(*p))))
         return AVERROR(ENOMEM);
-    *p = (FFDVSplitter){
-        .s = s, .target = target, .video = s->streams[video_index], .reasons = reasons, .last_pos = -1, .wide = -1
-    };
-    p->other = av_packet_alloc();
-    return p->other ? 0 : AVERROR(ENOMEM);
+    *p = (FFDVSplitter){ .s = s, .target = target, .video = s->streams[video_index], .reasons = reasons, .wide = -1 };
+    if (!(p->timecode_sample = av_packet_alloc()))
+        return AVERROR(ENOMEM);
+    return ff_dv_others_init(&p->others, s, p->video, pass_other, p);
 }
 
 void ff_dv_split_free(FFDVSplitter **splitter)
@@ -70,8 +81,8 @@ void ff_dv_split_free(FFDVSplitter **splitter)
         return;
     while (p->nb_frames)
         av_packet_free(&p->packets[--p->nb_frames]);
-    avpriv_packet_list_free(&p->others);
-    av_packet_free(&p->other);
+    ff_dv_others_uninit(&p->others);
+    av_packet_free(&p->timecode_sample);
     av_freep(splitter);
 }
 
@@ -105,10 +116,10 @@ static int set_tag(FFDVSplitter *p, const char *key, const char *own_key, const 
 }
 
 /** @param timecode receives the piece's first, or DIF_NO_INFO */
-static int set_tags(FFDVSplitter *p, uint32_t *timecode)
+static int set_tags(FFDVSplitter *p, int length, uint32_t *timecode)
 {
-    const DVSceneFrame *counted = ff_dv_scene_witness(p->frames, p->nb_frames, DV_PROPERTY_TIMECODE);
-    const DVSceneFrame *dated   = ff_dv_scene_witness(p->frames, p->nb_frames, DV_PROPERTY_DATE);
+    const DVSceneFrame *counted = ff_dv_scene_witness(p->frames, length, DV_PROPERTY_TIMECODE);
+    const DVSceneFrame *dated   = ff_dv_scene_witness(p->frames, length, DV_PROPERTY_DATE);
     char timecode_text[AV_TIMECODE_STR_SIZE], date_text[DIF_CREATION_TIME_SIZE];
     int ret = 0;
 
@@ -132,10 +143,10 @@ static int set_tags(FFDVSplitter *p, uint32_t *timecode)
 }
 
 /** What the user has set for the stream stays until the frames change. */
-static void describe_picture(FFDVSplitter *p)
+static void describe_picture(FFDVSplitter *p, int length)
 {
-    const AVDVProfile *profile = ff_dv_scene_witness(p->frames, p->nb_frames, DV_PROPERTY_FORMAT)->info.profile;
-    const DVSceneFrame *shaped = ff_dv_scene_witness(p->frames, p->nb_frames, DV_PROPERTY_ASPECT);
+    const AVDVProfile *profile = ff_dv_scene_witness(p->frames, length, DV_PROPERTY_FORMAT)->info.profile;
+    const DVSceneFrame *shaped = ff_dv_scene_witness(p->frames, length, DV_PROPERTY_ASPECT);
     AVCodecParameters *par     = p->video->codecpar;
     int wide                   = shaped ? shaped->info.picture.wide : p->wide;
     int is_other_format =
@@ -157,80 +168,52 @@ static void describe_picture(FFDVSplitter *p)
     p->wide    = wide;
 }
 
-static int is_timecode_track(const AVStream *st)
-{
-    return st->codecpar->codec_tag == MKTAG('t', 'm', 'c', 'd');
-}
-
 /** A QuickTime time code track that was mapped has one sample, and so every piece needs a new one. */
 static int write_timecode_tracks(FFDVSplitter *p, uint32_t timecode, int64_t pts)
 {
-    int ret = 0;
+    AVPacket *pkt = p->timecode_sample;
+    int ret       = 0;
 
     for (unsigned i = 0; i < p->s->nb_streams && ret >= 0; i++) {
         const AVStream *st = p->s->streams[i];
 
-        if (!is_timecode_track(st) || (ret = av_new_packet(p->other, 4)) < 0)
+        if (!is_timecode_track(st) || (ret = av_new_packet(pkt, 4)) < 0)
             continue;
-        AV_WB32(p->other->data, ff_dif_timecode_to_frames(p->profile, timecode) << (p->profile->height == 720));
-        p->other->stream_index = st->index;
-        p->other->flags        = AV_PKT_FLAG_KEY;
-        p->other->pts = p->other->dts = av_rescale_q_rnd(pts, p->video->time_base, st->time_base, AV_ROUND_UP);
-        p->other->duration            = av_rescale_q(1, p->profile->time_base, st->time_base);
-        ret                           = p->target.write_packet(p->s, p->other);
-        av_packet_unref(p->other);
-    }
-    return ret;
-}
-
-/** Sound goes with the frame that it came from, however it has drifted, or else with the one that has most of it. */
-static int goes_before(const FFDVSplitter *p, const AVPacket *pkt, const AVPacket *frame)
-{
-    const AVStream *st = p->s->streams[pkt->stream_index];
-    int64_t middle     = av_sat_add64(pkt->dts, st->codecpar->codec_type == AVMEDIA_TYPE_AUDIO ? pkt->duration / 2 : 0);
-
-    if (pkt->pos >= 0 && (pkt->pos == p->last_pos || pkt->pos == frame->pos))
-        return pkt->pos != frame->pos;
-    return av_compare_ts(middle, st->time_base, frame->dts, p->video->time_base) < 0;
-}
-
-/** @param frame stop at the first packet that belongs to it; may be NULL */
-static int pass_others(FFDVSplitter *p, const AVPacket *frame)
-{
-    int ret = 0;
-
-    while (ret >= 0 && p->nb_others && (!frame || goes_before(p, &p->others.head->pkt, frame))) {
-        avpriv_packet_list_get(&p->others, p->other);
-        p->nb_others--;
-        if (!p->has_timecodes || !is_timecode_track(p->s->streams[p->other->stream_index]))
-            ret = p->target.write_packet(p->s, p->other);
-        av_packet_unref(p->other);
+        AV_WB32(pkt->data, ff_dif_timecode_to_frames(p->profile, timecode) << (p->profile->height == 720));
+        pkt->stream_index = st->index;
+        pkt->flags        = AV_PKT_FLAG_KEY;
+        pkt->pts = pkt->dts = av_rescale_q_rnd(pts, p->video->time_base, st->time_base, AV_ROUND_UP);
+        pkt->duration       = av_rescale_q(1, p->profile->time_base, st->time_base);
+        ret                 = p->target.write_packet(p->s, pkt);
+        av_packet_unref(pkt);
     }
     return ret;
 }
 
 static int begin_piece(FFDVSplitter *p, uint32_t *timecode)
 {
-    int ret = set_tags(p, timecode);
+    int length = ff_dv_scene_length(p->scenes, p->frames, p->nb_frames, p->reasons);
+    int ret    = set_tags(p, length, timecode);
 
     if (ret < 0)
         return ret;
     if (!p->pieces && !p->has_timecodes && !p->has_dates && p->packets[0]->pos < 0)
         av_log(p->s, AV_LOG_WARNING, "Frames from an encoder show no scenes; use -c:v copy.\n");
-    describe_picture(p);
+    describe_picture(p, length);
+    ff_dv_others_begin_piece(&p->others, p->packets[0], !p->pieces);
     return p->target.begin_piece(p->s, !p->pieces++);
 }
 
 static int pass_frame(FFDVSplitter *p)
 {
-    AVPacket *pkt = p->packets[0];
-    int64_t pts = pkt->pts, pos = pkt->pos;
+    AVPacket *pkt     = p->packets[0];
+    int64_t pts       = pkt->pts;
     int reasons       = ff_dv_scene_begins(&p->scenes, p->frames, p->nb_frames, p->reasons);
     uint32_t timecode = DIF_NO_INFO;
     int ret           = p->pieces ? 0 : begin_piece(p, &timecode);
 
     if (ret >= 0)
-        ret = pass_others(p, pkt);
+        ret = ff_dv_others_pass(&p->others, pkt, reasons != 0);
     if (ret >= 0 && reasons)
         ret = begin_piece(p, &timecode);
     if (ret >= 0)
@@ -238,7 +221,6 @@ static int pass_frame(FFDVSplitter *p)
     if (ret >= 0 && timecode != DIF_NO_INFO && pts != AV_NOPTS_VALUE)
         ret = write_timecode_tracks(p, timecode, pts);
 
-    p->last_pos = pos;
     av_packet_free(&pkt);
     p->nb_frames--;
     memmove(p->frames, p->frames + 1, p->nb_frames * sizeof(*p->frames));
@@ -272,15 +254,14 @@ int ff_dv_split_packet(FFDVSplitter *p, const AVPacket *pkt)
     int ret = 0;
 
     if (pkt && pkt->stream_index != p->video->index) {
-        ret = avpriv_packet_list_put(&p->others, (AVPacket *)pkt, av_packet_ref, 0);
-        p->nb_others += ret >= 0;
+        ret = ff_dv_others_put(&p->others, pkt);
     } else if (pkt && pkt->size) {
         ret = queue_frame(p, pkt);
     }
-    while (ret >= 0 && p->nb_frames && (!pkt || p->nb_frames == LOOKAHEAD || p->nb_others > MAX_OTHER_PACKETS))
+    while (ret >= 0 && p->nb_frames && (!pkt || p->nb_frames == LOOKAHEAD || p->others.count > MAX_OTHER_PACKETS))
         ret = pass_frame(p);
     /* Until the first frame, a piece would still be begun anew. */
-    if (ret >= 0 && (!pkt || (p->pieces && p->nb_others > MAX_OTHER_PACKETS)))
-        ret = pass_others(p, NULL);
+    if (ret >= 0 && (!pkt || (p->pieces && p->others.count > MAX_OTHER_PACKETS)))
+        ret = ff_dv_others_pass(&p->others, NULL, 0);
     return ret;
 }
