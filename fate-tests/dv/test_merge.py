@@ -142,11 +142,53 @@ class Merge(f.DVCase):
         tape = t.recording(6, timecode=0, track=None) + t.recording(6, timecode=0, track=None, when=LATER, seed=1)
         self.assert_merges([tape[8:], tape[:4], tape[3:9]], tape)
 
+    def test_scenes_that_differ_only_in_sound_stay_apart(self):
+        tape = [frame for seed in (0, 1) for frame in t.recording(6, timecode=0, track=None, when=None, seed=seed)]
+        self.assert_merges([tape[:9], tape[4:]], tape)
+
+    def test_one_picture_that_recurs_is_no_overlap(self):
+        tape = t.recording(12)
+        first = t.edited(copies(tape[:5]), 2, t.lose_subcode)
+        t.blank(first[2], t.AAUX)
+        self.assertIn("shares no frame", self.merge(self.source([first, tape[7:]]), fails=True).log)
+        self.assert_merges([first, tape[7:], tape[1:9]], tape)
+
     def test_blank_tape_is_paired_by_position(self):
         tape = t.recording(8)
         for frame in tape[2:6]:
             t.lose_subcode(t.lose_sound(t.lose_video(t.blank(frame, t.VAUX), t.VIDEO), t.AAUX))
         self.assert_merges([tape[:7], tape[1:]], tape)
+
+    def test_repeats_without_subcode_do_not_leak_into_a_quiet_scene(self):
+        tape = t.recording(6, silent="all", track=None)
+        for n, frame in enumerate(tape):
+            for at in t.VIDEO:
+                frame[at:at + 80] = tape[0][at:at + 80]
+            for at in t.VIDEO[1::135]:
+                frame[at + 50] = n
+        repeat = t.lose_subcode(bytearray(tape[3]))
+        self.assert_merges([[repeat] * 3 + tape[4:], tape], tape)
+        self.assert_merges([tape, tape[:3] + [repeat] * 3], tape)
+
+    def test_a_time_code_that_stands_still_loses_no_frame(self):
+        tape = t.recording(6, track=None)
+        for frame in tape:
+            t.put_subcode(frame, 0, None, [f.BLANK] * 2)
+            for at in t.VIDEO:
+                frame[at:at + 80] = tape[0][at:at + 80]
+        self.assert_merges([t.edited(copies(tape), 2, t.lose_subcode), tape[1:]], tape)
+
+    def test_unmarked_damage_needs_a_majority(self):
+        tape = t.recording(3)
+        odd = copies(tape)
+        odd[1][t.VIDEO[20] + 30] ^= 1
+        self.assertIn("In 1 frames the captures' pictures differ", self.assert_merges([tape, odd], tape))
+        self.assertNotIn("pictures differ", self.assert_merges([odd, tape, tape], tape))
+
+    def test_stocks_dv50_with_one_pair_has_lost_no_packs(self):
+        self.stock_ffmpeg("-f", "lavfi", "-i", "testsrc=720x576:d=0.12", "-f", "lavfi", "-i", "sine=r=48000:d=0.12",
+                          "-ac", "2", "-pix_fmt", "yuv422p", "in.dv")
+        self.assertIn("Left in 0 frames", self.merge("in.dv|in.dv").log)
 
     def test_real_damage(self):
         good = f.split(sample("dv/sony_good_quality.dv").read_bytes(), "525")

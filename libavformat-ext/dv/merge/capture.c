@@ -20,6 +20,7 @@ static int find_video(const AVFormatContext *input)
 
 static int open_capture(AVFormatContext *s, DVCapture *c)
 {
+    AVDictionary *options = NULL;
     int ret;
 
     if (!(c->input = avformat_alloc_context()))
@@ -30,11 +31,15 @@ static int open_capture(AVFormatContext *s, DVCapture *c)
     c->input->io_close2          = s->io_close2;
     if ((ret = ff_copy_whiteblacklists(c->input, s)) < 0)
         return ret;
+    /* Its sound is not used, so it is not to be converted or warned of. */
+    if ((ret = av_dict_set(&options, "audio_rate", "recorded", 0)) < 0)
+        return ret;
     /* avformat_close_input() would not close the file through the application's callback. */
     if ((ret = s->io_open(s, &c->pb, c->url, AVIO_FLAG_READ, NULL)) >= 0) {
         c->input->pb = c->pb;
-        ret          = avformat_open_input(&c->input, c->url, NULL, NULL);
+        ret          = avformat_open_input(&c->input, c->url, NULL, &options);
     }
+    av_dict_free(&options);
     if (ret < 0) {
         av_log(s, AV_LOG_ERROR, "Cannot open capture %d, '%s': %s.\n", c->number + 1, c->url, av_err2str(ret));
         return ret;
@@ -98,7 +103,19 @@ static int read_frame(AVFormatContext *s, DVCapture *c, AVPacket *pkt, int level
     }
 }
 
-static int add_key(AVFormatContext *s, DVCapture *c, const DIFInfo *info, const uint8_t *frame)
+static enum DVDuplicate find_duplicate(const AVPacket *pkt, const AVPacket *before, const AVDVProfile *profile)
+{
+    int bad;
+
+    if (pkt->size != before->size || memcmp(pkt->data, before->data, pkt->size) != 0)
+        return DV_NO_DUPLICATE;
+    bad = ff_dv_count_bad_macroblocks(profile, pkt->data);
+    if (bad == dif_sequences(profile) * DIF_VIDEO_BLOCKS)
+        return DV_NO_DUPLICATE;
+    return bad ? DV_DAMAGED_DUPLICATE : DV_CLEAN_DUPLICATE;
+}
+
+static int add_key(AVFormatContext *s, DVCapture *c, const DIFInfo *info, const AVPacket *pkt, const AVPacket *before)
 {
     DVFrameKey key = { .id = c->first_id + c->list.count, .captures = 1 << c->number };
 
@@ -110,24 +127,33 @@ static int add_key(AVFormatContext *s, DVCapture *c, const DIFInfo *info, const 
         av_log(s, AV_LOG_ERROR, "'%s' has more than the %d frames that can be merged.\n", c->url, c->list.count);
         return AVERROR(EINVAL);
     }
-    ff_dv_make_key(&key, info, frame);
+    ff_dv_make_key(&key, info, pkt->data);
+    key.duplicate = find_duplicate(pkt, before, info->profile);
     return av_dynarray2_add((void **)&c->list.keys, &c->list.count, sizeof(key), (uint8_t *)&key) ? 0 : AVERROR(ENOMEM);
 }
 
 /** Some encoders give every frame the same one. */
 static void forget_constant_timecode(DVKeyList *list)
 {
-    for (int i = 1; i < list->count; i++)
-        if (list->keys[i].counter[DV_TIMECODE_COUNT] != list->keys[0].counter[DV_TIMECODE_COUNT] ||
-            list->keys[i].counter[DV_TRACK] != DV_UNKNOWN)
+    uint32_t constant = DV_UNKNOWN;
+    int count         = 0;
+
+    for (int i = 0; i < list->count; i++) {
+        uint32_t timecode = list->keys[i].counter[DV_TIMECODE_COUNT];
+
+        if (timecode == DV_UNKNOWN)
+            continue;
+        if ((count++ && timecode != constant) || list->keys[i].counter[DV_TRACK] != DV_UNKNOWN)
             return;
-    for (int i = 0; i < list->count && list->count > 2; i++) {
+        constant = timecode;
+    }
+    for (int i = 0; i < list->count && count > 2; i++) {
         list->keys[i].counter[DV_TIMECODE_COUNT] = DV_UNKNOWN;
         list->keys[i].is_sure                    = 0;
     }
 }
 
-static int read_keys(AVFormatContext *s, DVCapture *c, AVPacket *pkt)
+static int read_keys(AVFormatContext *s, DVCapture *c, AVPacket *pkt, AVPacket *before)
 {
     DIFInfo info = { 0 };
     int ret;
@@ -136,8 +162,9 @@ static int read_keys(AVFormatContext *s, DVCapture *c, AVPacket *pkt)
         ff_dif_read_packs(&info, pkt->data, c->profile);
         if (!c->list.count)
             c->first_profile = c->profile;
-        if ((ret = add_key(s, c, &info, pkt->data)) < 0)
+        if ((ret = add_key(s, c, &info, pkt, before)) < 0)
             return ret;
+        FFSWAP(AVPacket *, pkt, before);
     }
     if (ret != AVERROR_EOF)
         av_log(s, ret == AVERROR_INVALIDDATA ? AV_LOG_WARNING : AV_LOG_ERROR, "Cannot read '%s' after frame %d: %s.\n",
@@ -155,12 +182,13 @@ static int read_keys(AVFormatContext *s, DVCapture *c, AVPacket *pkt)
 
 int ff_dv_capture_scan(AVFormatContext *s, DVCapture *c, DIFAudio *needs)
 {
-    AVPacket *pkt = av_packet_alloc();
-    int ret       = pkt ? open_capture(s, c) : AVERROR(ENOMEM);
+    AVPacket *pkt = av_packet_alloc(), *before = av_packet_alloc();
+    int ret = pkt && before ? open_capture(s, c) : AVERROR(ENOMEM);
 
     if (ret >= 0 && (ret = ff_dv_survey_sound(c->input, 0, needs)) >= 0)
-        ret = read_keys(s, c, pkt);
+        ret = read_keys(s, c, pkt, before);
     av_packet_free(&pkt);
+    av_packet_free(&before);
     ff_dv_capture_close(s, c);
     return ret;
 }

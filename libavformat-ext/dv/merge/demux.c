@@ -31,7 +31,7 @@ typedef struct DVMerge {
     AVBufferPool *pool;
     DIFInfo info;
     DVDamage left;
-    int frames, repaired_frames, damaged_frames, unreached_frames;
+    int frames, repaired_frames, damaged_frames, disputed_frames, unreached_frames;
     int has_summed_up;
 } DVMerge;
 
@@ -86,6 +86,7 @@ static int scan_captures(AVFormatContext *s, DVKeyList *tape, DIFAudio *needs)
             return ret;
         for (; ids < c->first_id + c->nb_frames; ids++)
             m->places[ids] = ids;
+        ff_dv_fold_duplicates(&c->list, m->places);
         if ((ret = ff_dv_fold_repeats(&c->list, m->places)) < 0)
             return ret;
         if (!i)
@@ -176,7 +177,8 @@ static int add_tags(AVPacket *pkt, const DVVersion *versions, int count, const D
     if (av_dict_set(&tags, "dv.captures", captures, 0) >= 0 &&
         av_dict_set_int(&tags, "dv.repaired_macroblocks", repairs->macroblocks, 0) >= 0 &&
         av_dict_set_int(&tags, "dv.repaired_audio_blocks", repairs->audio_blocks, 0) >= 0 &&
-        av_dict_set_int(&tags, "dv.repaired_packs", repairs->packs, 0) >= 0)
+        av_dict_set_int(&tags, "dv.repaired_packs", repairs->packs, 0) >= 0 &&
+        av_dict_set_int(&tags, "dv.disputed_macroblocks", repairs->disputed_macroblocks, 0) >= 0)
         data = av_packet_pack_dictionary(tags, &size);
     av_dict_free(&tags);
     if (!data)
@@ -221,6 +223,7 @@ static int merge_versions(DVMerge *m, AVPacket *pkt, const DVVersion *versions, 
     has_errors = left.macroblocks || left.audio_samples || left.packs;
     m->frames++;
     m->damaged_frames += has_errors;
+    m->disputed_frames += repairs.disputed_macroblocks > 0;
     m->repaired_frames += repairs.macroblocks || repairs.audio_blocks || repairs.packs;
     return add_tags(pkt, versions, count, &repairs);
 }
@@ -278,6 +281,11 @@ static int sum_up(AVFormatContext *s)
     av_log(s, m->damaged_frames ? AV_LOG_WARNING : AV_LOG_INFO,
            "Merged %d frames, and repaired %d. Left in %d frames: " DAMAGE_FORMAT ".\n", m->frames, m->repaired_frames,
            m->damaged_frames, DAMAGE_VALUES(m->left));
+    if (m->disputed_frames)
+        av_log(s, AV_LOG_WARNING,
+               "In %d frames the captures' pictures differ where no damage is marked, and there is no majority. "
+               "Another capture would decide.\n",
+               m->disputed_frames);
     if (m->unreached_frames)
         av_log(s, AV_LOG_WARNING,
                "Left out %d frames, which a capture has only after going back more than %d frames. "
@@ -320,7 +328,8 @@ static int dv_merge_read_seek(AVFormatContext *s, int stream_index, int64_t time
     }
     m->next   = place;
     m->left   = (DVDamage){ 0 };
-    m->frames = m->repaired_frames = m->damaged_frames = m->unreached_frames = m->has_summed_up = 0;
+    m->frames = m->repaired_frames = m->damaged_frames = m->disputed_frames = m->unreached_frames = m->has_summed_up =
+        0;
     dif_info_flush(&m->info);
     ff_dv_ts_reset(&m->stream, (int64_t)place * m->period);
     return 0;

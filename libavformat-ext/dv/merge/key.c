@@ -10,14 +10,42 @@
 #define SURE_COPIES (2 * DIF_SSYBS)
 #define NEVER       (-100)
 
-/** Of the last 72 bytes of a block, which are an audio block's samples. */
-static uint8_t hash_block(const uint8_t *block)
-{
-    uint64_t hash = 0;
+/* The hash of a block of zeros. */
+#define SILENT 1
 
+#define FIRST_SEQUENCE_HASH DV_VIDEO_HASHES
+#define FIRST_AUDIO_HASH    (DV_VIDEO_HASHES + DV_SEQUENCE_HASHES)
+
+/** Of the last 72 bytes of a block, which are an audio block's samples. */
+static uint64_t hash_block(const uint8_t *block, uint64_t hash)
+{
     for (int i = DIF_BLOCK_SIZE - DIF_AUDIO_DATA_SIZE; i < DIF_BLOCK_SIZE; i += 8)
         hash = (hash ^ hash >> 29 ^ AV_RL64(block + i)) * 0x9E3779B97F4A7C15u;
-    return (uint8_t)(1 + (hash >> 32) % 255);
+    return hash;
+}
+
+static uint64_t hash_macroblock(const uint8_t *frame, int sequence, int number)
+{
+    const uint8_t *block = frame + dif_video_block_offset(sequence, number);
+
+    return hash_block(block, AV_RL64(block) >> 8 * DIF_ID_SIZE << 8 | number);
+}
+
+static uint8_t shorten(uint64_t hash)
+{
+    return (uint8_t)(hash ? SILENT + 1 + (hash >> 32) % (255 - SILENT) : SILENT);
+}
+
+static uint8_t hash_sequence(const AVDVProfile *profile, const uint8_t *frame, int sequence)
+{
+    uint64_t sum = 0;
+
+    for (int number = 0; number < DIF_VIDEO_BLOCKS; number++) {
+        if (!dv_macroblock_is_good(profile, frame, sequence, number))
+            return 0;
+        sum += hash_macroblock(frame, sequence, number);
+    }
+    return shorten(sum);
 }
 
 static void hash_content(DVFrameKey *key, const DIFInfo *info, const uint8_t *frame)
@@ -26,19 +54,21 @@ static void hash_content(DVFrameKey *key, const DIFInfo *info, const uint8_t *fr
 
     /* The steps spread the blocks over the picture and over the tracks. */
     for (int i = 0; i < DV_VIDEO_HASHES; i++) {
-        int at      = dif_video_block_offset(i % profile->difseg_size, (7 + 56 * i) % DIF_VIDEO_BLOCKS);
-        int is_good = dv_block_is_in_place(frame, at, profile) && !(frame[at + DIF_ID_SIZE] >> 4);
+        int s = i % profile->difseg_size, number = (7 + 56 * i) % DIF_VIDEO_BLOCKS;
 
-        key->hash[i] = is_good ? hash_block(frame + at) : 0;
+        key->hash[i] =
+            dv_macroblock_is_good(profile, frame, s, number) ? shorten(hash_macroblock(frame, s, number)) : 0;
     }
-    for (int i = 0; i < DV_HASHES - DV_VIDEO_HASHES; i++) {
+    for (int s = 0; s < DV_SEQUENCE_HASHES; s++)
+        key->hash[FIRST_SEQUENCE_HASH + s] = s < profile->difseg_size ? hash_sequence(profile, frame, s) : 0;
+    for (int i = 0; i < DV_AUDIO_HASHES; i++) {
         int at              = dif_aaux_pack_offset(i, 2 * i + 1) - DIF_ID_SIZE;
         const uint8_t *data = frame + at + DIF_BLOCK_SIZE - DIF_AUDIO_DATA_SIZE;
         int is_good         = info->audio_origin == DIF_PRESENT && dv_block_is_in_place(frame, at, profile) &&
                       !ff_dif_audio_block_errors(data, info->audio.nonlinear) &&
                       !ff_dif_audio_block_is_filled(info, data);
 
-        key->hash[DV_VIDEO_HASHES + i] = is_good ? hash_block(frame + at) : 0;
+        key->hash[FIRST_AUDIO_HASH + i] = is_good ? shorten(hash_block(frame + at, 0)) : 0;
     }
 }
 
@@ -67,6 +97,47 @@ static int compare_hashes(const DVFrameKey *a, const DVFrameKey *b, int first, i
     return FFDIFFSIGN(balance, 0);
 }
 
+static int count_differences(const DVFrameKey *a, const DVFrameKey *b, int first, int end)
+{
+    int count = 0;
+
+    for (int i = first; i < end; i++)
+        count += a->hash[i] && b->hash[i] && a->hash[i] != b->hash[i];
+    return count;
+}
+
+int ff_dv_pictures_differ(const DVFrameKey *a, const DVFrameKey *b)
+{
+    return count_differences(a, b, 0, FIRST_SEQUENCE_HASH) > 1 ||
+           count_differences(a, b, FIRST_SEQUENCE_HASH, FIRST_AUDIO_HASH) > 1;
+}
+
+/** A picture that differs in part is another frame of a quiet scene, or has damage that the deck did not mark. */
+static int weigh_pictures(const DVFrameKey *a, const DVFrameKey *b)
+{
+    int blocks = compare_hashes(a, b, 0, FIRST_SEQUENCE_HASH);
+
+    if (blocks < 0)
+        return -20;
+    return ff_dv_pictures_differ(a, b) ? -4 : 2 * compare_hashes(a, b, 0, FIRST_AUDIO_HASH);
+}
+
+/** A deck may mute or patch some blocks without a mark, but sound that differs throughout is another frame's. */
+static int weigh_sound(const DVFrameKey *a, const DVFrameKey *b)
+{
+    int agreement = compare_hashes(a, b, FIRST_AUDIO_HASH, DV_HASHES), heard = 0, different = 0;
+
+    for (int i = FIRST_AUDIO_HASH; i < DV_HASHES; i++) {
+        if (a->hash[i] <= SILENT || b->hash[i] <= SILENT)
+            continue;
+        heard++;
+        different += a->hash[i] != b->hash[i];
+    }
+    if (agreement < 0)
+        return different >= DV_AUDIO_HASHES - 1 ? -12 : -4;
+    return heard ? 2 * agreement : 0;
+}
+
 /*
  * Time code restarts, the clock stands for a second, and a still picture or silence is the same in many frames, so
  * no one sign is proof. In a damaged frame even a counter may be the last frame's, which the others can outweigh.
@@ -75,8 +146,7 @@ int ff_dv_likeness(const DVFrameKey *a, const DVFrameKey *b)
 {
     static const int if_equal[DV_NB_COUNTERS] = { 8, 6, 1 }, if_not[DV_NB_COUNTERS] = { -6, -6, -2 };
 
-    int video = compare_hashes(a, b, 0, DV_VIDEO_HASHES), audio = compare_hashes(a, b, DV_VIDEO_HASHES, DV_HASHES);
-    int score = (video < 0 ? -20 : 2 * video) + (audio < 0 ? -4 : 2 * audio);
+    int score = weigh_pictures(a, b) + weigh_sound(a, b);
 
     if (a->sequences != b->sequences)
         return NEVER;

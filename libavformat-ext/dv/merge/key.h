@@ -13,12 +13,16 @@
 #define DV_MAX_CAPTURES 16
 #define DV_UNKNOWN      UINT32_MAX
 
-#define DV_VIDEO_HASHES 12
-#define DV_HASHES       16
+/* A key's hashes: of single video blocks, which outlast scattered damage; of the video of whole sequences, which
+ * show the least motion; and of single audio blocks. */
+#define DV_VIDEO_HASHES    12
+#define DV_SEQUENCE_HASHES 12
+#define DV_AUDIO_HASHES    4
+#define DV_HASHES          (DV_VIDEO_HASHES + DV_SEQUENCE_HASHES + DV_AUDIO_HASHES)
 
 /* Levels of ff_dv_likeness(). Below 0 the frames differ, and at 0 nothing is known. */
-#define DV_SAME_CONTENT 2
-#define DV_SAME_NUMBER  6  ///< time code or track
+#define DV_SAME_CONTENT 2  ///< picture or sound
+#define DV_LIKELY_SAME  4  ///< both of them, or the time code or track
 #define DV_SAME_FRAME   10 ///< the time code, and the track or content as well
 
 enum DVCounter {
@@ -28,20 +32,31 @@ enum DVCounter {
     DV_NB_COUNTERS
 };
 
+/** Whether a frame has the very bytes of the one before it in its capture. Blank tape does not count. */
+enum DVDuplicate {
+    DV_NO_DUPLICATE,
+    DV_CLEAN_DUPLICATE,   ///< a repeat, or a still picture in silence
+    DV_DAMAGED_DUPLICATE, ///< a repeat, since dropouts do not come twice in the same places
+};
+
 typedef struct DVFrameKey {
     int id;                           ///< counts through the frames of all captures
     uint32_t counter[DV_NB_COUNTERS]; ///< or DV_UNKNOWN
-    uint8_t hash[DV_HASHES];          ///< of some video blocks, then of some audio blocks; 0 for a damaged one
+    uint8_t hash[DV_HASHES];          ///< 0 where there is damage
     uint16_t captures;                ///< a bit for each that has the frame
     uint8_t sequences;
-    uint8_t is_sure; ///< enough of the subcode is left to rule out a stale time code
+    uint8_t duplicate; ///< enum DVDuplicate
+    uint8_t is_sure;   ///< enough of the subcode is left to rule out a stale time code
 } DVFrameKey;
 
-/** Fill in all but id and captures. */
+/** Fill in all but id, captures and duplicate. */
 void ff_dv_make_key(DVFrameKey *key, const DIFInfo *info, const uint8_t *frame);
 
 /** Weigh the evidence that two frames are one. */
 int ff_dv_likeness(const DVFrameKey *a, const DVFrameKey *b);
+
+/** Whether the pictures differ where no damage is marked, in more than one place. */
+int ff_dv_pictures_differ(const DVFrameKey *a, const DVFrameKey *b);
 
 /** Complete a key from another of the same frame. */
 void ff_dv_join_keys(DVFrameKey *key, const DVFrameKey *other);
@@ -51,6 +66,14 @@ static inline int dv_block_is_in_place(const uint8_t *frame, int offset, const A
 {
     return dif_id_is(frame + offset, dif_block_id(offset / DIF_BLOCK_SIZE % DIF_BLOCKS),
                      offset / DIF_SEQUENCE_SIZE % profile->difseg_size);
+}
+
+static inline int dv_macroblock_is_good(const AVDVProfile *profile, const uint8_t *frame, int sequence, int number)
+{
+    const uint8_t *block = frame + dif_video_block_offset(sequence, number);
+
+    return !(block[DIF_ID_SIZE] >> 4) &&
+           dif_id_is(block, (DIFBlockID){ DIF_SCT_VIDEO, number }, sequence % profile->difseg_size);
 }
 
 #endif /* AVFORMAT_EXT_DV_MERGE_KEY_H */

@@ -8,6 +8,7 @@
 /** The tape's new list as it is filled in, away from a frame that both lists have. */
 typedef struct Insertion {
     int step; ///< 1, or -1 before the first such frame
+    const DVFrameKey *previous;
     uint32_t last[DV_NB_COUNTERS];
     int tracks_ascend;
 } Insertion;
@@ -32,6 +33,7 @@ static int tracks_ascend(const DVKeyList *list)
 
 static void pass(Insertion *at, const DVFrameKey *key)
 {
+    at->previous = key;
     for (int i = 0; i < DV_NB_COUNTERS; i++)
         if (key->counter[i] != DV_UNKNOWN)
             at->last[i] = key->counter[i];
@@ -41,6 +43,11 @@ static void pass(Insertion *at, const DVFrameKey *key)
 static uint32_t advance(const Insertion *at, const DVFrameKey *key, enum DVCounter counter)
 {
     return (key->counter[counter] - at->last[counter]) * (uint32_t)at->step;
+}
+
+static int may_repeat(const Insertion *at, const DVFrameKey *key)
+{
+    return key->counter[DV_TIMECODE_COUNT] == DV_UNKNOWN && ff_dv_likeness(key, at->previous) >= DV_SAME_CONTENT;
 }
 
 /** Of two frames that only one list has each. */
@@ -55,7 +62,9 @@ static int comes_first(const Insertion *at, const DVFrameKey *a, const DVFrameKe
             b->counter[counter] != DV_UNKNOWN)
             return advance(at, a, counter) < advance(at, b, counter);
     }
-    /* A frame without a time code goes where one is missing. */
+    /* A frame without a time code stays beside the one that it seems to repeat, or else goes where one is missing. */
+    if (may_repeat(at, a) != may_repeat(at, b))
+        return may_repeat(at, a);
     if (a->counter[DV_TIMECODE_COUNT] != DV_UNKNOWN)
         return advance(at, a, DV_TIMECODE_COUNT) <= 1;
     return b->counter[DV_TIMECODE_COUNT] == DV_UNKNOWN || advance(at, b, DV_TIMECODE_COUNT) > 1;

@@ -26,6 +26,9 @@ static inline void dv_link_frames(int *links, DVFrameKey *kept, const DVFrameKey
     links[other->id] = kept->id;
 }
 
+/** Link the frames of a capture that show by their bytes that they are repeats, with or without time code. */
+void ff_dv_fold_duplicates(DVKeyList *list, int *links);
+
 /** Sort passages that were played again into their place, link repeats, and forget time codes that cannot be. */
 int ff_dv_fold_repeats(DVKeyList *list, int *links);
 

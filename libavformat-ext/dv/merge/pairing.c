@@ -14,6 +14,9 @@
 #define MAX_LOOK_BACK  256 ///< runs
 #define MAX_GAP_AREA   65536
 
+/** Frames in a row that show an overlap by their pictures alone. */
+#define PROVING_LENGTH 3
+
 /** A frame can be looked up by its time code, its track or its picture. */
 #define NB_LOOKUPS 3
 
@@ -132,6 +135,19 @@ static int find_runs(Pairing *p)
     return 0;
 }
 
+/** One frame that has lost its subcode may look like any other of a still picture, and so proves nothing. */
+static int runs_prove_overlap(const Pairing *p)
+{
+    for (int i = 0; i < p->nb_runs; i++) {
+        const Run *run = &p->runs[i];
+
+        for (int n = 0; n < run->length; n++)
+            if (n + 1 == PROVING_LENGTH || likeness(p, run->in_tape + n, run->in_capture + n) >= DV_LIKELY_SAME)
+                return 1;
+    }
+    return 0;
+}
+
 static int overlap(const Run *before, const Run *run)
 {
     return FFMAX(before->in_tape + before->length - run->in_tape, 0);
@@ -244,16 +260,16 @@ static int pair_in_gaps(const Pairing *p)
 
 int ff_dv_pair_frames(int *partners, const DVKeyList *tape, const DVKeyList *capture)
 {
-    Pairing p = { .tape = tape, .capture = capture, .partners = partners };
-    int ret;
+    Pairing p    = { .tape = tape, .capture = capture, .partners = partners };
+    int is_found = 0, ret;
 
     for (int i = 0; i < capture->count; i++)
         partners[i] = -1;
-    if ((ret = make_index(&p)) >= 0 && (ret = find_runs(&p)) >= 0 && p.nb_runs) {
+    if ((ret = make_index(&p)) >= 0 && (ret = find_runs(&p)) >= 0 && (is_found = runs_prove_overlap(&p))) {
         chain_runs(&p);
         ret = pair_in_gaps(&p);
     }
     av_free(p.index);
     av_free(p.runs);
-    return ret < 0 ? ret : p.nb_runs > 0;
+    return ret < 0 ? ret : is_found;
 }

@@ -14,9 +14,10 @@
 
 #include "parts.h"
 
-#define SEGMENT_SIZE (DV314_MBS_PER_SEGMENT * DIF_BLOCK_SIZE)
-#define SSYB_ID_SIZE 3
-#define HEADER_SIZE  5
+#define SEGMENT_SIZE    (DV314_MBS_PER_SEGMENT * DIF_BLOCK_SIZE)
+#define BLOCK_DATA_SIZE (DIF_BLOCK_SIZE - DIF_ID_SIZE)
+#define SSYB_ID_SIZE    3
+#define HEADER_SIZE     5
 
 /* A rank's fields, from the most telling down. Below them is the number of copies. */
 #define RANK_SANE  (1 << 24)
@@ -123,7 +124,7 @@ static int rank_ssyb_id(const Merge *m, const uint8_t *version, int at)
 {
     int s = at / DIF_SEQUENCE_SIZE, ssyb = (at % DIF_SEQUENCE_SIZE / DIF_BLOCK_SIZE - 1) * 6 + at % DIF_BLOCK_SIZE / 8;
     int id = AV_RB16(version + at), copies = 0;
-    int class = 2 * ((id & 15) == ssyb || (id & 15) == ssyb % 6) + ((id & 0xFF0) != 0xFF0);
+    int class = 4 * ((id & 15) == ssyb || (id & 15) == ssyb % 6) + 2 * ((id & 0xFF0) != 0xFF0) + (id != 0xFFFF);
 
     for (int i = 0; i < m->nb_versions; i++)
         for (int other = ssyb % 3; other < DIF_SSYBS; other += 3)
@@ -171,8 +172,8 @@ static int rank_pack(const Merge *m, const uint8_t *version, int at)
     int sanity          = rank_sanity(m, version, at), copies;
 
     if (pack[0] == DV_UNKNOWN_PACK)
-        return sanity + RANK_CLASS * (is_all(pack, DIF_PACK_SIZE, 0xFF) && !is_all(version + block_of(at) + DIF_ID_SIZE,
-                                                                                   DIF_BLOCK_SIZE - DIF_ID_SIZE, 0xFF));
+        return sanity + RANK_CLASS * (is_all(pack, DIF_PACK_SIZE, 0xFF) &&
+                                      !is_all(version + block_of(at) + DIF_ID_SIZE, BLOCK_DATA_SIZE, 0xFF));
     copies = is_usual_pack(pack[0]) && !has_rival(m, version, at) ? 1 : count_copies(m, pack, section_of(at));
     return sanity + (pack[0] && (copies > 1 || is_usual_pack(pack[0])) ? 2 * RANK_CLASS + copies : RANK_CLASS);
 }
@@ -247,14 +248,6 @@ static void merge_samples(const Merge *m, int block)
     }
 }
 
-static int is_good_macroblock(const AVDVProfile *profile, const uint8_t *frame, int sequence, int number)
-{
-    const uint8_t *block = frame + dif_video_block_offset(sequence, number);
-
-    return !(block[DIF_ID_SIZE] >> 4) &&
-           dif_id_is(block, (DIFBlockID){ DIF_SCT_VIDEO, number }, sequence % profile->difseg_size);
-}
-
 static int rank_macroblock(const Merge *m, const uint8_t *version, int at)
 {
     return dv_block_is_in_place(version, at, m->profile) * (1 + !(version[at + DIF_ID_SIZE] >> 4));
@@ -268,6 +261,17 @@ static int rank_segment(const Merge *m, const uint8_t *version, int at)
     return 1;
 }
 
+static int is_disputed(const Merge *m, int at)
+{
+    int lead = 0;
+
+    for (int i = 0; i < m->nb_versions; i++)
+        if (rank_macroblock(m, m->versions[i], at) == 2)
+            lead +=
+                memcmp(m->versions[i] + at + DIF_ID_SIZE, m->frame + at + DIF_ID_SIZE, BLOCK_DATA_SIZE) != 0 ? -1 : 1;
+    return lead <= 0;
+}
+
 /** A segment's macro blocks share their bits, so it is taken whole where a version has it so. */
 static void merge_segment(const Merge *m, DVRepairs *repairs, int at)
 {
@@ -276,33 +280,45 @@ static void merge_segment(const Merge *m, DVRepairs *repairs, int at)
     for (int block = at; rank != INT_MAX && block < at + SEGMENT_SIZE; block += DIF_BLOCK_SIZE) {
         if (!rank)
             take_best(m, block, DIF_BLOCK_SIZE, rank_macroblock);
-        repairs->macroblocks += is_repaired(m, block + DIF_ID_SIZE, DIF_BLOCK_SIZE - DIF_ID_SIZE) &&
-                                rank_macroblock(m, m->frame, block) == 2;
+        if (rank_macroblock(m, m->frame, block) < 2)
+            continue;
+        repairs->macroblocks += is_repaired(m, block + DIF_ID_SIZE, BLOCK_DATA_SIZE);
+        repairs->disputed_macroblocks += is_disputed(m, block);
     }
 }
 
-static int count_bad_macroblocks(const AVDVProfile *profile, const uint8_t *frame)
+int ff_dv_count_bad_macroblocks(const AVDVProfile *profile, const uint8_t *frame)
 {
     int count = 0;
 
     for (int s = 0; s < dif_sequences(profile); s++)
         for (int number = 0; number < DIF_VIDEO_BLOCKS; number++)
-            count += !is_good_macroblock(profile, frame, s, number);
+            count += !dv_macroblock_is_good(profile, frame, s, number);
     return count;
+}
+
+/** DV50 with one pair of channels need have none in its second half. */
+static int count_lost_audio_packs(const AVDVProfile *profile, const uint8_t *frame, int channel)
+{
+    int lost = 0;
+
+    for (int s = channel * profile->difseg_size; s < (channel + 1) * profile->difseg_size; s++)
+        for (int pack = DIF_SOURCE; pack <= DIF_CONTROL; pack++)
+            lost += frame[dif_aaux_pack_offset(s, dif_aaux_pack_number(s, pack))] != DV_AUDIO_SOURCE + pack;
+    return channel && lost == 2 * profile->difseg_size ? 0 : lost;
 }
 
 DVDamage ff_dv_count_damage(const DIFInfo *info, const uint8_t *frame)
 {
-    DVDamage damage = { count_bad_macroblocks(info->profile, frame), ff_dif_count_audio_errors(info, frame), 0 };
+    DVDamage damage = { ff_dv_count_bad_macroblocks(info->profile, frame), ff_dif_count_audio_errors(info, frame), 0 };
 
     for (int s = 0; s < dif_sequences(info->profile); s++) {
         damage.packs += info->timecode_origin && frame[dif_subcode_pack_offset(s, 3)] != DV_TIMECODE;
-        for (int pack = DIF_SOURCE; pack <= DIF_CONTROL; pack++) {
+        for (int pack = DIF_SOURCE; pack <= DIF_CONTROL; pack++)
             damage.packs += frame[dif_vaux_pack_offset(s, dif_vaux_pack_number(s, pack))] != DV_VIDEO_SOURCE + pack;
-            damage.packs += info->audio_origin &&
-                            frame[dif_aaux_pack_offset(s, dif_aaux_pack_number(s, pack))] != DV_AUDIO_SOURCE + pack;
-        }
     }
+    for (int channel = 0; info->audio_origin && channel < info->profile->n_difchan; channel++)
+        damage.packs += count_lost_audio_packs(info->profile, frame, channel);
     return damage;
 }
 
@@ -312,7 +328,7 @@ static void sort_versions(Merge *m, const uint8_t *const *versions, int nb_versi
 
     for (m->nb_versions = 0; m->nb_versions < nb_versions; m->nb_versions++) {
         const uint8_t *version = versions[m->nb_versions];
-        int own = count_bad_macroblocks(m->profile, version), place = m->nb_versions;
+        int own = ff_dv_count_bad_macroblocks(m->profile, version), place = m->nb_versions;
 
         for (; place && bad[place - 1] > own; place--) {
             bad[place]         = bad[place - 1];

@@ -22,8 +22,11 @@ typedef struct DVDamage {
 /** The parts that differ from those of the first version. */
 typedef struct DVRepairs {
     int macroblocks, audio_blocks;
-    int packs; ///< and headers and subcode IDs
+    int packs;                ///< and headers and subcode IDs
+    int disputed_macroblocks; ///< differ with no mark of damage and no majority, so the choice may be wrong
 } DVRepairs;
+
+int ff_dv_count_bad_macroblocks(const AVDVProfile *profile, const uint8_t *frame);
 
 /** @param info describes the merged frame, and so tells what a version lacks */
 DVDamage ff_dv_count_damage(const DIFInfo *info, const uint8_t *frame);

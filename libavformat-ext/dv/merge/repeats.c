@@ -56,7 +56,8 @@ static int is_one_passage(const DVKeyList *list, int first, int second, int end)
 {
     uint32_t before = timecode(list, next_numbered(list, first, -1)),
              after  = timecode(list, next_numbered(list, end - 1, 1));
-    int same = 0, different = 0;
+    uint32_t low = timecode(list, second), high = timecode(list, next_numbered(list, second, -1));
+    int shared = 0, same = 0, different = 0;
 
     for (int a = first, b = second; a < second && b < end;) {
         uint32_t of_a = timecode(list, a), of_b = timecode(list, b);
@@ -64,6 +65,7 @@ static int is_one_passage(const DVKeyList *list, int first, int second, int end)
         if (of_a == of_b) {
             int likeness = ff_dv_likeness(&list->keys[a], &list->keys[b]);
 
+            shared++;
             same += likeness >= DV_SAME_FRAME;
             different += likeness < 0;
         }
@@ -72,8 +74,13 @@ static int is_one_passage(const DVKeyList *list, int first, int second, int end)
         else
             b = next_numbered(list, b, 1);
     }
-    return same > different || (!different && before < timecode(list, second) && after != DV_UNKNOWN &&
-                                after > timecode(list, next_numbered(list, second, -1)) && after - before <= MAX_LOSS);
+    if (same || different)
+        return same > different;
+    /* The time code must run on around both. At an end of the list one side will do, if they share none. */
+    if ((before == DV_UNKNOWN) + (after == DV_UNKNOWN) > !shared || (before != DV_UNKNOWN && before >= low) ||
+        after <= high)
+        return 0;
+    return (after == DV_UNKNOWN ? high : after) - (before == DV_UNKNOWN ? low : before) <= MAX_LOSS;
 }
 
 /** A frame without time code stays behind the one that it follows. */
@@ -137,7 +144,8 @@ static void link_neighbours(DVKeyList *list, int *links)
         if (value != DV_UNKNOWN && value == kept->counter[DV_TIMECODE_COUNT]) {
             int likeness = ff_dv_likeness(kept, key), kept_is_sure = kept->is_sure;
 
-            if (likeness >= DV_SAME_FRAME || (likeness >= 0 && (key->is_sure || timecode(list, i + 1) != value + 2))) {
+            if (likeness >= DV_SAME_FRAME || (likeness >= 0 && !ff_dv_pictures_differ(kept, key) &&
+                                              (key->is_sure || timecode(list, i + 1) != value + 2))) {
                 dv_link_frames(links, kept, key);
                 continue;
             }
@@ -147,6 +155,38 @@ static void link_neighbours(DVKeyList *list, int *links)
                 forget_timecode(key);
         }
         list->keys[count++] = *key;
+    }
+    list->count = count;
+}
+
+/** Whether the frames around some equal ones show that the picture or sound is not standing still. */
+static int is_amid_change(const DVFrameKey *key, const DVFrameKey *before, const DVFrameKey *after)
+{
+    int to_before = before ? ff_dv_likeness(key, before) : 0, to_after = after ? ff_dv_likeness(key, after) : 0;
+
+    return FFMIN(to_before, to_after) < 0 && FFMAX(to_before, to_after) < DV_SAME_CONTENT;
+}
+
+void ff_dv_fold_duplicates(DVKeyList *list, int *links)
+{
+    /* Without any time code, a picture that is held for some frames cannot be told from a repeat. */
+    int is_numbered = next_numbered(list, -1, 1) < list->count, count = 0;
+    DVFrameKey *keys = list->keys;
+
+    for (int first = 0, end; first < list->count; first = end) {
+        int is_repeat;
+
+        for (end = first + 1; end < list->count && keys[end].duplicate;)
+            end++;
+        is_repeat = end > first + 1 && (keys[first + 1].duplicate == DV_DAMAGED_DUPLICATE ||
+                                        (is_numbered && is_amid_change(&keys[first], count ? &keys[count - 1] : NULL,
+                                                                       end < list->count ? &keys[end] : NULL)));
+        for (int i = first; i < end; i++) {
+            if (is_repeat && i > first)
+                dv_link_frames(links, &keys[count - 1], &keys[i]);
+            else
+                keys[count++] = keys[i];
+        }
     }
     list->count = count;
 }
