@@ -44,6 +44,9 @@ class Commands(Case):
 
     def test_readme(self):
         self.make_metadata_files()
+        self.make_dv_files()
+        for name in "pass1.dv", "pass2.dv":
+            (self.dir / name).symlink_to("tape.dv")
         self.follow("README.md")
 
     def test_reading(self):
