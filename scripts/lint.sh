@@ -1,6 +1,6 @@
 #!/bin/sh
 # Usage: lint.sh [FILE]...
-# Runs the linters and the strict compile on our files, by default on all of them.
+# Runs the linters, the strict compile and the check of includes on our files, by default on all of them.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 cd "$root"
@@ -32,11 +32,16 @@ lint_file() {
     esac
 }
 
-if [ $# -eq 1 ] && [ -f "$1" ]; then
-    lint_file "$1"
-else
-    git ls-files --cached --others --exclude-standard -- "$@" |
-        grep -E '\.(c|h|py|sh)$|^configure$|^\.ci/run$' |
-        xargs -I {} -P "$(getconf _NPROCESSORS_ONLN)" scripts/lint.sh {}
-    echo "lint: clean"
+if [ "${1:-}" = --one ]; then
+    lint_file "$2"
+    exit
 fi
+
+files=$(git ls-files --cached --others --exclude-standard -- "$@")
+[ -n "$files" ] || { echo "lint: no file matches $*" >&2 && exit 1; }
+status=0
+echo "$files" | grep -E '\.(c|h|S|asm)$' | xargs scripts/includes.py || status=1
+echo "$files" | grep -E '\.(c|h|py|sh)$|^configure$|^\.ci/run$' |
+    xargs -I {} -P "$(getconf _NPROCESSORS_ONLN)" scripts/lint.sh --one {} || status=1
+[ $status -ne 0 ] || echo "lint: clean"
+exit $status
