@@ -159,7 +159,7 @@ static int prepare_data_output(OutputFile *of, AVFormatContext *oc, OutputStream
         return ret;
     /* Joined clips have the first one's XML, whose lens need not be the others'. */
     if (!strcmp(ost->ist->file->ctx->iformat->name, "concat") && is_table_muxer(oc))
-        ost->par_in->extradata_size = 0;
+        ACQ_OST_PARAMETERS(ost)->extradata_size = 0;
     return 0;
 }
 
@@ -176,7 +176,7 @@ static const InputStream *find_picture(const OutputFile *of, const OutputStream 
 static void describe_picture(const OutputFile *of, OutputStream *ost)
 {
     const InputStream *video = find_picture(of, ost);
-    AVCodecParameters *par   = ost->par_in;
+    AVCodecParameters *par   = ACQ_OST_PARAMETERS(ost);
 
     if (video) {
         par->width       = video->par->width;

@@ -13,7 +13,7 @@
 
 static int writes_exr(const OutputStream *ost)
 {
-    return ost->enc_ctx && ost->enc_ctx->codec_id == AV_CODEC_ID_EXR;
+    return ost->enc && ACQ_OST_ENCODER(ost)->codec_id == AV_CODEC_ID_EXR;
 }
 
 void acq_exr_start(void)
@@ -46,7 +46,7 @@ int acq_exr_tag_frame(const OutputStream *ost, AVFrame *frame, const AcqInputPic
         return 0;
     timecode = picture->timecode;
     if (((const Muxer *)ost->file)->acq_timecode_is_given)
-        timecode = ff_acq_frame_timecode_from_tag(given, ost->enc_ctx->framerate, ost->frames_encoded);
+        timecode = ff_acq_frame_timecode_from_tag(given, ACQ_OST_ENCODER(ost)->framerate, ACQ_OST_FRAMES_ENCODED(ost));
     if (!timecode.fps)
         return 0;
     snprintf(text, sizeof(text), "%02d:%02d:%02d%c%02d", timecode.label.hours, timecode.label.minutes,

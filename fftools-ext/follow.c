@@ -75,7 +75,7 @@ static void spare_timecode_tracks(Muxer *mux)
     int has_metadata = 0;
 
     for (int i = 0; i < mux->of.nb_streams; i++)
-        has_metadata |= ff_acq_codec_kinds(mux->of.streams[i]->par_in->codec_id);
+        has_metadata |= ff_acq_codec_kinds(ACQ_OST_PARAMETERS(mux->of.streams[i])->codec_id);
     for (int i = 0; i < mux->of.nb_streams && has_metadata; i++) {
         MuxStream *ms = ms_from_ost(mux->of.streams[i]);
 
@@ -91,7 +91,7 @@ static void drop_summaries(Muxer *mux)
         AVDictionary **tags = &mux->of.streams[i]->st->metadata;
         const AVDictionaryEntry *tag;
 
-        while (ff_acq_codec_kinds(mux->of.streams[i]->par_in->codec_id) &&
+        while (ff_acq_codec_kinds(ACQ_OST_PARAMETERS(mux->of.streams[i])->codec_id) &&
                (tag = av_dict_get(*tags, "acq.", NULL, AV_DICT_IGNORE_SUFFIX)))
             if (av_dict_set(tags, tag->key, NULL, 0) < 0)
                 break;
@@ -246,7 +246,7 @@ static void warn_of_unmapped(Muxer *mux, const InputStream *ist)
         const OutputStream *ost = mux->of.streams[i];
 
         if (!ff_acq_is_picture_stream(ost->st) || !find_supplier(ost, ist->file) ||
-            (ost->enc_ctx && ost->enc_ctx->codec_id == AV_CODEC_ID_EXR))
+            (ost->enc && ACQ_OST_ENCODER(ost)->codec_id == AV_CODEC_ID_EXR))
             continue;
         av_log(mux, AV_LOG_WARNING, "The camera metadata of input %d is not mapped: -map %d or -map %d:d keeps it%s.\n",
                ist->file->index, ist->file->index, ist->file->index,

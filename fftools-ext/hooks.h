@@ -10,6 +10,7 @@
 
 #include "fftools/ffmpeg.h"
 
+#include "libavcodec/ext/compat.h"
 #include "libavformat/ext/common/flags.h"
 
 struct Muxer;

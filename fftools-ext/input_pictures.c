@@ -154,7 +154,7 @@ static AcqFollow *needs_help(const OutputStream *ost)
 {
     AcqFollow *follow = ((Muxer *)ost->file)->acq_follow;
 
-    return follow && follow->video == ost && !(ost->enc_ctx->flags & AV_CODEC_FLAG_COPY_OPAQUE) ? follow : NULL;
+    return follow && follow->video == ost && !(ACQ_OST_ENCODER(ost)->flags & AV_CODEC_FLAG_COPY_OPAQUE) ? follow : NULL;
 }
 
 int acq_picture_to_encoder(OutputStream *ost, AVFrame *frame, const FrameData *fd)

@@ -125,7 +125,7 @@ static const struct {
 
 static void warn_of_opaque(Muxer *mux, const OutputStream *ost, const char *filters)
 {
-    const AVCodecParameters *par = ost->ist ? ost->ist->par : ost->par_in;
+    const AVCodecParameters *par = ost->ist ? ost->ist->par : ACQ_OST_PARAMETERS(ost);
     const char *part = NULL, *filter = NULL;
     char advice[80] = "";
 
@@ -154,9 +154,9 @@ static int check_exr(const AcqRequest *request, OutputStream *ost)
     int64_t enabled = 0, include = 0;
     AVBPrint filter;
 
-    if (!ost->enc_ctx || ost->enc_ctx->codec_id != AV_CODEC_ID_EXR ||
-        av_opt_get_int(ost->enc_ctx, "acq", AV_OPT_SEARCH_CHILDREN, &enabled) < 0 || !enabled ||
-        av_opt_get_int(ost->enc_ctx, "acq_include", AV_OPT_SEARCH_CHILDREN, &include) < 0 ||
+    if (!ost->enc || ACQ_OST_ENCODER(ost)->codec_id != AV_CODEC_ID_EXR ||
+        av_opt_get_int(ACQ_OST_ENCODER(ost), "acq", AV_OPT_SEARCH_CHILDREN, &enabled) < 0 || !enabled ||
+        av_opt_get_int(ACQ_OST_ENCODER(ost), "acq_include", AV_OPT_SEARCH_CHILDREN, &include) < 0 ||
         (!request->sets_values && !request->edits.removed && !(request->edits.strip & ~(withheld & ~include))))
         return 0;
     if (request->sets_values) {
@@ -237,7 +237,7 @@ static int clean_tee(Muxer *mux, AcqRequest *request)
     }
     for (int i = 0; i < mux->of.nb_streams && ret >= 0; i++)
         if (holds_metadata(mux->of.streams[i]))
-            ret = clean_extradata(request, mux->of.streams[i]->par_in);
+            ret = clean_extradata(request, ACQ_OST_PARAMETERS(mux->of.streams[i]));
     return ret;
 }
 

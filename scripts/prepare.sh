@@ -21,9 +21,12 @@ options_in() {
 # One option a line: the profile's first, so that the user's override them.
 {
     printf '%s\n' --enable-shared --enable-static
-    # libpostproc left FFmpeg after 7.1, and its option with it.
-    unknown=$([ -d "$build/upstream/libpostproc" ] || echo --disable-postproc)
-    [ "$(cat "$build/profile")" = full ] || options_in lean.txt | grep -Fvx -e "$unknown"
+    if [ "$(cat "$build/profile")" = lean ]; then
+        # libpostproc left FFmpeg after 7.1, and its option with it.
+        options_in lean.txt | grep -Fvx -e "$([ -d "$build/upstream/libpostproc" ] || echo --disable-postproc)"
+        extra=lean-$(series_of "$build/upstream").txt
+        [ ! -f "$root/scripts/$extra" ] || options_in "$extra"
+    fi
     [ ! -f "$build/gpl" ] || options_in gpl.txt
     ! grep -q -e '^--target-os=mingw' "$build/options" || options_in windows.txt
     [ "$(uname -s)" != Darwin ] || echo --install-name-dir=@rpath

@@ -1,4 +1,4 @@
-"""make check-abi: our libraries can stand in for stock FFmpeg 7.1's."""
+"""make check-abi: our libraries can stand in for those of the stock FFmpeg that they were built from."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from release.main_job import JOBS, build_step, generate_clip
 STOCK = Path(os.environ.get("STOCK") or BUILD / "stock")
 # The public interface hardly depends on the components, so a few are enough.
 STOCK_OPTIONS = """--enable-shared --disable-static --disable-stripping --optflags=-O1 --disable-autodetect
-    --disable-programs --disable-doc --disable-network --disable-everything
+    --disable-asm --disable-programs --disable-doc --disable-network --disable-everything
     --enable-decoder=dvvideo --enable-demuxer=mxf --enable-protocol=file""".split()
 
 

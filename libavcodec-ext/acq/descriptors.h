@@ -14,8 +14,7 @@
 
 /* Rows for codec_descriptors[], which is sorted by ID. */
 #define FF_ACQ_CODEC_DESCRIPTORS                                                              \
-    ACQ_DATA_CODEC(SMPTE_436M_ANC, "smpte_436m_anc", "SMPTE ST 436 ancillary data in MXF"),   \
-        ACQ_DATA_CODEC(RDD18, "rdd18", "SMPTE RDD 18 acquisition metadata"),                  \
+    ACQ_DATA_CODEC(RDD18, "rdd18", "SMPTE RDD 18 acquisition metadata"),                      \
         ACQ_DATA_CODEC(RTMD, "rtmd", "Sony real-time metadata (RDD 18 in MP4)"),              \
         ACQ_DATA_CODEC(ST315, "st315", "SMPTE ST 315 camera position"),                       \
         ACQ_DATA_CODEC(ST291, "st291", "SMPTE ST 291 ancillary data packets (10-bit words)"), \

@@ -48,17 +48,17 @@ void ff_acq_mov_write_track_type(AVIOContext *pb)
     avio_wb32(pb, 0);
 }
 
-void ff_acq_mov_link_tracks(MOVMuxContext *mov)
+int ff_acq_mov_write_reference(AVIOContext *pb, const MOVMuxContext *mov, const MOVTrack *track)
 {
-    const AVStream *video   = ff_acq_only_video(mov->fc);
+    const AVStream *video   = track->par->codec_id == AV_CODEC_ID_RTMD ? ff_acq_only_video(mov->fc) : NULL;
     const MOVTrack *picture = video ? video->priv_data : NULL;
 
-    for (int i = 0; i < mov->nb_streams && picture && picture->track_id; i++) {
-        if (mov->tracks[i].par->codec_id != AV_CODEC_ID_RTMD)
-            continue;
-        mov->tracks[i].tref_tag = MKTAG('c', 'd', 's', 'c');
-        mov->tracks[i].tref_id  = picture->track_id;
-    }
+    if (!picture || !picture->track_id)
+        return 0;
+    start_box(pb, "tref", 20);
+    start_box(pb, "cdsc", 12);
+    avio_wb32(pb, picture->track_id);
+    return 1;
 }
 
 /** The box holds a string, so NULs end it and fill the rest. */

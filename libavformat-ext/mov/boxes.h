@@ -13,14 +13,15 @@
 #define ACQ_MOV_TAG_RTMD MKTAG('r', 't', 'm', 'd')
 
 struct MOVMuxContext;
+struct MOVTrack;
 
 void ff_acq_mov_write_sample_entry(AVIOContext *pb);
 
 /** Write the box that ends the track. */
 void ff_acq_mov_write_track_type(AVIOContext *pb);
 
-/** Make each rtmd track refer to the video. Call once the tracks have their IDs. */
-void ff_acq_mov_link_tracks(struct MOVMuxContext *mov);
+/** Make an rtmd track refer to the video. @return whether it wrote the track's tref box */
+int ff_acq_mov_write_reference(AVIOContext *pb, const struct MOVMuxContext *mov, const struct MOVTrack *track);
 
 /** Write the top-level box with the clip's XML, if there is one. */
 void ff_acq_mov_write_xml(AVIOContext *pb, const struct MOVMuxContext *mov);

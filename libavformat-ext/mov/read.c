@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "libavcodec/ext/compat.h"
 #include "libavformat/demux.h"
 #include "libavformat/isom.h"
 #include "libavutil/avstring.h"
@@ -207,9 +208,9 @@ static int list_shown_pictures(const AVStream *video, int64_t *pts)
     for (int i = 0; i < sti->nb_index_entries; i++) {
         int64_t offset = 0;
 
-        if (sc->ctts_data && run < sc->ctts_count) {
-            offset = (int64_t)sc->dts_shift + sc->ctts_data[run].duration;
-            if (++in_run == sc->ctts_data[run].count) {
+        if (run < ACQ_MOV_RUN_COUNT(sc)) {
+            offset = (int64_t)sc->dts_shift + ACQ_MOV_RUN_OFFSET(sc, run);
+            if (++in_run == ACQ_MOV_RUN_LENGTH(sc, run)) {
                 run++;
                 in_run = 0;
             }
@@ -232,7 +233,7 @@ static int follow_edits(const AVStream *video, AVStream *st)
     int pictures, samples = 0;
     int64_t *pts;
 
-    if (sc->elst_count < 2 || !sc->ctts_data || !cffstream(video)->nb_index_entries)
+    if (sc->elst_count < 2 || !ACQ_MOV_RUN_COUNT(sc) || !cffstream(video)->nb_index_entries)
         return 0;
     if (!(pts = av_malloc_array(cffstream(video)->nb_index_entries, sizeof(*pts))))
         return AVERROR(ENOMEM);

@@ -7,7 +7,8 @@
 
 #include "acq/anc.h"
 #include "acq/rdd18.h"
-#include "libavcodec/packet_internal.h"
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
 #include "libavformat/avio_internal.h"
 
 #include "layout.h"

@@ -5,6 +5,9 @@
  * Seeking, so that the first pictures afterwards have their metadata.
  */
 
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
+
 #include "reader.h"
 
 /** @return how far from its own place a picture's metadata may be stored, in st's time base */

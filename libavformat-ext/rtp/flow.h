@@ -12,7 +12,8 @@
 #ifndef AVFORMAT_EXT_RTP_FLOW_H
 #define AVFORMAT_EXT_RTP_FLOW_H
 
-#include "libavcodec/packet_internal.h"
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
 #include "libavformat/avformat.h"
 
 #include "survey.h"

@@ -94,7 +94,7 @@ static int anc_parse_packet(AVFormatContext *s, PayloadContext *c, av_unused AVS
     }
     avpriv_packet_list_get(&c->frames, pkt);
     /* Beside other streams, FFmpeg's timing applies, which lines them up by their sender reports. */
-    if (s->nb_streams > 1 && c->rtp && c->rtp->last_rtcp_ntp_time != (uint64_t)AV_NOPTS_VALUE) {
+    if (s->nb_streams > 1 && c->rtp && ACQ_RTP_REPORT_TIME(c->rtp) != (uint64_t)AV_NOPTS_VALUE) {
         *timestamp = c->flow.origin + (uint32_t)pkt->pts;
         pkt->pts = pkt->dts = AV_NOPTS_VALUE;
     }

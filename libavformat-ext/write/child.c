@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "libavformat/internal.h"
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
 #include "libavformat/mux.h"
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
@@ -180,9 +181,9 @@ void ff_acq_child_uninit(AcqChild *child)
 
     if (!s)
         return;
-    if (ffformatcontext(s)->initialized && ffofmt(s->oformat)->deinit)
+    if (ACQ_MUXER_STATE(s)->initialized && ffofmt(s->oformat)->deinit)
         ffofmt(s->oformat)->deinit(s);
-    ffformatcontext(s)->initialized = 0;
+    ACQ_MUXER_STATE(s)->initialized = 0;
 
     /* The trailer has freed the private data, or else the parent will. */
     child->parent->priv_data = s->priv_data;

@@ -9,7 +9,8 @@
 #ifndef AVFORMAT_EXT_WRITE_DATA_STREAM_H
 #define AVFORMAT_EXT_WRITE_DATA_STREAM_H
 
-#include "libavcodec/packet_internal.h"
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
 
 #include "../common/flags.h"
 #include "../common/payload.h"

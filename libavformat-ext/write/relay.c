@@ -140,7 +140,7 @@ static int interleave(AVFormatContext *s, AVPacket *pkt, int flush, int has_pack
 
 static int start(AcqMux *mux)
 {
-    ffformatcontext(mux->child.s)->interleave_packet = interleave;
+    ACQ_MUXER_STATE(mux->child.s)->interleave_packet = interleave;
     return 0;
 }
 

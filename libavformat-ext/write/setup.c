@@ -7,7 +7,8 @@
 
 #include "config_components.h"
 
-#include "libavformat/internal.h"
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
 #include "libavformat/mux.h"
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
@@ -94,7 +95,7 @@ int ff_acq_mux_is_needed(AVFormatContext *s, AVDictionary **options)
 {
     if (ffformatcontext(s)->acq_mux)
         return ff_acq_mux_intercepts(s);
-    if (ffformatcontext(s)->initialized)
+    if (ACQ_MUXER_STATE(s)->initialized)
         return 0;
     for (unsigned i = 0; i < s->nb_streams; i++)
         if (our_codec(s->streams[i]))

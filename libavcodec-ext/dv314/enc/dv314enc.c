@@ -16,6 +16,7 @@
 #include "libavcodec/internal.h"
 #include "libavcodec/pthread_internal.h"
 
+#include "../../compat.h"
 #include "../../dif/captions.h"
 #include "../../dif/write.h"
 #include "../workers.h"
@@ -309,12 +310,12 @@ const FFCodec ff_dv314_encoder = {
     .p.id           = AV_CODEC_ID_DVVIDEO,
     .p.capabilities = AV_CODEC_CAP_DR1 | AV_CODEC_CAP_FRAME_THREADS | AV_CODEC_CAP_SLICE_THREADS |
                       AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE,
-    .p.pix_fmts     = pixel_formats,
     .p.priv_class   = &dv314_encoder_class,
     .color_ranges   = AVCOL_RANGE_MPEG,
     .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_OWN_THREADS,
     .priv_data_size = sizeof(DV314EncContext),
     .init           = dv314_encode_init,
     .close          = dv314_encode_close,
+    CODEC_PIXFMTS_ARRAY(pixel_formats),
     FF_CODEC_ENCODE_CB(dv314_encode_frame),
 };

@@ -3,7 +3,8 @@
 #include <string.h>
 
 #include "libavcodec/ext/dif/tags.h"
-#include "libavformat/internal.h"
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
 #include "libavformat/mux.h"
 #include "libavutil/intreadwrite.h"
 #include "libavutil/mem.h"
