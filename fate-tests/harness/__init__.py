@@ -48,6 +48,15 @@ def has_sanitizer():
     return "-fsanitize" in (BUILD / "toolchain.mk").read_text()
 
 
+def is_gpl():
+    return (BUILD / "gpl").exists()
+
+
+def series(build=BUILD):
+    """The series of FFmpeg that a build is made of, such as (7, 1)."""
+    return tuple(int(number) for number in (build / "upstream/RELEASE").read_text().split(".")[:2])
+
+
 def is_windows():
     """Whether the programs are for Windows, where their printed lines end in CR LF."""
     toolchain = BUILD / "toolchain.mk"

@@ -3,7 +3,7 @@
 import json
 import re
 
-from harness import manual, peer
+from harness import is_gpl, manual, peer
 from tables.logs import GyroLog, parse_ale
 from tables.table_case import TableCase, column, parse_csv
 
@@ -73,6 +73,19 @@ class Recipes(TableCase):
         for name, values in expected.items():
             with self.subTest(name):
                 self.assertEqual(self.values(name), values)
+
+    def test_h264_proxy(self):
+        if not is_gpl():
+            self.skipTest("not a --gpl build")
+        self.make_clips()
+        self.follow("Make an H.264 proxy")
+        self.assertEqual(self.export("-i", "proxy.mp4"), self.export("-i", "clip.MP4"))
+        self.assertEqual(self.values("proxy.mp4"), ISO)
+        stock = self.execute(peer("ffprobe"), "-of", "json", "-show_streams", "proxy.mp4")
+        video = json.loads(stock.text)["streams"][0]
+        self.assertEqual([video[key] for key in ("codec_name", "height", "has_b_frames", "nb_frames")],
+                         ["h264", 540, 2, str(FRAMES)])
+        self.assertEqual(self.values("proxy.mp4", "timecode")[0], "10:00:00:00")
 
     def test_export_and_import(self):
         self.make_clips()
