@@ -71,15 +71,37 @@ static int same_levels(const DV314Batch *a, const DV314Batch *b)
            !memcmp(a->overrun_in_pass3, b->overrun_in_pass3, sizeof(a->overrun_in_pass3));
 }
 
+/* Leaves codes in all, half, a few or none of the lanes, anew for each area. */
+static void flatten_areas(uint8_t *segments, int count)
+{
+    static const uint8_t sizes[] = { 0, 0, 1, 7, 16, 16, 17, 32 };
+
+    for (int i = 0; i < DV314_MBS_PER_SEGMENT * DV314_AREAS_PER_MB; i++) {
+        int at   = i / DV314_AREAS_PER_MB * DV314_DIF_BLOCK_SIZE + dv314_area_offset(i % DV314_AREAS_PER_MB) + 1;
+        int kept = sizes[rnd() % FF_ARRAY_ELEMS(sizes)], first = rnd() % DV314_LANES;
+
+        for (int lane = 0; lane < count; lane++) {
+            uint8_t *header = segments + lane * DV314_SEGMENT_SIZE + at;
+
+            if ((lane + first) % DV314_LANES >= kept)
+                *header = (*header & 0xb0) | DV314_EOB_CODE;
+            else if (dv314_is_flat(*header))
+                *header |= 0x40;
+        }
+    }
+}
+
 /** Starts both batches on the same new segments. */
 static void start_round(DV314Batch batches[2], uint8_t *segments, int round)
 {
     enum DV314Format format = round % 3 ? DV314_525_411 : DV314_525_422;
-    int count               = 1 + round % DV314_LANES;
+    int count               = round % 5 == 4 ? DV314_LANES : 1 + round % DV314_LANES;
     uint32_t broken         = rnd() % 4 ? 0 : 1U << rnd() % count;
 
     for (int lane = 0; lane < count; lane++)
         fill_segment(segments + lane * DV314_SEGMENT_SIZE);
+    if (round % 5 >= 3)
+        flatten_areas(segments, count);
     for (int i = 0; round % 6 == 3 && i < count * DV314_MBS_PER_SEGMENT; i++)
         for (int area = 1; area <= 3; area += 2)
             AV_WB16(segments + i * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area), 0x8000 | DV314_EOB_CODE);
@@ -151,13 +173,26 @@ CHECKED(load_chains, (pieces, progress, queue, count, links), DV314Pieces *piece
         const DV314Queue *queue, int count, const DV314Link *links)
 CHECKED_RESULT(uint32_t, requeue, (pieces, progress, queue, drop), const DV314Pieces *pieces,
                const DV314Progress *progress, DV314Queue *queue, uint32_t drop)
+CHECKED(pack, (packed, packed_progress, pieces, progress, lanes, at), DV314Pieces *packed,
+        DV314Progress *packed_progress, const DV314Pieces *pieces, const DV314Progress *progress, uint32_t lanes,
+        int at)
+CHECKED_RESULT(uint64_t, unpack, (progress, packed, lanes, at), DV314Progress *progress, const DV314Progress *packed,
+               uint32_t lanes, int at)
 CHECKED(empty_backlog, (backlog, levels), DV314Backlog *backlog, int16_t *levels)
 
 static void check_lane_kernels(const DV314DecDSP *dsp)
 {
-    static const DV314LaneKernels checked = {
-        checked_load_areas, checked_parse,       checked_gather_spare, checked_join_spare,    checked_link_blocks,
-        checked_enqueue,    checked_load_chains, checked_requeue,      checked_empty_backlog,
+    DV314LaneKernels checked = {
+        .load_areas    = checked_load_areas,
+        .parse         = checked_parse,
+        .gather_spare  = checked_gather_spare,
+        .join_spare    = checked_join_spare,
+        .link_blocks   = checked_link_blocks,
+        .enqueue       = checked_enqueue,
+        .load_chains   = checked_load_chains,
+        .requeue       = checked_requeue,
+        .empty_backlog = checked_empty_backlog,
+        .unpack        = checked_unpack,
     };
     static uint8_t segments[DV314_LANES * DV314_SEGMENT_SIZE];
     static DV314Batch batches[2];
@@ -165,6 +200,7 @@ static void check_lane_kernels(const DV314DecDSP *dsp)
     real_kernels = dsp->lane_kernels;
     if (!real_kernels || !check_func(real_kernels->parse, "dv314_lane_kernels"))
         return;
+    checked.pack = real_kernels->pack ? checked_pack : NULL;
     for (int round = 0; round < ROUNDS; round++) {
         start_round(batches, segments, round);
         ff_dv314_read_levels_c(&batches[0]);

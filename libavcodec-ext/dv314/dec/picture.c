@@ -35,6 +35,19 @@ void ff_dv314_plan_jobs(DV314Picture *p, int nb_threads)
     p->nb_jobs = FFMIN((fewest + nb_threads - 1) / nb_threads * nb_threads, 2 * fewest);
 }
 
+/* The thread's next job is likely to be the one that follows. */
+static av_always_inline void prefetch_segments(const DV314Picture *p, int first, int end)
+{
+#ifdef __GNUC__
+    for (int i = first; i < end; i++) {
+        const uint8_t *segment = p->packet->data + dv314_segment_offset(p->segments[i]);
+
+        for (int at = 0; at < DV314_SEGMENT_SIZE; at += 64)
+            __builtin_prefetch(segment + at, 0, 2);
+    }
+#endif
+}
+
 static void decode_batch(DV314Picture *p, DV314Batch *batch, int first, int end)
 {
     DV314SegmentDamage damage[DV314_LANES];
@@ -48,6 +61,7 @@ static void decode_batch(DV314Picture *p, DV314Batch *batch, int first, int end)
     ff_dv314_read_status(batch, damage, p->distrust_splices);
     p->dsp->read_levels(batch);
     ff_dv314_note_overruns(batch, damage);
+    prefetch_segments(p, end, FFMIN(end + batch->count, p->layout->segments));
     ff_dv314_reconstruct(batch, (const DV314Position(*)[DV314_MBS_PER_SEGMENT])p->positions + first, p->frame);
 
     for (int lane = 0; lane < batch->count; lane++)

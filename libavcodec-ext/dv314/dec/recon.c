@@ -40,6 +40,12 @@ void ff_dv314_sort_c(DV314Lists *lists, const uint8_t *const *segments, ptrdiff_
         lists->sizes[list] = (int)(ends[list] - lists->blocks[list]);
 }
 
+#ifdef __GNUC__
+typedef uint64_t TwoLines __attribute__((vector_size(16))); // which makes one store of them
+#else
+typedef uint64_t TwoLines[2];
+#endif
+
 static av_always_inline uint64_t flat_line(const DV314Block *block)
 {
     return block->value * UINT64_C(0x0101010101010101);
@@ -53,10 +59,10 @@ static void fill_flat(const DV314Block *block, const DV314Place *places, int cou
         uint64_t line    = flat_line(block);
 
         if (block + 1 < end && places[block[1].number].dst == place.dst + 8) {
-            uint64_t lines[2] = { line, flat_line(++block) };
+            TwoLines lines = { line, flat_line(++block) };
 
             for (int y = 0; y < 8; y++)
-                memcpy(place.dst + y * place.stride, lines, sizeof(lines));
+                memcpy(place.dst + y * place.stride, &lines, sizeof(lines));
         } else {
             for (int y = 0; y < 8; y++)
                 AV_WN64(place.dst + y * place.stride, line);

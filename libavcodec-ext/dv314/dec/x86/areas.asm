@@ -101,11 +101,12 @@ cglobal dv314_load_areas, 8, 12, 16, pieces, progress, segments, count, end, bit
 
     bzhi            codedd, codedd, countd
     jz .all_flat
+    mov             validd, codedd
     mov             firstd, firstd
     lea             levelsq, [levelsq + firstq * 2]
     mova            m1, [dc_only]
 .clear:
-    tzcnt           tempd, codedd
+    tzcnt           tempd, validd
     vpbroadcastw    m0, [piecesq + Pieces.scratch + tempq * 2]
     imul            tempd, 128 * AREAS_PER_MB
     pand            m0, m1
@@ -115,9 +116,9 @@ cglobal dv314_load_areas, 8, 12, 16, pieces, progress, segments, count, end, bit
     mova            [levelsq + tempq + %%at], m12
     %assign %%at %%at + mmsize
 %endrep
-    blsr            codedd, codedd
+    blsr            validd, validd
     jnz .clear
-    mov             eax, 1
+    mov             eax, codedd
     RET
 
 .all_flat:
@@ -223,4 +224,55 @@ GATHER_SPARE
 INIT_ZMM avx512icl
 LOAD_AREAS
 GATHER_SPARE
+
+%macro PACK_ROW 2 ; to, from
+    vmovdqu16       m1{k3}{z}, [%1]
+    vpermw          m1{k2}, m0, [%2]
+    mova            [%1], m1
+%endmacro
+
+cglobal dv314_pack, 6, 7, 2, packed, packed_progress, pieces, progress, lanes, at, mask
+    kmovd           k1, lanesd
+    mov             maskd, -1
+    shlx            maskd, maskd, atd
+    popcnt          lanesd, lanesd
+    mov             atd, -1
+    bzhi            atd, atd, lanesd
+    pdep            atd, atd, maskd
+    not             maskd
+    kmovd           k2, atd   ; the new lanes
+    kmovd           k3, maskd ; those before them
+    mova            m0, [lane_numbers]
+    vpcompressw     m0{k1}{z}, m0
+    vpexpandw       m0{k2}{z}, m0
+%assign i 0
+%rep 7
+    PACK_ROW        packedq + Pieces.words + ROW * i, piecesq + Pieces.words + ROW * i
+    %assign i i + 1
+%endrep
+    PACK_ROW        packedq + Pieces.levels, piecesq + Pieces.levels
+    PACK_ROW        packed_progressq + Progress.left, progressq + Progress.left
+    pxor            m0, m0
+    mova            [packed_progressq + Progress.pos], m0
+    RET
+
+cglobal dv314_unpack, 4, 4, 16, progress, packed, lanes, at
+    kmovd           k1, lanesd
+    mov             atd, atd
+    mova            m0, [progressq + Progress.left]
+    WITH            psubusw, m0, pw_eob_bits
+    vpbroadcastd    m1, [pw_eob_advance]
+    movu            m2, [packedq + Progress.left + atq * 2]
+    movu            m3, [packedq + Progress.pos + atq * 2]
+    vpexpandw       m0{k1}, m2
+    vpexpandw       m1{k1}, m3
+    mova            [progressq + Progress.left], m0
+    mova            [progressq + Progress.pos], m1
+    vpbroadcastd    m2, [pw_63]
+    vpcmpw          k1, m1, m2, 6 ; >
+    psubw           m1, m2
+    vpcmpw          k2{k1}, m1, m2, 2 ; <=
+    kunpckdq        k1, k2, k1
+    kmovq           rax, k1
+    RET
 %endif

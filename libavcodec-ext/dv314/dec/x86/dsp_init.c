@@ -43,11 +43,13 @@ static_assert(sizeof(DV314Pieces) == 21 * 64 && offsetof(DV314Queue, strings) ==
 
 DV314X86Tables ff_dv314dec_x86_tables;
 
+DV314Pack ff_dv314_pack_avx512icl;
+DV314Unpack ff_dv314_unpack_avx512icl;
 DV314Sort ff_dv314_sort_sse4, ff_dv314_sort_avx512icl;
 DV314Idct ff_dv314_idct_88_sse4, ff_dv314_idct_88_avx2, ff_dv314_idct_88_avx512icl;
 DV314Idct ff_dv314_idct_248_sse4, ff_dv314_idct_248_avx2, ff_dv314_idct_248_avx512icl;
 
-#define READ_LEVELS(isa)                                 \
+#define READ_LEVELS(isa, pack_kernel, unpack_kernel)     \
     DV314LoadAreas ff_dv314_load_areas_##isa;            \
     DV314Parse ff_dv314_parse_##isa;                     \
     DV314GatherSpare ff_dv314_gather_spare_##isa;        \
@@ -67,6 +69,8 @@ DV314Idct ff_dv314_idct_248_sse4, ff_dv314_idct_248_avx2, ff_dv314_idct_248_avx5
         .enqueue       = ff_dv314_enqueue_##isa,         \
         .load_chains   = ff_dv314_load_chains_##isa,     \
         .requeue       = ff_dv314_requeue_##isa,         \
+        .pack          = (pack_kernel),                  \
+        .unpack        = (unpack_kernel),                \
         .empty_backlog = ff_dv314_empty_backlog_##isa,   \
     };                                                   \
                                                          \
@@ -75,9 +79,9 @@ DV314Idct ff_dv314_idct_248_sse4, ff_dv314_idct_248_avx2, ff_dv314_idct_248_avx5
         ff_dv314_read_lanes(batch, &lane_kernels_##isa); \
     }
 
-READ_LEVELS(avx2)
+READ_LEVELS(avx2, NULL, NULL)
 #if HAVE_AVX512ICL_EXTERNAL
-READ_LEVELS(avx512icl)
+READ_LEVELS(avx512icl, ff_dv314_pack_avx512icl, ff_dv314_unpack_avx512icl)
 #endif
 
 static av_cold void xor_with_row_before(uint8_t *table, int size)

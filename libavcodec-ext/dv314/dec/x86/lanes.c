@@ -40,34 +40,94 @@ static av_always_inline int member_of(int group)
     return (group - 1) / DV314_AREAS_PER_MB;
 }
 
-/** @return the lanes whose block is unfinished */
-static av_always_inline uint32_t read_areas(DV314Batch *batch, int member, int area)
+static av_always_inline int area_bits(int area)
 {
-    DV314LaneReader *r      = &batch->reader;
-    DV314Progress *progress = &r->groups[group_of(member, area)];
-    int start = dv314_area_offset(area), end = dv314_area_offset(area + 1);
-    int bits       = 8 * (end - start) - DV314_BLOCK_HEADER_BITS;
-    uint64_t ended = UINT32_MAX;
-
-    if (r->kernels->load_areas(&r->pieces, progress, batch->segments, batch->count, member * DV314_DIF_BLOCK_SIZE + end,
-                               bits, batch->levels, dv314_levels_index(member, 0, area)))
-        ended = r->kernels->parse(&r->pieces, progress, &r->backlog, batch->count, batch->levels, bits);
-    r->kernels->gather_spare(&r->mbs[member], &r->mb_strings[member * DV314_LANES], &r->pieces, progress);
-    batch->overrun[member] |= ended >> 32;
-    batch->broken |= ended >> 32;
-    return ~ended & first_lanes(batch->count);
+    return 8 * (dv314_area_offset(area + 1) - dv314_area_offset(area)) - DV314_BLOCK_HEADER_BITS;
 }
 
-/** @return the segments that have unfinished blocks */
-static uint32_t pass1(DV314Batch *batch)
-{
-    uint32_t unfinished = 0;
+/** The state of pass 1 in one member. */
+typedef struct Member {
+    int number;
+    DV314Progress *progress; ///< by area, like the next three
+    DV314Pieces *pieces[DV314_AREAS_PER_MB];
+    uint32_t not_flat[DV314_AREAS_PER_MB];
+    uint8_t packed_at[DV314_AREAS_PER_MB];
+    int nb_packed;           ///< lanes
+    int open;                ///< the areas from this one on are done with
+    uint32_t ended, overrun; ///< in all areas, and in any
+} Member;
 
-    memset(batch->reader.mbs, 0, sizeof(batch->reader.mbs));
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-        for (int area = DV314_AREAS_PER_MB - 1; area >= 0; area--)
-            unfinished |= read_areas(batch, member, area);
-    return unfinished;
+/** Done with the last open area. @param result as the parser's */
+static av_always_inline void close_area(DV314LaneReader *r, Member *m, uint64_t result)
+{
+    int area = --m->open;
+
+    m->ended &= result;
+    m->overrun |= result >> 32;
+    r->kernels->gather_spare(&r->mbs[m->number], &r->mb_strings[m->number * DV314_LANES], m->pieces[area],
+                             &m->progress[area]);
+}
+
+/** Reads the open areas from `first` on, which are packed. */
+static void read_packed(DV314Batch *batch, Member *m, int first)
+{
+    DV314LaneReader *r = &batch->reader;
+
+    r->kernels->parse(&r->pieces, r->groups, &r->backlog, m->nb_packed, batch->levels, area_bits(first));
+    m->nb_packed = 0;
+    for (int area = m->open - 1; area >= first; area--)
+        close_area(r, m,
+                   m->not_flat[area]
+                       ? r->kernels->unpack(&m->progress[area], r->groups, m->not_flat[area], m->packed_at[area])
+                       : UINT32_MAX);
+}
+
+/* In flat pictures, the few blocks that have codes are packed, so that several areas share a call of the parser. */
+static av_always_inline void read_area(DV314Batch *batch, Member *m, int area)
+{
+    DV314LaneReader *r      = &batch->reader;
+    DV314Progress *progress = &m->progress[area];
+    /* Only while areas wait to be read do they need more than one place, and more of the cache. */
+    DV314Pieces *pieces = m->pieces[area] = m->nb_packed ? m->pieces[area + 1] + 1 : r->areas;
+    uint32_t not_flat                     = r->kernels->load_areas(pieces, progress, batch->segments, batch->count,
+                                                                   m->number * DV314_DIF_BLOCK_SIZE + dv314_area_offset(area + 1),
+                                                                   area_bits(area), batch->levels, dv314_levels_index(m->number, 0, area));
+    int count                             = av_popcount(not_flat);
+
+    if (m->nb_packed + count > DV314_LANES)
+        read_packed(batch, m, area + 1);
+    if (m->nb_packed || (r->kernels->pack && count && count <= DV314_LANES / 2)) {
+        if (count)
+            r->kernels->pack(&r->pieces, r->groups, pieces, progress, not_flat, m->nb_packed);
+        m->not_flat[area]  = not_flat;
+        m->packed_at[area] = m->nb_packed;
+        m->nb_packed += count;
+    } else if (count) {
+        close_area(r, m,
+                   r->kernels->parse(pieces, progress, &r->backlog, batch->count, batch->levels, area_bits(area)));
+    } else {
+        close_area(r, m, UINT32_MAX);
+    }
+}
+
+/** @return the lanes that have unfinished blocks */
+static av_always_inline uint32_t pass1(DV314Batch *batch, int member)
+{
+    Member m = {
+        .number   = member,
+        .progress = &batch->reader.groups[group_of(member, 0)],
+        .open     = DV314_AREAS_PER_MB,
+        .ended    = UINT32_MAX,
+    };
+
+    memset(&batch->reader.mbs[member], 0, sizeof(DV314Chains));
+    for (int area = DV314_AREAS_PER_MB - 1; area >= 0; area--)
+        read_area(batch, &m, area);
+    if (m.nb_packed)
+        read_packed(batch, &m, 0);
+    batch->overrun[member] |= m.overrun;
+    batch->broken |= m.overrun;
+    return ~m.ended & first_lanes(batch->count);
 }
 
 /** Keeps what pass 3 needs of the chains in the given lanes, which pass 2 has finished with. */
@@ -164,8 +224,10 @@ void ff_dv314_read_lanes(DV314Batch *batch, const DV314LaneKernels *kernels)
         batch->segments[lane] = batch->segments[0];
     /* What a damaged chain has written is undone by starting again without it, which happens at most once. */
     do {
-        uint32_t unfinished = pass1(batch);
+        uint32_t unfinished = 0;
 
+        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
+            unfinished |= pass1(batch, member);
         damaged = 0;
         if (unfinished) {
             damaged = pass2(batch, unfinished);

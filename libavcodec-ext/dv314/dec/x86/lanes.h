@@ -93,7 +93,7 @@ typedef struct DV314Backlog {
  * @param end   of the area in a segment
  * @param bits  that it has after the header
  * @param first index of the first lane's levels
- * @return 0 if all are flat, which leaves the parser nothing to do
+ * @return a bit for each lane whose block is not flat. With none, `progress` is final.
  */
 typedef uint32_t DV314LoadAreas(DV314Pieces *pieces, DV314Progress *progress, const uint8_t *const *segments, int count,
                                 int end, int bits, int16_t *levels, int first);
@@ -107,6 +107,13 @@ typedef uint32_t DV314LoadAreas(DV314Pieces *pieces, DV314Progress *progress, co
  */
 typedef uint64_t DV314Parse(DV314Pieces *pieces, DV314Progress *progress, DV314Backlog *backlog, int count,
                             int16_t *levels, int bits);
+
+/** Copies the pieces of one or more lanes to those from `at` on. No piece is left after them. */
+typedef void DV314Pack(DV314Pieces *packed, DV314Progress *packed_progress, const DV314Pieces *pieces,
+                       const DV314Progress *progress, uint32_t lanes, int at);
+
+/** Brings back how far they were read. The blocks of the other lanes are flat. @return as DV314Parse */
+typedef uint64_t DV314Unpack(DV314Progress *progress, const DV314Progress *packed_progress, uint32_t lanes, int at);
 
 /** Puts the spare bits of the areas whose block has ended in front of their macro blocks' strings. */
 typedef void DV314GatherSpare(DV314Chains *mbs, uint8_t (*strings)[DV314_MB_STRING], const DV314Pieces *pieces,
@@ -149,13 +156,16 @@ typedef struct DV314LaneKernels {
     DV314LoadChains *load_chains;
     DV314Requeue *requeue;
     DV314EmptyBacklog *empty_backlog;
+    DV314Pack *pack; ///< NULL without AVX-512
+    DV314Unpack *unpack;
 } DV314LaneKernels;
 
 typedef struct DV314LaneReader {
-    DV314Pieces pieces;
+    DV314Pieces areas[DV314_AREAS_PER_MB];
+    DV314Pieces pieces; ///< of chains, or of packed areas
     DV314Backlog backlog;
     DV314Queue queue;
-    DV314Progress groups[1 + DV314_GROUPS]; ///< group 0 serves the chains in hand
+    DV314Progress groups[1 + DV314_GROUPS]; ///< group 0 goes with `pieces`
     DV314Link links[32 * DV314_LANES];      ///< by block
     DV314Chains mbs[DV314_MBS_PER_SEGMENT], segments;
 
