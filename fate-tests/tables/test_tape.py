@@ -41,6 +41,7 @@ class Tape(TableCase):
         rows = self.export_json("-f", "dv_merge", "-i", self.tape() + "|whole.dv")
         self.assertEqual([(row["dv_captures"], row["dv_repaired_macroblocks"] > 0, row["dv_error_macroblocks"])
                           for row in rows], [("1 2", n == 2, 0) for n in range(6)])
+        self.assertEqual({row["dv_disputed_macroblocks"] for row in rows}, {0})
 
     def test_nothing_is_decoded(self):
         self.assertRegex(self.ffmpeg("-v", "info", "-i", self.tape(), "tape.csv").log, r"#0:0 -> #0:0 \(copy\)\n[^ ]")

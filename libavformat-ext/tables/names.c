@@ -23,6 +23,7 @@ static const char *const dv_names[] = {
     "dv_concealed_macroblocks", "dv_error_macroblocks", "dv_broken_segments", "dv_audio_errors",
     "dv_iris", "dv_gain_code", "dv_focus_mode", "dv_shutter_lines",
     "dv_captures", "dv_repaired_macroblocks", "dv_repaired_audio_blocks", "dv_repaired_packs",
+    "dv_disputed_macroblocks",
 };
 /* clang-format on */
 
