@@ -56,12 +56,20 @@ class Unchanged(f.DVCase):
     def test_a_cut_keeps_its_bytes_and_time_code_through_a_container(self):
         frames = t.recording(30, clock=47400)
         self.assert_same(self.copy(self.write(frames), "-ss", "0.667"), b"".join(frames[20:]))
-        # MXF ends where its sound does.
         for container, frames in (("mxf", t.recording(30)), ("avi", frames), ("mov", frames)):
             self.ffmpeg("-i", self.write(frames), "-ss", "0.33", "-c", "copy", "cut." + container)
             self.assert_same(self.copy("cut." + container, "-map_metadata", "0"), b"".join(frames[10:]))
         self.ffmpeg("-i", "in.dv", "-c", "copy", "-metadata", "creation_time=2020-01-01T00:00:00Z", "whole.mov")
         self.assert_same(self.copy("whole.mov", "-ss", "0.33", "-map_metadata", "0"), b"".join(frames[10:]))
+
+    def test_mxf_keeps_the_frames_that_outlast_slow_sound(self):
+        source = self.write(frames := t.recording(14, clock=47400))
+        log = self.ffmpeg("-i", source, "-t", "0.3", "-i", source, "-map", "0:v", "-map", "1:a", "-map", "1:a",
+                          "-c", "copy", "short.mxf").log
+        self.assertEqual(log.count("filled up with silence"), 2)
+        self.assert_same(self.copy("short.mxf", "-an"), b"".join(frames))
+        self.assertEqual(len(self.sound("short.mxf", 1)), 2 * round(14 * 1601.6))
+        self.assert_returns(t.recording(90, clock=47400), "mxf")
 
     def test_stocks_mov_lacks_the_silence_of_lost_frames(self):
         frames = t.edited(t.edited(t.recording(9), 3, t.blank, t.AAUX), 4, t.blank, t.AAUX)

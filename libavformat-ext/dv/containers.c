@@ -12,6 +12,7 @@
 
 #include "libavcodec/ext/dif/info.h"
 #include "libavcodec/ext/dif/tags.h"
+#include "libavcodec/packet_internal.h"
 #include "libavformat/internal.h"
 
 #include "hooks.h"
@@ -54,6 +55,50 @@ void ff_dv_set_avi_time_bases(AVFormatContext *s)
                 av_q2d(st->time_base) * av_q2d(rates[r]) < 0.9)
                 avpriv_set_pts_info(st, 64, rates[r].den, rates[r].num);
     }
+}
+
+static const AVPacket *last_queued(AVStream *st)
+{
+    return ffstream(st)->last_in_packet_buffer ? &ffstream(st)->last_in_packet_buffer->pkt : NULL;
+}
+
+/** As many samples as the rechunking filter would give this edit unit. */
+static int make_silence(AVPacket *pkt, const AVStream *st, int64_t unit, AVRational edit_unit)
+{
+    const AVCodecParameters *par = st->codecpar;
+    AVRational period            = { 1, par->sample_rate };
+    int samples = (int)(av_rescale_q(unit + 1, edit_unit, period) - av_rescale_q(unit, edit_unit, period));
+    int ret     = av_new_packet(pkt, samples * par->ch_layout.nb_channels * av_get_bits_per_sample(par->codec_id) / 8);
+
+    if (ret < 0)
+        return ret;
+    memset(pkt->data, 0, pkt->size);
+    pkt->stream_index = st->index;
+    pkt->duration     = av_rescale_q(samples, period, st->time_base);
+    pkt->flags        = AV_PKT_FLAG_KEY;
+    return 1;
+}
+
+int ff_dv_missing_sound(AVFormatContext *s, AVPacket *pkt)
+{
+    AVStream *video       = s->streams[0];
+    const AVPacket *frame = last_queued(video);
+
+    /* An encoder's frames have no place in an input, and end with the sound as other codecs' do. */
+    if (video->codecpar->codec_id != AV_CODEC_ID_DVVIDEO || !frame || frame->pos < 0)
+        return 0;
+    for (unsigned i = 1; i < s->nb_streams; i++) {
+        AVStream *st          = s->streams[i];
+        const AVPacket *sound = last_queued(st);
+        int64_t unit          = sound ? sound->dts + 1 : st->nb_frames;
+
+        if (st->codecpar->codec_type != AVMEDIA_TYPE_AUDIO || (sound && unit > frame->dts))
+            continue;
+        if (unit == frame->dts)
+            av_log(s, AV_LOG_WARNING, "Stream %u ends before the last DV frame, and is filled up with silence.\n", i);
+        return make_silence(pkt, st, unit, video->time_base);
+    }
+    return 0;
 }
 
 int ff_dv_describe_frame(FFDVDescription *description, const AVStream *st, const AVPacket *pkt)

@@ -42,4 +42,12 @@ typedef struct FFDVDescription {
 /** Decide by vote, since the first copy of a pack may be lost. @return whether the format is known */
 int ff_dv_describe_frame(FFDVDescription *description, const AVStream *st, const AVPacket *pkt);
 
+/**
+ * MXF ends where its sound does, and a tape's unlocked sound may end some frames before its picture. For the muxer's
+ * last flush, this makes one edit unit of silence for a stream that is short of the copied frames in the queue.
+ *
+ * @return 1 if pkt holds it, 0 if none is missing, or an error
+ */
+int ff_dv_missing_sound(AVFormatContext *s, AVPacket *pkt);
+
 #endif /* AVFORMAT_EXT_DV_HOOKS_H */
