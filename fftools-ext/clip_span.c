@@ -72,6 +72,13 @@ AcqClipSpan acq_clip_span(const OutputFile *of, const InputStream *ist, AVRation
     return span;
 }
 
+int64_t acq_clip_first_frame(const OutputFile *of, const InputStream *ist, AVRational rate)
+{
+    const double dropped = ceil(av_clipd(-find_origin(of, ist, rate) - 1e-3, 0, 1e15));
+
+    return FFMAX(acq_frames_cut(ist, rate), (int64_t)dropped);
+}
+
 int64_t acq_clip_late_start(const OutputFile *of, const InputStream *ist, AVRational rate)
 {
     const double asked_for = FFMAX(ist->file->input_ts_offset, 0) * av_q2d(rate) / AV_TIME_BASE;

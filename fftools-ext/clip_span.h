@@ -21,6 +21,9 @@ typedef struct AcqClipSpan {
 /** @param ist the file's video, or the data stream in whose steps times are rounded */
 AcqClipSpan acq_clip_span(const OutputFile *of, const InputStream *ist, AVRational rate);
 
+/** @return the number in its file of the first frame that the output has */
+int64_t acq_clip_first_frame(const OutputFile *of, const InputStream *ist, AVRational rate);
+
 /** @return the frames before the first picture that the container's start time, and no option, accounts for */
 int64_t acq_clip_late_start(const OutputFile *of, const InputStream *ist, AVRational rate);
 

@@ -28,6 +28,8 @@ void acq_exr_start(void)
         if (!acq_holds_metadata(ist) || ist->user_set_discard == AVDISCARD_ALL ||
             av_opt_get_int(ist->file->ctx, "acq", AV_OPT_SEARCH_CHILDREN, &enabled) < 0 || !enabled)
             continue;
+        if (ist->acq_bsf && acq_find_video(ist->file) && !acq_find_video(ist->file)->acq_bsf)
+            av_log(ist, AV_LOG_WARNING, "-bsf:d does not reach OpenEXR's attributes. Use -bsf:v before -i.\n");
         /* The time code comes with the bundle, and that with a stream which is read. */
         ist->st->discard = AVDISCARD_DEFAULT;
         ist->file->ctx->flags |= ACQ_FMT_FLAG_BUNDLE;

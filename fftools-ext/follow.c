@@ -126,6 +126,23 @@ static int add_follower(AcqFollow *follow, OutputStream *ost)
     return follower ? 0 : AVERROR(ENOMEM);
 }
 
+/** With no video or with several, metadata has no picture to follow, and is cut and written by its own times. */
+static int keep_own_times(Muxer *mux)
+{
+    int nb_videos = 0;
+
+    if (!av_match_name(mux->fc->oformat->name, LINKED_MUXERS))
+        return 0;
+    for (int i = 0; i < mux->of.nb_streams; i++)
+        nb_videos += ff_acq_is_picture_stream(mux->of.streams[i]->st);
+    if (!nb_videos)
+        return acq_cut_timecode_tags(mux);
+    av_log(mux, AV_LOG_WARNING,
+           "With several video streams, metadata follows none of them. It keeps its own times, which will not fit "
+           "pictures that are cut by a filter, retimed or reordered.\n");
+    return 0;
+}
+
 int acq_follow_init(Muxer *mux, const OptionsContext *o)
 {
     const AVStream *video = ff_acq_only_video(mux->fc);
@@ -143,7 +160,7 @@ int acq_follow_init(Muxer *mux, const OptionsContext *o)
     for (int i = 0; i < mux->of.nb_streams && video; i++)
         has_followers |= should_follow(mux, mux->of.streams[i], has_metadata);
     if (!has_followers)
-        return 0;
+        return has_metadata && !video ? keep_own_times(mux) : 0;
 
     if (!(follow = mux->acq_follow = av_mallocz(sizeof(*follow))))
         return AVERROR(ENOMEM);
@@ -152,7 +169,7 @@ int acq_follow_init(Muxer *mux, const OptionsContext *o)
     follow->bit               = UINT64_C(1) << mux->of.index % 64;
     follow->has_metadata      = has_metadata;
     follow->muxer_takes_links = av_match_name(mux->fc->oformat->name, LINKED_MUXERS);
-    follow->timecode_is_given = acq_timecode_is_given(o);
+    follow->timecode_is_given = mux->acq_timecode_is_given;
     follow->is_in_sequence    = 1;
     for (int i = 0; i < mux->of.nb_streams && ret >= 0; i++)
         if (should_follow(mux, mux->of.streams[i], has_metadata))

@@ -199,6 +199,9 @@ void acq_check_gyro(AcqFollow *follow, const AcqInputPicture *picture);
 /** @return whether the user has chosen an output's time code */
 int acq_timecode_is_given(const OptionsContext *o);
 
+/** For an output with metadata and no video: move its time code tags to where -ss has cut the metadata. */
+int acq_cut_timecode_tags(Muxer *mux);
+
 /** Set a link's time code for the next displayed picture. */
 void acq_link_timecode(AcqFollow *follow, const AcqPicture *picture, AcqLink *link);
 

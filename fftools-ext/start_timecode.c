@@ -12,6 +12,7 @@
 #include "libavutil/avstring.h"
 #include "libavutil/fifo.h"
 
+#include "clip_span.h"
 #include "follow.h"
 
 /* Sound may come this far ahead of the first picture. */
@@ -137,6 +138,22 @@ static AcqFrameTimecode foretell(const AcqFollow *follow)
             return ff_acq_frame_timecode(&tc, acq_frames_cut(ist, rate));
     }
     return (AcqFrameTimecode){ 0 };
+}
+
+int acq_cut_timecode_tags(Muxer *mux)
+{
+    for (int i = 0; i < mux->of.nb_streams && !mux->acq_timecode_is_given; i++) {
+        const InputStream *ist = mux->of.streams[i]->ist;
+        char text[AV_TIMECODE_STR_SIZE];
+        AVTimecode tc;
+
+        if (!ist || !acq_holds_metadata(ist) || !ff_acq_is_rate(ist->st->avg_frame_rate) ||
+            !acq_start_timecode(ist, ist->st->avg_frame_rate, &tc))
+            continue;
+        ff_acq_timecode_string(&tc, acq_clip_first_frame(&mux->of, ist, tc.rate), text);
+        return ff_acq_replace_timecode_tags(mux->fc, text);
+    }
+    return 0;
 }
 
 int acq_follow_before_header(Muxer *mux)

@@ -69,6 +69,10 @@ class Jobs(CodedCase):
         self.assertEqual(self.assert_own_values("out.mxf", "system"), [NO_CODE] * 4 + list(range(5)))
         self.assertEqual(log.count("without metadata"), 1)
 
+    def test_several_video_streams_get_a_warning(self):
+        log = self.ffmpeg("-i", self.coded_clip("mp4", range(3)), *V, "-map", "0:v", *COPY, "out.mov").log
+        self.assertEqual(log.count("several video streams"), 1)
+
     def test_a_limit_on_frames_for_every_stream(self):
         source = self.coded_clip("mp4", range(20))
         for limit in (("-frames", "10"), ("-frames:v", "10", "-frames:d", "10")):

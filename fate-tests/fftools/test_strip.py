@@ -96,6 +96,7 @@ class Strip(ClipCase):
                                         "out%d.exr"), [b"isoSpeed"])
         self.assertEqual(self.found(SECRETS, "-i", "in.MP4", "-bsf:v", STRIP, "-frames", "1", "out%d.exr"), [])
         self.ffmpeg("-i", "in.MP4", "-bsf:v", STRIP, "-acq_include", "gps", "out%d.exr", fails=True)
+        self.assertIn("-bsf:v", self.ffmpeg("-bsf:d", "acq_metadata=iso=5", "-i", "in.MP4", "out%d.exr").log)
         self.assertIn("before -i", self.ffmpeg("-i", "in.MP4", "-bsf:v", "acq_metadata=iso=5", "out%d.exr",
                                                fails=True).log)
 

@@ -119,6 +119,15 @@ class Timecode(CodedCase):
         self.ffmpeg("-i", "proxy.ts", "-i", original, "-map", "0:v", "-map", "1:d", "-ss", "0.2", *ENCODE, "out.mov")
         self.assert_counts("out.mov", expected)
 
+    def test_a_cut_of_the_metadata_alone(self):
+        source = self.coded_clip("mp4", range(12), "-timecode", "10:00:00:00")
+        for before, after in ((("-ss", "0.21"), ()), ((), ("-ss", "0.21"))):
+            for name in ("out.mov", "out.nut"):
+                self.ffmpeg(*before, "-i", source, *after, "-map", "0:d", "-c", "copy", name)
+                streams = self.probe("-show_streams", name)["streams"]
+                self.assertEqual({stream["tags"]["timecode"] for stream in streams}, {"10:00:00:06"})
+            self.assertEqual(timecode_of(self.samples("out.mov")[0]), "10:00:00:06")
+
     def test_without_metadata_a_cut_keeps_the_tag_as_in_stock(self):
         source = self.coded_clip("system", range(12), "-timecode", "10:00:00:00")
         self.ffmpeg("-ss", "0.2", "-i", source, "-dn", *ENCODE, "out.mxf")

@@ -10,6 +10,7 @@
 #include "libavformat/internal.h"
 #include "libavformat/movenc.h"
 #include "libavutil/fifo.h"
+#include "libavutil/intreadwrite.h"
 #include "libavutil/timecode.h"
 
 #include "boxes.h"
@@ -340,6 +341,21 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
     return ret < 0 ? ret : send_sample(mux, group, picture);
 }
 
+/** Without a video, a time code track is copied. Its only sample follows its tag, which a cut moves. */
+static int edit_kept(av_unused AcqMux *mux, const AVStream *st, AVPacket *pkt)
+{
+    const char *text = ff_acq_is_timecode_track(st) ? ff_acq_tag(st->metadata, "timecode") : NULL;
+    AVTimecode tc;
+    int ret;
+
+    if (!text || pkt->size != 4 || pkt->pts > 0 || !ff_acq_is_rate(st->avg_frame_rate) ||
+        ff_acq_timecode_parse(&tc, st->avg_frame_rate, text) < 0)
+        return 0;
+    if ((ret = av_packet_make_writable(pkt)) >= 0)
+        AV_WB32(pkt->data, tc.start);
+    return ret;
+}
+
 static int finish(AcqMux *mux)
 {
     const MovTarget *mov = mux->priv;
@@ -355,5 +371,6 @@ const AcqTarget ff_acq_target_mov = {
     .map_streams = map_streams,
     .start       = start,
     .write_frame = write_frame,
+    .edit_kept   = edit_kept,
     .finish      = finish,
 };

@@ -220,6 +220,7 @@ static int write_picture(AcqMux *mux, AVPacket *pkt)
 int ff_acq_mux_dispatch(AcqMux *mux, AVPacket *pkt)
 {
     AcqMapping *mapping;
+    int ret;
 
     if (pkt->stream_index < 0 || pkt->stream_index >= mux->nb_mappings) {
         av_log(mux->s, AV_LOG_ERROR, "The output has no stream %d.\n", pkt->stream_index);
@@ -234,7 +235,11 @@ int ff_acq_mux_dispatch(AcqMux *mux, AVPacket *pkt)
     if (mapping->codec_id && !pkt->size && ff_acq_link_get(pkt))
         return 0;
     av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_LINK);
-    return mapping->kept ? ff_acq_mux_send(mux, mapping->kept, pkt) : 0;
+    if (!mapping->kept)
+        return 0;
+    if (mux->target->edit_kept && (ret = mux->target->edit_kept(mux, mapping->st, pkt)) < 0)
+        return ret;
+    return ff_acq_mux_send(mux, mapping->kept, pkt);
 }
 
 int ff_acq_mux_flush(AcqMux *mux, int is_end)

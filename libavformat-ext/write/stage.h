@@ -92,6 +92,8 @@ typedef struct AcqTarget {
     int (*write_frame)(AcqMux *mux, AcqGroup *group, const AcqPicture *picture);
     /** Write a packet of a direct group. */
     int (*write_direct)(AcqMux *mux, AcqGroup *group, AVPacket *pkt);
+    /** Optional: change a packet of a stream that is kept, other than the video. */
+    int (*edit_kept)(AcqMux *mux, const AVStream *st, AVPacket *pkt);
     /** Optional: write what write_frame() has held back. */
     int (*flush)(AcqMux *mux);
     /** Optional: all frames have been written, and the trailer is next. */
