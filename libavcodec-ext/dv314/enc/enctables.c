@@ -149,6 +149,28 @@ static av_cold void init_lengths(DV314EncTables *t)
     memcpy(t->lower_saves, lower_saves, sizeof(lower_saves));
 }
 
+/* The same by amplitude in place of group. */
+static av_cold void init_rows(DV314EncTables *t)
+{
+    int used = 1;
+
+    for (int amp = 0; amp < (int)sizeof(t->amp_shortfall); amp++)
+        t->amp_shortfall[amp] = 16 - t->group_bits[t->amp_group[amp]];
+
+    t->row_bits[0]  = t->run_cost[15][1] / 8;
+    t->row_start[0] = used;
+    for (int run = 1; run < 15; run++) {
+        t->row_amps[run] = group_start[t->run_groups[run]];
+        if (t->run_start[run] == t->run_start[run - 1] && run > 1) {
+            t->row_start[run] = t->row_start[run - 1];
+            continue;
+        }
+        t->row_start[run] = used;
+        for (int amp = 1; amp <= t->row_amps[run]; amp++)
+            t->row_bits[++used] = t->run_cost[run][t->amp_group[amp]] / 8;
+    }
+}
+
 /* The code of a level, without its sign, or of a run of zeros; with every bit inverted. */
 static av_cold int inverted_code(const DV314EncTables *t, int amp, int run)
 {
@@ -209,9 +231,14 @@ static av_cold void init_weights(DV314EncTables *t)
             int position  = ff_dv314_scan_position[mode][i];
             double weight = ff_dv314_weight(mode, i % 8, i / 8);
 
-            set_by_mode(&t->weights[position].forward, mode, 65536 * weight);
-            set_by_mode(&t->weights[position].inverse, mode, 8192 / weight);
-            set_by_mode(&t->weights[position].energy, mode, 4096 / (weight * weight));
+            /* NEON's short multiplications are signed. */
+            t->mode_weights[position].forward[mode]     = FFMIN(lrint(65536 * weight), INT16_MAX);
+            t->mode_weights[position].inverse[mode]     = lrint(8192 / weight);
+            t->mode_weights[position].half_energy[mode] = lrint(2048 / (weight * weight));
+
+            set_by_mode(&t->weights[position].forward, mode, t->mode_weights[position].forward[mode]);
+            set_by_mode(&t->weights[position].inverse, mode, t->mode_weights[position].inverse[mode]);
+            set_by_mode(&t->weights[position].energy, mode, 2 * t->mode_weights[position].half_energy[mode]);
         }
     }
 }
@@ -254,6 +281,7 @@ static av_cold void init_tables(void)
     init_patterns(&ff_dv314enc_tables);
     init_codes(&ff_dv314enc_tables);
     init_lengths(&ff_dv314enc_tables);
+    init_rows(&ff_dv314enc_tables);
     init_short_codes(&ff_dv314enc_tables);
     init_weights(&ff_dv314enc_tables);
     init_basis(&ff_dv314enc_tables);

@@ -34,7 +34,7 @@ typedef struct DV314Basis {
     DV314ByMode mirror_x, mirror_y; ///< 1 or -1
 } DV314Basis;
 
-/** x86/common.asm and aarch64/offsets.h repeat the layout of the members up to basis. */
+/** x86/common.asm repeats the layout of the members up to basis, and aarch64/offsets.h up to row_bits. */
 typedef struct DV314EncTables {
     /* By area and pattern. */
     uint8_t step[4][16];
@@ -71,12 +71,21 @@ typedef struct DV314EncTables {
 
     /* By position in the scan. */
     struct {
-        DV314ByMode forward; ///< the weight, in 1/65536
+        DV314ByMode forward; ///< the weight, in 1/65536, below 32768
         DV314ByMode inverse; ///< its reciprocal, in 1/8192
-        DV314ByMode energy;  ///< the reciprocal's square, in 1/4096
+        DV314ByMode energy;  ///< the reciprocal's square, in 1/4096, even
     } weights[64];
 
     DV314Basis basis[64]; ///< by position in the scan
+
+    /* For NEON, whose lookups reach 64 bytes and give 0 beyond a table's end. */
+    struct {
+        uint16_t forward[2], inverse[2], half_energy[2], unused[2]; ///< by DCT mode
+    } mode_weights[64];
+    uint8_t amp_shortfall[32]; ///< by amplitude: 16 less the bits of its code after no zeros
+    uint8_t row_start[16];     ///< by run: where its row of row_bits starts
+    uint8_t row_amps[16];      ///< by run: the amplitude from which the row's value stays the same
+    uint8_t row_bits[64];      ///< what a run adds to a code; the first is for all runs from 15 on
 
     /* By token. */
     uint32_t code[DV314_NB_TOKENS];

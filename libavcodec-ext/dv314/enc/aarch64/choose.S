@@ -4,11 +4,6 @@
 
 #define TAG_BITS 13
 
-// The stack of choose_qno: by pattern, the cost in classes 0 to 2 and in class 3.
-#define LOW        0
-#define CLASS_3    (16 * NB_PATTERNS)
-#define STACK_SIZE (2 * 16 * NB_PATTERNS)
-
 .macro  load_mask       n, base, offset
         ldr             d\n, [\base, #\offset]
         sxtl            v\n\().4s, v\n\().4h
@@ -43,64 +38,124 @@
         cost            \n
 .endm
 
-// Classes 0 to 2 use patterns 2 to 10, and class 3 the first two and the last seven.
-.macro  cost_patterns   nb_modes
+// Leaves a pattern's cost in class 3 in v0, and that in classes 0 to 2 in low. 0 modes mean that it is not surveyed.
+.macro  cost_pattern    nb_modes, pattern, low
+.if \nb_modes == 0
+        dup             v0.4s,  w11
+    .ifnb \low
+        dup             \low\().4s, w11
+    .endif
+.else
+        pattern_cost    0,   \pattern, 0
+    .ifnb \low
+        orr             \low\().16b, v0.16b, v3.16b
+    .endif
+    .if \nb_modes == 2
+        pattern_cost    1,   \pattern, 1
+        umin            v0.4s,  v0.4s,  v1.4s
+        .ifnb \low
+        orr             v1.16b, v1.16b, v4.16b
+        umin            \low\().4s, \low\().4s, v1.4s
+        .endif
+    .endif
+.endif
+.endm
+
+.macro  least           dst, a, b
+        umin            \dst\().4s, \a\().4s, \b\().4s
+.endm
+
+.macro  add_least       sum, a, b, c, d
+        least           v1,  \a,  \b
+.ifnb \c
+        least           v1,  v1,  \c
+.endif
+.ifnb \d
+        least           v1,  v1,  \d
+.endif
+        add             \sum\().4s, \sum\().4s, v1.4s
+.endm
+
+// Costs a pattern from 3 on, and adds up the QNOs of which it is the coarsest.
+// The comments name the patterns whose least cost in classes 0 to 2 a register then holds.
+.macro  take_pattern    nb_modes, pattern
+.if \pattern == 3
+        cost_pattern    \nb_modes, 3, v9
+        least           v14, v8,  v9                    // 2, 3
+        add_least       v30, v14, v11
+.elseif \pattern == 4
+        cost_pattern    \nb_modes, 4, v10
+        least           v8,  v8,  v10                   // 2, 4
+        add_least       v29, v8,  v12
+.elseif \pattern == 5
+        cost_pattern    \nb_modes, 5, v11
+.elseif \pattern == 6
+        cost_pattern    \nb_modes, 6, v12
+        add_least       v28, v8,  v0
+        add_least       v27, v14, v11, v0
+.elseif \pattern == 7
+        cost_pattern    \nb_modes, 7, v13
+        least           v8,  v8,  v0                    // 2, 4, and 7 in class 3
+        add_least       v26, v8,  v11
+        add_least       v25, v8,  v12
+.elseif \pattern == 8
+        cost_pattern    \nb_modes, 8, v14
+        least           v15, v11, v12                   // 5, 6
+        add_least       v24, v9,  v15, v0
+        add_least       v23, v10, v11, v13, v0
+.elseif \pattern == 9
+        cost_pattern    \nb_modes, 9, v8
+        least           v9,  v12, v13                   // 6, 7
+        add_least       v22, v10, v9,  v0
+        add_least       v21, v15, v14, v0
+.elseif \pattern == 10
+        cost_pattern    \nb_modes, 10, v10
+        least           v15, v13, v14                   // 7, 8
+        add_least       v20, v11, v15, v0
+        add_least       v19, v9,  v8,  v0
+.elseif \pattern == 11
+        cost_pattern    \nb_modes, 11
+        add_least       v18, v12, v14, v8,  v0
+        add_least       v17, v15, v10, v0
+.else
+        cost_pattern    \nb_modes, 12
+        add_least       v16, v13, v8,  v10, v0
+.endif
+.endm
+
+// At the first pattern that has not been surveyed, whose bit is set in w5, go on at the label 1 and its number.
+.macro  take_if_surveyed nb_modes, pattern
+        tbnz            w5,  #\pattern, 1\pattern\()f
+        take_pattern    \nb_modes, \pattern
+.endm
+
+.macro  add_block       nb_modes
         load_mask       3,   x7,  SURVEY_NEEDS_CLASS_3
 .if \nb_modes == 2
         load_mask       4,   x7,  (SURVEY_NEEDS_CLASS_3 + SURVEY_SIZE)
 .endif
-.irp p, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12
-    .if \p > 2
-        cmp             w5,  #\p
-        b.eq            4f
-    .endif
-        pattern_cost    0,   \p,  0
-    .if \nb_modes == 2
-        pattern_cost    1,   \p,  1
-    .endif
-    .if \p < 2 || \p >= 6
-        .if \nb_modes == 2
-        umin            v2.4s,  v0.4s,  v1.4s
-        str             q2,  [sp, #CLASS_3 + 16 * \p]
-        .else
-        str             q0,  [sp, #CLASS_3 + 16 * \p]
-        .endif
-    .endif
-    .if \p >= 2 && \p <= 10
-        orr             v0.16b, v0.16b, v3.16b
-        .if \nb_modes == 2
-        orr             v1.16b, v1.16b, v4.16b
-        umin            v0.4s,  v0.4s,  v1.4s
-        .endif
-        str             q0,  [sp, #LOW + 16 * \p]
-    .endif
+        cost_pattern    \nb_modes, 0
+        mov             v11.16b, v0.16b
+        cost_pattern    \nb_modes, 1
+        mov             v12.16b, v0.16b
+        cost_pattern    \nb_modes, 2, v8
+        add_least       v31, v8,  v11
+.irp p, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12
+        take_if_surveyed \nb_modes, \p
 .endr
-.endm
-
-// The registers with the costs of a QNO's classes 0 to 2, and the pattern of its class 3.
-.macro  add_least       sum, a, b, c, pattern
-        ldr             q0,  [sp, #CLASS_3 + 16 * \pattern]
-        umin            v0.4s,  v0.4s,  \a\().4s
-.ifnc \a, \b
-        umin            v0.4s,  v0.4s,  \b\().4s
-.endif
-.ifnc \b, \c
-        umin            v0.4s,  v0.4s,  \c\().4s
-.endif
-        add             \sum\().4s, \sum\().4s, v0.4s
+        b               4f
 .endm
 
 // v16-v31 are the sums by QNO.
 function ff_dv314enc_choose_qno_neon, export=1
-        stp             d8,  d9,  [sp, #-32]!
+        stp             d8,  d9,  [sp, #-64]!
         stp             d10, d11, [sp, #16]
-        sub             sp,  sp,  #STACK_SIZE
-        mov             w6,  #1023
-        movk            w6,  #0x13000 >> (16 - TAG_BITS), lsl #16
-        dup             v0.4s,  w6                      // the cost of what has not been surveyed
-.irp i, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12
-        stp             q0,  q0,  [sp, #32 * \i]
-.endr
+        stp             d12, d13, [sp, #32]
+        stp             d14, d15, [sp, #48]
+        mov             w11, #1023                      // the cost of what has not been surveyed
+        movk            w11, #0x13000 >> (16 - TAG_BITS), lsl #16
+        mov             w6,  #1
+        lsl             w5,  w6,  w5
         load_cost_constants
         mov             x10, #2 * SURVEY_SIZE
         mov             x9,  #0                         // the lane
@@ -113,35 +168,15 @@ function ff_dv314enc_choose_qno_neon, export=1
         mov             w8,  w3
 2:
         load_exchange
-        cmp             w4,  #1
-        b.eq            3f
-        cost_patterns   2
-        b               4f
+        tbz             w4,  #0,  3f
+        add_block       1
 3:
-        cost_patterns   1
+        add_block       2
+.irp p, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12
+1\p:
+        take_pattern    0,   \p
+.endr
 4:
-        // Patterns 2 to 5 go to v2-v5, 6 to v1, and 7 to 10 to v8-v11.
-        ldp             q2,  q3,  [sp, #LOW + 16 * 2]
-        ldp             q4,  q5,  [sp, #LOW + 16 * 4]
-        ldp             q1,  q8,  [sp, #LOW + 16 * 6]
-        ldp             q9,  q10, [sp, #LOW + 16 * 8]
-        ldr             q11, [sp, #LOW + 16 * 10]
-        add_least       v16, v8,  v10, v11, 12
-        add_least       v17, v8,  v9,  v11, 11
-        add_least       v18, v1,  v9,  v10, 11
-        add_least       v19, v1,  v8,  v10, 10
-        add_least       v20, v5,  v8,  v9,  10
-        add_least       v21, v5,  v1,  v9,  9
-        add_least       v22, v4,  v1,  v8,  9
-        add_least       v23, v4,  v5,  v8,  8
-        add_least       v24, v3,  v5,  v1,  8
-        add_least       v25, v2,  v4,  v1,  7
-        add_least       v26, v2,  v4,  v5,  7
-        add_least       v27, v2,  v3,  v5,  6
-        add_least       v28, v2,  v2,  v4,  6
-        add_least       v29, v2,  v2,  v4,  1
-        add_least       v30, v2,  v2,  v3,  0
-        add_least       v31, v2,  v2,  v2,  0
         add             x6,  x6,  x10
         add             x7,  x7,  x10
         subs            w8,  w8,  #1
@@ -163,9 +198,10 @@ function ff_dv314enc_choose_qno_neon, export=1
         add             x9,  x9,  #4
         cmp             x9,  #LANES
         b.lo            1b
-        add             sp,  sp,  #STACK_SIZE
+        ldp             d14, d15, [sp, #48]
+        ldp             d12, d13, [sp, #32]
         ldp             d10, d11, [sp, #16]
-        ldp             d8,  d9,  [sp], #32
+        ldp             d8,  d9,  [sp], #64
         ret
 endfunc
 

@@ -53,6 +53,20 @@
         eor             \dst\().16b, \dst\().16b, \value\().16b
 .endm
 
+// The indices with which tbl takes each lane's value of one member out of a position's mode_weights.
+.macro  mode_indices    dst, member, is_248, tmp
+        movi            \tmp\().16b, #2
+        and             \dst\().16b, \is_248\().16b, \tmp\().16b
+        orr             \dst\().8h, #\member
+        orr             \dst\().8h, #\member + 1, lsl #8
+.endm
+
+// The address of mode_weights for position 1.
+.macro  find_mode_weights dst
+        mov             \dst, #TABLES_MODE_WEIGHTS + MODE_WEIGHTS_SIZE
+        add             \dst, \dst, x15
+.endm
+
 // The high halves of unsigned products.
 .macro  mul_high        dst, a, b, tmp
         umull           \tmp\().4s, \a\().4h, \b\().4h
@@ -93,19 +107,29 @@
         tbl             \dst\().16b, {v20.16b, v21.16b, v22.16b, v23.16b}, \dst\().16b
 .endm
 
-// Adds the length of the code at one position, if there is one, to two halves, and counts the runs on.
+// In place of load_lengths, fills v16-v23. run_bits then takes amplitudes for groups, and runs of any length.
+.macro  load_rows
+        ldr             q16, [x15, #TABLES_AMP_SHORTFALL]
+        ldr             q17, [x15, #TABLES_AMP_SHORTFALL + 16]
+        ldr             q18, [x15, #TABLES_ROW_AMPS]
+        ldr             q19, [x15, #TABLES_ROW_START]
+        ldr             q20, [x15, #TABLES_ROW_BITS]
+        ldr             q21, [x15, #TABLES_ROW_BITS + 16]
+        ldr             q22, [x15, #TABLES_ROW_BITS + 32]
+        ldr             q23, [x15, #TABLES_ROW_BITS + 48]
+.endm
+
+// Adds up the code at one position, if there is one, in two sums of bytes, and counts the runs on.
 // Leaves in v1 the lanes without a level. Uses v2 and v3.
-.macro  add_code_bits   low, high, runs, groups
-        run_bits        v2,  \runs, \groups, v3
-        cmeq            v1.16b, \groups\().16b, #0
-        tbl             v3.16b, {v24.16b}, \groups\().16b
+.macro  add_code_bits   shortfalls, run_sums, runs, amps
+        run_bits        v2,  \runs, \amps, v3
+        cmeq            v1.16b, \amps\().16b, #0
+        tbl             v3.16b, {v16.16b, v17.16b}, \amps\().16b
         sub             \runs\().16b, \runs\().16b, v1.16b
         bic             v2.16b, v2.16b, v1.16b
-        umin            \runs\().16b, \runs\().16b, v25.16b
-        add             v2.16b, v2.16b, v3.16b
+        add             \shortfalls\().16b, \shortfalls\().16b, v3.16b
         and             \runs\().16b, \runs\().16b, v1.16b
-        uaddw           \low\().8h,  \low\().8h,  v2.8b
-        uaddw2          \high\().8h, \high\().8h, v2.16b
+        add             \run_sums\().16b, \run_sums\().16b, v2.16b
 .endm
 
 // The coded DC of eight lanes, from their coefficients.

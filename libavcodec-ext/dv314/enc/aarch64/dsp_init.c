@@ -56,6 +56,14 @@ SAME(TABLES_CLASS_3, offsetof(DV314EncTables, class_3_pattern));
 SAME(TABLES_CLASS_FOR, offsetof(DV314EncTables, class_for));
 SAME(TABLES_WEIGHTS, offsetof(DV314EncTables, weights));
 SAME(TABLES_BASIS, offsetof(DV314EncTables, basis));
+SAME(TABLES_MODE_WEIGHTS + MODE_FORWARD, offsetof(DV314EncTables, mode_weights[0].forward));
+SAME(TABLES_MODE_WEIGHTS + MODE_INVERSE, offsetof(DV314EncTables, mode_weights[0].inverse));
+SAME(TABLES_MODE_WEIGHTS + MODE_HALF_ENERGY, offsetof(DV314EncTables, mode_weights[0].half_energy));
+SAME(MODE_WEIGHTS_SIZE, sizeof(ff_dv314enc_tables.mode_weights[0]));
+SAME(TABLES_AMP_SHORTFALL, offsetof(DV314EncTables, amp_shortfall));
+SAME(TABLES_ROW_START, offsetof(DV314EncTables, row_start));
+SAME(TABLES_ROW_AMPS, offsetof(DV314EncTables, row_amps));
+SAME(TABLES_ROW_BITS, offsetof(DV314EncTables, row_bits));
 
 KERNELS(DECLARE, neon)
 

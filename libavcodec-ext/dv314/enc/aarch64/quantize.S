@@ -2,58 +2,77 @@
 
 #include "common.S"
 
+// Sets the bias and the shift to whole steps, in two halves each.
+.macro  prepare_rounding patterns, bias0, bias1, shift0, shift1
+        by_pattern      0,   TABLES_STEP, \patterns
+        by_pattern      1,   TABLES_ROUNDING, \patterns
+        add             v1.16b, v1.16b, v1.16b
+        usubl           \bias0\().8h, v0.8b,  v7.8b
+        usubl2          \bias1\().8h, v0.16b, v7.16b
+        umlal           \bias0\().8h, v0.8b,  v1.8b
+        umlal2          \bias1\().8h, v0.16b, v1.16b
+        clz             v0.16b, v0.16b
+        usubl           \shift0\().8h, v0.8b,  v6.8b
+        usubl2          \shift1\().8h, v0.16b, v6.16b
+.endm
+
+.macro  round_16_lanes  dst, offset, bias0, bias1, shift0, shift1
+        ldp             q4,  q5,  [x1, #\offset]
+        uqadd           v4.8h,  v4.8h,  \bias0\().8h
+        uqadd           v5.8h,  v5.8h,  \bias1\().8h
+        ushl            v4.8h,  v4.8h,  \shift0\().8h
+        ushl            v5.8h,  v5.8h,  \shift1\().8h
+        uqxtn           \dst\().8b,  v4.8h
+        uqxtn2          \dst\().16b, v5.8h
+.endm
+
 function ff_dv314enc_quantize_neon, export=1
         find_tables
-        movi            v17.16b, #14
-        movi            v18.16b, #1
-        mov             w3,  #LANES
-0:
-        ldr             q16, [x2], #16
-        mov             x4,  x0
-        mov             x5,  x1
+        movi            v6.16b, #14
+        movi            v7.16b, #1
+        add             x0,  x0,  #LANES
         load_area_sizes
         for_areas
-        by_pattern      0,   TABLES_STEP, v16
-        by_pattern      1,   TABLES_ROUNDING, v16
-        add             v1.16b, v1.16b, v1.16b
-        usubl           v4.8h,  v0.8b,  v18.8b
-        usubl2          v5.8h,  v0.16b, v18.16b
-        umlal           v4.8h,  v0.8b,  v1.8b           // the bias
-        umlal2          v5.8h,  v0.16b, v1.16b
-        clz             v0.16b, v0.16b
-        usubl           v6.8h,  v0.8b,  v17.8b          // the shift to whole steps
-        usubl2          v7.8h,  v0.16b, v17.16b
+        ldp             q2,  q3,  [x2]
+        ldp             q4,  q5,  [x2, #32]
+        prepare_rounding v2, v16, v17, v18, v19
+        prepare_rounding v3, v20, v21, v22, v23
+        prepare_rounding v4, v24, v25, v26, v27
+        prepare_rounding v5, v28, v29, v30, v31
 2:
-        ldp             q0,  q1,  [x5, #ROW]!
-        uqadd           v0.8h,  v0.8h,  v4.8h
-        uqadd           v1.8h,  v1.8h,  v5.8h
-        ushl            v0.8h,  v0.8h,  v6.8h
-        ushl            v1.8h,  v1.8h,  v7.8h
-        uqxtn           v0.8b,  v0.8h
-        uqxtn2          v0.16b, v1.8h
-        str             q0,  [x4, #LANES]!
+        add             x1,  x1,  #ROW
+        round_16_lanes  v0,  0,   v16, v17, v18, v19
+        round_16_lanes  v1,  32,  v20, v21, v22, v23
+        round_16_lanes  v2,  64,  v24, v25, v26, v27
+        round_16_lanes  v3,  96,  v28, v29, v30, v31
+        st1             {v0.16b, v1.16b, v2.16b, v3.16b}, [x0], #LANES
         end_areas
-        add             x0,  x0,  #16
-        add             x1,  x1,  #32
-        subs            w3,  w3,  #16
-        b.gt            0b
         ret
 endfunc
 
 function ff_dv314enc_count_bits_neon, export=1
         find_tables
-        load_lengths
+        load_rows
+        mov             w2,  #63 * 16 + EOB_BITS
+        dup             v24.8h, w2
         mov             w2,  #LANES
 1:
         movi            v5.16b, #0
-        movi            v6.8h,  #EOB_BITS
-        movi            v7.8h,  #EOB_BITS
+        mov             v6.16b, v24.16b
+        mov             v7.16b, v24.16b
         mov             x3,  x1
-        mov             w4,  #63
+        mov             w4,  #9
 2:
+        // Seven codes cannot overflow a byte.
+        movi            v4.16b,  #0
+        movi            v25.16b, #0
+.rept 7
         ldr             q0,  [x3, #LANES]!
-        amp_group       v0,  v0
-        add_code_bits   v6,  v7,  v5,  v0
+        add_code_bits   v4,  v25, v5,  v0
+.endr
+        sub             v4.16b, v25.16b, v4.16b
+        saddw           v6.8h,  v6.8h,  v4.8b
+        saddw2          v7.8h,  v7.8h,  v4.16b
         subs            w4,  w4,  #1
         b.gt            2b
         stp             q6,  q7,  [x0], #32

@@ -23,24 +23,18 @@ const   inverse_gap, align=4
         .byte           0, 0, 64, 43, 32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
 endconst
 
-// The transforms hand each result to a macro, with its frequency.
+// The transforms hand each result to a macro, with its place: the frequency in a row, or the position in the scan.
 
 .macro  store_in_column h, n
         str             q\n, [x5, #\h * 8 * 16]
 .endm
 
-.macro  store_in_scan   mode, v, n
-        ldrb            w8,  [x7, #64 * \mode + 8 * \v]
-        add             x8,  x0,  x8,  lsl #7
-        str             q\n, [x8, #\mode * SPECTRUM_SIZE]
+.macro  store_88        position, n
+        str             q\n, [x0, #\position * ROW]
 .endm
 
-.macro  store_88        v, n
-        store_in_scan   0,   \v,  \n
-.endm
-
-.macro  store_248       v, n
-        store_in_scan   1,   \v,  \n
+.macro  store_248       position, n
+        str             q\n, [x0, #\position * ROW + SPECTRUM_SIZE]
 .endm
 
 // v2 and v3 become the outer inputs' products, combined, and the inner ones'.
@@ -68,7 +62,7 @@ endconst
         \store          \f3, 2
 .endm
 
-.macro  dot4            store, frequency, a, b, c, d
+.macro  dot4            store, place, a, b, c, d
         sqrdmulh        v2.8h,  v16.8h, \a
         sqrdmulh        v3.8h,  v17.8h, \b
         sqrdmulh        v4.8h,  v18.8h, \c
@@ -76,11 +70,11 @@ endconst
         add             v2.8h,  v2.8h,  v3.8h
         add             v4.8h,  v4.8h,  v5.8h
         add             v2.8h,  v2.8h,  v4.8h
-        \store          \frequency, 2
+        \store          \place, 2
 .endm
 
 // Of v16-v23.
-.macro  dct8            store
+.macro  dct8            store, f0, f1, f2, f3, f4, f5, f6, f7
         add             v4.8h,  v16.8h, v23.8h
         add             v5.8h,  v17.8h, v22.8h
         add             v6.8h,  v18.8h, v21.8h
@@ -89,11 +83,11 @@ endconst
         sub             v17.8h, v17.8h, v22.8h
         sub             v18.8h, v18.8h, v21.8h
         sub             v19.8h, v19.8h, v20.8h
-        dct4            \store, 0, 2, 4, 6
-        dot4            \store, 1, COS1, COS3, COS5, COS7
-        dot4            \store, 3, COS3, MINUS_COS7, MINUS_COS1, MINUS_COS5
-        dot4            \store, 5, COS5, MINUS_COS1, COS7, COS3
-        dot4            \store, 7, COS7, MINUS_COS5, COS3, MINUS_COS1
+        dct4            \store, \f0, \f2, \f4, \f6
+        dot4            \store, \f1, COS1, COS3, COS5, COS7
+        dot4            \store, \f3, COS3, MINUS_COS7, MINUS_COS1, MINUS_COS5
+        dot4            \store, \f5, COS5, MINUS_COS1, COS7, COS3
+        dot4            \store, \f7, COS7, MINUS_COS5, COS3, MINUS_COS1
 .endm
 
 // Of v16-v23, which it keeps.
@@ -115,8 +109,17 @@ endconst
         \widen          v21.8h, v29.\size, #5
         \widen          v22.8h, v30.\size, #5
         \widen          v23.8h, v31.\size, #5
-        dct8            store_in_column
+        dct8            store_in_column, 0, 1, 2, 3, 4, 5, 6, 7
         add             x5,  x5,  #16
+.endm
+
+// With the column of ff_dv314_scan_position in 8-8, then in 2-4-8.
+.macro  transform_column a0, a1, a2, a3, a4, a5, a6, a7, b0, b1, b2, b3, b4, b5, b6, b7
+        ld1             {v16.8h, v17.8h, v18.8h, v19.8h}, [x5], #64
+        ld1             {v20.8h, v21.8h, v22.8h, v23.8h}, [x5], #64
+        half_of_dct248  add, \b0, \b1, \b2, \b3
+        half_of_dct248  sub, \b4, \b5, \b6, \b7
+        dct8            store_88, \a0, \a1, \a2, \a3, \a4, \a5, \a6, \a7
 .endm
 
 // The stack holds [h][y] after the horizontal pass.
@@ -125,7 +128,6 @@ function ff_dv314enc_fdct_neon, export=1
         sub             sp,  sp,  #64 * 16
         movrel          x2,  cosines
         ld1             {v0.8h, v1.8h}, [x2]
-        movrel          x6,  X(ff_dv314_scan_position)
         mov             w2,  #LANES
 1:
         mov             x5,  sp
@@ -147,17 +149,14 @@ function ff_dv314enc_fdct_neon, export=1
         b.gt            2b
 
         mov             x5,  sp
-        mov             x7,  x6
-        mov             w3,  #8
-3:
-        ld1             {v16.8h, v17.8h, v18.8h, v19.8h}, [x5], #64
-        ld1             {v20.8h, v21.8h, v22.8h, v23.8h}, [x5], #64
-        half_of_dct248  add, 0, 1, 2, 3
-        half_of_dct248  sub, 4, 5, 6, 7
-        dct8            store_88
-        add             x7,  x7,  #1
-        subs            w3,  w3,  #1
-        b.gt            3b
+        transform_column  0,  2,  3,  9, 10, 20, 21, 35,    0,  4, 10, 12,  1,  5, 11, 13
+        transform_column  1,  4,  8, 11, 19, 22, 34, 36,    2,  8, 14, 26,  3,  9, 15, 27
+        transform_column  5,  7, 12, 18, 23, 33, 37, 48,    6, 16, 24, 28,  7, 17, 25, 29
+        transform_column  6, 13, 17, 24, 32, 38, 47, 49,   18, 22, 30, 42, 19, 23, 31, 43
+        transform_column 14, 16, 25, 31, 39, 46, 50, 57,   20, 32, 40, 44, 21, 33, 41, 45
+        transform_column 15, 26, 30, 40, 45, 51, 56, 58,   34, 38, 46, 56, 35, 39, 47, 57
+        transform_column 27, 29, 41, 44, 52, 55, 59, 62,   36, 48, 54, 58, 37, 49, 55, 59
+        transform_column 28, 42, 43, 53, 54, 60, 61, 63,   50, 52, 60, 62, 51, 53, 61, 63
 
         movi            v2.16b, #0
         movi            v3.16b, #255
@@ -179,52 +178,60 @@ const   small_costs, align=4
         .byte           48, 49, 50, 51, 52, 53, 54, 54, 54, 55, 55, 55, 55, 56, 56, 56
 endconst
 
-.macro  apparent_cost   dst, pointer
-        ldp             q2,  q3,  [\pointer, #ROW]!
-        abs             v2.8h,  v2.8h
-        abs             v3.8h,  v3.8h
-        uqshrn          v2.8b,  v2.8h,  #3
-        uqshrn2         v2.16b, v3.8h,  #3
-        urshr           \dst\().16b, v2.16b, #1
+.macro  apparent_cost   dst, low, high
+        abs             \low\().8h,  \low\().8h
+        abs             \high\().8h, \high\().8h
+        uqshrn          \low\().8b,  \low\().8h,  #3
+        uqshrn2         \low\().16b, \high\().8h, #3
+        urshr           \dst\().16b, \low\().16b, #1
         urhadd          \dst\().16b, \dst\().16b, v19.16b
-        tbx             \dst\().16b, {v16.16b, v17.16b, v18.16b}, v2.16b
+        tbx             \dst\().16b, {v16.16b, v17.16b, v18.16b}, \low\().16b
+.endm
+
+// From the coefficients of both modes, in halves.
+.macro  add_saving      sum0, sum1, a0, a1, b0, b1
+        apparent_cost   v22, \a0, \a1
+        apparent_cost   v23, \b0, \b1
+        sub             v22.16b, v22.16b, v23.16b
+        smlsl           \sum0\().8h, v22.8b,  v20.8b
+        smlsl2          \sum1\().8h, v22.16b, v20.16b
+.endm
+
+.macro  add_32_savings  sum0, sum1, sum2, sum3
+        ld1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2], #64
+        ld1             {v4.8h, v5.8h, v6.8h, v7.8h}, [x3], #64
+        add_saving      \sum0, \sum1, v0, v1, v4, v5
+        add_saving      \sum2, \sum3, v2, v3, v6, v7
 .endm
 
 function ff_dv314enc_guess_mode_neon, export=1
         movrel          x1,  small_costs
         ld1             {v16.16b, v17.16b, v18.16b}, [x1]
         movi            v19.16b, #56 + 2 * 16           // the knee, and the whole of the steep start
-        movi            v21.16b, #1
-        mov             x6,  #SPECTRUM_SIZE
-        mov             w1,  #LANES
-1:
         movi            v20.16b, #5                     // the position's weight
-        movi            v6.8h,  #72                     // the bias
-        movi            v7.8h,  #72
-        mov             x2,  x0
-        add             x3,  x0,  x6
+        movi            v21.16b, #1
+.irp n, 24, 25, 26, 27, 28, 29, 30, 31
+        movi            v\n\().8h, #72                  // the bias
+.endr
+        mov             x3,  #SPECTRUM_SIZE
+        add             x2,  x0,  #ROW
+        add             x3,  x3,  x2
         mov             w4,  #7
         mov             w5,  #8
-2:
-        apparent_cost   v0,  x2
-        apparent_cost   v1,  x3
-        sub             v0.16b, v0.16b, v1.16b
-        smlsl           v6.8h,  v0.8b,  v20.8b
-        smlsl2          v7.8h,  v0.16b, v20.16b
+1:
+        add_32_savings  v24, v25, v26, v27
+        add_32_savings  v28, v29, v30, v31
         subs            w4,  w4,  #1
-        b.gt            2b
+        b.gt            1b
         add             v20.16b, v20.16b, v21.16b
         mov             w4,  #8
         subs            w5,  w5,  #1
-        b.gt            2b
-
-        cmlt            v6.8h,  v6.8h,  #0
-        cmlt            v7.8h,  v7.8h,  #0
-        str             q6,  [x0, #SPECTRUM_IS_248]
-        str             q7,  [x0, #SPECTRUM_IS_248 + 16]
-        add             x0,  x0,  #32
-        subs            w1,  w1,  #16
         b.gt            1b
+
+.irp n, 24, 25, 26, 27, 28, 29, 30, 31
+        cmlt            v\n\().8h, v\n\().8h, #0
+        str             q\n, [x0, #SPECTRUM_IS_248 + 16 * (\n - 24)]
+.endr
         ret
 endfunc
 
@@ -252,68 +259,74 @@ function ff_dv314enc_merge_modes_neon, export=1
         ret
 endfunc
 
-// v16-v19 are the position's forward and inverse weights.
-.macro  weigh_half      coef, is_248, largest
-        by_mode         v3,  v16, v17, \is_248
-        by_mode         v4,  v18, v19, \is_248
-        abs             v2.8h,  \coef\().8h
-        mul_high        v3,  v3,  v2,  v5
-        ushr            v3.8h,  v3.8h,  #3
-        bic             v3.8h,  #3                      // 4 * whole
-        add             v5.8h,  v3.8h,  v25.8h
-        sqrdmulh        v5.8h,  v5.8h,  v4.8h           // above
-        sqrdmulh        v4.8h,  v3.8h,  v4.8h           // below
-        add             v2.8h,  v2.8h,  v2.8h
-        sub             v5.8h,  v5.8h,  v4.8h
-        mls             v2.8h,  v4.8h,  v27.8h
-        shl             v5.8h,  v5.8h,  #8
-        tbl             v5.16b, {v24.16b}, v5.16b
-        sqrdmulh        v2.8h,  v2.8h,  v5.8h
+// v27 is the position's mode_weights.
+.macro  weigh_8_lanes   coef, forward_indices, inverse_indices, largest
+        tbl             v5.16b, {v27.16b}, \forward_indices\().16b
+        abs             v4.8h,  \coef\().8h
+        tbl             v6.16b, {v27.16b}, \inverse_indices\().16b
+        sqdmulh         v5.8h,  v5.8h,  v4.8h
         ushr            \coef\().8h, \coef\().8h, #15
-        mla             v2.8h,  v3.8h,  v26.8h
-        smax            \largest\().8h, \largest\().8h, v2.8h
-        sli             \coef\().8h, v2.8h, #1
+        bic             v5.8h,  #63                     // 64 * whole
+        ushr            v7.8h,  v5.8h,  #4
+        add             v8.8h,  v7.8h,  v25.8h
+        sqrdmulh        v7.8h,  v7.8h,  v6.8h           // below
+        sqrdmulh        v8.8h,  v8.8h,  v6.8h           // above
+        mls             v4.8h,  v7.8h,  v26.8h
+        sub             v8.8h,  v8.8h,  v7.8h
+        tbl             v8.16b, {v24.16b}, v8.16b
+        mul             v4.8h,  v4.8h,  v8.8h
+        srsra           v5.8h,  v4.8h,  #6
+        smax            \largest\().8h, \largest\().8h, v5.8h
+        sli             \coef\().8h, v5.8h, #1
+.endm
+
+.macro  start_8_lanes   n, forward_indices, inverse_indices, largest
+        ldr             q0,  [x0, #SPECTRUM_IS_248 + 16 * \n]
+        mode_indices    \forward_indices, MODE_FORWARD, v0, v1
+        mode_indices    \inverse_indices, MODE_INVERSE, v0, v1
+        movi            \largest\().8h, #0
 .endm
 
 function ff_dv314enc_weigh_neon, export=1
+        str             d8,  [sp, #-16]!
         find_tables
         movrel          x1,  inverse_gap
         ldr             q24, [x1]
         movi            v25.8h, #4
-        movi            v26.8h, #16
-        movi            v27.8h, #64
-        mov             w1,  #248 * 64 + 31
-        dup             v28.8h, w1                      // above this it needs class 3
-        movi            v29.8h, #2, lsl #8              // below this it is smooth
-        mov             x5,  #WEIGHTS_SIZE
+        movi            v26.8h, #32
+        mov             x5,  #ROW
+        mov             w6,  #248 * 64 + 31             // above this it needs class 3
         mov             w1,  #LANES
 1:
-        ldr             q20, [x0, #SPECTRUM_IS_248]
-        ldr             q21, [x0, #SPECTRUM_IS_248 + 16]
-        movi            v22.8h, #0
-        movi            v23.8h, #0
-        mov             x2,  x0
-        add             x3,  x15, #TABLES_WEIGHTS + WEIGHTS_SIZE
+        start_8_lanes   0,   v16, v20, v28
+        start_8_lanes   1,   v17, v21, v29
+        start_8_lanes   2,   v18, v22, v30
+        start_8_lanes   3,   v19, v23, v31
+        add             x2,  x0,  #ROW
+        find_mode_weights x3
         mov             w4,  #63
 2:
-        ldp             q0,  q1,  [x2, #ROW]!
-        ld4r            {v16.4s, v17.4s, v18.4s, v19.4s}, [x3], x5
-        weigh_half      v0,  v20, v22
-        weigh_half      v1,  v21, v23
-        stp             q0,  q1,  [x2]
+        ld1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2]
+        ldr             q27, [x3], #MODE_WEIGHTS_SIZE
+        weigh_8_lanes   v0,  v16, v20, v28
+        weigh_8_lanes   v1,  v17, v21, v29
+        weigh_8_lanes   v2,  v18, v22, v30
+        weigh_8_lanes   v3,  v19, v23, v31
+        st1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2], x5
         subs            w4,  w4,  #1
         b.gt            2b
 
-        cmgt            v0.8h,  v22.8h, v28.8h
-        cmgt            v1.8h,  v23.8h, v28.8h
-        cmgt            v2.8h,  v29.8h, v22.8h
-        cmgt            v3.8h,  v29.8h, v23.8h
-        str             q0,  [x0, #SPECTRUM_NEEDS_CLASS_3]
-        str             q1,  [x0, #SPECTRUM_NEEDS_CLASS_3 + 16]
-        str             q2,  [x0, #SPECTRUM_IS_SMOOTH]
-        str             q3,  [x0, #SPECTRUM_IS_SMOOTH + 16]
-        add             x0,  x0,  #32
-        subs            w1,  w1,  #16
+        dup             v4.8h,  w6
+        movi            v5.8h,  #2, lsl #8              // below this it is smooth
+.irp n, 28, 29, 30, 31
+        cmgt            v0.8h,  v\n\().8h, v4.8h
+        cmgt            v1.8h,  v5.8h,  v\n\().8h
+        str             q0,  [x0, #SPECTRUM_NEEDS_CLASS_3 + 16 * (\n - 28)]
+        str             q1,  [x0, #SPECTRUM_IS_SMOOTH + 16 * (\n - 28)]
+.endr
+        add             x0,  x0,  #64
+        subs            w1,  w1,  #32
         b.gt            1b
+        ldr             d8,  [sp], #16
         ret
 endfunc

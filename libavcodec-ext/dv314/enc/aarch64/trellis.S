@@ -29,7 +29,7 @@
         b.hs            3b
 .endm
 
-// From the half's steps in v0.
+// From the half's steps in v0. The worth is less 32768.
 .macro  prepare_half    shift, worth, always_keep, offset
         ldr             q1,  [x4, #\offset]
         ldr             q2,  [x4, #\offset + ROW]
@@ -46,25 +46,25 @@
         umin            v1.8h,  v1.8h,  v5.8h
         mul             v1.8h,  v1.8h,  v0.8h
         mul_high        \worth, v1, v1, v2
+        eor             \worth\().16b, \worth\().16b, v24.16b
 .endm
 
-// x turns from the coefficient into the nearest level. v28 and v29 are the position's energy.
-.macro  weigh_half      x, gain, loss, shift, worth, always_keep, is_248
-        by_mode         v6,  v28, v29, \is_248
-        ushl            \x\().8h, \x\().8h, \shift\().8h
-        mul_high        v6,  v6,  \worth, v7
-        cmhi            \gain\().8h, \x\().8h, \always_keep\().8h
-        add             \x\().8h, \x\().8h, v24.8h
-        shl             v7.8h,  \x\().8h, #6
-        ushr            \x\().8h, \x\().8h, #6
-        bic             v7.8h,  #0xf0, lsl #8           // 32 * excess
-        mul_high        \loss, v6, v7, v31
-        umin            v31.8h, \x\().8h, v25.8h
-        sub             v7.8h,  v7.8h,  v26.8h
-        mla             v7.8h,  v31.8h, v26.8h
-        mul             v7.8h,  v7.8h,  v31.8h
-        mul_high        v7,  v7,  v6,  v31
-        orr             \gain\().16b, \gain\().16b, v7.16b
+// With a less 32768 and b halved, the high half of an unsigned product is a signed one plus the halved b.
+.macro  mul_high_biased dst, biased_a, half_b
+        sqdmulh         \dst\().8h, \biased_a\().8h, \half_b\().8h
+        add             \dst\().8h, \dst\().8h, \half_b\().8h
+.endm
+
+// gain and loss come in as half of their factors. v28 is the position's mode_weights.
+// A worth above 32767 makes a loss that is not 0 negative, which narrows to 255. Only small ones matter.
+.macro  weigh_half      gain, loss, steps, step_worth, always_keep, indices
+        tbl             v6.16b, {v28.16b}, \indices\().16b
+        cmhi            \steps\().8h, \steps\().8h, \always_keep\().8h
+        mul_high_biased v7,  \step_worth, v6
+        sqdmulh         \loss\().8h, \loss\().8h, v7.8h
+        eor             v7.16b, v7.16b, v24.16b
+        mul_high_biased v6,  v7,  \gain
+        orr             \gain\().16b, v6.16b, \steps\().16b
 .endm
 
 .macro  narrow          low, high
@@ -75,13 +75,15 @@
 .macro  find_candidates
         ldr             q22, [x2, #SPECTRUM_IS_248]
         ldr             q23, [x2, #SPECTRUM_IS_248 + 16]
-        movi            v24.8h, #32
-        movi            v25.8h, #5
-        movi            v26.8h, #8, lsl #8
+        mode_indices    v22, MODE_HALF_ENERGY, v22, v0
+        mode_indices    v23, MODE_HALF_ENERGY, v23, v0
+        movi            v24.8h,  #128, lsl #8
+        movi            v25.16b, #5
+        movi            v26.16b, #128
         ldr             q27, [x15, #TABLES_LOWER_SAVES]
         mov             x8,  x2
         mov             x9,  sp
-        add             x10, x15, #TABLES_WEIGHTS + WEIGHTS_SIZE + WEIGHTS_ENERGY
+        find_mode_weights x10
         for_areas
         by_pattern      6,   TABLES_STEP, v30
         uxtl            v0.8h,  v6.8b
@@ -90,16 +92,30 @@
         prepare_half    v17, v19, v21, 16
 2:
         ldp             q0,  q1,  [x8, #ROW]!
-        ld2r            {v28.4s, v29.4s}, [x10], x6
-        weigh_half      v0,  v2,  v4,  v16, v18, v20, v22
-        weigh_half      v1,  v3,  v5,  v17, v19, v21, v23
-        narrow          v0,  v1
+        ldr             q28, [x10], #MODE_WEIGHTS_SIZE
+        ushl            v0.8h,  v0.8h,  v16.8h          // in 1/64 step
+        ushl            v1.8h,  v1.8h,  v17.8h
+        uqrshrn         v29.8b,  v0.8h, #6              // the nearest level
+        uqrshrn2        v29.16b, v1.8h, #6
+        uzp1            v5.16b, v0.16b, v1.16b
+        umin            v7.16b, v29.16b, v25.16b
+        shl             v5.16b, v5.16b, #2              // the way from it, signed
+        shl             v7.16b, v7.16b, #5
+        sshr            v6.16b, v5.16b, #2
+        eor             v5.16b, v5.16b, v26.16b         // twice the excess
+        add             v6.16b, v6.16b, v7.16b
+        ushll           v4.8h,  v5.8b,  #3
+        ushll2          v5.8h,  v5.16b, #3
+        umull           v2.8h,  v6.8b,  v7.8b
+        umull2          v3.8h,  v6.16b, v7.16b
+        weigh_half      v2,  v4,  v0,  v18, v20, v22
+        weigh_half      v3,  v5,  v1,  v19, v21, v23
         narrow          v4,  v5
         narrow          v2,  v3
-        tbl             v1.16b, {v27.16b}, v0.16b
+        tbl             v1.16b, {v27.16b}, v29.16b
         cmhi            v1.16b, v1.16b, v4.16b          // one less is better
         and             v4.16b, v4.16b, v1.16b
-        add             v0.16b, v0.16b, v1.16b
+        add             v0.16b, v29.16b, v1.16b
         uqsub           v2.16b, v2.16b, v4.16b
         stp             q0,  q2,  [x9, #NODE]!
         end_areas
@@ -107,9 +123,20 @@
 
 // v29 and v30 are how far behind the paths with runs of 0 and 1 are, and v31 is the best path's run.
 .macro  search_paths
-        load_lengths
-        ldr             q24, [x15, #TABLES_GROUP_COST]
-        ldr             q27, [x15, #TABLES_RUN_COST + 16]
+        load_rows
+        shl             v20.16b, v20.16b, #3            // to 1/8 bit
+        shl             v21.16b, v21.16b, #3
+        shl             v22.16b, v22.16b, #3
+        shl             v23.16b, v23.16b, #3
+        // By amplitude, v16 and v17 become the cost of its code, and v26 and v27 what a run of 1 adds.
+        ldp             q0,  q1,  [x15, #TABLES_AMP_GROUP]
+        ldr             q2,  [x15, #TABLES_GROUP_COST]
+        ldr             q3,  [x15, #TABLES_RUN_COST + 16]
+        tbl             v16.16b, {v2.16b}, v0.16b
+        tbl             v17.16b, {v2.16b}, v1.16b
+        tbl             v26.16b, {v3.16b}, v0.16b
+        tbl             v27.16b, {v3.16b}, v1.16b
+        movi            v25.16b, #23
         movi            v28.16b, #1
         movi            v29.16b, #0
         movi            v30.16b, #255
@@ -118,12 +145,10 @@
         mov             w8,  w7
 5:
         ldp             q0,  q1,  [x9, #NODE]!
-        amp_group       v0,  v0
-        umin            v2.16b, v31.16b, v25.16b
-        run_bits        v3,  v2,  v0,  v4
-        tbl             v4.16b, {v27.16b}, v0.16b
-        tbl             v0.16b, {v24.16b}, v0.16b
-        shl             v3.16b, v3.16b, #3              // what the run adds
+        run_bits        v3,  v31, v0,  v4               // what the best path's run adds
+        umin            v0.16b, v0.16b, v25.16b
+        tbl             v4.16b, {v26.16b, v27.16b}, v0.16b
+        tbl             v0.16b, {v16.16b, v17.16b}, v0.16b
         uqadd           v5.16b, v4.16b, v30.16b
         cmhs            v6.16b, v29.16b, v3.16b         // the run of 0 is no better
         umin            v7.16b, v29.16b, v3.16b
@@ -172,7 +197,6 @@
 function ff_dv314enc_trellis_neon, export=1
         sub             sp,  sp,  #STACK_SIZE
         find_tables
-        mov             x6,  #WEIGHTS_SIZE
         mov             w5,  #LANES
 0:
         ldr             q30, [x3], #16
