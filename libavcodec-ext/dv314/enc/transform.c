@@ -5,21 +5,27 @@
  * Reference kernels from samples to weighted coefficients.
  */
 
+#include <stddef.h>
+
 #include "libavutil/common.h"
 
 #include "../tables.h"
 #include "dsp.h"
 #include "enctables.h"
 
-/* cos(n pi / 16) / 2, in 1/32768 */
-enum {
-    C1 = 16069,
-    C2 = 15137,
-    C3 = 13623,
-    C4 = 11585,
-    C5 = 9102,
-    C6 = 6270,
-    C7 = 3196
+/*
+ * Samples enter in 1/32. The rows come out in 1/16, which leaves the columns room to add
+ * before they multiply within 16 bits. The columns come out in 1/32 again.
+ */
+enum Pass {
+    ROWS,
+    COLUMNS
+};
+
+/* In 1/32768: cos(n pi / 16), and for the rows a quarter of it. */
+static const int16_t cosines[2][8] = {
+    [ROWS]    = { 0, 8035, 7568, 6811, 5793, 4551, 3135, 1598 },
+    [COLUMNS] = { 0, 32138, 30274, 27246, 23170, 18205, 12540, 6393 },
 };
 
 /*
@@ -34,41 +40,47 @@ enum {
 /* How much cheaper 2-4-8 must look. Without it, noise would decide between equals. */
 #define MODE_BIAS 72
 
-static av_always_inline int dot4(const int *x, int a, int b, int c, int d)
+/* By the angle n pi / 16, into the frequencies n and 8 - n. */
+static av_always_inline void rotate(int *dst, ptrdiff_t stride, int a, int b, int n, enum Pass pass)
 {
-    return dv314_mul_q15(x[0], a) + dv314_mul_q15(x[1], b) + dv314_mul_q15(x[2], c) + dv314_mul_q15(x[3], d);
+    int cosine = cosines[pass][n], sine = cosines[pass][8 - n];
+
+    dst[n * stride]       = dv314_mul_q15(a, cosine) + dv314_mul_q15(b, sine);
+    dst[(8 - n) * stride] = dv314_mul_q15(a, sine) - dv314_mul_q15(b, cosine);
 }
 
-/* The even half of an 8-point DCT, which is also each half of the 2-4-8 one. */
-static av_always_inline void dct4(int *dst, int stride, const int *x)
+/* The even frequencies of an 8-point DCT, which are also each half of the 2-4-8 one. */
+static av_always_inline void dct4(int *dst, ptrdiff_t stride, const int *x, enum Pass pass)
 {
-    int outer = dv314_mul_q15(x[0], C4) + dv314_mul_q15(x[3], C4);
-    int inner = dv314_mul_q15(x[1], C4) + dv314_mul_q15(x[2], C4);
+    int outer = x[0] + x[3], inner = x[1] + x[2], factor = cosines[pass][4];
 
-    dst[0 * stride] = av_clip_int16(outer + inner);
-    dst[1 * stride] =
-        dv314_mul_q15(x[0], C2) - dv314_mul_q15(x[3], C2) + dv314_mul_q15(x[1], C6) - dv314_mul_q15(x[2], C6);
-    dst[2 * stride] = outer - inner;
-    dst[3 * stride] =
-        dv314_mul_q15(x[0], C6) - dv314_mul_q15(x[3], C6) - dv314_mul_q15(x[1], C2) + dv314_mul_q15(x[2], C2);
+    if (pass == ROWS) {
+        dst[0]          = dv314_mul_q15(outer + inner, factor);
+        dst[4 * stride] = dv314_mul_q15(outer - inner, factor);
+    } else {
+        dst[0]          = av_clip_int16(dv314_mul_q15(outer, factor) + dv314_mul_q15(inner, factor));
+        dst[4 * stride] = dv314_mul_q15(outer, factor) - dv314_mul_q15(inner, factor);
+    }
+    rotate(dst, stride, x[0] - x[3], x[1] - x[2], 2, pass);
 }
 
-static av_always_inline void dct8(int *dst, int stride, const int *x)
+static av_always_inline void dct8(int *dst, ptrdiff_t stride, const int *x, enum Pass pass)
 {
-    int sum[4], difference[4];
+    int sum[4], difference[4], plus, minus;
 
     for (int i = 0; i < 4; i++) {
         sum[i]        = x[i] + x[7 - i];
         difference[i] = x[i] - x[7 - i];
     }
-    dct4(dst, 2 * stride, sum);
-    dst[1 * stride] = dot4(difference, C1, C3, C5, C7);
-    dst[3 * stride] = dot4(difference, C3, -C7, -C1, -C5);
-    dst[5 * stride] = dot4(difference, C5, -C1, C7, C3);
-    dst[7 * stride] = dot4(difference, C7, -C5, C3, -C1);
+    dct4(dst, stride, sum, pass);
+    plus  = dv314_mul_q15(difference[1] + difference[2], cosines[COLUMNS][4]);
+    minus = dv314_mul_q15(difference[1] - difference[2], cosines[COLUMNS][4]);
+    rotate(dst, stride, difference[0] + plus, difference[3] + minus, 1, pass);
+    rotate(dst, stride, difference[0] - plus, difference[3] - minus, 5, pass);
 }
 
-static av_always_inline void dct248(int *dst, int stride, const int *x)
+/* The stride must be even: dct4() fills every other frequency. */
+static av_always_inline void dct248(int *dst, ptrdiff_t stride, const int *x)
 {
     int sum[4], difference[4];
 
@@ -76,8 +88,8 @@ static av_always_inline void dct248(int *dst, int stride, const int *x)
         sum[i]        = x[2 * i] + x[2 * i + 1];
         difference[i] = x[2 * i] - x[2 * i + 1];
     }
-    dct4(dst, stride, sum);
-    dct4(dst + 4 * stride, stride, difference);
+    dct4(dst, stride / 2, sum, COLUMNS);
+    dct4(dst + 4 * stride, stride / 2, difference, COLUMNS);
 }
 
 static void fdct_c(DV314Spectrum dst[2], const DV314Samples *src)
@@ -90,10 +102,10 @@ static void fdct_c(DV314Spectrum dst[2], const DV314Samples *src)
 
             for (int x = 0; x < 8; x++)
                 row[x] = (src->rows[lane % 8][y / 2][lane / 8][8 * (y % 2) + x] - 128) * 32;
-            dct8(&columns[0][0] + y, 8, row);
+            dct8(&columns[0][0] + y, 8, row, ROWS);
         }
         for (int h = 0; h < 8; h++) {
-            dct8(coef[DV314_DCT_88] + h, 8, columns[h]);
+            dct8(coef[DV314_DCT_88] + h, 8, columns[h], COLUMNS);
             dct248(coef[DV314_DCT_248] + h, 8, columns[h]);
         }
         for (int mode = 0; mode < 2; mode++) {

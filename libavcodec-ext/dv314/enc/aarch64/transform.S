@@ -3,20 +3,10 @@
 #include "common.S"
 #include "libavcodec/aarch64/neon.S"
 
-#define COS1       v0.h[0]
-#define COS2       v0.h[1]
-#define COS3       v0.h[2]
-#define COS4       v0.h[3]
-#define COS5       v0.h[4]
-#define COS6       v0.h[5]
-#define COS7       v0.h[6]
-#define MINUS_COS1 v0.h[7]
-#define MINUS_COS5 v1.h[0]
-#define MINUS_COS7 v1.h[1]
-
+// For the rows in v0, and for the columns in v1.
 const   cosines, align=4
-        .short          16069, 15137, 13623, 11585, 9102, 6270, 3196, -16069
-        .short          -9102, -3196, 0, 0, 0, 0, 0, 0
+        .short          0, 8035, 7568, 6811, 5793, 4551, 3135, 1598
+        .short          0, 32138, 30274, 27246, 23170, 18205, 12540, 6393
 endconst
 
 const   inverse_gap, align=4
@@ -37,57 +27,50 @@ endconst
         str             q\n, [x0, #\position * ROW + SPECTRUM_SIZE]
 .endm
 
-// v2 and v3 become the outer inputs' products, combined, and the inner ones'.
-.macro  combine_products op, outer_factor, inner_factor
-        sqrdmulh        v2.8h,  v4.8h,  \outer_factor
-        sqrdmulh        v14.8h, v7.8h,  \outer_factor
-        sqrdmulh        v3.8h,  v5.8h,  \inner_factor
-        sqrdmulh        v15.8h, v6.8h,  \inner_factor
-        \op             v2.8h,  v2.8h,  v14.8h
-        \op             v3.8h,  v3.8h,  v15.8h
+// By the angle n pi / 16, where m is 8 - n. Destroys a and b.
+.macro  rotate          store, place_n, place_m, a, b, cosines, n, m
+        sqrdmulh        v2.8h,  v\a\().8h, \cosines\().h[\n]
+        sqrdmulh        v3.8h,  v\b\().8h, \cosines\().h[\m]
+        sqrdmulh        v\a\().8h, v\a\().8h, \cosines\().h[\m]
+        sqrdmulh        v\b\().8h, v\b\().8h, \cosines\().h[\n]
+        add             v2.8h,  v2.8h,  v3.8h
+        sub             v\a\().8h, v\a\().8h, v\b\().8h
+        \store          \place_n, 2
+        \store          \place_m, \a
+.endm
+
+// From v4-v7 to sums in v2 and v3, and differences in v4 and v5.
+.macro  fold_even_half
+        add             v2.8h,  v4.8h,  v7.8h
+        add             v3.8h,  v5.8h,  v6.8h
+        sub             v4.8h,  v4.8h,  v7.8h
+        sub             v5.8h,  v5.8h,  v6.8h
 .endm
 
 // Of v4-v7.
-.macro  dct4            store, f0, f1, f2, f3
-        combine_products add, COS4, COS4
-        sqadd           v14.8h, v2.8h,  v3.8h
-        sub             v15.8h, v2.8h,  v3.8h
-        \store          \f0, 14
-        \store          \f2, 15
-        combine_products sub, COS2, COS6
-        add             v2.8h,  v2.8h,  v3.8h
-        \store          \f1, 2
-        combine_products sub, COS6, COS2
-        sub             v2.8h,  v2.8h,  v3.8h
-        \store          \f3, 2
+.macro  column_dct4     store, f0, f1, f2, f3
+        fold_even_half
+        sqrdmulh        v2.8h,  v2.8h,  v1.h[4]
+        sqrdmulh        v3.8h,  v3.8h,  v1.h[4]
+        sqadd           v6.8h,  v2.8h,  v3.8h
+        sub             v7.8h,  v2.8h,  v3.8h
+        \store          \f0, 6
+        \store          \f2, 7
+        rotate          \store, \f1, \f3, 4, 5, v1, 2, 6
 .endm
 
-.macro  dot4            store, place, a, b, c, d
-        sqrdmulh        v2.8h,  v16.8h, \a
-        sqrdmulh        v3.8h,  v17.8h, \b
-        sqrdmulh        v4.8h,  v18.8h, \c
-        sqrdmulh        v5.8h,  v19.8h, \d
-        add             v2.8h,  v2.8h,  v3.8h
-        add             v4.8h,  v4.8h,  v5.8h
-        add             v2.8h,  v2.8h,  v4.8h
-        \store          \place, 2
-.endm
-
-// Of v16-v23.
-.macro  dct8            store, f0, f1, f2, f3, f4, f5, f6, f7
-        add             v4.8h,  v16.8h, v23.8h
-        add             v5.8h,  v17.8h, v22.8h
-        add             v6.8h,  v18.8h, v21.8h
-        add             v7.8h,  v19.8h, v20.8h
-        sub             v16.8h, v16.8h, v23.8h
-        sub             v17.8h, v17.8h, v22.8h
-        sub             v18.8h, v18.8h, v21.8h
-        sub             v19.8h, v19.8h, v20.8h
-        dct4            \store, \f0, \f2, \f4, \f6
-        dot4            \store, \f1, COS1, COS3, COS5, COS7
-        dot4            \store, \f3, COS3, MINUS_COS7, MINUS_COS1, MINUS_COS5
-        dot4            \store, \f5, COS5, MINUS_COS1, COS7, COS3
-        dot4            \store, \f7, COS7, MINUS_COS5, COS3, MINUS_COS1
+// Of the differences in v16-v19.
+.macro  odd_half        store, cosines, f1, f3, f5, f7
+        add             v20.8h, v17.8h, v18.8h
+        sub             v21.8h, v17.8h, v18.8h
+        sqrdmulh        v20.8h, v20.8h, v1.h[4]
+        sqrdmulh        v21.8h, v21.8h, v1.h[4]
+        add             v17.8h, v16.8h, v20.8h
+        add             v18.8h, v19.8h, v21.8h
+        sub             v16.8h, v16.8h, v20.8h
+        sub             v19.8h, v19.8h, v21.8h
+        rotate          \store, \f1, \f7, 17, 18, \cosines, 1, 7
+        rotate          \store, \f5, \f3, 16, 19, \cosines, 5, 3
 .endm
 
 // Of v16-v23, which it keeps.
@@ -96,20 +79,38 @@ endconst
         \op             v5.8h,  v18.8h, v19.8h
         \op             v6.8h,  v20.8h, v21.8h
         \op             v7.8h,  v22.8h, v23.8h
-        dct4            store_248, \f0, \f1, \f2, \f3
+        column_dct4     store_248, \f0, \f1, \f2, \f3
 .endm
 
-// Of one of the two rows in v24-v31.
-.macro  transform_row   widen, size
-        \widen          v16.8h, v24.\size, #5
-        \widen          v17.8h, v25.\size, #5
-        \widen          v18.8h, v26.\size, #5
-        \widen          v19.8h, v27.\size, #5
-        \widen          v20.8h, v28.\size, #5
-        \widen          v21.8h, v29.\size, #5
-        \widen          v22.8h, v30.\size, #5
-        \widen          v23.8h, v31.\size, #5
-        dct8            store_in_column, 0, 1, 2, 3, 4, 5, 6, 7
+.macro  to_32nds        a, b, c, d
+        shl             \a\().8h, \a\().8h, #5
+        shl             \b\().8h, \b\().8h, #5
+        shl             \c\().8h, \c\().8h, #5
+        shl             \d\().8h, \d\().8h, #5
+.endm
+
+// Of one of the two rows in v24-v31. v23 is eight times mid grey.
+.macro  transform_row   sum, difference, size
+        \sum            v4.8h,  v24.\size, v31.\size
+        \sum            v5.8h,  v25.\size, v30.\size
+        \sum            v6.8h,  v26.\size, v29.\size
+        \sum            v7.8h,  v27.\size, v28.\size
+        \difference     v16.8h, v24.\size, v31.\size
+        \difference     v17.8h, v25.\size, v30.\size
+        \difference     v18.8h, v26.\size, v29.\size
+        \difference     v19.8h, v27.\size, v28.\size
+        to_32nds        v4,  v5,  v6,  v7
+        to_32nds        v16, v17, v18, v19
+        fold_even_half
+        add             v6.8h,  v2.8h,  v3.8h
+        sub             v7.8h,  v2.8h,  v3.8h
+        sub             v6.8h,  v6.8h,  v23.8h
+        sqrdmulh        v7.8h,  v7.8h,  v0.h[4]
+        sqrdmulh        v6.8h,  v6.8h,  v0.h[4]
+        store_in_column 4,   7
+        store_in_column 0,   6
+        rotate          store_in_column, 2, 6, 4, 5, v0, 2, 6
+        odd_half        store_in_column, v0, 1, 3, 5, 7
         add             x5,  x5,  #16
 .endm
 
@@ -119,12 +120,20 @@ endconst
         ld1             {v20.8h, v21.8h, v22.8h, v23.8h}, [x5], #64
         half_of_dct248  add, \b0, \b1, \b2, \b3
         half_of_dct248  sub, \b4, \b5, \b6, \b7
-        dct8            store_88, \a0, \a1, \a2, \a3, \a4, \a5, \a6, \a7
+        add             v4.8h,  v16.8h, v23.8h
+        add             v5.8h,  v17.8h, v22.8h
+        add             v6.8h,  v18.8h, v21.8h
+        add             v7.8h,  v19.8h, v20.8h
+        sub             v16.8h, v16.8h, v23.8h
+        sub             v17.8h, v17.8h, v22.8h
+        sub             v18.8h, v18.8h, v21.8h
+        sub             v19.8h, v19.8h, v20.8h
+        column_dct4     store_88, \a0, \a2, \a4, \a6
+        odd_half        store_88, v1, \a1, \a3, \a5, \a7
 .endm
 
 // The stack holds [h][y] after the horizontal pass.
 function ff_dv314enc_fdct_neon, export=1
-        stp             d14, d15, [sp, #-16]!
         sub             sp,  sp,  #64 * 16
         movrel          x2,  cosines
         ld1             {v0.8h, v1.8h}, [x2]
@@ -133,17 +142,14 @@ function ff_dv314enc_fdct_neon, export=1
         mov             x5,  sp
         mov             x4,  x1
         mov             w3,  #4
+        movi            v23.8h, #128, lsl #8
 2:
-        movi            v2.16b, #128
 .irp n, 24, 25, 26, 27, 28, 29, 30, 31
         ldr             q\n, [x4, #(\n - 24) * 4 * ROW]
 .endr
-.irp n, 24, 25, 26, 27, 28, 29, 30, 31
-        eor             v\n\().16b, v\n\().16b, v2.16b
-.endr
         transpose_8x16B v24, v25, v26, v27, v28, v29, v30, v31, v2, v3
-        transform_row   sshll,  8b
-        transform_row   sshll2, 16b
+        transform_row   uaddl,  usubl,  8b
+        transform_row   uaddl2, usubl2, 16b
         add             x4,  x4,  #ROW
         subs            w3,  w3,  #1
         b.gt            2b
@@ -167,7 +173,6 @@ function ff_dv314enc_fdct_neon, export=1
         subs            w2,  w2,  #8
         b.gt            1b
         add             sp,  sp,  #64 * 16
-        ldp             d14, d15, [sp], #16
         ret
 endfunc
 

@@ -4,19 +4,22 @@
 
 cextern dv314_scan_position
 
-VECTOR cos1, dw, 16069
-VECTOR cos2, dw, 15137
-VECTOR cos3, dw, 13623
-VECTOR cos4, dw, 11585
-VECTOR cos5, dw, 9102
-VECTOR cos6, dw, 6270
-VECTOR cos7, dw, 3196
-VECTOR minus_cos1, dw, -16069
-VECTOR minus_cos5, dw, -9102
-VECTOR minus_cos7, dw, -3196
+VECTOR row_cos1, dw, 8035
+VECTOR row_cos2, dw, 7568
+VECTOR row_cos3, dw, 6811
+VECTOR row_cos4, dw, 5793
+VECTOR row_cos5, dw, 4551
+VECTOR row_cos6, dw, 3135
+VECTOR row_cos7, dw, 1598
+VECTOR column_cos1, dw, 32138
+VECTOR column_cos2, dw, 30274
+VECTOR column_cos3, dw, 27246
+VECTOR column_cos4, dw, 23170
+VECTOR column_cos5, dw, 18205
+VECTOR column_cos6, dw, 12540
+VECTOR column_cos7, dw, 6393
 VECTOR even_times_32, dw, 32
 VECTOR odd_times_32,  dw, 32 << 8
-VECTOR two_greys,     dw, 2 * 128 * 32
 
 VECTOR knee,         db, 56
 VECTOR mode_bias,    dw, 72
@@ -51,47 +54,41 @@ SECTION .text
     STORE_IN_SCAN 1, %1, %2
 %endmacro
 
-%macro DIFFERENCE_OF_PRODUCTS 4 ; dst, a, b, factor
-    pmulhrsw       %1, %2, [%4]
-    pmulhrsw      m15, %3, [%4]
-    psubw          %1, m15
-%endmacro
-
-; Uses m12-m15.
-%macro DCT4 9 ; store, 4 inputs, 4 frequencies
-    pmulhrsw      m12, %2, [cos4]
-    pmulhrsw      m14, %5, [cos4]
-    pmulhrsw      m13, %3, [cos4]
-    pmulhrsw      m15, %4, [cos4]
-    paddw         m12, m14
-    paddw         m13, m15
-    paddsw        m14, m12, m13
-    psubw         m12, m13
-    %1             %6, m14
-    %1             %8, m12
-    DIFFERENCE_OF_PRODUCTS m12, %2, %5, cos2
-    DIFFERENCE_OF_PRODUCTS m13, %3, %4, cos6
-    paddw         m12, m13
-    %1             %7, m12
-    DIFFERENCE_OF_PRODUCTS m12, %2, %5, cos6
-    DIFFERENCE_OF_PRODUCTS m13, %3, %4, cos2
-    psubw         m12, m13
-    %1             %9, m12
-%endmacro
-
-%macro DOT4 6 ; store, frequency, factors of m0-m3
-    pmulhrsw      m12, m0, [%3]
-    pmulhrsw      m13, m1, [%4]
-    pmulhrsw      m14, m2, [%5]
-    pmulhrsw      m15, m3, [%6]
-    paddw         m12, m13
+; Uses m14 and m15.
+%macro ROTATE 7 ; store, a and b (destroyed), cosine, sine, 2 frequencies
+    pmulhrsw      m14, %2, [%4]
+    pmulhrsw      m15, %3, [%5]
+    pmulhrsw       %2, [%5]
+    pmulhrsw       %3, [%4]
     paddw         m14, m15
-    paddw         m12, m14
-    %1             %2, m12
+    psubw          %2, %3
+    %1             %6, m14
+    %1             %7, %2
+%endmacro
+
+; Of m8-m11, which it destroys. Uses m12-m15.
+%macro DCT4 6 ; store, row or column, 4 frequencies
+    paddw         m12, m8, m11
+    paddw         m13, m9, m10
+    psubw          m8, m11
+    psubw          m9, m10
+%ifidn %2, row
+    paddw         m10, m12, m13
+    psubw         m12, m13
+    psubw         m10, [words_0x8000]       ; eight times mid grey
+    REPX {pmulhrsw x, [row_cos4]}, m10, m12
+%else
+    REPX {pmulhrsw x, [column_cos4]}, m12, m13
+    paddsw        m10, m12, m13
+    psubw         m12, m13
+%endif
+    %1             %3, m10
+    %1             %5, m12
+    ROTATE         %1, m8, m9, %2_cos2, %2_cos6, %4, %6
 %endmacro
 
 ; Of m0-m7.
-%macro DCT8 1-2 ; store, offset of the sums
+%macro DCT8 2 ; store, row or column
     paddw          m8, m0, m7
     paddw          m9, m1, m6
     paddw         m10, m2, m5
@@ -100,14 +97,16 @@ SECTION .text
     psubw          m1, m6
     psubw          m2, m5
     psubw          m3, m4
-%if %0 > 1
-    REPX {psubw x, [%2]}, m8, m9, m10, m11
-%endif
-    DCT4           %1, m8, m9, m10, m11, 0, 2, 4, 6
-    DOT4           %1, 1, cos1, cos3, cos5, cos7
-    DOT4           %1, 3, cos3, minus_cos7, minus_cos1, minus_cos5
-    DOT4           %1, 5, cos5, minus_cos1, cos7, cos3
-    DOT4           %1, 7, cos7, minus_cos5, cos3, minus_cos1
+    paddw          m4, m1, m2
+    psubw          m1, m2
+    REPX {pmulhrsw x, [column_cos4]}, m4, m1
+    DCT4           %1, %2, 0, 2, 4, 6
+    paddw          m5, m0, m4
+    paddw          m6, m3, m1
+    psubw          m0, m4
+    psubw          m3, m1
+    ROTATE         %1, m5, m6, %2_cos1, %2_cos7, 1, 7
+    ROTATE         %1, m0, m3, %2_cos5, %2_cos3, 5, 3
 %endmacro
 
 ; Of m0-m7, which it keeps.
@@ -116,7 +115,7 @@ SECTION .text
     %1             m9, m2, m3
     %1            m10, m4, m5
     %1            m11, m6, m7
-    DCT4    STORE_248, m8, m9, m10, m11, %2, %3, %4, %5
+    DCT4    STORE_248, column, %2, %3, %4, %5
 %endmacro
 
 %macro FDCT 0
@@ -156,7 +155,7 @@ cglobal dv314enc_fdct, 2, 8, 16, 96 * mmsize, dst, src, lanes, count, row, pairs
     pmaddubsw  m %+ k, [odd_times_32]
 %assign i i + 1
 %endrep
-    DCT8 STORE_IN_COLUMN, two_greys
+    DCT8 STORE_IN_COLUMN, row
     add        pairsq, 4 * mmsize
     add          rowq, mmsize
     dec        countd
@@ -173,7 +172,7 @@ cglobal dv314enc_fdct, 2, 8, 16, 96 * mmsize, dst, src, lanes, count, row, pairs
 %endrep
     HALF_OF_DCT248 paddw, 0, 1, 2, 3
     HALF_OF_DCT248 psubw, 4, 5, 6, 7
-    DCT8     STORE_88
+    DCT8     STORE_88, column
     add          rowq, 8 * mmsize
     inc         scanq
     dec        countd
