@@ -148,10 +148,7 @@
 
 // v16-v31 are the sums by QNO.
 function ff_dv314enc_choose_qno_neon, export=1
-        stp             d8,  d9,  [sp, #-64]!
-        stp             d10, d11, [sp, #16]
-        stp             d12, d13, [sp, #32]
-        stp             d14, d15, [sp, #48]
+        save_d8_to_d15
         mov             w11, #1023                      // the cost of what has not been surveyed
         movk            w11, #0x13000 >> (16 - TAG_BITS), lsl #16
         mov             w6,  #1
@@ -198,10 +195,7 @@ function ff_dv314enc_choose_qno_neon, export=1
         add             x9,  x9,  #4
         cmp             x9,  #LANES
         b.lo            1b
-        ldp             d14, d15, [sp, #48]
-        ldp             d12, d13, [sp, #32]
-        ldp             d10, d11, [sp, #16]
-        ldp             d8,  d9,  [sp], #64
+        restore_d8_to_d15
         ret
 endfunc
 
@@ -210,10 +204,12 @@ function ff_dv314enc_choose_class_neon, export=1
         find_tables
         load_cost_constants
         ldr             q24, [x15, #TABLES_CLASS_3]
+        movi            v23.4s, #128, lsl #24
         movi            v25.4s, #1
         movi            v26.4s, #16, lsl #24
         mvni            v27.4s, #255, lsl #24           // makes the low three bytes of a lookup zero
         mov             x10, #SURVEY_SIZE
+        mov             x16, #4 * LANES
         mov             x9,  #0                         // the lane
 1:
         ldr             q19, [x3], #16
@@ -222,7 +218,7 @@ function ff_dv314enc_choose_class_neon, export=1
         tbl             v16.16b, {v24.16b}, v19.16b
         ushr            v16.4s, v16.4s, #24
         orr             v16.4s, #3, lsl #24
-        movi            v17.16b, #255
+        mov             v17.16b, v23.16b
         movi            v18.4s, #0
         add             x6,  x1,  x9,  lsl #2
         add             x7,  x1,  x9,  lsl #1
@@ -233,23 +229,21 @@ function ff_dv314enc_choose_class_neon, export=1
         and             v20.16b, v20.16b, v26.16b
         orr             v20.16b, v20.16b, v19.16b       // the index into a pattern's class_for
         add             x11, x15, #TABLES_CLASS_FOR
-        mov             x12, #0
+        mov             x12, x6
         add             x13, x7,  #SURVEY_BITS
         mov             w14, w5
 3:
-        ldr             q2,  [x6, x12]
+        ld1             {v2.4s}, [x12], x16
         ldr             d0,  [x13], #ROW
         ld1             {v3.16b, v4.16b}, [x11], #32
         cost            0
         tbl             v1.16b, {v3.16b, v4.16b}, v20.16b
-        cmlt            v2.4s,  v1.4s,  #0              // no class has this pattern
+        bit             v0.16b, v1.16b, v23.16b         // too costly if no class has this pattern
         orr             v1.16b, v1.16b, v18.16b
-        orr             v0.16b, v0.16b, v2.16b
         add             v18.4s, v18.4s, v25.4s
         cmhi            v2.4s,  v17.4s, v0.4s
         umin            v17.4s, v17.4s, v0.4s
         bit             v16.16b, v1.16b, v2.16b
-        add             x12, x12, #4 * LANES
         subs            w14, w14, #1
         b.gt            3b
         movi            v18.4s, #1, lsl #16

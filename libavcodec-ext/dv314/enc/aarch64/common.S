@@ -20,6 +20,20 @@
         movrel          x15, X(ff_dv314enc_tables)
 .endm
 
+.macro  save_d8_to_d15
+        stp             d8,  d9,  [sp, #-64]!
+        stp             d10, d11, [sp, #16]
+        stp             d12, d13, [sp, #32]
+        stp             d14, d15, [sp, #48]
+.endm
+
+.macro  restore_d8_to_d15
+        ldp             d14, d15, [sp, #48]
+        ldp             d12, d13, [sp, #32]
+        ldp             d10, d11, [sp, #16]
+        ldp             d8,  d9,  [sp], #64
+.endm
+
 .macro  load_area_sizes
         mov             w12, #AREA_SIZES_LOW
         movk            w12, #AREA_SIZES_HIGH, lsl #16

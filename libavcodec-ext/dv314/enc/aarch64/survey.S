@@ -72,10 +72,7 @@ endconst
 .endm
 
 function ff_dv314enc_survey_area_neon, export=1
-        stp             d8,  d9,  [sp, #-64]!
-        stp             d10, d11, [sp, #16]
-        stp             d12, d13, [sp, #32]
-        stp             d14, d15, [sp, #48]
+        save_d8_to_d15
         find_tables
         load_rows
         ldp             q14, q15, [x15, #TABLES_AMP_GROUP]
@@ -174,10 +171,7 @@ function ff_dv314enc_survey_area_neon, export=1
         fmov            x0,  d31
         cmp             x0,  #0
         cset            w0,  ne
-        ldp             d14, d15, [sp, #48]
-        ldp             d12, d13, [sp, #32]
-        ldp             d10, d11, [sp, #16]
-        ldp             d8,  d9,  [sp], #64
+        restore_d8_to_d15
         ret
 endfunc
 

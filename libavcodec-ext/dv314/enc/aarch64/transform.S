@@ -308,16 +308,17 @@ function ff_dv314enc_weigh_neon, export=1
         start_8_lanes   2,   v18, v22, v30
         start_8_lanes   3,   v19, v23, v31
         add             x2,  x0,  #ROW
+        mov             x7,  x2
         find_mode_weights x3
         mov             w4,  #63
 2:
-        ld1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2]
+        ld1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2], x5
         ldr             q27, [x3], #MODE_WEIGHTS_SIZE
         weigh_8_lanes   v0,  v16, v20, v28
         weigh_8_lanes   v1,  v17, v21, v29
         weigh_8_lanes   v2,  v18, v22, v30
         weigh_8_lanes   v3,  v19, v23, v31
-        st1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2], x5
+        st1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x7], x5
         subs            w4,  w4,  #1
         b.gt            2b
 

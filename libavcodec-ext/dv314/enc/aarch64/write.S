@@ -94,27 +94,8 @@ endconst
 3:
 .endm
 
-// v8 is the run. v29-v31 are the slot before, which the run may still fill. Leaves x9 after the last slot.
-.macro  fill_slots
-        ldr             q16, [x15, #TABLES_JOINT_AMPS]
-        ldr             q17, [x15, #TABLES_JOINT_START]
-        ldr             q18, [x15, #TABLES_FAMILY_BITS]
-        add             x6,  x15, #TABLES_SHORT_CODE
-        ld1             {v19.16b, v20.16b, v21.16b, v22.16b}, [x6], #64
-        ld1             {v23.16b, v24.16b}, [x6]
-        ldr             q25, [x15, #TABLES_FAMILY_BASE]
-        ldr             q26, [x15, #TABLES_ZEROS_BITS]
-        ldr             q27, [x15, #TABLES_ZEROS_BASE]
-        movi            v28.16b, #23
-        movi            v8.16b,  #0
-        movi            v9.16b,  #7
-        movi            v10.16b, #64
-        movi            v11.16b, #1
-        mov             x6,  x1
-        add             x7,  x2,  #ROW
-        mov             x10, #ROW
-        add             x9,  sp,  #SLOTS
-4:
+// v8 is the run. v29-v31 are the slot before, which the run may still fill.
+.macro  fill_slot
         ldr             q0,  [x6, #LANES]!
         ld2             {v6.16b, v7.16b}, [x7], x10     // the signs are in v6
         tbl             v1.16b, {v16.16b}, v8.16b
@@ -150,6 +131,33 @@ endconst
         add             v2.16b, v2.16b, v4.16b
         sli             v29.16b, v2.16b, #1
         ushr            v30.16b, v2.16b, #7
+.endm
+
+// Leaves x9 after the last slot.
+.macro  fill_slots
+        ldr             q16, [x15, #TABLES_JOINT_AMPS]
+        ldr             q17, [x15, #TABLES_JOINT_START]
+        ldr             q18, [x15, #TABLES_FAMILY_BITS]
+        add             x6,  x15, #TABLES_SHORT_CODE
+        ld1             {v19.16b, v20.16b, v21.16b, v22.16b}, [x6], #64
+        ld1             {v23.16b, v24.16b}, [x6]
+        ldr             q25, [x15, #TABLES_FAMILY_BASE]
+        ldr             q26, [x15, #TABLES_ZEROS_BITS]
+        ldr             q27, [x15, #TABLES_ZEROS_BASE]
+        movi            v28.16b, #23
+        movi            v8.16b,  #0
+        movi            v9.16b,  #7
+        movi            v10.16b, #64
+        movi            v11.16b, #1
+        mov             x6,  x1
+        add             x7,  x2,  #ROW
+        mov             x10, #ROW
+        add             x9,  sp,  #SLOTS
+        b               8f                              // their number is odd
+4:
+        fill_slot
+8:
+        fill_slot
         cmp             x6,  x8
         b.lo            4b
 
