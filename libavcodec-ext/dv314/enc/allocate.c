@@ -8,6 +8,9 @@
 #include "batch.h"
 #include "lambda.h"
 
+/* Above this mean, the search starts further from its goal, and a miss costs more. */
+#define SCARCE_LAMBDA 128
+
 /* The choices of all macro blocks with one lambda for each segment. */
 typedef struct Trial {
     DECLARE_ALIGNED(64, DV314MacroblockChoice, choice);
@@ -29,10 +32,16 @@ static int segment_bits(const DV314MacroblockChoice *choice, int segment)
     return bits[0] + bits[1] + bits[2] + bits[3] + bits[4];
 }
 
-/* What the trellis will save on the levels that the survey rounded. With a small lambda it changes few of them. */
-static int expected_saving(int lambda)
+/*
+ * What the trellis will save on the levels that the survey rounded. With a small lambda it changes few of them, and
+ * with a large one there are few to change. A segment that fits with far less lambda than its bits suggested has
+ * usually been DV before, and every level that the trellis took from it would be a loss.
+ */
+static int expected_saving(int lambda, int first_lambda)
 {
-    return av_clip(2 * (lambda - 14), 0, 180);
+    int usual = av_clip(2 * (lambda - 14), 0, 180) - av_clip(2 * (lambda - 110), 0, 40);
+
+    return FFMAX(usual - 8 * FFMAX(first_lambda - 8 - lambda, 0), 0);
 }
 
 /*
@@ -111,7 +120,7 @@ static int search_lambda(const DV314EncSetup *setup, const DV314Batch *batch, Se
         all_fit = all_at_best = 1;
         for (int segment = 0; segment < batch->nb_segments; segment++) {
             int lambda = trial->lambda[segment];
-            int budget = setup->budget + (trellis_follows ? expected_saving(lambda) : 0);
+            int budget = setup->budget + (trellis_follows ? expected_saving(lambda, trials->lambda[segment]) : 0);
 
             trial->spare[segment] = budget - segment_bits(&trial->choice, segment);
             advance_search(&searches[segment], trials, index, segment);
@@ -166,10 +175,14 @@ int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_m
     DECLARE_ALIGNED(64, DV314Exchange, exchange) = { 0 };
     Search searches[DV314_BATCH_SEGMENTS]        = { 0 };
     Trial trials[DV314_MAX_TRIALS];
-    int all_fit = 1;
+    int all_fit = 1, lambdas = 0;
 
-    for (int segment = 0; segment < batch->nb_segments; segment++)
+    for (int segment = 0; segment < batch->nb_segments; segment++) {
         searches[segment] = start_search(setup, batch, segment, trellis_follows);
+        lambdas += searches[segment].lambda;
+    }
+    if (trellis_follows && lambdas > SCARCE_LAMBDA * batch->nb_segments)
+        nb_trials += 2;
     nb_trials = search_lambda(setup, batch, searches, trials, nb_modes, nb_trials, trellis_follows);
 
     batch->macroblocks = trials[0].choice; // for the spare lanes

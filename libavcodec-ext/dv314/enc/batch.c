@@ -147,7 +147,7 @@ static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
 
 static void search_medium(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    survey_likely_mode(setup, batch, 70);
+    survey_likely_mode(setup, batch, 80);
     ff_dv314enc_allocate(setup, batch, 1, 3, 1);
     ff_dv314enc_fit(setup, batch, 2);
 }

@@ -104,7 +104,7 @@ void ff_dv314enc_survey_other_mode(const DV314EncSetup *setup, DV314Batch *batch
 
 /**
  * From the surveys, fill lambda, macroblocks and blocks so that each segment comes as near to its budget as it can.
- * @param nb_trials       of lambda, unless it takes more to find one that fits
+ * @param nb_trials       of lambda, unless bits are scarce or it takes more to find one that fits
  * @param trellis_follows count on the trellis to save some of the surveyed bits
  * @return whether all segments are within it
  */
