@@ -4,6 +4,7 @@
  * @file
  * Tells a table that is an output where its clip ends. MXF and MPEG-TS have no packet for a picture without metadata,
  * so the muxer cannot see that, and an import would hold the last row's values over such pictures.
+ * An ST 2110-40 flow is told too, since it owes them empty payloads.
  */
 
 #include "libavutil/opt.h"
@@ -80,7 +81,8 @@ static int64_t rows_written(const Muxer *mux, AVRational rate)
     return rows;
 }
 
-static void complete_table(const Muxer *mux, AVRational rate)
+/** @return the frame after the clip's last */
+static int64_t rows_wanted(const Muxer *mux, AVRational rate)
 {
     const int64_t written = rows_written(mux, rate);
     int64_t rows          = written;
@@ -98,20 +100,66 @@ static void complete_table(const Muxer *mux, AVRational rate)
             rows = FFMAX(rows, end);
         }
     }
-    rows = av_sat_add64(rows, av_rescale_q(mux->fc->output_ts_offset, AV_TIME_BASE_Q, av_inv_q(rate)));
+    return rows;
+}
+
+static int64_t limit_to_frames_option(const Muxer *mux, int64_t rows)
+{
     for (int i = 0; i < mux->of.nb_streams; i++)
         rows = FFMIN(rows, ms_from_ost(mux->of.streams[i])->max_frames);
+    return rows;
+}
+
+static void complete_table(const Muxer *mux, AVRational rate)
+{
+    const int64_t offset = av_rescale_q(mux->fc->output_ts_offset, AV_TIME_BASE_Q, av_inv_q(rate));
+    const int64_t rows   = limit_to_frames_option(mux, av_sat_add64(rows_wanted(mux, rate), offset));
+
     av_opt_set_int(mux->fc, "min_rows", av_clip64(rows, 0, INT_MAX), AV_OPT_SEARCH_CHILDREN);
+}
+
+static const AVStream *first_metadata_stream(const AVFormatContext *oc)
+{
+    for (unsigned i = 0; i < oc->nb_streams; i++)
+        if (ff_acq_codec_kinds(oc->streams[i]->codecpar->codec_id))
+            return oc->streams[i];
+    return NULL;
+}
+
+/** Given the last frame, the sender fills in those before it. */
+static void complete_flow(Muxer *mux)
+{
+    const AVStream *st = first_metadata_stream(mux->fc);
+    AVPacket *pkt;
+    int64_t rows;
+    int ret;
+
+    if (!st || !ff_acq_is_rate(st->avg_frame_rate))
+        return;
+    rows = limit_to_frames_option(mux, rows_wanted(mux, st->avg_frame_rate));
+    if (rows <= rows_written(mux, st->avg_frame_rate))
+        return;
+    if ((pkt = av_packet_alloc())) {
+        pkt->stream_index = st->index;
+        pkt->pts = pkt->dts = av_rescale_q(rows - 1, av_inv_q(st->avg_frame_rate), st->time_base);
+    }
+    if ((ret = pkt ? av_interleaved_write_frame(mux->fc, pkt) : AVERROR(ENOMEM)) < 0)
+        av_log(mux, AV_LOG_WARNING, "The last frames, which have no data, are not sent: %s.\n", av_err2str(ret));
+    av_packet_free(&pkt);
 }
 
 void acq_complete_tables(void)
 {
     for (int i = 0; i < nb_output_files; i++) {
-        const Muxer *mux = (const Muxer *)output_files[i];
+        Muxer *mux = (Muxer *)output_files[i];
 
+        if (mux->limit_filesize != INT64_MAX || (mux->sq_mux && mux->of.nb_streams > 1))
+            continue;
         if (av_opt_is_set_to_default_by_name(mux->fc, "min_rows", AV_OPT_SEARCH_CHILDREN) > 0 &&
-            mux->limit_filesize == INT64_MAX && (!mux->sq_mux || mux->of.nb_streams == 1) &&
             ff_acq_is_rate(mux->fc->streams[0]->avg_frame_rate))
             complete_table(mux, mux->fc->streams[0]->avg_frame_rate);
+        else if (av_match_name(mux->fc->oformat->name, ACQ_MUX_RTP) && ff_acq_has_only_data(mux->fc) &&
+                 mux->header_written)
+            complete_flow(mux);
     }
 }

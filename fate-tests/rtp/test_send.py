@@ -78,6 +78,15 @@ class Send(FormatCase):
             self.assertEqual([(time, rtp.payload[4]) for time, rtp in zip(timing(flow), flow)],
                              [(3600 * n, int(n not in (2, 3))) for n in range(7)])
 
+    def test_so_do_the_frames_after_the_last_with_data(self):
+        self.write("in.klv", sets(0) * 3)
+        for name in "clip.mxf", "clip.ts":
+            self.ffmpeg(*picture("64x48", 25, 8, "-i", "in.klv"), name)
+            for options, frames in ((), 8), (("-t", 0.2), 5), (("-frames", 4), 4), (("-frames", 2), 2):
+                flow = self.send("-i", name, "-map", "0:d", *options)
+                self.assertEqual([(time, rtp.payload[4]) for time, rtp in zip(timing(flow), flow)],
+                                 [(3600 * n, 2 * (n < 3)) for n in range(frames)])
+
     def test_large_frames_and_the_extended_sequence_number(self):
         big = rdd18_set(0x7f, (0xe100, bytes(range(250)) * 12))
         self.write("in.klv", big * 3)
