@@ -1,6 +1,7 @@
 """Reading ST 2110-40: a capture's frames a second, and a live receiver's memory and delay on loopback."""
 
 import resource
+import shutil
 import statistics
 import tempfile
 import time
@@ -36,14 +37,18 @@ def seconds(*command):
 
 def read_captures(folder):
     path = folder / "long.pcap"
-    commands = [(FFPROBE, "-v", "error", "-count_packets", "-show_streams", path),
-                (FFMPEG, "-v", "error", "-i", path, "-map", "0", "-c", "copy", "-f", "null", "-"),
-                (FFMPEG, "-v", "error", "-y", "-i", path, "-map", "0", "-c", "copy", folder / "out.ts")]
+    copy = (FFMPEG, "-v", "error", "-y", "-i", path, "-map", "0", "-c", "copy")
+    commands = {"ffprobe": (FFPROBE, "-v", "error", "-count_packets", "-show_streams", path),
+                "ffmpeg": (*copy, "-f", "null", "-"), "to .ts": (*copy, folder / "out.ts")}
+    # On a busy machine ffmpeg's two threads preempt each other at every packet. Batch scheduling shows that share.
+    if shutil.which("chrt"):
+        commands["batch"] = ("chrt", "--batch", "0", *commands["ffmpeg"])
     print(f"Frames a second of processor time, from {FRAMES} frames")
-    print(f"{'':36}{'ffprobe':>10}{'ffmpeg':>10}{'to .ts':>10}")
+    print(" " * 36 + "".join(f"{name:>10}" for name in commands))
     for name, payloads in FLOWS.items():
         path.write_bytes(pcap(map(ethernet, datagrams(payloads, 0, FRAMES))))
-        print(f"{name:36}" + "".join(f"{FRAMES / min(seconds(*c) for _ in range(ROUNDS)):10.0f}" for c in commands))
+        times = (min(seconds(*command) for _ in range(ROUNDS)) for command in commands.values())
+        print(f"{name:36}" + "".join(f"{FRAMES / each:10.0f}" for each in times))
 
 
 def receive(folder):
