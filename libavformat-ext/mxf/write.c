@@ -7,6 +7,7 @@
 
 #include "acq/anc.h"
 #include "acq/rdd18.h"
+#include "libavcodec/bsf.h"
 #include "libavcodec/ext/compat.h"
 #include ACQ_FORMAT_INTERNAL_H
 #include "libavformat/avio_internal.h"
@@ -17,7 +18,8 @@
 /* The frames that decide on the space to reserve. */
 #define LOOKAHEAD 16
 
-#define ANC_DATA_TYPE "vbi_vanc_smpte_436M"
+#define ANC_DATA_TYPE  "vbi_vanc_smpte_436M"
+#define CAPTION_FILTER "eia608_to_smpte436m"
 
 #define BLOCK_KLV       0x88
 #define TAG_FRAME_COUNT 0x0101
@@ -54,6 +56,20 @@ static int is_tagged_as_anc(const AVStream *st)
     return tag && !strcmp(tag->value, ANC_DATA_TYPE);
 }
 
+/** FFmpeg 9.0 makes an ANC track of such a stream, and allows no second one. */
+static int refuse_caption_stream(const AcqMux *mux)
+{
+    for (const AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings; mapping++) {
+        if (mapping->st->codecpar->codec_id != AV_CODEC_ID_EIA_608 || !av_bsf_get_by_name(CAPTION_FILTER))
+            continue;
+        av_log(mux->s, AV_LOG_ERROR,
+               "The captions of stream %d must share the ANC track with the metadata: add -bsf:s " CAPTION_FILTER ".\n",
+               mapping->st->index);
+        return AVERROR(EINVAL);
+    }
+    return 0;
+}
+
 static int choose_carriage(AcqMux *mux, AcqGroup *group)
 {
     MxfTarget *mxf    = mux->priv;
@@ -73,6 +89,8 @@ static int choose_carriage(AcqMux *mux, AcqGroup *group)
     }
     if (!anc_for)
         return 0;
+    if (refuse_caption_stream(mux) < 0)
+        return AVERROR(EINVAL);
     if (!(group->anc_out = ff_acq_child_add(&mux->child, anc_for, AV_CODEC_ID_SMPTE_436M_ANC)))
         return AVERROR(ENOMEM);
     return av_dict_set(&group->anc_out->metadata, "data_type", ANC_DATA_TYPE, 0);
