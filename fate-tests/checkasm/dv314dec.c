@@ -137,12 +137,18 @@ static void check_read_levels(const DV314DecDSP *dsp)
  */
 static const DV314LaneKernels *real_kernels;
 
-#define CHECKED(name, arguments, ...)          \
-    static void checked_##name(__VA_ARGS__)    \
-    {                                          \
-        declare_func(void, __VA_ARGS__);       \
-        func_new = (void *)real_kernels->name; \
-        call_new arguments;                    \
+#ifdef func_new /* FFmpeg 9.0 */
+#define SET_FUNC_NEW(func) (checkasm_key_new = (CheckasmKey)(func))
+#else
+#define SET_FUNC_NEW(func) (func_new = (void *)(func))
+#endif
+
+#define CHECKED(name, arguments, ...)       \
+    static void checked_##name(__VA_ARGS__) \
+    {                                       \
+        declare_func(void, __VA_ARGS__);    \
+        SET_FUNC_NEW(real_kernels->name);   \
+        call_new arguments;                 \
     }
 
 #define CHECKED_RESULT(type, name, arguments, ...) \
@@ -150,8 +156,8 @@ static const DV314LaneKernels *real_kernels;
     {                                              \
         type result;                               \
         declare_func(type, __VA_ARGS__);           \
-        func_new = (void *)real_kernels->name;     \
-        result   = call_new arguments;             \
+        SET_FUNC_NEW(real_kernels->name);          \
+        result = call_new arguments;               \
         return result;                             \
     }
 

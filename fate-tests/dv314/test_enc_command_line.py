@@ -2,7 +2,7 @@
 
 import re
 
-from harness import BUILD, Case
+from harness import BUILD, Case, series
 
 NTSC = "testsrc2=s=720x480:r=30000/1001,format=yuv411p"
 PAL_422 = "testsrc2=s=720x576:r=25,format=yuv422p"
@@ -63,7 +63,8 @@ class Encoder(Case):
         self.assertEqual(self.pictures(NTSC), [(False, False, False)])
         self.assertEqual(self.pictures(NTSC + ",setfield=bff"), [(False, True, False)])
         self.assertEqual(self.pictures(NTSC + ",setfield=tff"), [(False, True, True)])
-        self.assertEqual(self.pictures(NTSC, "-top", "1"), [(False, True, True)])
+        if series() < (9, 0):  # which has no -top
+            self.assertEqual(self.pictures(NTSC, "-top", "1"), [(False, True, True)])
 
     def test_aspect_option_wins(self):
         for frames, option, is_wide in (("", "16:9", True), (",setdar=4/3", "16:9", True),

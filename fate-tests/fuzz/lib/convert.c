@@ -157,6 +157,9 @@ static int add_stream(Job *job, const AVStream *stream)
     target->avg_frame_rate      = stream->avg_frame_rate;
     ret                         = avcodec_parameters_copy(target->codecpar, parameters);
     target->codecpar->codec_tag = 0;
+    /* No decoder has told it, and FFmpeg 9.0's MXF muxer needs one. */
+    if (parameters->codec_type == AVMEDIA_TYPE_VIDEO && parameters->format < 0)
+        target->codecpar->format = AV_PIX_FMT_YUV420P;
     return ret;
 }
 

@@ -11,7 +11,8 @@
 #ifndef AVFORMAT_EXT_DV_SPLIT_OTHERS_H
 #define AVFORMAT_EXT_DV_SPLIT_OTHERS_H
 
-#include "libavcodec/packet_internal.h"
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
 #include "libavformat/avformat.h"
 
 typedef struct DVOtherPackets {
