@@ -12,7 +12,6 @@
 
 #include "libavcodec/ext/dif/info.h"
 #include "libavcodec/ext/dif/tags.h"
-#include "libavcodec/packet_internal.h"
 #include "libavformat/internal.h"
 
 #include "hooks.h"
