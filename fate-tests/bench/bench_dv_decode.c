@@ -34,6 +34,9 @@ enum {
 /* Long enough that filling and draining the threads' pipeline counts for little. */
 #define THREADED_FRAMES 200
 
+/* A pass starts with the caches full of another contender. Shorter clips are repeated. */
+#define FEWEST_FRAMES 8
+
 typedef struct Run {
     AVCodecContext *decoder;
     AVFrame *frame;
@@ -85,10 +88,11 @@ static void run_libdv(void *opaque)
         dv_set_quality(decoder, DV_QUALITY_BEST);
         dv_set_error_log(decoder, NULL);
     }
-    for (int i = 0; i < clip->count; i++) {
-        must_succeed(dv_parse_header(decoder, clip->packets[i]->data), "libdv");
-        dv_decode_full_frame(decoder, clip->packets[i]->data, e_dv_color_yuv, (uint8_t *[3]){ picture },
-                             (int[3]){ 2 * 720 });
+    for (int i = 0; i < FFMAX(clip->count, FEWEST_FRAMES); i++) {
+        const uint8_t *frame = clip->packets[i % clip->count]->data;
+
+        must_succeed(dv_parse_header(decoder, frame), "libdv");
+        dv_decode_full_frame(decoder, frame, e_dv_color_yuv, (uint8_t *[3]){ picture }, (int[3]){ 2 * 720 });
     }
 }
 #endif
@@ -102,22 +106,22 @@ static void one_thread(const char *title, Clip *clip)
 {
     Contender c[NB_CONTENDERS];
     Run runs[LIBDV];
-    int count = LIBDV;
+    int count = LIBDV, frames = FFMAX(clip->count, FEWEST_FRAMES);
 
-    c[STOCK]      = enter(&runs[STOCK], clip, clip->count, "dvvideo", "", -1);
-    c[OURS]       = enter(&runs[OURS], clip, clip->count, "dv314", "", -1);
-    c[OURS_AVX2]  = enter(&runs[OURS_AVX2], clip, clip->count, "dv314", "", cpu_flags_up_to_avx2());
-    c[STOCK_SSE4] = enter(&runs[STOCK_SSE4], clip, clip->count, "dvvideo", "", cpu_flags_up_to_sse4());
-    c[OURS_SSE4]  = enter(&runs[OURS_SSE4], clip, clip->count, "dv314", "", cpu_flags_up_to_sse4());
-    c[STOCK_C]    = enter(&runs[STOCK_C], clip, clip->count, "dvvideo", "", 0);
-    c[OURS_C]     = enter(&runs[OURS_C], clip, clip->count, "dv314", "", 0);
+    c[STOCK]      = enter(&runs[STOCK], clip, frames, "dvvideo", "", -1);
+    c[OURS]       = enter(&runs[OURS], clip, frames, "dv314", "", -1);
+    c[OURS_AVX2]  = enter(&runs[OURS_AVX2], clip, frames, "dv314", "", cpu_flags_up_to_avx2());
+    c[STOCK_SSE4] = enter(&runs[STOCK_SSE4], clip, frames, "dvvideo", "", cpu_flags_up_to_sse4());
+    c[OURS_SSE4]  = enter(&runs[OURS_SSE4], clip, frames, "dv314", "", cpu_flags_up_to_sse4());
+    c[STOCK_C]    = enter(&runs[STOCK_C], clip, frames, "dvvideo", "", 0);
+    c[OURS_C]     = enter(&runs[OURS_C], clip, frames, "dv314", "", 0);
 #if HAVE_LIBDV
     if (clip->packets[0]->size <= 144000)
         c[count++] = (Contender){ .run = run_libdv, .opaque = clip };
 #endif
     race(c, count, budget);
-    printf("%-34s %6.0f %6.0f %7.2fx %7.2fx %7.2fx %7.2fx", title, clip->count / c[STOCK].processor_seconds,
-           clip->count / c[OURS].processor_seconds, speed(c, OURS, STOCK), speed(c, OURS_AVX2, STOCK),
+    printf("%-34s %6.0f %6.0f %7.2fx %7.2fx %7.2fx %7.2fx", title, frames / c[STOCK].processor_seconds,
+           frames / c[OURS].processor_seconds, speed(c, OURS, STOCK), speed(c, OURS_AVX2, STOCK),
            speed(c, OURS_SSE4, STOCK_SSE4), speed(c, OURS_C, STOCK_C));
     if (count > LIBDV)
         printf(" %7.1fx", speed(c, OURS, LIBDV));
@@ -186,8 +190,8 @@ int main(int argc, char **argv)
            av_get_cpu_flags() & AV_CPU_FLAG_AVX512ICL ? "AVX-512"
            : av_get_cpu_flags() & AV_CPU_FLAG_AVX2    ? "AVX2 but no AVX-512"
                                                       : "neither AVX2 nor AVX-512");
-    printf("%-34s %6s %6s %8s %8s %8s %8s %8s\n", "One thread, frames a second", "stock", "dv314", "stock", "AVX2",
-           "SSE4.1", "both C", "libdv");
+    printf("%-34s %6s %6s %8s %8s %8s %8s %8s\n", "One thread, frames a second", "stock", "dv314",
+           av_get_cpu_flags() & AV_CPU_FLAG_AVX512ICL ? "AVX-512" : "stock", "AVX2", "SSE4.1", "both C", "libdv");
     for (int i = 2; i < argc; i++)
         from_file(argv[i]);
     if (argc > 2)

@@ -237,7 +237,6 @@ SECTION .text
     shl             srcd, 7
     shl             stepd, 7
     add             srcq, levelsq
-    ;PF
 %endmacro
 
 %macro PICK_LEVELS 3 ; register, its pair, which eight levels are in m4
