@@ -38,8 +38,9 @@ typedef struct DV314X86Tables {
 static_assert(sizeof(DV314Pieces) == 21 * 64 && offsetof(DV314Queue, strings) == 10 * 2304 &&
                   sizeof(DV314Place) == 16 && sizeof(DV314Dequant) == 66 * 128 &&
                   offsetof(DV314Backlog, new_start) == 8 * 1824 + 40 * 128 && offsetof(DV314X86Tables, level) == 5696 &&
-                  offsetof(DV314Lists, sizes) == 1536,
-              "structs.asm describes these structs");
+                  offsetof(DV314Lists, sizes) == 1536 && DV314_CHAIN_BITS == 96 && DV314_MB_STRING == 80 &&
+                  DV314_SEGMENT_STRING == 336,
+              "The kernels describe these structs");
 
 DV314X86Tables ff_dv314dec_x86_tables;
 
