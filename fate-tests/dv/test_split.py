@@ -117,3 +117,10 @@ class Split(f.DVCase):
         self.assertIn("-c:v copy", self.ffmpeg(*command, "-c:v", "ffv1", "-c:a", "copy", "%d.mkv", fails=True).log)
         self.assertIn("other options",
                       self.ffmpeg(*command, "-c", "copy", "-segment_time", "9", "%d.dv", fails=True).log)
+
+    def test_names_from_the_clock_are_refused(self):
+        command = "-i", self.write(three_scenes()), "-c", "copy", "-f", "segment", "-strftime", "1"
+        self.assertIn("-dv_split does not go with -strftime",
+                      self.ffmpeg(*command, "-dv_split", "start", "scene%H%M%S.dv", fails=True).log)
+        self.assertEqual(list(self.dir.glob("scene*")), [])
+        self.ffmpeg(*command, "scene%H%M%S.dv")

@@ -8,6 +8,7 @@
 #include "libavformat/mux.h"
 #include "libavutil/intreadwrite.h"
 #include "libavutil/mem.h"
+#include "libavutil/opt.h"
 
 #include "others.h"
 #include "scenes.h"
@@ -57,7 +58,17 @@ int ff_dv_split_init(FFDVSplitter **splitter, AVFormatContext *s, FFDVSplitTarge
                      int has_other_cuts)
 {
     FFDVSplitter *p;
+    int64_t names_by_clock;
+    int ret = av_opt_get_int(s->priv_data, "strftime", 0, &names_by_clock);
 
+    if (ret < 0)
+        return ret;
+    if (names_by_clock) {
+        av_log(s, AV_LOG_ERROR,
+               "-dv_split does not go with -strftime, which names pieces by the computer's clock, so that they would "
+               "overwrite each other. Number them, as in scene%%03d.dv.\n");
+        return AVERROR(EINVAL);
+    }
     if (has_other_cuts) {
         av_log(s, AV_LOG_ERROR, "-dv_split does not go with other options that choose the cuts or share a header.\n");
         return AVERROR(EINVAL);
