@@ -1,7 +1,9 @@
 """dv_merge."""
 
+import itertools
 import os
 import random
+import re
 
 from dv import frames as f
 from dv import tapes as t
@@ -23,6 +25,23 @@ def add_noise(frame, blocks):
 def misstate_system(frame, headers):
     for at in headers:
         frame[at + 3] |= 0x80
+
+
+def still(frames):
+    for frame in frames:
+        for at in t.VIDEO:
+            frame[at:at + 80] = frames[0][at:at + 80]
+    return frames
+
+
+def unnumbered(frames):
+    return [t.lose_subcode(frame) for frame in copies(frames)]
+
+
+def doubts(log):
+    """How many frames the merge could not place, and the first of them."""
+    found = re.search(r"Could not place (\d+) frames for certain; the first is frame (\d+),", log)
+    return found and tuple(map(int, found.groups()))
 
 
 def random_tape(chance):
@@ -95,11 +114,61 @@ class Merge(f.DVCase):
         return result.log
 
     def test_random_captures_give_the_tape(self):
-        for seed in range(SEEDS):
+        for seed in sorted({*range(SEEDS), 182}):
             with self.subTest(seed):
                 chance = random.Random(seed)
                 tape = random_tape(chance)
                 self.assertIn("Left in 0 frames", self.assert_merges(random_captures(chance, tape), tape))
+
+    def assert_doubts(self, captures, length, expected):
+        result = self.merge(self.source(captures), "-v", "warning")
+        self.assertEqual((len(result.data) // 120000, doubts(result.log)), (length, expected))
+        return result.log
+
+    def test_a_later_capture_corrects_a_guess_at_the_order(self):
+        """Nothing in the first two says whether the frames without subcode come before the new scene's first."""
+        tape = t.recording(4, timecode=0, track=None) + t.recording(5, track=None, seed=1)
+        lost = [t.blank(frame, t.VAUX + t.AAUX) for frame in unnumbered(tape)]
+        for middle in ([lost[5], tape[6]], lost[5:7], [lost[5], lost[5], tape[6]]):
+            for captures in itertools.permutations([tape[:5], tape[:4] + middle + tape[7:], tape[2:]]):
+                self.assertIsNone(doubts(self.assert_merges(captures, tape)))
+
+    def test_a_repeat_without_subcode_goes_though_another_capture_was_paired_with_it(self):
+        tape = t.recording(6)
+        lost = unnumbered(tape)
+        self.assert_merges([tape[:3] + lost[3:4] + tape[3:], tape[:3] + lost[3:5] + tape[5:]], tape)
+        self.assertIsNone(doubts(self.assert_merges([lost[:3] + lost[2:]] * 2, lost)))
+
+    def test_frames_without_subcode_in_a_still_silent_picture(self):
+        tape = still(t.recording(8, silent="all"))
+        lost = unnumbered(tape)
+        self.assertIsNone(doubts(self.assert_merges([tape[:3] + lost[3:5] + tape[5:], tape], tape)))
+        self.assert_doubts([tape[:3] + lost[3:5] + tape[5:], tape[:2]], 8, None)
+        with self.subTest("either of two frames"):
+            log = self.assert_doubts([tape, tape[:3] + lost[4:5] + tape[5:]], 8, (1, 3))
+            self.assertIn("frame 3, at 0.100 s", log)
+        with self.subTest("a frame that the other capture lacks, or one that it has"):
+            self.assert_doubts([tape[:3] + tape[4:], tape[:3] + lost[3:4] + tape[5:]], 7, (1, 3))
+        with self.subTest("one frame twice, or two frames"):
+            self.assert_doubts([tape[:3] + lost[3:4] + tape[5:], tape[:3] + lost[4:5] + tape[5:]], 7, (1, 3))
+        with self.subTest("a repeat, or the next frame"):
+            self.assert_doubts([tape + lost[7:], tape], 9, (1, 8))
+
+    def test_captures_without_time_code(self):
+        tape = unnumbered(t.recording(12))
+        self.assertIsNone(doubts(self.assert_merges([tape[:4] + tape[3:9], tape[:5] + tape[6:]], tape)))
+        with self.subTest("each lacks a frame at one place"):
+            self.assert_doubts([tape[:4] + tape[5:], tape[:5] + tape[6:]], 12, (2, 4))
+        with self.subTest("a passage played again"):
+            self.assert_doubts([tape[:9] + tape[2:], tape], 19, (8, 8))
+        silent = unnumbered(t.recording(6, silent="all"))
+        with self.subTest("repeats, or a picture that is held"):
+            self.assert_doubts([silent[:3] + silent[2:], silent], 6, (1, 2))
+            self.assert_doubts([silent[:3] + silent[2:3] + silent[2:], silent], 8, (3, 2))
+
+    def test_a_frame_for_which_the_time_code_has_no_room(self):
+        tape = t.recording(6)
+        self.assert_doubts([tape[:3] + unnumbered(t.recording(1, seed=1)) + tape[3:], tape], 7, (1, 3))
 
     def test_what_is_repaired_and_what_is_left(self):
         tape = t.recording(5)
@@ -157,13 +226,12 @@ class Merge(f.DVCase):
         tape = t.recording(8)
         for frame in tape[2:6]:
             t.lose_subcode(t.lose_sound(t.lose_video(t.blank(frame, t.VAUX), t.VIDEO), t.AAUX))
-        self.assert_merges([tape[:7], tape[1:]], tape)
+        self.assertIsNone(doubts(self.assert_merges([tape[:7], tape[1:]], tape)))
+        self.assert_doubts([tape[:3] + tape[4:], tape], 8, (3, 2))
 
     def test_repeats_without_subcode_do_not_leak_into_a_quiet_scene(self):
-        tape = t.recording(6, silent="all", track=None)
+        tape = still(t.recording(6, silent="all", track=None))
         for n, frame in enumerate(tape):
-            for at in t.VIDEO:
-                frame[at:at + 80] = tape[0][at:at + 80]
             for at in t.VIDEO[1::135]:
                 frame[at + 50] = n
         repeat = t.lose_subcode(bytearray(tape[3]))
@@ -171,11 +239,9 @@ class Merge(f.DVCase):
         self.assert_merges([tape, tape[:3] + [repeat] * 3], tape)
 
     def test_a_time_code_that_stands_still_loses_no_frame(self):
-        tape = t.recording(6, track=None)
+        tape = still(t.recording(6, track=None))
         for frame in tape:
             t.put_subcode(frame, 0, None, [f.BLANK] * 2)
-            for at in t.VIDEO:
-                frame[at:at + 80] = tape[0][at:at + 80]
         self.assert_merges([t.edited(copies(tape), 2, t.lose_subcode), tape[1:]], tape)
 
     def test_unmarked_damage_needs_a_majority(self):

@@ -11,7 +11,8 @@ OBJS-$(CONFIG_DV_CHECK_MUXER)      += ext/dv/check/automaton.o ext/dv/check/muxe
                                       ext/dv/check/structure.o ext/dv/check/video.o
 SHLIBOBJS-$(CONFIG_DV_CHECK_MUXER) += ext/dv/check/tables.o
 
-OBJS-$(CONFIG_DV_MERGE_DEMUXER) += ext/dv/merge/capture.o ext/dv/merge/demux.o ext/dv/merge/key.o ext/dv/merge/order.o \
+OBJS-$(CONFIG_DV_MERGE_DEMUXER) += ext/dv/merge/capture.o ext/dv/merge/demux.o ext/dv/merge/doubts.o \
+                                   ext/dv/merge/guesses.o ext/dv/merge/key.o ext/dv/merge/order.o \
                                    ext/dv/merge/pairing.o ext/dv/merge/parts.o ext/dv/merge/repeats.o
 
 OBJS-$(CONFIG_SEGMENT_MUXER)        += ext/dv/split/others.o ext/dv/split/scenes.o ext/dv/split/split.o

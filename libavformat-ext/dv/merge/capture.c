@@ -153,6 +153,18 @@ static void forget_constant_timecode(DVKeyList *list)
     }
 }
 
+static int copy_unsure_keys(DVCapture *c)
+{
+    for (int i = 0; i < c->list.count; i++) {
+        const DVFrameKey *key = &c->list.keys[i];
+
+        if (!key->is_sure &&
+            !av_dynarray2_add((void **)&c->unsure.keys, &c->unsure.count, sizeof(*key), (const uint8_t *)key))
+            return AVERROR(ENOMEM);
+    }
+    return 0;
+}
+
 static int read_keys(AVFormatContext *s, DVCapture *c, AVPacket *pkt, AVPacket *before)
 {
     DIFInfo info = { 0 };
@@ -177,7 +189,7 @@ static int read_keys(AVFormatContext *s, DVCapture *c, AVPacket *pkt, AVPacket *
     }
     c->nb_frames = c->list.count;
     forget_constant_timecode(&c->list);
-    return 0;
+    return copy_unsure_keys(c);
 }
 
 int ff_dv_capture_scan(AVFormatContext *s, DVCapture *c, DIFAudio *needs)

@@ -35,6 +35,7 @@ typedef struct DVCapture {
     const AVDVProfile *profile; ///< of the frame read last
 
     DVKeyList list;
+    DVKeyList unsure; ///< copies of the keys that are not is_sure, for checking where they went
     int first_id, nb_frames;
 
     int next; ///< the frame that is to be read
@@ -45,7 +46,7 @@ typedef struct DVCapture {
 } DVCapture;
 
 /**
- * Read the capture through, and fill in first_profile, list and nb_frames.
+ * Read the capture through, and fill in first_profile, list, unsure and nb_frames.
  *
  * @param needs as in ff_dv_survey_sound()
  */

@@ -14,6 +14,7 @@
 
 #include "../stream.h"
 #include "capture.h"
+#include "doubts.h"
 
 typedef struct DVMerge {
     const AVClass *class;
@@ -25,6 +26,7 @@ typedef struct DVMerge {
 
     int *places; ///< by id: the links while the order is worked out, and then each frame's place in the tape
     int nb_places, period;
+    int doubtful_frames, first_doubtful;
     int next;
     int64_t pos; ///< as if the result were a file
 
@@ -126,6 +128,24 @@ static void number_frames(DVMerge *m, const DVKeyList *tape, int ids)
     m->nb_places = tape->count;
 }
 
+static int count_doubts(DVMerge *m, DVKeyList *tape)
+{
+    int ret = ff_dv_doubt_order(tape);
+
+    if (ret < 0)
+        return ret;
+    for (int i = 0; i < m->nb_captures; i++) {
+        DVCapture *c = &m->captures[i];
+
+        ff_dv_doubt_pairs(tape, &c->unsure, m->places, c->first_id, c->first_id + c->nb_frames);
+        av_freep(&c->unsure.keys);
+    }
+    for (int i = 0; i < tape->count; i++)
+        if (tape->keys[i].is_doubtful && !m->doubtful_frames++)
+            m->first_doubtful = i;
+    return 0;
+}
+
 static int dv_merge_read_header(AVFormatContext *s)
 {
     DVMerge *m     = s->priv_data;
@@ -140,6 +160,7 @@ static int dv_merge_read_header(AVFormatContext *s)
         ff_dv_fold_unnumbered_repeats(&tape, m->places);
         number_frames(m, &tape, ret);
         first.profile = m->captures[tape.count ? ff_ctz(tape.keys[0].captures) : 0].first_profile;
+        ret           = count_doubts(m, &tape);
     }
     av_free(tape.keys);
     if (ret < 0)
@@ -281,6 +302,12 @@ static int sum_up(AVFormatContext *s)
     av_log(s, m->damaged_frames ? AV_LOG_WARNING : AV_LOG_INFO,
            "Merged %d frames, and repaired %d. Left in %d frames: " DAMAGE_FORMAT ".\n", m->frames, m->repaired_frames,
            m->damaged_frames, DAMAGE_VALUES(m->left));
+    if (m->doubtful_frames)
+        av_log(s, AV_LOG_WARNING,
+               "Could not place %d frames for certain; the first is frame %d, at %.3f s. For lack of time code, "
+               "a frame there may be extra, missing or out of order.\n",
+               m->doubtful_frames, m->first_doubtful,
+               av_q2d(m->stream.video->time_base) * m->period * m->first_doubtful);
     if (m->disputed_frames)
         av_log(s, AV_LOG_WARNING,
                "In %d frames the captures' pictures differ where no damage is marked, and there is no majority. "
@@ -342,6 +369,7 @@ static int dv_merge_read_close(AVFormatContext *s)
     for (int i = 0; i < m->nb_captures; i++) {
         ff_dv_capture_close(s, &m->captures[i]);
         av_freep(&m->captures[i].list.keys);
+        av_freep(&m->captures[i].unsure.keys);
     }
     av_freep(&m->places);
     av_freep(&m->urls);

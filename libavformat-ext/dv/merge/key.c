@@ -171,5 +171,6 @@ void ff_dv_join_keys(DVFrameKey *key, const DVFrameKey *other)
         if (!key->hash[i])
             key->hash[i] = other->hash[i];
     key->is_sure |= other->is_sure;
+    key->is_doubtful |= other->is_doubtful;
     key->captures |= other->captures;
 }

@@ -45,11 +45,17 @@ typedef struct DVFrameKey {
     uint8_t hash[DV_HASHES];          ///< 0 where there is damage
     uint16_t captures;                ///< a bit for each that has the frame
     uint8_t sequences;
-    uint8_t duplicate; ///< enum DVDuplicate
-    uint8_t is_sure;   ///< enough of the subcode is left to rule out a stale time code
+    uint8_t duplicate;   ///< enum DVDuplicate
+    uint8_t is_sure;     ///< enough of the subcode is left to rule out a stale time code
+    uint8_t is_doubtful; ///< its place in the tape, or that of a frame linked to it, is a guess
 } DVFrameKey;
 
-/** Fill in all but id, captures and duplicate. */
+static inline int dv_has_timecode(const DVFrameKey *key)
+{
+    return key->counter[DV_TIMECODE_COUNT] != DV_UNKNOWN;
+}
+
+/** Fill in all but id, captures, duplicate and is_doubtful. */
 void ff_dv_make_key(DVFrameKey *key, const DIFInfo *info, const uint8_t *frame);
 
 /** Weigh the evidence that two frames are one. */

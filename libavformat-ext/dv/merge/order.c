@@ -129,8 +129,9 @@ int ff_dv_add_capture(DVKeyList *tape, const DVKeyList *capture, int *links)
         count = join_lists(keys, tape, capture, partners, links);
         av_free(tape->keys);
         *tape = (DVKeyList){ keys, count };
-        ret   = ff_dv_fold_repeats(tape, links);
-        ret   = ret < 0 ? ret : 1;
+        ff_dv_correct_guesses(tape, links);
+        ret = ff_dv_fold_repeats(tape, links);
+        ret = ret < 0 ? ret : 1;
     }
     av_free(partners);
     return ret;

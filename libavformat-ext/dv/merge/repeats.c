@@ -12,24 +12,8 @@
 
 #include "order.h"
 
-/* Time codes this close are taken to be of one recording. */
-#define MAX_LOSS 64
 /* How far from its twin a repeat without time code is looked for. */
 #define REACH 4
-
-static uint32_t timecode(const DVKeyList *list, int i)
-{
-    return i >= 0 && i < list->count ? list->keys[i].counter[DV_TIMECODE_COUNT] : DV_UNKNOWN;
-}
-
-/** @return the nearest frame in a direction that has a time code, or the place beyond the list's end */
-static int next_numbered(const DVKeyList *list, int i, int step)
-{
-    do
-        i += step;
-    while (i >= 0 && i < list->count && timecode(list, i) == DV_UNKNOWN);
-    return i;
-}
 
 static void forget_timecode(DVFrameKey *key)
 {
@@ -40,13 +24,15 @@ static void forget_timecode(DVFrameKey *key)
 /** Where the time code steps back at frame `second`, find the two stretches that cover the same time codes. */
 static void find_overlap(const DVKeyList *list, int second, int *first, int *end)
 {
-    int last = next_numbered(list, second, -1), i;
+    int last = dv_next_numbered(list, second, -1), i;
 
-    for (*first = last; (i = next_numbered(list, *first, -1)) >= 0; *first = i)
-        if (timecode(list, i) > timecode(list, *first) || timecode(list, i) < timecode(list, second))
+    for (*first = last; (i = dv_next_numbered(list, *first, -1)) >= 0; *first = i)
+        if (dv_timecode_at(list, i) > dv_timecode_at(list, *first) ||
+            dv_timecode_at(list, i) < dv_timecode_at(list, second))
             break;
-    for (*end = second; (i = next_numbered(list, *end, 1)) < list->count; *end = i)
-        if (timecode(list, i) < timecode(list, *end) || timecode(list, i) > timecode(list, last))
+    for (*end = second; (i = dv_next_numbered(list, *end, 1)) < list->count; *end = i)
+        if (dv_timecode_at(list, i) < dv_timecode_at(list, *end) ||
+            dv_timecode_at(list, i) > dv_timecode_at(list, last))
             break;
     ++*end;
 }
@@ -54,13 +40,13 @@ static void find_overlap(const DVKeyList *list, int second, int *first, int *end
 /** Whether the deck went back, or frames were inserted out of order, rather than the time code restarting. */
 static int is_one_passage(const DVKeyList *list, int first, int second, int end)
 {
-    uint32_t before = timecode(list, next_numbered(list, first, -1)),
-             after  = timecode(list, next_numbered(list, end - 1, 1));
-    uint32_t low = timecode(list, second), high = timecode(list, next_numbered(list, second, -1));
+    uint32_t before = dv_timecode_at(list, dv_next_numbered(list, first, -1)),
+             after  = dv_timecode_at(list, dv_next_numbered(list, end - 1, 1));
+    uint32_t low = dv_timecode_at(list, second), high = dv_timecode_at(list, dv_next_numbered(list, second, -1));
     int shared = 0, same = 0, different = 0;
 
     for (int a = first, b = second; a < second && b < end;) {
-        uint32_t of_a = timecode(list, a), of_b = timecode(list, b);
+        uint32_t of_a = dv_timecode_at(list, a), of_b = dv_timecode_at(list, b);
 
         if (of_a == of_b) {
             int likeness = ff_dv_likeness(&list->keys[a], &list->keys[b]);
@@ -70,9 +56,9 @@ static int is_one_passage(const DVKeyList *list, int first, int second, int end)
             different += likeness < 0;
         }
         if (of_a <= of_b)
-            a = next_numbered(list, a, 1);
+            a = dv_next_numbered(list, a, 1);
         else
-            b = next_numbered(list, b, 1);
+            b = dv_next_numbered(list, b, 1);
     }
     if (same || different)
         return same > different;
@@ -80,7 +66,7 @@ static int is_one_passage(const DVKeyList *list, int first, int second, int end)
     if ((before == DV_UNKNOWN) + (after == DV_UNKNOWN) > !shared || (before != DV_UNKNOWN && before >= low) ||
         after <= high)
         return 0;
-    return (after == DV_UNKNOWN ? high : after) - (before == DV_UNKNOWN ? low : before) <= MAX_LOSS;
+    return (after == DV_UNKNOWN ? high : after) - (before == DV_UNKNOWN ? low : before) <= DV_MAX_LOSS;
 }
 
 /** A frame without time code stays behind the one that it follows. */
@@ -92,7 +78,7 @@ static int sort_together(DVKeyList *list, int first, int second, int end)
     if (!earlier)
         return AVERROR(ENOMEM);
     for (int out = first; a < second - first; out++) {
-        uint32_t of_a = earlier[a].counter[DV_TIMECODE_COUNT], of_b = timecode(list, b);
+        uint32_t of_a = earlier[a].counter[DV_TIMECODE_COUNT], of_b = dv_timecode_at(list, b);
 
         from_earlier    = b == end || (of_a == DV_UNKNOWN && from_earlier) || (of_b != DV_UNKNOWN && of_a <= of_b);
         list->keys[out] = from_earlier ? earlier[a++] : list->keys[b++];
@@ -103,29 +89,30 @@ static int sort_together(DVKeyList *list, int first, int second, int end)
 
 static int sort_replays(DVKeyList *list)
 {
-    for (int last = next_numbered(list, -1, 1), i; (i = next_numbered(list, last, 1)) < list->count; last = i) {
+    for (int last = dv_next_numbered(list, -1, 1), i; (i = dv_next_numbered(list, last, 1)) < list->count; last = i) {
         int first, end, ret;
 
-        if (timecode(list, i) >= timecode(list, last))
+        if (dv_timecode_at(list, i) >= dv_timecode_at(list, last))
             continue;
         find_overlap(list, i, &first, &end);
         if (!is_one_passage(list, first, i, end))
             continue;
         if ((ret = sort_together(list, first, i, end)) < 0)
             return ret;
-        i = next_numbered(list, end, -1);
+        i = dv_next_numbered(list, end, -1);
     }
     return 0;
 }
 
 static void forget_strays(DVKeyList *list)
 {
-    int before = next_numbered(list, -1, 1), i = next_numbered(list, before, 1), after;
+    int before = dv_next_numbered(list, -1, 1), i = dv_next_numbered(list, before, 1), after;
 
-    for (; (after = next_numbered(list, i, 1)) < list->count; i = after) {
-        uint32_t span = timecode(list, after) - timecode(list, before);
+    for (; (after = dv_next_numbered(list, i, 1)) < list->count; i = after) {
+        uint32_t span = dv_timecode_at(list, after) - dv_timecode_at(list, before);
 
-        if (span <= (uint32_t)(after - before + MAX_LOSS) && timecode(list, i) - timecode(list, before) > span)
+        if (span <= (uint32_t)(after - before + DV_MAX_LOSS) &&
+            dv_timecode_at(list, i) - dv_timecode_at(list, before) > span)
             forget_timecode(&list->keys[i]);
         else
             before = i;
@@ -139,13 +126,13 @@ static void link_neighbours(DVKeyList *list, int *links)
 
     for (int i = 1; i < list->count; i++) {
         DVFrameKey *kept = &list->keys[count - 1], *key = &list->keys[i];
-        uint32_t value = timecode(list, i);
+        uint32_t value = dv_timecode_at(list, i);
 
         if (value != DV_UNKNOWN && value == kept->counter[DV_TIMECODE_COUNT]) {
             int likeness = ff_dv_likeness(kept, key), kept_is_sure = kept->is_sure;
 
             if (likeness >= DV_SAME_FRAME || (likeness >= 0 && !ff_dv_pictures_differ(kept, key) &&
-                                              (key->is_sure || timecode(list, i + 1) != value + 2))) {
+                                              (key->is_sure || dv_timecode_at(list, i + 1) != value + 2))) {
                 dv_link_frames(links, kept, key);
                 continue;
             }
@@ -170,7 +157,7 @@ static int is_amid_change(const DVFrameKey *key, const DVFrameKey *before, const
 void ff_dv_fold_duplicates(DVKeyList *list, int *links)
 {
     /* Without any time code, a picture that is held for some frames cannot be told from a repeat. */
-    int is_numbered = next_numbered(list, -1, 1) < list->count, count = 0;
+    int is_numbered = dv_next_numbered(list, -1, 1) < list->count, count = 0;
     DVFrameKey *keys = list->keys;
 
     for (int first = 0, end; first < list->count; first = end) {
@@ -234,12 +221,16 @@ static void fold_run(DVKeyList *tape, int *links, int first, int end, int64_t ex
         for (int i = first; i < end; i++) {
             int likeness, is_alone, twin;
 
-            /* What two captures have is on the tape. */
-            if (av_popcount(tape->keys[i].captures) != 1)
+            if (is_gone(tape, i))
                 continue;
             twin = find_twin(tape, i, &likeness, &is_alone);
             if (likeness < needed || (excess <= 0 && !is_alone))
                 continue;
+            /* What two captures have is on the tape, unless the sound or the time code shows that it is a repeat. */
+            if (av_popcount(tape->keys[i].captures) > 1 && (!is_alone || (excess <= 0 && likeness < DV_LIKELY_SAME)))
+                continue;
+            /* With room for it and no sound to go by, it may also be a picture that was held. */
+            tape->keys[i].is_doubtful |= excess <= 0 && likeness < DV_LIKELY_SAME;
             dv_link_frames(links, &tape->keys[twin], &tape->keys[i]);
             tape->keys[i].captures = 0;
             excess--;
@@ -249,18 +240,14 @@ static void fold_run(DVKeyList *tape, int *links, int first, int end, int64_t ex
 
 void ff_dv_fold_unnumbered_repeats(DVKeyList *tape, int *links)
 {
-    int count = 0;
-
     for (int before = -1, after; before < tape->count; before = after) {
         uint32_t span;
 
-        after = next_numbered(tape, before, 1);
-        span  = before < 0 || after == tape->count ? UINT32_MAX : timecode(tape, after) - timecode(tape, before);
+        after = dv_next_numbered(tape, before, 1);
+        span  = before < 0 || after == tape->count ? UINT32_MAX
+                                                   : dv_timecode_at(tape, after) - dv_timecode_at(tape, before);
         fold_run(tape, links, before + 1, after, (int64_t)(after - before) - FFMAX(span, 1));
     }
-    for (int i = 0; i < tape->count; i++)
-        if (!is_gone(tape, i))
-            tape->keys[count++] = tape->keys[i];
-    tape->count = count;
+    dv_remove_linked_frames(tape);
     link_neighbours(tape, links);
 }
