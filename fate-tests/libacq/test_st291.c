@@ -185,6 +185,9 @@ static int write_mixed_frame(enum AcqFraming framing, const uint8_t *set, int se
     return acq_anc_writer_finish(&writer);
 }
 
+/* These hold the count of packets, so each is tried. */
+#define HEADER_BITS 64
+
 /* Whatever one flipped bit or a cut does, the set comes out as it was or not at all. */
 static void test_damage_gives_no_wrong_value(enum AcqFraming framing)
 {
@@ -196,15 +199,16 @@ static void test_damage_gives_no_wrong_value(enum AcqFraming framing)
         set[i] = random_below(256);
     size = write_mixed_frame(framing, set, sizeof(set), frame, sizeof(frame));
     for (int round = 0; round < 2000; round++) {
-        int length          = round % 4 ? size : 1 + (int)random_below(size);
+        int length          = round % 4 || round < HEADER_BITS ? size : 1 + (int)random_below(size);
         uint8_t *damaged    = malloc(length);
         AcqAncFaults faults = { 0 };
+        int bit             = round < HEADER_BITS ? round : (int)random_below(8 * length);
         int got;
 
         if (!CHECK(damaged))
             return;
         memcpy(damaged, frame, length);
-        damaged[random_below(length)] ^= 1 << random_below(8);
+        damaged[bit / 8] ^= 1 << bit % 8;
         got = acq_anc_read_rdd18(framing, damaged, length, out, length, &faults);
         /* ST 436 in 8 bits has neither parity nor checksum. */
         if (framing != ACQ_FRAMING_ST436)

@@ -35,7 +35,7 @@ static int open_payload(AncReader *r)
     const uint8_t *header = r->next;
     size_t left           = r->end - header;
     size_t length;
-    int f;
+    int f, is_invalid;
 
     if (is_padding(header, left))
         return anc_stop(r, 0);
@@ -48,11 +48,12 @@ static int open_payload(AncReader *r)
     r->field        = f == F_FIRST ? ACQ_FIELD_FIRST : f == F_SECOND ? ACQ_FIELD_SECOND : ACQ_FIELD_FRAME;
     r->next += PAYLOAD_HEADER_SIZE;
     r->payload_end = r->next + (length < left ? length : left);
-    if (f == F_INVALID)
+    is_invalid     = f == F_INVALID || (!r->packets_left && !anc_is_zero(r->next, r->payload_end - r->next));
+    if (is_invalid)
         r->packets_left = 0;
     if (!r->packets_left)
         r->next = r->payload_end;
-    return f == F_INVALID ? ACQ_ERR_INVALID : 0;
+    return is_invalid ? ACQ_ERR_INVALID : 0;
 }
 
 int rfc8331_read(AncReader *r, AcqSt291Packet *packet)

@@ -92,6 +92,8 @@ int st436_read(AncReader *r, AcqSt291Packet *packet)
         r->packets_left = (int)be_read(r->next, COUNT_SIZE);
         r->next += COUNT_SIZE;
         r->started = 1;
+        if (!r->packets_left && !anc_is_zero(r->next, r->end - r->next))
+            return anc_stop(r, ACQ_ERR_INVALID);
     }
     if (!r->packets_left)
         return anc_stop(r, 0);
