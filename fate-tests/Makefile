@@ -8,7 +8,8 @@ Q   := $(if $(filter-out 0,$(V)),,@)
 
 # checkasm is built by FFmpeg's Makefile and the fuzzers by their own.
 # Code shared by programs lives in a lib/ folder.
-SOURCES  := $(filter-out checkasm/% fuzz/%,$(wildcard */*.c))
+# Those that need Linux's system calls or glibc's allocator are not for Windows.
+SOURCES  := $(filter-out checkasm/% fuzz/% $(if $(EXESUF),aarch64/% harden/%),$(wildcard */*.c))
 PROGRAMS := $(SOURCES:%.c=$(OUT)/%)
 
 CPPFLAGS += -I$(BUILD)/include -I. -D_POSIX_C_SOURCE=200809L -D_DEFAULT_SOURCE
@@ -24,7 +25,7 @@ $(OUT)/%.o: %.c $(BUILD)/toolchain.mk
 	@printf 'CC\t%s\n' $<
 	$(Q)$(CC) -std=c11 -Wall -Wextra $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
-$(PROGRAMS): %: %.o
+$(PROGRAMS): %: %.o $(if $(EXESUF),$(OUT)/harness/lib/binary_streams.o)
 	$(Q)$(CC) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
 
 -include $(wildcard $(OUT)/*/*.d $(OUT)/*/lib/*.d)

@@ -53,7 +53,7 @@ make_focus_pull() {
 
 # DV has two rasters. The one whose rate divides the clip's, or lies nearest, loses least.
 convert_clip() {
-    rate=$(ffprobe -select_streams V:0 -show_entries stream=r_frame_rate -of default=nw=1:nk=1 "$1" | head -n 1)
+    rate=$(ffprobe -select_streams V:0 -show_entries stream=r_frame_rate -of default=nw=1:nk=1 "$1" | head -n 1 | tr -d "\r")
     [ "$rate" ] || die "$2 has no picture that this build can read." \
         "For its metadata alone: $BUILD/bin/ffmpeg -i $2 lens.csv"
     case $rate in
@@ -73,7 +73,7 @@ print_values() {
         {
             split($1, path, ".")
             frames = path[3] + 1
-            gsub(/"/, "", $2)
+            gsub(/["\r]/, "", $2)
             if (sub(/^(acq|campos)_/, "", path[5]))
                 any = 1
             value[path[3], path[5]] = $2

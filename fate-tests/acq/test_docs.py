@@ -2,7 +2,7 @@
 
 import sys
 
-from harness import BUILD, ROOT, has_sanitizer, manual, peer
+from harness import BUILD, ROOT, has_sanitizer, is_windows, manual, peer
 from acq.clips import ClipCase
 from libacq.sets import iso
 
@@ -24,6 +24,8 @@ class Docs(ClipCase):
     def test_example(self):
         if has_sanitizer():
             self.skipTest("the library needs the sanitizer's run time")
+        if is_windows():
+            self.skipTest("the library is for Windows")
         self.write("example.c", manual.blocks("docs/libacq.md", "c")[0].encode())
         self.execute(peer("cc"), "-I", BUILD / "include", "example.c", "-L", BUILD / "lib", "-lacq",
                      f"-Wl,-rpath,{BUILD}/lib", "-o", "example")

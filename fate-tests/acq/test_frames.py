@@ -33,7 +33,8 @@ class Frames(ClipCase):
         want = AWKWARD + r"\xff\x01"
         for what in "-show_packets", "-show_frames":
             def show(writer, what=what):
-                return self.ffprobe("-select_streams", "v", what, "-of", writer, "in.mxf").data.decode()
+                result = self.ffprobe("-select_streams", "v", what, "-of", writer, "in.mxf")
+                return result.data.decode().replace("\r\n", "\n")
 
             for writer, line in {"default": "\ngain_db=-3\n", "compact": ":gain_db=-3", "flat": '.gain_db="-3"',
                                  "ini": "\ngain_db=-3\n", "json": '"gain_db": "-3"'}.items():

@@ -7,7 +7,7 @@ import shutil
 from dv import frames as f
 from dv import tapes as t
 from dv.test_packs import PAIRS
-from harness import manual
+from harness import is_windows, manual
 
 SCENE = 100 if os.environ.get("DROPOUTS") else 10
 
@@ -25,6 +25,8 @@ def capture(tape, seed):
 
 class Recipe(f.DVCase):
     def test_from_capture_to_archive(self):
+        if is_windows():
+            self.skipTest("the shell keeps the CR that ends ffprobe.exe's lines")
         tape = t.recording(SCENE) + t.recording(SCENE, timecode=0, track=9000, when=t.DAY.replace(day=18))
         t.mark_start(tape[SCENE])
         for frame, pair in zip(tape, PAIRS):

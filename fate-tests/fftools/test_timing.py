@@ -3,7 +3,7 @@
 import os
 import subprocess
 
-from harness import FFMPEG, has_sanitizer
+from harness import FFMPEG, closed_pipe_error, has_sanitizer
 from write.counting import CARRIERS, MPEG2, SOUND, CountingCase, sets
 from mxf.mxf_file import Mxf
 
@@ -164,9 +164,12 @@ class Resources(CountingCase):
                 self.assertIn("No space left", self.ffmpeg(*options, "/dev/full", fails=True).log)
                 reader, writer = os.pipe()
                 os.close(reader)
-                log = self.ffmpeg(*options, f"pipe:{writer}", fails=True, pass_fds=[writer]).log
+                result = subprocess.run([FFMPEG, "-nostdin", *options, "-"], cwd=self.dir, stdout=writer,
+                                        stderr=subprocess.PIPE, text=True, check=False)
                 os.close(writer)
-                self.assertIn("Broken pipe", log)
+                self.assertGreater(result.returncode, 0)
+                self.assertIn(closed_pipe_error(), result.stderr)
+                self.assertNotIn("Sanitizer", result.stderr)
 
     def peak_kib(self, seconds, *options):
         command = [FFMPEG, "-nostdin", "-v", "error", "-f", "lavfi", "-i", f"color=s=32x32:d={seconds}", "-duration",

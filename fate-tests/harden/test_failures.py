@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import unittest
 
 import harness
 from fuzz import seeds
@@ -42,10 +43,11 @@ class Output(harness.Case):
             os.close(writer)
             with self.subTest(options[-1]):
                 self.assertGreater(result.returncode, 0)
-                self.assertIn("Broken pipe", result.stderr)
+                self.assertIn(harness.closed_pipe_error(), result.stderr)
                 self.assertNotIn("Sanitizer", result.stderr)
 
 
+@unittest.skipIf(harness.is_windows(), "starve needs glibc's allocator")
 class Allocations(harness.Case):
     def starve(self, *conversions):
         seeds.make_files(self.dir)

@@ -63,6 +63,11 @@ def is_windows():
     return toolchain.exists() and "EXESUF = .exe" in toolchain.read_text()
 
 
+def closed_pipe_error():
+    """How the C library words it."""
+    return "Invalid argument" if is_windows() else "Broken pipe"
+
+
 class Result:
     def __init__(self, process):
         self.status = process.returncode

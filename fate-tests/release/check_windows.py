@@ -67,12 +67,12 @@ class Zip(Case):
         self.assertEqual((self.dir / "日本 語.csv").read_bytes(), table)
 
     def test_temporary_file(self):
-        export = ("-i", generate_clip([FFMPEG], self.dir).name, "lens.csv")
-        folder = self.dir / "tempé"
-        settings = clean_environment(TMPDIR=folder)
-        self.assertIn("TMPDIR", self.wine_ffmpeg(*export, env=settings, fails=True).log)
+        clip, folder = generate_clip([FFMPEG], self.dir), self.dir / "tempé"
+        # Set outside, TMPDIR would move Wine's own files too.
+        export = ("wine", "cmd", "/c", f"set TMPDIR={folder.name}&& ffmpeg.exe -nostdin -y -i {clip.name} lens.csv")
+        self.assertIn("TMPDIR", self.execute(*export, fails=True).log)
         folder.mkdir()
-        self.wine_ffmpeg(*export, env=settings)
+        self.execute(*export)
         self.assertEqual(list(folder.iterdir()), [])
 
     def test_pipes_are_binary(self):
@@ -107,7 +107,8 @@ class Suite(Case):
                 script.parent.mkdir(parents=True, exist_ok=True)
                 script.write_text(f'#!/bin/sh\nexec wine {shlex.quote(str(program))} "$@"\n')
                 script.chmod(0o755)
-        for name in ("toolchain.mk", "upstream", "obj/config.h", "obj/config_components.h"):
+        configuration = (f"obj/{path.name}" for path in WINDOWS.glob("obj/config*.*"))
+        for name in ("toolchain.mk", "upstream", "ffmpeg", *configuration):
             (shadow / name).symlink_to(WINDOWS / name)
         return shadow
 
