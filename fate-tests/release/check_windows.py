@@ -69,7 +69,7 @@ class Zip(Case):
     def test_temporary_file(self):
         clip, folder = generate_clip([FFMPEG], self.dir), self.dir / "tempé"
         # Set outside, TMPDIR would move Wine's own files too.
-        export = ("wine", "cmd", "/c", f"set TMPDIR={folder.name}&& ffmpeg.exe -nostdin -y -i {clip.name} lens.csv")
+        export = ("wine", "cmd", "/c", f"set TMPDIR={folder.name}&& ffmpeg.exe -nostdin -i {clip.name} -f acq_csv -")
         self.assertIn("TMPDIR", self.execute(*export, fails=True).log)
         folder.mkdir()
         self.execute(*export)
