@@ -28,4 +28,5 @@ class Fuzz(harness.Case):
                     log = self.execute(program, "-seed=1", f"-runs={RUNS.get(target, OTHER_RUNS)}", corpus).log
                     self.assertIn("Done ", log)
                 else:
-                    self.execute(program, *sorted(corpus.iterdir()))
+                    # Whole paths would overflow Windows' command line.
+                    harness.run(program, *sorted(path.name for path in corpus.iterdir()), cwd=corpus)

@@ -5,7 +5,7 @@ import os
 import random
 import re
 
-from harness import peer, sample
+from harness import is_windows, peer, sample
 from tables.table_case import TableCase, column, parse_csv
 
 HOSTILE = ["=1+2", "+A1", "-2+3", "@SUM(A1)", "-", "'=1", "'plain", " =1", 'a,"b";c', "one\ntwo\r\n", "\ttab ",
@@ -158,9 +158,10 @@ class Formats(TableCase):
         self.assertIn("no acquisition metadata", self.ffmpeg("-i", video, "a.csv", fails=True).log)
         self.assertIn("-map 0:d", self.ffmpeg("-i", video, "-map", "0", "-c", "copy", "a.csv", fails=True).log)
         table = self.counting_table(2)
-        no_folder = {**os.environ, "TMPDIR": "none"}
-        self.assertIn("TMPDIR", self.ffmpeg("-i", table, "-f", "acq_csv", "-", fails=True, env=no_folder).log)
-        self.ffmpeg("-i", table, "a.csv", env=no_folder)
+        if not is_windows():  # Wine needs TMPDIR itself, so check_windows.py has this
+            no_folder = {**os.environ, "TMPDIR": "none"}
+            self.assertIn("TMPDIR", self.ffmpeg("-i", table, "-f", "acq_csv", "-", fails=True, env=no_folder).log)
+            self.ffmpeg("-i", table, "a.csv", env=no_folder)
         if os.path.exists("/dev/full"):
             for muxer in "acq_csv", "acq_jsonl", "acq_srt":
                 self.assertIn("No space", self.ffmpeg("-i", table, "-f", muxer, "/dev/full", fails=True).log)
