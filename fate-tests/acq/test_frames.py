@@ -49,7 +49,8 @@ class Frames(ClipCase):
         self.write("both.csv", b"iso,campos_pan_deg\n100,5\n")
         self.ffmpeg("-f", "lavfi", "-i", "color=s=64x48:d=0.08", "-i", "both.csv", "-map", "0", "-map", "1",
                     "-c:v", "mpeg4", "in.ts")
-        xml = self.ffprobe("-noprivate", "-show_frames", "-show_packets", "-of", "xml=x=1", "in.ts").data
+        xml = self.ffprobe("-noprivate", "-show_frames", "-show_packets", "-of", "xml=x=1", "-f", "mpegts",
+                           "in.ts").data
         self.assertEqual(xml.count(b'key="pan_deg"'), 4)
         self.execute(peer("xmllint"), "--noout", "--schema", BUILD / "upstream/doc/ffprobe.xsd", "-", input=xml)
 

@@ -75,7 +75,7 @@ class St2038(BroadcastCase):
             frame = [packet(0x60, 0x60, bytes(16), line=9, offset=offset), packet(0x61, 1, b"cc", line=9, offset=0)]
             self.write("in.ts", ts.with_data((self.dir / "video.ts").read_bytes(), ts.ST2038,
                                              lambda n, frame=frame: [encode("st2038", frame)]))
-            self.ffmpeg("-i", "in.ts", "-map", 0, "-c", "copy", "out.mxf")
+            self.ffmpeg("-f", "mpegts", "-i", "in.ts", "-map", 0, "-c", "copy", "out.mxf")
             self.ffmpeg("-i", "out.mxf", "-map", 0, "-c", "copy", "out.ts")
             packets = [p for pes in self.data_stream("out.ts").packets for p in decode("st2038", pes.payload)]
             self.assertEqual([p.offset for p in packets], [0xffe, 0] * 2)
