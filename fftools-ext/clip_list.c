@@ -2,9 +2,7 @@
 
 #include "libavformat/ext/tables/ale.h"
 
-#include "clip_list.h"
-#include "clip_span.h"
-#include "inputs.h"
+#include "outputs.h"
 
 /* Only a clip's first values are listed, so reading stops this long after the first picture. */
 #define READ_TIME (AV_TIME_BASE / 4)
@@ -19,58 +17,64 @@ static int count_channels(const InputFile *file)
     return channels;
 }
 
-static int set_tags(AVDictionary **tags, const InputStream *video, AVRational rate, AcqClipSpan span)
+/** @return how many frames start within a time */
+static int64_t frames_within(int64_t duration, AVRational rate)
 {
+    return duration == INT64_MAX ? INT64_MAX
+                                 : av_rescale_q_rnd(duration - 2, AV_TIME_BASE_Q, av_inv_q(rate), AV_ROUND_UP);
+}
+
+static int set_tags(AVDictionary **tags, const AcqOutput *output, const AcqInputStream *video)
+{
+    const InputFile *file   = video->ist->file;
+    const AcqClipInfo *info = &video->info;
+    const int64_t first     = acq_first_frame(output, video);
+    const int64_t stated =
+        info->rate.num ? av_rescale_q(FFMAX(info->st->duration, 0), info->st->time_base, av_inv_q(info->rate)) : 0;
+    int64_t frames = FFMAX(FFMAX(info->frames, stated) - first, 0);
     char text[FFMAX(AV_TIMECODE_STR_SIZE, 32)];
-    AVTimecode tc;
     int ret;
 
-    snprintf(text, sizeof(text), "%d/%d", rate.num, rate.den);
-    if ((ret = av_dict_set(tags, ALE_TAG_PATH, video->file->ctx->url, 0)) < 0 ||
+    if (info->rate.num)
+        frames = FFMIN3(frames, frames_within(acq_input(file)->duration, info->rate) - (first - info->first),
+                        frames_within(output->mux->of.recording_time, info->rate));
+    snprintf(text, sizeof(text), "%d/%d", info->rate.num, info->rate.den);
+    if ((ret = av_dict_set(tags, ALE_TAG_PATH, file->ctx->url, 0)) < 0 ||
         (ret = av_dict_set(tags, ALE_TAG_RATE, text, 0)) < 0 ||
-        (ret = av_dict_set_int(tags, ALE_TAG_FRAMES, span.end - span.start, 0)) < 0 ||
-        (ret = av_dict_set_int(tags, ALE_TAG_LINES, video->par->height, 0)) < 0 ||
-        (ret = av_dict_set_int(tags, ALE_TAG_CHANNELS, count_channels(video->file), 0)) < 0)
+        (ret = av_dict_set_int(tags, ALE_TAG_FRAMES, frames, 0)) < 0 ||
+        (ret = av_dict_set_int(tags, ALE_TAG_LINES, video->ist->par->height, 0)) < 0 ||
+        (ret = av_dict_set_int(tags, ALE_TAG_CHANNELS, count_channels(file), 0)) < 0 || !info->count.fps)
         return ret;
-    if (!ff_acq_is_rate(rate) || !acq_start_timecode(video, rate, &tc))
-        return 0;
-    return av_dict_set(tags, ALE_TAG_TIMECODE, ff_acq_timecode_string(&tc, span.start - span.origin, text), 0);
+    return av_dict_set(tags, ALE_TAG_TIMECODE, ff_acq_timecode_string(&info->count, first, text), 0);
 }
 
-/** @param last_start grows to the time of the clip's first picture in the output */
-static int add_clip(const OutputFile *of, AVFormatContext *oc, const InputStream *video, int64_t *last_start)
+static int add_clip(const AcqOutput *output, const InputStream *ist)
 {
-    const AVRational rate = acq_video_rate(video);
-    AVProgram *program    = av_new_program(oc, video->file->index + 1);
-    AcqClipSpan span      = { 0 };
+    const AcqInputStream *video = acq_describe(ist);
+    const OutputFile *of        = &output->mux->of;
+    AVProgram *program          = av_new_program(output->mux->fc, ist->file->index + 1);
 
-    if (!program)
+    if (!video || !program)
         return AVERROR(ENOMEM);
     for (int i = 0; i < of->nb_streams; i++)
-        if (of->streams[i]->ist && of->streams[i]->ist->file == video->file)
-            av_program_add_stream_index(oc, program->id, i);
-    if (ff_acq_is_rate(rate)) {
-        span        = acq_clip_span(of, video, rate);
-        *last_start = FFMAX(*last_start, av_rescale_q(span.start, av_inv_q(rate), AV_TIME_BASE_Q));
-    }
-    return set_tags(&program->metadata, video, rate, span);
+        if (of->streams[i]->ist && of->streams[i]->ist->file == ist->file)
+            av_program_add_stream_index(output->mux->fc, program->id, i);
+    return set_tags(&program->metadata, output, video);
 }
 
-int acq_list_clips(OutputFile *of, AVFormatContext *oc)
+int acq_list_clips(AcqOutput *output)
 {
-    int64_t last_start = 0;
-    int ret            = 0;
+    OutputFile *of = &output->mux->of;
+    int ret        = 0;
 
-    /* The file's own tag is left to -timecode. */
-    av_dict_set(&oc->metadata, "timecode", NULL, 0);
     for (int i = 0; i < nb_input_files && ret >= 0; i++) {
-        const InputStream *video = acq_find_video(input_files[i]);
+        const AVStream *video = ff_acq_nth_video(input_files[i]->ctx, 0);
 
         if (video)
-            ret = add_clip(of, oc, video, &last_start);
+            ret = add_clip(output, input_files[i]->streams[video->index]);
         else
             av_log(of, AV_LOG_WARNING, "%s has no video, and gets no row.\n", input_files[i]->ctx->url);
     }
-    of->recording_time = FFMIN(of->recording_time, av_sat_add64(last_start, READ_TIME));
+    of->recording_time = FFMIN(of->recording_time, READ_TIME);
     return ret;
 }

@@ -1,7 +1,5 @@
-ACQ_FFMPEG_OBJS = $(addprefix fftools/ext/,data_outputs.o dropped_pictures.o follow.o input_cut.o input_pictures.o \
-                                           inputs.o output_pictures.o separate_file.o start_timecode.o tables.o)
-ACQ_FFMPEG_OBJS += $(addprefix fftools/ext/,exr_timecode.o strip.o strip_request.o)
-ACQ_FFMPEG_OBJS += $(addprefix fftools/ext/,clip_list.o clip_span.o gyro_log.o table_end.o)
+ACQ_FFMPEG_OBJS = $(addprefix fftools/ext/,clip_list.o cut.o encoder.o history.o inputs.o mapping.o outputs.o read.o \
+                                           separate.o start.o strip.o strip_request.o timecode.o write.o)
 ACQ_FFMPEG_OBJS += $(if $(CONFIG_SHARED),fftools/ext/shared.o)
 
 OBJS-ffmpeg += $(ACQ_FFMPEG_OBJS)

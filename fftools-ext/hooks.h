@@ -2,58 +2,69 @@
 
 /**
  * @file
- * What the patches to the ffmpeg program call. follow.h explains how metadata gets from an input to an output.
+ * What the patches to the ffmpeg program call. ffmpeg.h includes it; docs/architecture.md explains the whole.
  */
 
 #ifndef FFTOOLS_EXT_HOOKS_H
 #define FFTOOLS_EXT_HOOKS_H
 
-#include "fftools/ffmpeg.h"
-
-#include "libavcodec/ext/compat.h"
-#include "libavformat/ext/common/flags.h"
-
 struct Muxer;
 
+/** ffmpeg_mux.c's own function that hands a packet to the muxer. */
+typedef int AcqWriteFunc(struct Muxer *mux, OutputStream *ost, AVPacket *pkt);
+
 /* Setting up, in this order */
+
+/** In place of avformat_open_input(). @param duration of -t or -to */
+int acq_open_input(InputFile *file, const OptionsContext *o, int64_t duration, AVFormatContext **s, const char *url,
+                   const AVInputFormat *format);
 
 /**
  * For each stream of an input, before its bitstream filters are made.
  *
- * @param extended receives the filters to use in their place, to be freed; or NULL
+ * @param filters is replaced, if the stream needs more; the new text lasts
  */
-int acq_strip_input(InputStream *ist, const OptionsContext *o, const char *filters, char **extended);
+int acq_add_input_stream(InputStream *ist, const OptionsContext *o, const char **filters);
 
 /** @return how many packets may wait for a muxer: the user's number if there is one, or 0 for FFmpeg's choice */
 int acq_queue_size(const AVOutputFormat *format, int requested);
 
-/** @return whether a muxer takes a copy of a stream without -map: metadata, or the DV frames for a table */
-int acq_muxer_wants(const AVOutputFormat *format, const InputStream *ist);
-/** @return whether it can take the stream, with -map too */
-int acq_muxer_reads(const AVOutputFormat *format, const InputStream *ist);
-/** @return whether all streams are copied to it without -c copy, so that it can say itself which it does not take */
-int acq_muxer_has_no_encoder(const AVOutputFormat *format);
-void acq_explain_no_streams(void *log, const AVOutputFormat *format);
+/** When all inputs are open, and so the frame rate is known. A fault must be found before an output is created. */
+int acq_check_tables(void);
+
+/** @return whether an output gets a copy of a stream without -map: metadata, or the DV frames for a table */
+int acq_maps_stream(const struct Muxer *mux, const OptionsContext *o, const InputStream *ist);
+
+/** @return whether a mapped stream's packets come with the pictures or from acq_start(), and not from the scheduler */
+int acq_takes_stream(const struct Muxer *mux, const InputStream *ist);
+
+/** @return whether a stream is copied, whatever -c says for it or lacks */
+int acq_is_copied(const OptionsContext *o, const OutputStream *ost, const char *codec_name);
+
+void acq_explain_no_streams(struct Muxer *mux);
 
 /** Between copying the inputs' tags to an output and adding the user's. */
-int acq_prepare_tables(const OutputFile *of);
-int acq_prepare_data_outputs(OutputFile *of, AVFormatContext *oc, const OptionsContext *o);
+int acq_drop_tags(struct Muxer *mux);
 
 /** When an output has its streams and tags. */
-int acq_follow_init(struct Muxer *mux, const OptionsContext *o);
-
-/** When its sync queue has been made. */
-void acq_follow_leave_sync_queue(struct Muxer *mux);
+int acq_add_output(struct Muxer *mux, const OptionsContext *o);
 
 /** When all filter graphs have their inputs. */
-int acq_follow_start(void);
+int acq_start(void);
 
-void acq_follow_free(struct Muxer *mux);
+/** When all threads have ended. */
+void acq_uninit(void);
 
 /* In a demuxer's thread */
 
-/** For each packet, before its times are changed. */
-int acq_picture_enter(InputStream *ist, AVPacket *pkt, FrameData *fd);
+/** In place of av_read_frame(). */
+int acq_read_input(InputFile *file, AVPacket *pkt);
+
+/** @return whether an error of that must not pass for the end of the file */
+int acq_error_is_fatal(const InputFile *file, int error);
+
+/** @return whether a video is copied only for outputs without pictures, which apply -t themselves */
+int acq_only_leads(const InputStream *ist);
 
 /* In an encoder's thread */
 
@@ -62,49 +73,26 @@ int acq_picture_from_encoder(OutputStream *ost, const AVPacket *pkt, FrameData *
 
 /* In a muxer's thread */
 
-/** Before the header. @return 1 if that has to wait for the first picture, 0 if not, or an error */
-int acq_follow_before_header(struct Muxer *mux);
+/** @return 1 if the header has to wait for the first picture, 0 if not, or an error */
+int acq_before_header(struct Muxer *mux);
 
 /**
- * For each packet that is to be written.
+ * For each packet from the scheduler, and with NULL at a stream's end.
  *
- * @param write does that; it may be called later, and for other packets
+ * @return 1 if the stream is not ours; else 0, AVERROR_EOF if there is no use for more, or an error
  */
-int acq_follow_write(struct Muxer *mux, OutputStream *ost, AVPacket *pkt,
-                     int (*write)(struct Muxer *, OutputStream *, AVPacket *));
+int acq_receive(struct Muxer *mux, OutputStream *ost, AVPacket *pkt, AcqWriteFunc *write);
 
-/**
- * For each packet that a stream which follows has from its own input; NULL at its end.
- *
- * @return 0, AVERROR_EOF if there is no use for more, or an error
- */
-int acq_follow_receive(struct Muxer *mux, OutputStream *ost, AVPacket *pkt);
+/** @return the stream at a place in the muxer's sync queue, which has none of those that we take */
+OutputStream *acq_synchronised_stream(const OutputFile *of, int place);
 
-/** When ost, or with NULL every stream, has had its last packet written. */
-int acq_follow_end(struct Muxer *mux, const OutputStream *ost);
+/** For each packet of another stream that is to be written, and with NULL at its end. write() may be called later. */
+int acq_write(struct Muxer *mux, OutputStream *ost, AVPacket *pkt, AcqWriteFunc *write);
 
 /** When the thread ends. */
-int acq_follow_finish(struct Muxer *mux);
-
-/* When all threads have ended */
-
-/** Before the trailers, unless the run was stopped early. */
-void acq_complete_tables(void);
+int acq_finish(struct Muxer *mux, AcqWriteFunc *write);
 
 /** @return whether an output has rows even if it got no packet */
 int acq_is_clip_list(const OutputFile *of);
-
-/* What the patches provide */
-
-/** What a demuxer does to a stream's times, in AV_TIME_BASE. */
-typedef struct AcqInputTiming {
-    int64_t duration; ///< of -t before -i, or INT64_MAX
-    int64_t looped;   ///< the length of the passes before the present one
-    double scale;     ///< of -itsscale
-    int has_jumped;   ///< a break in the timestamps has been closed
-} AcqInputTiming;
-
-/** Not while the demuxer's thread runs. */
-AcqInputTiming acq_input_timing(const InputStream *ist);
 
 #endif /* FFTOOLS_EXT_HOOKS_H */

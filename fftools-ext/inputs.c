@@ -1,79 +1,184 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include "libavutil/fifo.h"
+#include "libavutil/mem.h"
+
 #include "inputs.h"
 
-int acq_holds_metadata(const InputStream *ist)
-{
-    int kinds = ff_acq_codec_kinds(ist->par->codec_id);
+static AcqInput **inputs;
+static int nb_inputs;
 
-    /* The demuxers give a frame rate to the ancillary streams in which they have met some. */
-    return kinds == FF_ACQ_RDD18 || kinds == FF_ACQ_ST315 ||
-           (kinds && (av_dict_get(ist->st->metadata, "acq.", NULL, AV_DICT_IGNORE_SUFFIX) ||
-                      (ist->st->avg_frame_rate.num > 0 && acq_find_video(ist->file))));
+AcqInput *acq_input(const InputFile *file)
+{
+    return inputs[file->index];
 }
 
-InputStream *acq_find_video(const InputFile *file)
+/** -match is an option of the table demuxer, and we take it for any file. */
+static int read_match(AcqInput *input, const char *text)
 {
-    InputStream *video = NULL;
+    static const char *const names[] = { "auto", "frame", "timecode" };
 
-    for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
-        if ((file && ist->file != file) || !ff_acq_is_picture_stream(ist->st))
-            continue;
-        if (ist->st->discard != AVDISCARD_ALL)
-            return ist;
-        if (!video)
-            video = ist;
+    for (size_t i = 0; text && i < FF_ARRAY_ELEMS(names); i++) {
+        if (!strcmp(text, names[i])) {
+            input->match = i;
+            return 0;
+        }
     }
-    return video;
+    if (text)
+        av_log(input->file, AV_LOG_ERROR, "-match takes auto, frame or timecode, not '%s'.\n", text);
+    return text ? AVERROR(EINVAL) : 0;
 }
 
-AVRational acq_video_rate(const InputStream *video)
+int acq_open_input(InputFile *file, const OptionsContext *o, int64_t duration, AVFormatContext **s, const char *url,
+                   const AVInputFormat *format)
 {
-    return video->framerate.num ? video->framerate : av_guess_frame_rate(video->file->ctx, video->st, NULL);
+    AcqInput *input = allocate_array_elem(&inputs, sizeof(*input), &nb_inputs);
+    int ret         = input ? AVERROR(ff_mutex_init(&input->lock, NULL)) : AVERROR(ENOMEM);
+
+    if (ret >= 0) {
+        input->file          = file;
+        input->duration      = duration;
+        input->accurate_seek = o->accurate_seek;
+        input->loops         = o->loop;
+        ret                  = read_match(input, ff_acq_tag(o->g->format_opts, "match"));
+    }
+    if (ret < 0) {
+        avformat_free_context(*s);
+        *s = NULL;
+        return ret;
+    }
+    /* A list of files reads pictures while it is probed, before anybody knows whether their records are wanted. */
+    (*s)->flags |= ACQ_FMT_FLAG_RECORDS;
+    if ((ret = avformat_open_input(s, url, format, &o->g->format_opts)) < 0)
+        return ret;
+    /* -fflags replaces all flags. */
+    (*s)->flags |= ACQ_FMT_FLAG_RECORDS;
+    return av_dict_set(&o->g->format_opts, "match", NULL, 0);
 }
 
-int acq_start_timecode(const InputStream *ist, AVRational rate, AVTimecode *tc)
+int acq_new_input_stream(InputStream *ist, const OptionsContext *o)
 {
-    const InputStream *video = acq_find_video(ist->file);
-    const char *text         = ff_acq_start_timecode_tag(ist->file->ctx, (video ? video : ist)->st);
+    AcqInput *input        = acq_input(ist->file);
+    AcqInputStream *stream = allocate_array_elem(&input->streams, sizeof(*stream), &input->nb_streams);
 
-    if (text && ff_acq_timecode_parse(tc, rate, text) >= 0)
-        return 1;
-    ff_acq_timecode_init(tc, rate);
+    if (!stream)
+        return AVERROR(ENOMEM);
+    stream->ist          = ist;
+    stream->scale        = 1;
+    stream->average_rate = ist->st->avg_frame_rate;
+    opt_match_per_stream_dbl(ist, &o->ts_scale, ist->file->ctx, ist->st, &stream->scale);
+    if (!(stream->scale > 0))
+        stream->scale = 1;
     return 0;
 }
 
-static int64_t file_start(const InputFile *file)
+int acq_kinds(const InputStream *ist)
 {
-    return file->ctx->start_time == AV_NOPTS_VALUE ? 0 : file->ctx->start_time;
+    return avpriv_acq_stream_kinds(ist->file->ctx, ist->st);
 }
 
-/** A data stream's frames are counted from its file's first picture, whether or not that has metadata. */
-static int64_t stream_start(const InputStream *ist)
+int acq_has_data(const InputFile *file)
 {
-    const InputStream *video = ff_acq_is_picture_stream(ist->st) ? ist : acq_find_video(ist->file);
-
-    if (!video || video->st->start_time == AV_NOPTS_VALUE)
-        return file_start(ist->file);
-    return av_rescale_q(video->st->start_time, video->st->time_base, AV_TIME_BASE_Q);
+    for (int i = 0; i < file->nb_streams; i++)
+        if (acq_is_data(file->streams[i]) && file->streams[i]->user_set_discard != AVDISCARD_ALL)
+            return 1;
+    return 0;
 }
 
-int64_t acq_frames_cut(const InputStream *ist, AVRational rate)
+AcqInputStream *acq_describe(const InputStream *ist)
 {
     const InputFile *file = ist->file;
-    int64_t cut;
+    AcqInputStream *stream;
+    AcqClipInfo info;
 
-    if (file->start_time == AV_NOPTS_VALUE || !ff_acq_is_rate(rate))
-        return 0;
-    /* Like the trim filter, round to the stream's own time base. */
-    cut = av_rescale_q(av_sat_add64(file->start_time, file_start(file)), AV_TIME_BASE_Q, ist->st->time_base);
-    cut = av_sat_sub64(av_rescale_q(cut, ist->st->time_base, AV_TIME_BASE_Q), stream_start(ist));
-    return FFMAX(av_rescale_q_rnd(av_sat_sub64(cut, 2), AV_TIME_BASE_Q, av_inv_q(rate), AV_ROUND_UP), 0);
+    if (avpriv_acq_clip_info(file->ctx, ist->st, file->start_time, &info) < 0)
+        return NULL;
+    stream       = acq_stream(info.st->index < file->nb_streams ? file->streams[info.st->index] : ist);
+    stream->info = info;
+    return stream;
 }
 
-int64_t acq_first_frame_time(const InputStream *ist, AVRational rate)
+int acq_check_tables(void)
 {
-    const int64_t frames = acq_frames_cut(ist, rate);
+    AVRational rate = { 0, 0 };
+    int ret         = 0;
 
-    return av_sat_add64(stream_start(ist), frames ? av_rescale_q(frames, av_inv_q(rate), AV_TIME_BASE_Q) : 0);
+    for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
+        const AVRational own = av_guess_frame_rate(ist->file->ctx, ist->st, NULL);
+
+        if (ff_acq_is_picture_stream(ist->st) && ff_acq_is_rate(own) && (!rate.num || av_cmp_q(own, rate) > 0))
+            rate = own;
+    }
+    for (int i = 0; i < nb_inputs && ret >= 0; i++)
+        ret = avpriv_acq_check_table(inputs[i]->file->ctx, rate, inputs[i]->match);
+    return ret;
+}
+
+int acq_only_leads(const InputStream *ist)
+{
+    return acq_stream(ist)->leads && !acq_stream(ist)->is_copied;
+}
+
+int acq_filter_packet(AVBSFContext *bsf, AVPacket *pkt, AcqPackets *out)
+{
+    const AVPacket source = pkt ? *pkt : (AVPacket){ 0 };
+    AVPacket *filtered;
+    int ret;
+
+    if (!bsf) {
+        if (pkt && !(filtered = ff_acq_packets_grow(out)))
+            return AVERROR(ENOMEM);
+        if (pkt)
+            av_packet_move_ref(filtered, pkt);
+        return 0;
+    }
+    if (pkt)
+        av_packet_rescale_ts(pkt, pkt->time_base, bsf->time_base_in);
+    for (ret = av_bsf_send_packet(bsf, pkt); ret >= 0;) {
+        if (!(filtered = ff_acq_packets_grow(out)))
+            return AVERROR(ENOMEM);
+        if ((ret = av_bsf_receive_packet(bsf, filtered)) < 0) {
+            out->count--;
+        } else {
+            filtered->stream_index = source.stream_index;
+            filtered->opaque       = source.opaque;
+            filtered->time_base    = bsf->time_base_out;
+        }
+    }
+    if (pkt)
+        av_packet_unref(pkt);
+    if (ret == AVERROR(EAGAIN) || ret == AVERROR_EOF)
+        return 0;
+    av_log(bsf, AV_LOG_ERROR, "Error applying bitstream filters to a packet: %s\n", av_err2str(ret));
+    return ret;
+}
+
+static void free_input(AcqInput *input)
+{
+    AVPacket *pkt;
+
+    for (int i = 0; i < input->nb_streams; i++) {
+        av_bsf_free(&input->streams[i]->bsf);
+        av_free(input->streams[i]->filters);
+        av_free(input->streams[i]->histories);
+        av_free(input->streams[i]);
+    }
+    for (int i = 0; i < input->nb_consumers; i++) {
+        while (input->consumers[i]->queue && av_fifo_read(input->consumers[i]->queue, &pkt, 1) >= 0)
+            av_packet_free(&pkt);
+        av_fifo_freep2(&input->consumers[i]->queue);
+        av_free(input->consumers[i]);
+    }
+    ff_mutex_destroy(&input->lock);
+    av_free(input->streams);
+    av_free(input->consumers);
+    av_free(input->codec_ids);
+    av_free(input);
+}
+
+void acq_free_inputs(void)
+{
+    while (nb_inputs)
+        free_input(inputs[--nb_inputs]);
+    av_freep(&inputs);
 }

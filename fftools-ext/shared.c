@@ -7,7 +7,6 @@
 
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "libavcodec/ext/acq/edits_tags.c"
-#include "libavformat/ext/common/payload.c"
+#include "libavformat/ext/common/part.c"
 #include "libavformat/ext/common/picture_order.c"
-#include "libavformat/ext/common/timeline.c"
 // NOLINTEND(bugprone-suspicious-include)

@@ -13,7 +13,7 @@
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
 
-#include "follow.h"
+#include "outputs.h"
 #include "strip_request.h"
 
 static int is_data(const InputStream *ist)
@@ -82,31 +82,70 @@ static int clean_tags(const AcqEdits *edits, const OptionsContext *o, AVFormatCo
     return ret;
 }
 
-int acq_strip_input(InputStream *ist, const OptionsContext *o, const char *filters, char **extended)
+int acq_add_input_stream(InputStream *ist, const OptionsContext *o, const char **filters)
 {
+    AcqInput *input    = acq_input(ist->file);
     AcqRequest request = { 0 };
-    int ret            = acq_request_add_options(&request, o);
+    char **own;
+    int ret;
 
-    ist->file->acq_is_stripped = ff_acq_edits_erase(&request.edits);
-    if (ret >= 0 && ist->file->acq_is_stripped && !ist->index)
+    if ((ret = acq_new_input_stream(ist, o)) < 0)
+        return ret;
+    own                = &acq_stream(ist)->filters;
+    ret                = acq_request_add_options(&request, o);
+    input->is_stripped = ff_acq_edits_erase(&request.edits);
+    if (ret >= 0 && input->is_stripped && !ist->index)
         ret = clean_tags(&request.edits, o, ist->file->ctx);
     /* The pictures take the values on to filters and encoders. */
     if (ret >= 0 && (is_data(ist) || ff_acq_is_picture_stream(ist->st)))
-        ret = extend_filters(ist, &request, filters, extended);
+        ret = extend_filters(ist, &request, *filters, own);
     acq_request_free(&request);
+    if (ret >= 0 && !*own && *filters && !(*own = av_strdup(*filters)))
+        return AVERROR(ENOMEM);
+    *filters = *own;
     return ret;
 }
 
-static int clean_stream(const AcqRequest *request, OutputStream *ost, const char *filters)
+/** What is mapped without being asked for must be small and not private; and -map_metadata -1 is the usual scrub. */
+static int add_unasked(AcqRequest *request, const OptionsContext *o, const OutputStream *ost)
+{
+    if (acq_is_automatic(o, ost))
+        return acq_request_add_filters(request, "acq_metadata=strip=gps+serials+private");
+    if (acq_is_data(ost->ist) && acq_is_scrubbed(o))
+        return acq_request_add_filters(request, "acq_metadata=strip=gps+serials:remove=date_time");
+    return 0;
+}
+
+/** @return whether a -bsf without a stream specifier has given a stream its filters */
+static int is_for_all(const OptionsContext *o, const char *filters)
+{
+    for (int i = 0; i < o->bitstream_filters.nb_opt; i++)
+        if ((const char *)o->bitstream_filters.opt[i].u.str == filters)
+            return !*o->bitstream_filters.opt[i].specifier;
+    return 0;
+}
+
+static int clean_stream(const OptionsContext *o, OutputStream *ost, const char *filters)
 {
     AVBSFContext **bsf = &ms_from_ost(ost)->bsf_ctx;
+    AcqRequest request = { 0 };
     char *extended     = NULL;
-    int ret            = is_data(ost->ist) ? extend_filters(ost, request, filters, &extended) : 0;
+    int ret;
 
-    if (extended) {
+    if (!is_data(ost->ist))
+        return 0;
+    /* In stock FFmpeg, such a filter would have met only picture and sound. */
+    if (acq_is_automatic(o, ost) && is_for_all(o, filters) && !strstr(filters, "acq_metadata")) {
         av_bsf_free(bsf);
-        ret = av_bsf_list_parse_str(extended, bsf);
+        filters = NULL;
     }
+    if ((ret = acq_request_add_options(&request, o)) >= 0 && (ret = add_unasked(&request, o, ost)) >= 0 &&
+        (ret = extend_filters(ost, &request, filters, &extended)) >= 0 && extended) {
+        av_bsf_free(bsf);
+        if ((ret = av_bsf_list_parse_str(extended, bsf)) >= 0)
+            ret = clean_dictionary(&request.edits, o, &ost->st->metadata);
+    }
+    acq_request_free(&request);
     av_free(extended);
     return ret;
 }
@@ -154,9 +193,8 @@ static int check_exr(const AcqRequest *request, OutputStream *ost)
     int64_t enabled = 0, include = 0;
     AVBPrint filter;
 
-    if (!ost->enc || ACQ_OST_ENCODER(ost)->codec_id != AV_CODEC_ID_EXR ||
-        av_opt_get_int(ACQ_OST_ENCODER(ost), "acq", AV_OPT_SEARCH_CHILDREN, &enabled) < 0 || !enabled ||
-        av_opt_get_int(ACQ_OST_ENCODER(ost), "acq_include", AV_OPT_SEARCH_CHILDREN, &include) < 0 ||
+    if (!acq_writes_exr(ost) || av_opt_get_int(ACQ_OST_ENCODER(ost), "acq", AV_OPT_SEARCH_CHILDREN, &enabled) < 0 ||
+        !enabled || av_opt_get_int(ACQ_OST_ENCODER(ost), "acq_include", AV_OPT_SEARCH_CHILDREN, &include) < 0 ||
         (!request->sets_values && !request->edits.removed && !(request->edits.strip & ~(withheld & ~include))))
         return 0;
     if (request->sets_values) {
@@ -173,15 +211,10 @@ static int check_exr(const AcqRequest *request, OutputStream *ost)
 /** Such a table is made from the frames' packs, which no filter has cleaned. */
 static int check_tape_table(Muxer *mux, const OutputStream *ost)
 {
-    if (!ost->ist || ost->ist->par->codec_id != AV_CODEC_ID_DVVIDEO || !acq_muxer_reads(mux->fc->oformat, ost->ist))
+    if (!ost->ist || ost->ist->par->codec_id != AV_CODEC_ID_DVVIDEO || !(acq_sink_flags(mux) & ACQ_SINK_DATA_ONLY))
         return 0;
     av_log(mux, AV_LOG_ERROR, "strip and remove cannot clean a table of DV frames. Name its columns with -fields.\n");
     return AVERROR(EINVAL);
-}
-
-static int holds_metadata(const OutputStream *ost)
-{
-    return ost->ist && ff_acq_codec_kinds(ost->ist->par->codec_id);
 }
 
 static int clean_streams(const OptionsContext *o, Muxer *mux, const AcqRequest *request)
@@ -194,15 +227,18 @@ static int clean_streams(const OptionsContext *o, Muxer *mux, const AcqRequest *
         const char *filters = NULL;
 
         opt_match_per_stream_str(ost, &o->bitstream_filters, mux->fc, ost->st, &filters);
-        if (erases || (ost->ist && ost->ist->file->acq_is_stripped)) {
+        if (erases || (ost->ist && acq_input(ost->ist->file)->is_stripped)) {
             if ((ret = check_tape_table(mux, ost)) < 0)
                 return ret;
             warn_of_opaque(mux, ost, filters);
         }
-        has_metadata |= holds_metadata(ost);
-        is_edited |= holds_metadata(ost) && filters && strstr(filters, "acq_metadata");
+        has_metadata |= acq_is_data(ost->ist);
+        is_edited |= acq_is_data(ost->ist) && filters && strstr(filters, "acq_metadata");
+        /* The recording date is among OpenEXR's attributes. */
+        if (acq_writes_exr(ost) && acq_is_scrubbed(o))
+            av_opt_set_int(ACQ_OST_ENCODER(ost), "acq", 0, AV_OPT_SEARCH_CHILDREN);
         if ((ret = check_exr(request, ost)) >= 0)
-            ret = clean_stream(request, ost, filters);
+            ret = clean_stream(o, ost, filters);
     }
     if (ret >= 0 && request->names_filter && !has_metadata)
         av_log(mux, AV_LOG_WARNING,
@@ -236,7 +272,7 @@ static int clean_tee(Muxer *mux, AcqRequest *request)
         return AVERROR(EINVAL);
     }
     for (int i = 0; i < mux->of.nb_streams && ret >= 0; i++)
-        if (holds_metadata(mux->of.streams[i]))
+        if (acq_is_data(mux->of.streams[i]->ist))
             ret = clean_extradata(request, ACQ_OST_PARAMETERS(mux->of.streams[i]));
     return ret;
 }

@@ -30,6 +30,9 @@
 #define ACQ_OST_PARAMETERS(ost)     (ms_from_ost(ost)->par_in)
 #define ACQ_OST_FRAMES_ENCODED(ost) ((ost)->enc->frames_encoded)
 
+/* Have an InputStream read for copying. Sets the SchedulerNode src, and gives a negative value for an error. */
+#define ACQ_IST_COPY(ist, ost, src) ist_use(ist, 0, NULL, &(src))
+
 #else
 
 #define ACQ_MUXER_STATE(s)    ffformatcontext(s)
@@ -44,6 +47,9 @@
 #define ACQ_OST_ENCODER(ost)        ((ost)->enc_ctx)
 #define ACQ_OST_PARAMETERS(ost)     ((ost)->par_in)
 #define ACQ_OST_FRAMES_ENCODED(ost) ((ost)->frames_encoded)
+
+#define ACQ_IST_COPY(ist, ost, src) \
+    ((int)((src) = SCH_DSTREAM((ist)->file->index, ist_output_add(ist, ost))).idx_stream)
 
 #define CODEC_PIXFMTS_ARRAY(formats) .p.pix_fmts = (formats)
 

@@ -61,7 +61,7 @@ class Jobs(CodedCase):
         inputs = "-i", self.coded_clip("mp4", range(30)), "-i", self.coded_clip("system", range(500, 530))
         self.ffmpeg(*inputs, "-filter_complex", "[0:v]trim=start=0.4,setpts=PTS-STARTPTS[a];[a][1:v]overlay=y=8[v]",
                     "-map", "[v]", "-map", "0:d:0", "-frames:v", "20", *ENCODE, "out.mxf")
-        self.assertEqual(self.assert_own_values("out.mxf", "system"), list(range(10, 30)))
+        self.assertEqual(self.assert_own_values("out.mxf", "anc"), list(range(10, 30)))
 
     def test_invented_pictures_get_none_and_one_warning(self):
         log = self.ffmpeg("-i", self.coded_clip("system", range(5)), *V, "-vf", "tpad=start=4:color=white", *ENCODE,
@@ -69,15 +69,11 @@ class Jobs(CodedCase):
         self.assertEqual(self.assert_own_values("out.mxf", "system"), [NO_CODE] * 4 + list(range(5)))
         self.assertEqual(log.count("without metadata"), 1)
 
-    def test_several_video_streams_get_a_warning(self):
-        log = self.ffmpeg("-i", self.coded_clip("mp4", range(3)), *V, "-map", "0:v", *COPY, "out.mov").log
-        self.assertEqual(log.count("several video streams"), 1)
-
     def test_a_limit_on_frames_for_every_stream(self):
         source = self.coded_clip("mp4", range(20))
         for limit in (("-frames", "10"), ("-frames:v", "10", "-frames:d", "10")):
             self.ffmpeg("-i", source, *V, *limit, *ENCODE, "out.mxf")
-            self.assertEqual(self.assert_own_values("out.mxf", "system"), list(range(10)))
+            self.assertEqual(self.assert_own_values("out.mxf", "anc"), list(range(10)))
 
     def test_the_original_of_a_proxy_that_starts_late(self):
         original = self.coded_clip("mp4", range(30))
@@ -112,7 +108,7 @@ class Jobs(CodedCase):
         for inputs in (("-f", "concat", "-i", "list"), ("-fflags", "genpts", "-f", "concat", "-i", "list"),
                        ("-stream_loop", "1", "-i", "0-25-rtmd.mp4")):
             self.ffmpeg(*inputs, *V, "-vf", "reverse", *ENCODE, "out.mxf")
-            self.assertEqual(len(self.assert_own_values("out.mxf", "system")), 18)
+            self.assertEqual(len(self.assert_own_values("out.mxf", "anc")), 18)
 
     def test_filters_edit_the_stream_on_either_side(self):
         source, edit = self.coded_clip("mp4", range(6)), ("-bsf:d:0", "acq_metadata=remove=iso")

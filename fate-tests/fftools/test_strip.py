@@ -116,5 +116,5 @@ class Strip(ClipCase):
                                                 "-bsf:v", STRIP, name="out.mkv"))
         self.assertEqual(log("-map", "0", "-c:v", "mpeg4", "-threads", "1", "-bsf:d", STRIP), "")
         self.assertEqual(log(*COPY, "-bsf:d", "acq_metadata=iso=5"), "")
-        self.assertIn("no metadata is mapped", log("-c", "copy", "-bsf:d", "acq_metadata=iso=5"))
+        self.assertIn("no metadata is mapped", log("-map", "0:v", "-c", "copy", "-bsf:d", "acq_metadata=iso=5"))
         self.assertIn("sets no value", log(*COPY, "-bsf:d:0", "acq_metadata=iso=5"))

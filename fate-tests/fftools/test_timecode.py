@@ -128,9 +128,12 @@ class Timecode(CodedCase):
                 self.assertEqual({stream["tags"]["timecode"] for stream in streams}, {"10:00:00:06"})
             self.assertEqual(timecode_of(self.samples("out.mov")[0]), "10:00:00:06")
 
-    def test_without_metadata_a_cut_keeps_the_tag_as_in_stock(self):
+    def test_only_an_input_without_metadata_keeps_its_tag_in_a_cut(self):
         source = self.coded_clip("system", range(12), "-timecode", "10:00:00:00")
         self.ffmpeg("-ss", "0.2", "-i", source, "-dn", *ENCODE, "out.mxf")
+        self.assertEqual(self.stock_tags("out.mxf"), {"10:00:00:05"})
+        self.ffmpeg("-i", source, "-dn", *ENCODE, "bare.mxf")
+        self.ffmpeg("-ss", "0.2", "-i", "bare.mxf", *ENCODE, "out.mxf")
         self.assertEqual(self.stock_tags("out.mxf"), {"10:00:00:00"})
 
     def test_st12_packets_where_the_container_has_none(self):

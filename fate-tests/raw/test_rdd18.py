@@ -76,11 +76,12 @@ class Raw(ClipCase):
 
     def test_from_a_camera_mxf(self):
         self.ffmpeg("-i", sample("rdd18/sony_xavc_anc.mxf"), "out.klv")
-        frames = list(self.packets("out.klv").values())
-        self.assertGreaterEqual(len(frames), 6)
+        # The sample is cut off, and its last picture's metadata is not in it.
+        *frames, last = self.packets("out.klv").values()
+        self.assertEqual((len(frames), values(last)), (6, {}))
         self.assertEqual({values(frame)["focus_distance_m"] for frame in frames}, {"3.1"})
 
     def test_video_is_refused(self):
         log = self.ffmpeg("-f", "lavfi", "-i", "color=s=16x16:d=0.04", "-map", "0", "-c:v", "rawvideo", "out.klv",
                           fails=True).log
-        self.assertIn("not metadata", log)
+        self.assertIn("needs a data stream", log)

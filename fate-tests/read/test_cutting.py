@@ -17,32 +17,27 @@ class InputOptions(ReadingCase):
                     pictures = self.pictures(*cut, "-i", clip)
                     shown = [n for n, _ in pictures]
                     self.assertEqual(pictures, matching(shown))
-                    described = self.described(*cut, "-i", clip, *DECODE_VIDEO)
-                    # A seek in a transport stream ends between key frames, and the decoder waits for the next.
-                    if name == "klv" and "-ss" in cut:
-                        self.assertEqual(described[-len(shown):], shown)
-                    else:
-                        self.assertEqual(described, shown)
+                    self.assertEqual(self.described(*cut, "-i", clip, *DECODE_VIDEO), shown)
 
     def test_copied_pictures_all_have_their_data(self):
         for name, clip in self.carriers(only=TIMINGS, video="h264"):
             with self.subTest(name):
                 cut = ("-ss", 0.7, "-t", 0.7)
-                described = self.described(*cut, "-i", clip, *COPY_VIDEO)
-                shown = [n for n, _ in self.pictures("-f", "mpegts", "-i", "copy")]
-                self.assertLess(len(shown), 25)
-                self.assertLessEqual(set(shown), set(described))
-                self.assertLessEqual(len(described), len(shown) + 8)
+                self.described(*cut, "-i", clip, "-map", "0:d:0", *COPY_VIDEO)
+                self.assertIn("make this file from the copy", self.log)
+                pictures = self.pictures("-f", "mpegts", "-i", "copy")
+                self.assertLess(len(pictures), 25)
+                self.assertEqual(pictures, matching([n for n, _ in pictures]))
 
     def test_intra_pictures_are_copied_with_exactly_their_data(self):
         clip = self.save(clips.cp_clip(video="dv", frames=30))
         described = self.described("-ss", 0.6, "-t", 0.4, "-i", clip, "-map", "0:v", "-c", "copy", "-f", "null", "-")
         self.assertEqual(described, ALL[15:25])
 
-    def test_captions_alone_are_cut_as_by_stock(self):
+    def test_captions_alone_are_cut_with_their_pictures(self):
         clip = self.save(clips.packets_clip(lambda n: [metadata.CAPTION]))
-        command = ("-ss", 0.6, "-t", 0.4, "-i", clip, *DECODE_VIDEO, "-map", "0:d", "-c", "copy", "-f", "data", "-")
-        self.assertEqual(len(self.ffmpeg(*command).data), len(self.stock_ffmpeg(*command).data))
+        data = ("-i", clip, *DECODE_VIDEO, "-map", "0:d", "-c", "copy", "-f", "data", "-")
+        self.assertEqual(self.ffmpeg("-ss", 0.6, "-t", 0.4, *data).data, self.stock_ffmpeg("-t", 0.4, *data).data)
 
     def test_seek_in_a_transport_stream_finds_data_stored_earlier(self):
         clip = self.save(clips.klv_clip(video="intra", lag=-10))
@@ -82,8 +77,9 @@ class EditLists(ReadingCase):
 
     def test_hidden_pictures_are_copied_with_their_data(self):
         clip = self.save(clips.rtmd_clip(video="h264", edits=[(21, 10)]))
-        described = self.described("-i", clip, "-map", "0:v", "-c", "copy", "-f", "null", "-")
-        self.assertEqual([n for n in described if n >= 16], ALL[16:31])
+        self.ffmpeg("-i", clip, "-map", "0:v", "-map", "0:d:0", "-c", "copy", "copy.mp4")
+        self.assertEqual(self.pictures("-i", "copy.mp4")[:10], matching(ALL[21:31]))
+        self.assertLessEqual(set(ALL[16:31]), set(self.described("-ignore_editlist", 1, "-vn", "-i", "copy.mp4")))
 
 
 class Concat(ReadingCase):
@@ -114,8 +110,7 @@ class Concat(ReadingCase):
         self.ffmpeg(*self.listing("file part.mp4", "file part.mp4"), "-map", 0, "-c", "copy", "whole.mp4")
         self.assertEqual(self.pictures("-i", "whole.mp4"), matching(ALL + ALL))
 
-    def test_another_carrier_is_side_data_only(self):
+    def test_another_carrier_is_converted(self):
         listing = self.listing(f"file {self.save(clips.cp_clip(), 'a')}", f"file {self.save(clips.anc_clip(), 'b')}")
         self.assertEqual(self.pictures(*listing), matching(ALL + ALL))
-        self.assertEqual(self.described(*listing), ALL)
-        self.assertEqual(self.log.count("smpte_436m_anc stream of 'b' is left out"), 1)
+        self.assertEqual(self.described(*listing), ALL + ALL)

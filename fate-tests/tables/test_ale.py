@@ -52,7 +52,7 @@ class Ale(TableCase):
             row, = self.listed(*source, *options)[1]
             self.assertEqual((row["Start"], row["End"]), (start + ":00:00:00", start + ":00:00:06"))
         self.assertIn("several clips", self.ffmpeg(*source, *source, *options, "day.ale", fails=True).log)
-        self.assertIn("no -map at all", self.ffmpeg(*source, "-map", "0", "day.ale", fails=True).log)
+        self.assertIn("or no -map", self.ffmpeg(*source, "-map", "0", "day.ale", fails=True).log)
 
     def test_refusals(self):
         log = self.ffmpeg("-i", self.clip("a.mp4", 6, "01:00:00:00"), "-i", self.clip("b.mp4", 6, "01:00:00:00", "50"),

@@ -40,7 +40,7 @@ class EveryPicture(TableCase):
     def test_cuts(self):
         source = ["-i", self.tail("a.mxf")]
         for args, count in ((["-ss", "0.2", *source], 25), ([*source, "-ss", "0.2"], 25), (["-t", "0.6", *source], 15),
-                            ([*source, "-t", "0.61"], 16), (["-ss", "0.2", "-t", "0.6", *source], 15),
+                            ([*source, "-t", "0.61"], 15), (["-ss", "0.2", "-t", "0.6", *source], 15),
                             ([*source, "-ss", "0.2", "-to", "0.8"], 15), ([*source, "-frames:d", "12"], 12),
                             (["-copyts", "-ss", "0.2", *source], 25), (["-t", "9", *source], 30)):
             self.assertEqual(len(self.export(*args)), count, args)
@@ -91,13 +91,16 @@ class Matching(TableCase):
 
     def test_a_trimmed_proxy(self):
         proxy = self.video("proxy.mxf", 5, "25", "-timecode", "10:00:59:00")
-        self.assertEqual(self.placed(proxy, warning="10:00:58:00 and the video's is 10:00:59:00"), [0, 1, 2, 3, 4])
+        self.assertEqual(self.placed(proxy), [25, 26, 27, 28, 29])
         self.assertEqual(self.placed(proxy, "-match", "frame"), [0, 1, 2, 3, 4])
         self.assertEqual(self.placed(proxy, "-match", "timecode"), [25, 26, 27, 28, 29])
         self.assertEqual(self.placed(proxy, "-ss", "1"), [25, 26, 27, 28, 29])
 
-    def test_a_proxy_without_time_code_gets_no_warning(self):
-        self.assertEqual(self.placed(self.video("proxy.mxf", 2)), [0, 1])
+    def test_a_shorter_proxy_without_time_code_needs_match(self):
+        proxy = self.video("proxy.mxf", 2)
+        refusal = self.ffmpeg("-i", proxy, "-i", "clip.csv", "-map", "0", "-map", "1", "out.mxf", fails=True)
+        self.assertIn("put -match frame before", refusal.log)
+        self.assertEqual(self.placed(proxy, "-match", "frame"), [0, 1])
 
     def test_a_proxy_at_half_the_rate(self):
         self.export_clip("50", "10:00:58:00")
@@ -120,7 +123,7 @@ class Matching(TableCase):
                 self.ffmpeg("-i", "clip.mxf", "-fields", fields, "clip.csv")
                 self.assertEqual(self.placed("clip.mxf"), list(range(70)))
         sparse = self.save("timecode,iso\n10:00:59;00,100\n10:00:59;20,101\n")
-        self.placed("clip.mxf", table=sparse, warning="-framerate 60000/1001")
+        self.assertEqual(self.placed("clip.mxf", table=sparse), [0] * 20 + [1] * 50)
 
     def test_refusals(self):
         for table, cause in ("frame,iso\n0,1\n", "needs a timecode column"), ("frame,timecode,iso\n0,,1\n", "Row 2"):

@@ -80,7 +80,7 @@ class Gcsv(GcsvCase):
     def test_a_copied_cut_beside_the_log_gets_a_warning(self):
         source, copy = ["-ss", "0.1", "-i", self.clip()], ["-c", "copy", "cut.mp4"]
         for outputs, warns in ([*copy, "a.gcsv"], True), (["a.gcsv", *copy], True), (["cut.mxf", "a.gcsv"], False):
-            self.assertEqual("make the log from the copy" in self.ffmpeg(*source, *outputs).log, warns)
+            self.assertEqual("make this file from the copy" in self.ffmpeg(*source, *outputs).log, warns)
 
     def test_a_held_picture_gives_its_samples_once(self):
         normal = self.log("-i", self.counting())

@@ -96,17 +96,17 @@ class OnVideo(TableCase):
                     table = "time_s,iso\n" + "".join(f"{float(n / Fraction(rate)):.3f},{n + 1}\n" for n in frames)
                     self.assertEqual(self.placed(table, rate), (frames, 40))
 
-    def test_frames_at_another_rate_warn(self):
-        self.placed("frame,iso\n0,1\n5,2\n", "50", warning="-framerate 50/1")
+    def test_a_table_without_a_rate_has_the_videos(self):
+        self.assertEqual(self.placed("frame,iso\n0,1\n5,2\n", "50"), ([0, 5], 40))
 
     def test_time_codes_meet_the_videos(self):
         table = "timecode,iso\n10:00:00:05,1\n10:00:01:00,2\n"
         self.assertEqual(self.placed(table, "25", "-timecode", "10:00:00:00"), ([5, 25], 40))
         self.assertEqual(self.placed(table, "25", "-timecode", "10:00:00:20"), ([0, 5], 40))
         self.assertEqual(self.placed(table, "25", "-timecode", "10:00:09:00"), ([0], 40))
-        self.assertEqual(self.placed(table, warning="first row goes on the first frame"), ([0, 20], 40))
+        self.assertEqual(self.placed(table, warning="the start goes on the first picture"), ([0, 20], 40))
         self.video("early.mxf", 4, "25", "-timecode", "09:00:00:00")
-        self.assertIn("after the video's end",
+        self.assertIn("do not overlap",
                       self.ffmpeg("-i", "early.mxf", "-i", "in.csv", "-map", "0", "-map", "1", "x.mxf", fails=True).log)
 
     def test_the_last_time_address_does_not_hold(self):

@@ -35,7 +35,7 @@ class Tape(TableCase):
             rows = self.export_json(*args, "-fields", "frame,dv_timecode")
             self.assertEqual(rows, [{"frame": n, "dv_timecode": f"01:02:04:0{n}"} for n in range(2)], args)
         for args in source, ["-map", "0"]:
-            self.assertIn("one video stream", self.ffmpeg(*source, *args, "a.csv", fails=True).log)
+            self.assertIn("is left out", self.ffmpeg(*source, *args, "a.csv").log)
 
     def test_a_merge_tells_what_it_repaired(self):
         rows = self.export_json("-f", "dv_merge", "-i", self.tape() + "|whole.dv")

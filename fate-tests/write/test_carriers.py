@@ -27,12 +27,12 @@ class Matrix(CountingCase):
                 with self.subTest(source=source, output=name):
                     self.assertEqual(self.carried(name, target), frames)
 
-    def test_defaults_keep_anc_as_anc_and_put_the_rest_in_system_items(self):
+    def test_defaults_put_anc_and_rtmd_in_anc_and_the_rest_in_system_items(self):
         for source in ("anc", "st2038", "mp4", "klv", "gc"):
             with self.subTest(source):
                 self.ffmpeg("-i", self.clip(source, 4), "-map", "0:v", "-map", "0:d", *MPEG2, "out.mxf")
                 out = mxf_file.Mxf(self.read("out.mxf"))
-                self.assertEqual(out.has_anc_track, source in ANCILLARY)
+                self.assertEqual(out.has_anc_track, source in (*ANCILLARY, "mp4"))
                 self.assertEqual(self.counted("out.mxf", "system"), [None] * 4 if out.has_anc_track else [0, 1, 2, 3])
 
     def test_every_framing_as_a_source(self):
@@ -92,12 +92,13 @@ class Matrix(CountingCase):
         source = self.clip("system", 6)
         for name in ("out.mxf", "out.mp4", "out.ts", "out.mkv", "out.nut"):
             with self.subTest(name):
-                log = self.ffmpeg("-i", source, "-c", "copy", "-bitexact", name).log
+                maps = ("-map", "0:v") if name in ("out.mxf", "out.mp4") else ()
+                log = self.ffmpeg("-i", source, *maps, "-c", "copy", "-bitexact", name).log
                 self.assertEqual(log.count("-map 0:d keeps it"), 1)
                 self.ffmpeg("-acq", "0", "-i", source, "-c", "copy", "-bitexact", "plain-" + name)
                 self.assertEqual(self.read(name), self.read("plain-" + name))
                 self.assertNotIn(sets(0)[:16], self.read(name))
-        self.assertIn("-map 0:d", self.ffmpeg("-i", source, "-acq_carriage", "gc", "out.mxf").log)
+        self.assertIn("-map 0:d", self.ffmpeg("-i", source, "-dn", "-acq_carriage", "gc", "out.mxf").log)
 
 
 class Ancillary(CountingCase):
@@ -192,7 +193,7 @@ class TransportStream(CountingCase):
                          [{line} for line in (*range(9, 43), 9)])
         self.assertEqual(self.carried("in-st2038.ts", "st2038"), frames)
 
-    def test_st2038_without_our_metadata_keeps_its_own_times(self):
+    def test_st2038_at_field_rate_goes_with_its_pictures(self):
         frames = [[caption(n)] for n in range(8)]
         self.ffmpeg(*self.pictures(4), *self.words(frames, "50"), "-map", "0", "-map", "0", "-map", "1", *MPEG2,
                     "in.ts")
@@ -200,7 +201,7 @@ class TransportStream(CountingCase):
         for name in ("in.ts", "out.ts"):
             video, *_, anc = (stream.packets for stream in ts_file.streams(self.read(name)))
             self.assertEqual([(pes.pts - video[0].pts, captions(model.decode("st2038", pes.payload))) for pes in anc],
-                             [(1800 * n, [n]) for n in range(8)])
+                             [(3600 * n, [2 * n, 2 * n + 1]) for n in range(4)])
 
     def test_streams_stay_in_their_programs(self):
         source = self.clip("mp4", 3)

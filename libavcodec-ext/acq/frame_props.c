@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "flags.h"
 #include "frame_props.h"
 #include "values.h"
 
@@ -23,6 +24,8 @@ int ff_acq_frame_props(AVFrame *frame, const AVPacket *pkt)
 {
     int ret = 0;
 
+    if (pkt->flags & FF_ACQ_PKT_FLAG_RECORD)
+        frame->flags |= FF_ACQ_FRAME_FLAG_RECORD;
     for (int i = 0; i < pkt->side_data_elems && ret >= 0; i++) {
         const AVPacketSideData *sd = &pkt->side_data[i];
 

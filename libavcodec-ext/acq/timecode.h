@@ -40,7 +40,7 @@ static inline int64_t ff_acq_frame_at(double seconds, AVRational rate)
 /** Start at 00:00:00:00. Unlike av_timecode_init(), this takes any rate without a warning. */
 static inline void ff_acq_timecode_init(AVTimecode *tc, AVRational rate)
 {
-    *tc = (AVTimecode){ .rate = rate, .fps = FFMAX(lrint(av_q2d(rate)), 1) };
+    *tc = (AVTimecode){ .rate = rate, .fps = FFMAX(lround(av_q2d(rate)), 1) };
 }
 
 /** Start at 00:00:00:00, with drop-frame counting if that is asked for and the rate has it. */

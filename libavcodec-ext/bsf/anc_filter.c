@@ -7,7 +7,7 @@
 #include "libavcodec/bsf_internal.h"
 #include "libavutil/mem.h"
 
-#include "../acq/reported.h"
+#include "../acq/flags.h"
 #include "anc_filter.h"
 
 const enum AVCodecID ff_anc_filter_codec_ids[] = {

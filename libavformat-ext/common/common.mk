@@ -1,1 +1,1 @@
-OBJS += $(addprefix ext/common/,merge.o payload.o picture_order.o step_rate.o timeline.o)
+OBJS += $(addprefix ext/common/,ancillary.o frame.o frame_timecode.o join.o part.o picture_order.o step_rate.o)

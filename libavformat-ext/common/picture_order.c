@@ -18,14 +18,12 @@ static int64_t frame_duration(const AVStream *st, AVRational time_base, const AV
     return FFMAX(av_rescale_q(1, av_inv_q(rate), time_base), 1);
 }
 
-int ff_acq_order_add(AcqOrder *order, const AVStream *st, AVRational time_base, const AVPacket *pkt, int64_t serial,
-                     void *opaque)
+int ff_acq_order_add(AcqOrder *order, const AVStream *st, AVRational time_base, const AVPacket *pkt, void *opaque)
 {
     AcqPicture picture = {
         .pts      = pkt->pts,
         .duration = frame_duration(st, time_base, pkt),
         .stored   = order->nb_stored,
-        .serial   = serial,
         .opaque   = opaque,
     };
     int place           = order->nb_waiting;
@@ -46,7 +44,7 @@ int ff_acq_order_add(AcqOrder *order, const AVStream *st, AVRational time_base, 
     picture.dts = order->last_dts;
 
     /* AV_NOPTS_VALUE is the least of all, so pictures without a pts gather at the front. */
-    for (; place && waiting[place - 1].pts > picture.pts; place--)
+    for (; !order->keeps_coding_order && place && waiting[place - 1].pts > picture.pts; place--)
         waiting[place] = waiting[place - 1];
     waiting[place] = picture;
     order->nb_waiting++;
@@ -88,7 +86,10 @@ int ff_acq_order_peek(const AcqOrder *order, enum AcqOrderProof proof, AcqPictur
 {
     if (!order->nb_waiting)
         return 0;
-    *picture = order->waiting[0];
+    *picture        = order->waiting[0];
+    picture->number = order->nb_shown;
+    if (order->keeps_coding_order)
+        return 1;
     if (!(picture->pts == AV_NOPTS_VALUE ? peek_among_untimed(order, proof, picture) : is_next(order, proof, picture)))
         return 0;
     picture->number = order->nb_shown;

@@ -13,7 +13,7 @@
 
 #include "libavformat/avformat.h"
 
-#include "timeline.h"
+#include "join.h"
 
 /** Times are in the order's time base. */
 typedef struct AcqPicture {
@@ -21,7 +21,6 @@ typedef struct AcqPicture {
     int64_t dts;    ///< once taken, that of the picture stored in its place
     int64_t stored; ///< its place in coding order
     int64_t number; ///< its place in display order
-    int64_t serial; ///< see AcqLink
     void *opaque;   ///< the caller's
 } AcqPicture;
 
@@ -34,7 +33,8 @@ enum AcqOrderProof {
 
 /** Zero it before the first use. */
 typedef struct AcqOrder {
-    AcqPicture *waiting; ///< by pts
+    int keeps_coding_order; ///< set by a caller that wants only a queue
+    AcqPicture *waiting;    ///< by pts
     unsigned waiting_size;
     int nb_waiting;
     int64_t nb_stored;
@@ -47,8 +47,7 @@ typedef struct AcqOrder {
 } AcqOrder;
 
 /** Add a packet of st, whose times are in time_base. */
-int ff_acq_order_add(AcqOrder *order, const AVStream *st, AVRational time_base, const AVPacket *pkt, int64_t serial,
-                     void *opaque);
+int ff_acq_order_add(AcqOrder *order, const AVStream *st, AVRational time_base, const AVPacket *pkt, void *opaque);
 
 /** @return 1 with the next picture to be displayed; 0 if there is none, or an earlier one may still come */
 int ff_acq_order_peek(const AcqOrder *order, enum AcqOrderProof proof, AcqPicture *picture);

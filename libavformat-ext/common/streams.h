@@ -2,24 +2,19 @@
 
 /**
  * @file
- * What kind of stream or muxer something is, as libavformat and the ffmpeg program must both judge it.
+ * What kind of stream something is, as libavformat and the ffmpeg program must both judge it.
  */
 
 #ifndef AVFORMAT_EXT_COMMON_STREAMS_H
 #define AVFORMAT_EXT_COMMON_STREAMS_H
 
+#include <stdlib.h>
+
 #include "libavformat/avformat.h"
 #include "libavutil/opt.h"
 
-/* Lists for av_match_name(). These muxers write our data streams picture by picture: */
-#define ACQ_MUX_MXF    "mxf,mxf_d10"
-#define ACQ_MUX_MOV    "mov,mp4"
-#define ACQ_MUX_MPEGTS "mpegts"
-#define ACQ_MUX_NUT    "nut"
-#define ACQ_MUX_RTP    "rtp"
-#define ACQ_MUX_RELAY  "tee,hls,segment,stream_segment,ssegment"
-/* These take any stream as it is, or hand it on to another muxer: */
-#define ACQ_MUX_TRANSPARENT "crc,framecrc,hash,framehash,streamhash,md5,framemd5,null,fifo,rtp_mpegts"
+/** Where a file has several videos, this tag of a data stream says which one it describes, counted from 0. */
+#define ACQ_TAG_VIDEO "describes_video"
 
 static inline int ff_acq_is_picture_stream(const AVStream *st)
 {
@@ -41,19 +36,23 @@ static inline int ff_acq_has_only_data(const AVFormatContext *s)
     return 1;
 }
 
-/** @return the stream that the metadata describes, or NULL if there is none or no telling which */
-static inline AVStream *ff_acq_only_video(const AVFormatContext *s)
+/** @return a file's nth video, or NULL */
+static inline AVStream *ff_acq_nth_video(const AVFormatContext *s, int64_t n)
 {
-    AVStream *video = NULL;
+    for (unsigned i = 0; i < s->nb_streams; i++)
+        if (ff_acq_is_picture_stream(s->streams[i]) && !n--)
+            return s->streams[i];
+    return NULL;
+}
 
-    for (unsigned i = 0; i < s->nb_streams; i++) {
-        if (!ff_acq_is_picture_stream(s->streams[i]))
-            continue;
-        if (video)
-            return NULL;
-        video = s->streams[i];
-    }
-    return video;
+/** @return how many videos come before a stream */
+static inline int ff_acq_video_number(const AVFormatContext *s, const AVStream *st)
+{
+    int n = 0;
+
+    for (int i = 0; i < st->index; i++)
+        n += ff_acq_is_picture_stream(s->streams[i]);
+    return n;
 }
 
 static inline const char *ff_acq_tag(const AVDictionary *tags, const char *key)
@@ -61,6 +60,14 @@ static inline const char *ff_acq_tag(const AVDictionary *tags, const char *key)
     const AVDictionaryEntry *tag = av_dict_get(tags, key, NULL, 0);
 
     return tag ? tag->value : NULL;
+}
+
+/** @return the video that a data stream's tag names, or NULL */
+static inline AVStream *ff_acq_tagged_video(const AVFormatContext *s, const AVStream *st)
+{
+    const char *tag = ff_acq_tag(st->metadata, ACQ_TAG_VIDEO);
+
+    return tag ? ff_acq_nth_video(s, strtoll(tag, NULL, 10)) : NULL;
 }
 
 /** @return where a format's private data holds an option, or NULL if it has no such option */

@@ -9,16 +9,22 @@
 
 int ff_untimed_add_stream(AVFormatContext *s, enum AVCodecID codec_id)
 {
-    const FFUntimed *u = s->priv_data;
-    AVStream *st       = avformat_new_stream(s, NULL);
+    FFUntimed *u    = s->priv_data;
+    AVStream *st    = avformat_new_stream(s, NULL);
+    AVRational rate = { 25, 1 };
+    int ret;
 
     if (!st)
         return AVERROR(ENOMEM);
+    ffformatcontext(s)->acq_list = &u->list;
+    u->list.lacks_rate           = !u->framerate;
+    if ((ret = ff_acq_parse_rate(s, u->framerate, &rate)) < 0)
+        return ret;
     st->codecpar->codec_type = AVMEDIA_TYPE_DATA;
     st->codecpar->codec_id   = codec_id;
-    st->avg_frame_rate       = u->rate;
+    st->avg_frame_rate       = rate;
     st->start_time           = 0;
-    avpriv_set_pts_info(st, 64, u->rate.den, u->rate.num);
+    avpriv_set_pts_info(st, 64, rate.den, rate.num);
     return 0;
 }
 
@@ -78,9 +84,9 @@ int ff_untimed_seek(AVFormatContext *s, int64_t frame, void (*restart)(AVFormatC
         u->frame = u->ahead_size = 0;
         restart(s);
     }
-    u->skipping = 1;
+    u->list.is_quiet = 1;
     while (u->frame < frame && (ret = ffifmt(s->iformat)->read_packet(s, pkt)) >= 0)
         av_packet_unref(pkt);
-    u->skipping = 0;
+    u->list.is_quiet = 0;
     return ret == AVERROR_EOF ? 0 : ret;
 }

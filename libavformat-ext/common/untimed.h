@@ -9,21 +9,23 @@
 #include "libavformat/avformat.h"
 #include "libavutil/opt.h"
 
+#include "list.h"
+
 /** The start of the demuxer's private data. */
 typedef struct FFUntimed {
     const AVClass *class;
-    AVRational rate;
+    char *framerate;
     int64_t frame;
-    int skipping;                           ///< frames are being passed over by a seek, so their faults do not matter
+    AcqList list;
     uint8_t ahead[ACQ_ANC_MAX_PACKET_SIZE]; ///< read, and not yet in a frame
     int ahead_size;
 } FFUntimed;
 
-#define FF_UNTIMED_RATE_OPTION                                                                                 \
-    {                                                                                                          \
-        "framerate", "frames a second", offsetof(FFUntimed, rate), AV_OPT_TYPE_VIDEO_RATE, { .str = "25" }, 0, \
-            INT_MAX, .flags = AV_OPT_FLAG_DECODING_PARAM                                                       \
-    }
+/* clang-format off */
+#define FF_UNTIMED_RATE_OPTION \
+    { "framerate", "frames a second (default: the video's, or else 25)", offsetof(FFUntimed, framerate), \
+      AV_OPT_TYPE_STRING, .flags = AV_OPT_FLAG_DECODING_PARAM }
+/* clang-format on */
 
 int ff_untimed_add_stream(AVFormatContext *s, enum AVCodecID codec_id);
 

@@ -6,7 +6,6 @@
 
 #include "boxes.h"
 #include "../write/stage.h"
-#include "../common/streams.h"
 
 #define FULL_BOX_HEADER_SIZE 12
 
@@ -50,9 +49,12 @@ void ff_acq_mov_write_track_type(AVIOContext *pb)
 
 int ff_acq_mov_write_reference(AVIOContext *pb, const MOVMuxContext *mov, const MOVTrack *track)
 {
-    const AVStream *video   = track->par->codec_id == AV_CODEC_ID_RTMD ? ff_acq_only_video(mov->fc) : NULL;
-    const MOVTrack *picture = video ? video->priv_data : NULL;
+    const AcqMux *mux       = ffformatcontext(mov->fc)->acq_mux;
+    const MOVTrack *picture = NULL;
 
+    for (int i = 0; mux && i < mux->nb_groups; i++)
+        if (mux->groups[i]->video && mux->groups[i]->sets_out && mux->groups[i]->sets_out == track->st)
+            picture = mux->groups[i]->video->kept->priv_data;
     if (!picture || !picture->track_id)
         return 0;
     start_box(pb, "tref", 20);
@@ -107,7 +109,7 @@ void ff_acq_mov_update_xml(AVFormatContext *s)
     avio_seek(s->pb, end, SEEK_SET);
 }
 
-void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame, int64_t time)
+void ff_acq_mov_set_timecode(AVFormatContext *s, const AVStream *video, uint32_t frame, int64_t time)
 {
     const MOVMuxContext *mov = s->priv_data;
 
@@ -117,7 +119,7 @@ void ff_acq_mov_set_timecode(AVFormatContext *s, uint32_t frame, int64_t time)
         int64_t end;
 
         /* Once a fragment has taken the sample along, it is too late. */
-        if (track->tag != MKTAG('t', 'm', 'c', 'd') || track->entry != 1)
+        if (track->tag != MKTAG('t', 'm', 'c', 'd') || track->st != video || track->entry != 1)
             continue;
         if (mov->flags & FF_MOV_FLAG_FRAGMENT && !(pb = track->mdat_buf ? track->mdat_buf : mov->mdat_buf))
             continue;

@@ -28,17 +28,9 @@ typedef struct Range {
     int64_t start, end;
 } Range;
 
-static const AVStream *first_video(const AVFormatContext *s)
-{
-    for (unsigned i = 0; i < s->nb_streams; i++)
-        if (ff_acq_is_picture_stream(s->streams[i]))
-            return s->streams[i];
-    return NULL;
-}
-
 int64_t ff_acq_mov_search_start(AVFormatContext *s, const AVStream *st, int64_t edit_start, int64_t first)
 {
-    const AVStream *video = st->codecpar->codec_tag == RTMD_TAG ? first_video(s) : NULL;
+    const AVStream *video = st->codecpar->codec_tag == RTMD_TAG ? ff_acq_nth_video(s, 0) : NULL;
     const FFStream *sti   = video ? cffstream(video) : NULL;
     int64_t hidden;
 
@@ -100,11 +92,9 @@ static int read_clip_xml(FFAcqReader *r)
     return ret;
 }
 
-static char *timecode_tag(const AVDictionary *tags)
+static const char *timecode_tag(const AVDictionary *tags)
 {
-    const AVDictionaryEntry *tag = av_dict_get(tags, "timecode", NULL, 0);
-
-    return tag ? tag->value : NULL;
+    return ff_acq_tag(tags, "timecode");
 }
 
 static int has_drop_frame_tmcd(const AVFormatContext *s)
@@ -129,7 +119,7 @@ static int mark_drop_frame(const FFAcqReader *r, AVStream *st)
     AVFormatContext *s         = r->s;
     const MOVStreamContext *sc = st->priv_data;
     const AVIndexEntry *first  = avformat_index_get_entry(st, 0);
-    AVRational rate            = ff_acq_frame_rate(r, r->streams[st->index]->program, st);
+    AVRational rate            = ff_acq_frame_rate(r, ff_acq_track_clock(r->streams[st->index]->track));
     char plain[AV_TIMECODE_STR_SIZE], marked[AV_TIMECODE_STR_SIZE];
     uint8_t header[ACQ_RTMD_HEADER_SIZE];
     AcqRtmdTimecode own = { 0 };
@@ -197,8 +187,8 @@ static int compare_times(const void *a, const void *b)
     return FFDIFFSIGN(*(const int64_t *)a, *(const int64_t *)b);
 }
 
-/** @return how many pictures the edit list shows, whose timestamps are now in pts[], in order */
-static int list_shown_pictures(const AVStream *video, int64_t *pts)
+/** @return how many pictures the edit list shows and the file holds, whose timestamps are now in pts[], in order */
+static int list_shown_pictures(const AVStream *video, int64_t file_size, int64_t *pts)
 {
     const MOVStreamContext *sc = video->priv_data;
     const FFStream *sti        = cffstream(video);
@@ -215,7 +205,7 @@ static int list_shown_pictures(const AVStream *video, int64_t *pts)
                 in_run = 0;
             }
         }
-        if (!(sti->index_entries[i].flags & AVINDEX_DISCARD_FRAME))
+        if (!(sti->index_entries[i].flags & AVINDEX_DISCARD_FRAME) && sti->index_entries[i].pos < file_size)
             pts[count++] = av_sat_add64(sti->index_entries[i].timestamp, offset);
     }
     qsort(pts, count, sizeof(*pts), compare_times);
@@ -237,7 +227,7 @@ static int follow_edits(const AVStream *video, AVStream *st)
         return 0;
     if (!(pts = av_malloc_array(cffstream(video)->nb_index_entries, sizeof(*pts))))
         return AVERROR(ENOMEM);
-    pictures = list_shown_pictures(video, pts);
+    pictures = list_shown_pictures(video, INT64_MAX, pts);
 
     for (int i = 0; i < sti->nb_index_entries; i++)
         samples += !(sti->index_entries[i].flags & AVINDEX_DISCARD_FRAME);
@@ -253,38 +243,90 @@ static int follow_edits(const AVStream *video, AVStream *st)
     return 0;
 }
 
+/** @return the video that a track's cdsc reference names, or NULL */
+static const AVStream *find_described(AVFormatContext *s, const AVStream *st)
+{
+    Range file = { 0, avio_size(s->pb) }, movie, track, references, list;
+    int id;
+
+    if (!find_box(s->pb, &file, MKTAG('m', 'o', 'o', 'v'), &movie))
+        return NULL;
+    for (int i = 0; i <= st->index; i++)
+        if (!find_box(s->pb, &movie, MKTAG('t', 'r', 'a', 'k'), &track))
+            return NULL;
+    if (!find_box(s->pb, &track, MKTAG('t', 'r', 'e', 'f'), &references) ||
+        !find_box(s->pb, &references, MKTAG('c', 'd', 's', 'c'), &list))
+        return NULL;
+    id = avio_rb32(s->pb);
+    for (unsigned i = 0; i < s->nb_streams; i++)
+        if (s->streams[i]->id == id && ff_acq_is_picture_stream(s->streams[i]))
+            return s->streams[i];
+    return NULL;
+}
+
 static int open_track(const FFAcqReader *r, AVStream *st)
 {
-    const AVStream *video = first_video(r->s);
-    AcqTrack *track       = r->streams[st->index]->track;
-    int ret               = check_samples(r->s, track);
+    AcqTrack *track = r->streams[st->index]->track;
+    int ret         = check_samples(r->s, track);
 
     track->announced = 1;
-    return ret < 0 || !video ? ret : follow_edits(video, st);
+    if (ff_acq_nth_video(r->s, 1) && r->s->pb->seekable & AVIO_SEEKABLE_NORMAL)
+        track->video = find_described(r->s, st);
+    if (ret < 0 || (ret = ff_acq_pair_track(r, track)) < 0 || !track->program->video)
+        return ret;
+    return follow_edits(ff_acq_track_clock(track), st);
+}
+
+static int has_read_fragments(const MOVContext *mov)
+{
+    for (int i = 0; i < mov->frag_index.nb_items; i++)
+        if (!mov->frag_index.item[i].headers_read)
+            return 0;
+    return !mov->next_root_atom && mov->fc->pb->seekable & AVIO_SEEKABLE_NORMAL;
+}
+
+/**
+ * The index of a fragmented file may grow as it is read. The head of a clip, as people send it to show its metadata,
+ * has no whole picture, and then the pictures are those that the index promises.
+ */
+static int list_pictures(FFAcqReader *r, AcqStream *video)
+{
+    const MOVStreamContext *sc = video->st->priv_data;
+    const int count            = ffstream(video->st)->nb_index_entries;
+    const MOVContext *mov      = r->s->priv_data;
+    const AVIndexEntry *first  = ffstream(video->st)->index_entries;
+
+    if (!count || (mov->trex_count && !has_read_fragments(mov)) || !sc->pb || avio_size(sc->pb) <= 0)
+        return 0;
+    if (!(video->shown = av_malloc_array(count, sizeof(*video->shown))))
+        return AVERROR(ENOMEM);
+    video->nb_listed = list_shown_pictures(
+        video->st, first->pos + first->size > avio_size(sc->pb) ? INT64_MAX : avio_size(sc->pb), video->shown);
+    return 1;
 }
 
 static int describe_clip(FFAcqReader *r)
 {
     AVFormatContext *s = r->s;
-    int64_t position   = avio_tell(s->pb);
     int ret            = read_clip_xml(r);
 
     for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++)
         if (s->streams[i]->codecpar->codec_id == AV_CODEC_ID_RTMD)
             ret = mark_drop_frame(r, s->streams[i]);
-    position = avio_seek(s->pb, position, SEEK_SET);
-    return position < 0 ? position : ret;
+    return ret;
 }
 
 static const AcqContainer container = {
     /* The demuxer lets tracks drift a second apart, either way. */
-    .patience      = 5 * AV_TIME_BASE / 2,
+    .max_delay     = 5 * AV_TIME_BASE / 2,
     .has_own_order = 1,
+    .list_pictures = list_pictures,
 };
 
 int ff_acq_mov_open(AVFormatContext *s)
 {
-    int found = 0, ret;
+    int64_t position = s->pb ? avio_tell(s->pb) : 0;
+    int found        = 0, ret;
 
     for (unsigned i = 0; i < s->nb_streams; i++) {
         AVCodecParameters *par = s->streams[i]->codecpar;
@@ -294,13 +336,16 @@ int ff_acq_mov_open(AVFormatContext *s)
             found         = 1;
         }
     }
-    if (!found)
+    if ((!found && !(s->flags & ACQ_FMT_FLAG_RECORDS)) || !s->pb)
         return 0;
-    if ((ret = ff_acq_reader_create(s, &container)) < 0)
+    if ((ret = ff_acq_reader_create(s, &container)) < 0 || !found)
         return ret;
     for (unsigned i = 0; i < s->nb_streams; i++)
         if (s->streams[i]->codecpar->codec_id == AV_CODEC_ID_RTMD &&
             (ret = open_track(acq_reader(s), s->streams[i])) < 0)
             return ret;
-    return s->pb->seekable & AVIO_SEEKABLE_NORMAL ? describe_clip(acq_reader(s)) : 0;
+    if (!(s->pb->seekable & AVIO_SEEKABLE_NORMAL) || (ret = describe_clip(acq_reader(s))) < 0)
+        return ret;
+    position = avio_seek(s->pb, position, SEEK_SET);
+    return FFMIN(position, 0);
 }

@@ -2,7 +2,7 @@
 
 /**
  * @file
- * MP4 and MOV as a target: an rtmd track with one sample a picture, and a time code track that agrees with it.
+ * MP4 and MOV as a sink: an rtmd track with one sample a picture, and a time code track that agrees with it.
  */
 
 #include "acq/rdd18.h"
@@ -21,13 +21,15 @@
 /* From here to its end, a sample's header is the time code. */
 #define TIMECODE_OFFSET 13
 
-typedef struct MovTarget {
+typedef struct MovGroup {
     AVTimecode timecode; ///< of the picture at origin; fps is 0 if the rate is unknown
     int64_t origin;      ///< the pts of the first picture that is shown
     int has_shown;       ///< that picture has come
     int64_t nb_shown;
     int follows_samples; ///< nobody chose another time code than the samples' own
-} MovTarget;
+    int is_certain;      ///< the track is written
+    AVFifo *unwritten;   ///< of EmptyFrame, until then
+} MovGroup;
 
 /** What it takes to write a sample for a picture that has no sets. */
 typedef struct EmptyFrame {
@@ -36,37 +38,40 @@ typedef struct EmptyFrame {
 
 static int choose_timecode(AcqMux *mux, const AcqGroup *group)
 {
-    MovTarget *mov  = mux->priv;
-    AVRational rate = group->clock->avg_frame_rate;
+    const AVRational rate = group->clock->avg_frame_rate;
+    MovGroup *mov         = group->priv;
     const char *text;
     int ret;
 
-    if (mux->video && (ret = ff_acq_mux_inherit_timecode(mux)) < 0)
+    if (group->video && (ret = ff_acq_mux_inherit_timecode(mux, group->video)) < 0)
         return ret;
-    if (!ff_acq_is_rate(rate))
-        return 0;
     if (!(text = ff_acq_tag(mux->s->metadata, "timecode")))
-        text = ff_acq_tag((mux->video ? mux->video_out : group->clock)->metadata, "timecode");
-    if (!text || ff_acq_timecode_parse(&mov->timecode, rate, text) < 0)
+        text = ff_acq_tag((group->video ? group->video->kept : group->clock)->metadata, "timecode");
+    if (!ff_acq_is_rate(rate) || (!text && !group->nb_streams))
+        return 0;
+    if (!(mov->timecode = ff_acq_timecode_from_tag(text, rate)).fps)
         ff_acq_timecode_init(&mov->timecode, rate);
 
     mov->follows_samples = !text;
-    for (int i = 0; i < group->nb_streams && text; i++) {
-        const char *own = ff_acq_tag(group->streams[i]->st->metadata, "timecode");
+    for (int i = 0; i < group->nb_streams; i++) {
+        const AVTimecode own = ff_acq_timecode_from_tag(ff_acq_tag(group->streams[i]->st->metadata, "timecode"), rate);
 
-        mov->follows_samples |=
-            group->streams[i]->codec_id == AV_CODEC_ID_RTMD && own && ff_acq_is_same_time(own, text);
+        mov->follows_samples |= ff_acq_starts_alike(&own, &mov->timecode);
     }
-    return text || !mux->video ? 0 : av_dict_set(&mux->video_out->metadata, "timecode", "00:00:00:00", 0);
+    return text || !group->video ? 0 : av_dict_set(&group->video->kept->metadata, "timecode", "00:00:00:00", 0);
 }
 
 static int convert(AcqMux *mux, AcqMapping *mapping)
 {
-    int ret = ff_acq_mux_convert(mux, mapping, mux->video && mux->nb_groups ? mux->groups[0] : NULL);
+    int ret = ff_acq_mux_convert(mux, mapping, ff_acq_mux_find_group(mux, ff_acq_mux_video(mux, mapping)));
     AVStream *st;
 
-    if (ret < 0 || mapping->group->sets_out)
+    if (ret < 0)
         return ret;
+    /* Ancillary data may never bring RDD 18, and a track without samples is not written. */
+    ((MovGroup *)mapping->group->priv)->is_certain |= ff_acq_codec_kinds(mapping->codec_id) == FF_ACQ_RDD18;
+    if (mapping->group->sets_out)
+        return 0;
     if (!(st = mapping->group->sets_out = ff_acq_child_add(&mux->child, mapping->st, AV_CODEC_ID_RTMD)))
         return AVERROR(ENOMEM);
     st->codecpar->codec_tag = ACQ_MOV_TAG_RTMD;
@@ -76,46 +81,56 @@ static int convert(AcqMux *mux, AcqMapping *mapping)
 
 static int map_streams(AcqMux *mux)
 {
-    int is_mp4 = !strcmp(mux->s->oformat->name, "mp4");
-    int ret    = 0;
+    /* The muxer makes a time code track for each video from its tag. MP4 cannot copy one. */
+    const int copies_timecode = !ff_acq_nth_video(mux->s, 0) && strcmp(mux->s->oformat->name, "mp4") != 0;
+    const AVStream *video;
+    int ret = 0;
 
     for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
+        if (ff_acq_is_withdrawn(mapping))
+            continue;
         if (mapping->codec_id == AV_CODEC_ID_ST315)
             ff_acq_mux_leave_out(mux, mapping, "MP4 and MOV have no track for camera position (ST 315)");
         else if (mapping->codec_id)
             ret = convert(mux, mapping);
-        /* The muxer makes a time code track for each video from its tag. MP4 cannot copy one. */
-        else if (!ff_acq_is_timecode_track(mapping->st) || (!mux->video && !is_mp4))
+        else if (copies_timecode || !ff_acq_is_timecode_track(mapping->st))
             ret = ff_acq_mux_keep(mux, mapping);
     }
-    if (ret < 0 || !mux->nb_groups)
-        return ret < 0 || !mux->video ? ret : ff_acq_mux_inherit_timecode(mux);
-    return choose_timecode(mux, mux->groups[0]);
+    /* A video without metadata still has a time code that depends on which pictures are hidden. */
+    for (int n = 0; ret >= 0 && (video = ff_acq_nth_video(mux->s, n)); n++)
+        if (!ff_acq_mux_find_group(mux, &mux->mappings[video->index]) &&
+            !ff_acq_mux_add_group(mux, &mux->mappings[video->index]))
+            ret = AVERROR(ENOMEM);
+    for (int i = 0; i < mux->nb_groups && ret >= 0; i++)
+        ret = choose_timecode(mux, mux->groups[i]);
+    return ret;
 }
 
-/** The track gets the video's timescale, which the muxer has just chosen. */
+/** A track gets its video's timescale, which the muxer has just chosen. */
 static int start(AcqMux *mux)
 {
     const MOVMuxContext *muxer = mux->child.s->priv_data;
     int ret;
 
-    if (!mux->nb_groups)
-        return 0;
-    if (mux->video) {
-        AVStream *st = mux->groups[0]->sets_out;
+    for (int i = 0; i < mux->nb_groups; i++) {
+        const AcqGroup *group = mux->groups[i];
 
-        ((MOVTrack *)st->priv_data)->timescale = mux->video->time_base.den;
-        avpriv_set_pts_info(st, 64, 1, mux->video->time_base.den);
+        if (group->video && group->sets_out) {
+            ((MOVTrack *)group->sets_out->priv_data)->timescale = group->clock->time_base.den;
+            avpriv_set_pts_info(group->sets_out, 64, 1, group->clock->time_base.den);
+        }
     }
+    if (!mux->nb_groups || !mux->groups[0]->nb_streams)
+        return 0;
     if ((ret = ff_acq_clip_xml_open(&mux->xml, mux->groups[0])) < 0 || !(muxer->flags & FF_MOV_FLAG_EMPTY_MOOV))
         return ret;
     return ff_acq_clip_xml_foretell(&mux->xml, mux->groups[0]);
 }
 
 /** @return the frames from the start of the presentation to a picture */
-static int64_t frames_from_start(const MovTarget *mov, const AcqGroup *group, const AcqPicture *picture)
+static int64_t frames_from_start(const MovGroup *mov, const AcqGroup *group, const AcqPicture *picture)
 {
-    return av_rescale_q(av_sat_sub64(picture->pts, mov->origin), group->clock->time_base, av_inv_q(mov->timecode.rate));
+    return av_rescale_q(av_sat_sub64(picture->pts, mov->origin), group->order.time_base, av_inv_q(mov->timecode.rate));
 }
 
 /** @return whether an edit list will hide a picture, because it comes before time 0 */
@@ -125,19 +140,7 @@ static int is_hidden(const AcqMux *mux, const AcqGroup *group, const AcqPicture 
     const MOVMuxContext *muxer = s->priv_data;
 
     return muxer->use_editlist && s->avoid_negative_ts == AVFMT_AVOID_NEG_TS_DISABLED &&
-           av_sat_add64(picture->pts, av_rescale_q(s->output_ts_offset, AV_TIME_BASE_Q, group->clock->time_base)) < 0;
-}
-
-static int read_sample_timecode(const MovTarget *mov, const AVPacket *sample, AcqFrameTimecode *timecode)
-{
-    AcqRtmdTimecode own = { 0 };
-
-    if (acq_rtmd_timecode(sample->data, sample->size, &own) < 0)
-        return 0;
-    *timecode = (AcqFrameTimecode){ { own.hours, own.minutes, own.seconds, own.frames },
-                                    own.rate > 0 ? own.rate : (int)mov->timecode.fps,
-                                    !!ff_acq_timecode_dropped(&mov->timecode) };
-    return 1;
+           av_sat_add64(picture->pts, av_rescale_q(s->output_ts_offset, AV_TIME_BASE_Q, group->order.time_base)) < 0;
 }
 
 /**
@@ -146,61 +149,54 @@ static int read_sample_timecode(const MovTarget *mov, const AVPacket *sample, Ac
  * the edit list hides: there the track starts with the first picture and is cut as the video is, which suits all
  * players.
  */
-static void find_start(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, const AcqDataStream *camera)
+static void find_start(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, const AcqFrame *frame,
+                       const AcqPart *sample)
 {
-    const AcqFrameTimecode *timecode = ff_acq_linked_timecode(group);
-    const MOVMuxContext *muxer       = mux->child.s->priv_data;
-    const int is_cut                 = is_hidden(mux, group, picture);
-    MovTarget *mov                   = mux->priv;
-    AcqFrameTimecode recorded;
-    int drop_frame;
+    const MOVMuxContext *muxer = mux->child.s->priv_data;
+    const int is_cut           = is_hidden(mux, group, picture);
+    MovGroup *mov              = group->priv;
+    const int drop_frame       = !!ff_acq_timecode_dropped(&mov->timecode);
+    AcqFrameTimecode timecode  = frame->timecode;
+    AVTimecode own             = { 0 };
 
     mov->has_shown = !is_cut || muxer->flags & FF_MOV_FLAG_FRAGMENT;
     mov->origin    = picture->pts;
     if (!mov->has_shown && picture->pts < 0 && picture->duration > 0)
         mov->origin = (picture->pts % picture->duration + picture->duration) % picture->duration;
-    if (!mov->timecode.fps)
-        return;
-    if (!timecode && mov->follows_samples && camera && !camera->is_linked &&
-        read_sample_timecode(mov, camera->values, &recorded))
-        timecode = &recorded;
-    if (!timecode)
+    if (!timecode.fps && mov->follows_samples && sample && !(sample->pkt->flags & ACQ_PKT_FLAG_NEW_TIMECODE) &&
+        ff_acq_follow_timecode(&own, sample->codec_id, sample->pkt, 0, mov->timecode.rate, drop_frame))
+        timecode = ff_acq_frame_timecode(&own, 0);
+    if (!timecode.fps || !mov->timecode.fps)
         return;
 
     /* The track's header has been written, and says how it counts. */
-    drop_frame    = !!ff_acq_timecode_dropped(&mov->timecode);
-    mov->timecode = ff_acq_timecode_from_frame(&(AcqFrameTimecode){ timecode->label, timecode->fps, drop_frame },
-                                               mov->timecode.rate);
+    timecode.drop_frame = drop_frame;
+    mov->timecode       = ff_acq_timecode_from_frame(&timecode, mov->timecode.rate);
     mov->timecode.start =
         ff_acq_timecode_wrap(&mov->timecode, av_sat_sub64(mov->timecode.start, frames_from_start(mov, group, picture)));
-    ff_acq_mov_set_timecode(mux->child.s, mov->timecode.start, is_cut && mov->has_shown ? mov->origin : 0);
+    if (group->video)
+        ff_acq_mov_set_timecode(mux->child.s, group->video->kept, mov->timecode.start,
+                                is_cut && mov->has_shown ? mov->origin : 0);
 }
 
-static void make_timecode(const MovTarget *mov, const AcqGroup *group, const AcqPicture *picture, AcqRtmdTimecode *out)
+static AcqRtmdTimecode sample_timecode(const AcqGroup *group, const AcqPicture *picture, const AcqFrame *frame)
 {
-    const AVTimecode *tc = &mov->timecode;
-    FFTimecodeLabel label;
+    const MovGroup *mov = group->priv;
+    AcqFrameTimecode tc = frame->timecode;
 
-    if (!tc->fps)
-        return;
-    label        = ff_acq_timecode_label(tc, frames_from_start(mov, group, picture));
-    out->drop    = !!ff_acq_timecode_dropped(tc);
-    out->rate    = tc->fps;
-    out->frames  = label.frames;
-    out->seconds = label.seconds;
-    out->minutes = label.minutes;
-    out->hours   = label.hours;
+    if (!tc.fps && mov->timecode.fps)
+        tc = ff_acq_frame_timecode(&mov->timecode, frames_from_start(mov, group, picture));
+    return ff_acq_rtmd_timecode(&tc);
 }
 
-static int build_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, int sets_size)
+static int build_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, const AcqFrame *frame)
 {
-    AcqRtmdTimecode timecode = { 0 };
-    int ret                  = av_new_packet(mux->out, sets_size + ACQ_RTMD_OVERHEAD);
+    const AcqRtmdTimecode timecode = sample_timecode(group, picture, frame);
+    int ret                        = av_new_packet(mux->out, frame->sets.size + ACQ_RTMD_OVERHEAD);
 
     if (ret < 0)
         return ret;
-    make_timecode(mux->priv, group, picture, &timecode);
-    if ((ret = acq_rtmd_build(mux->out->data, mux->out->size, group->merged.sets, sets_size, &timecode)) >= 0)
+    if ((ret = acq_rtmd_build(mux->out->data, mux->out->size, frame->sets.data, frame->sets.size, &timecode)) >= 0)
         return 0;
     av_log(mux->s, AV_LOG_ERROR, "Frame %" PRId64 ": no rtmd sample can be made: %s.\n", picture->number,
            acq_strerror(ret));
@@ -208,13 +204,12 @@ static int build_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *pi
 }
 
 /** Give the sample in mux->out the output's time code, unless it has that already. */
-static int renumber_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
+static int renumber_sample(AcqMux *mux, AcqRtmdTimecode wanted)
 {
-    AcqRtmdTimecode wanted = { 0 }, own = { 0 };
+    AcqRtmdTimecode own = { 0 };
     uint8_t model[ACQ_RTMD_OVERHEAD];
     int ret;
 
-    make_timecode(mux->priv, group, picture, &wanted);
     if (!wanted.rate || acq_rtmd_timecode(mux->out->data, mux->out->size, &own) < 0 ||
         (own.hours == wanted.hours && own.minutes == wanted.minutes && own.seconds == wanted.seconds &&
          own.frames == wanted.frames && (!own.rate || own.rate == wanted.rate)) ||
@@ -226,118 +221,127 @@ static int renumber_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture 
 }
 
 /** A camera's sample stays as it is, but for sets that another stream has changed. */
-static int reuse_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, const AcqDataStream *stream)
+static int reuse_sample(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, const AcqFrame *frame,
+                        const AcqPart *part)
 {
-    const AVPacket *sample = stream->values;
+    const AVPacket *sample = part->pkt;
     uint8_t *out;
     AcqRtmd parts;
     int ret;
 
-    if (ff_acq_has_all_sets(group, stream))
+    if (ff_acq_bytes_equal(frame->sets, part->sets))
         return av_packet_ref(mux->out, sample);
     if (acq_rtmd_split(sample->data, sample->size, &parts) < 0)
-        return build_sample(mux, group, picture, group->merged.size);
-    if ((ret = av_new_packet(mux->out, parts.header_size + group->merged.size + parts.outside_size)) < 0)
+        return build_sample(mux, group, picture, frame);
+    if ((ret = av_new_packet(mux->out, parts.header_size + frame->sets.size + parts.outside_size)) < 0)
         return ret;
     out = mux->out->data;
     memcpy(out, sample->data, parts.header_size);
-    memcpy(out + parts.header_size, group->merged.sets, group->merged.size);
+    memcpy(out + parts.header_size, frame->sets.data, frame->sets.size);
     if (parts.outside_size)
-        memcpy(out + parts.header_size + group->merged.size, parts.outside, parts.outside_size);
+        memcpy(out + parts.header_size + frame->sets.size, parts.outside, parts.outside_size);
     return 0;
 }
 
 static int send_sample(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
 {
     const MOVMuxContext *muxer = mux->s->priv_data;
+    AVPacket *pkt              = mux->out;
 
-    av_packet_free_side_data(mux->out);
-    ff_acq_mux_set_times(group, group->sets_out, picture, mux->out);
+    ff_acq_mux_set_times(group, group->sets_out, picture, pkt);
     /* With no edit list, only a composition offset like the video's makes the track start when it does. */
     if (!muxer->use_editlist)
-        ff_acq_mux_use_picture_dts(group, group->sets_out, picture, mux->out);
-    return ff_acq_mux_send(mux, group->sets_out, mux->out);
+        pkt->dts = FFMIN(pkt->pts, av_rescale_q(picture->dts, group->order.time_base, pkt->time_base));
+    return ff_acq_mux_send(mux, group->sets_out, pkt);
 }
 
-/** Ancillary data may never bring RDD 18, and a track without samples is not written. */
-static int postpone(AcqGroup *group, const AcqPicture *picture)
+static int postpone(MovGroup *mov, const AcqPicture *picture)
 {
     EmptyFrame frame = { picture->pts, picture->dts, picture->duration, picture->number };
 
-    if (!group->unwritten) {
-        if (!(group->unwritten = av_fifo_alloc2(64, sizeof(frame), AV_FIFO_FLAG_AUTO_GROW)))
+    if (!mov->unwritten) {
+        if (!(mov->unwritten = av_fifo_alloc2(64, sizeof(frame), AV_FIFO_FLAG_AUTO_GROW)))
             return AVERROR(ENOMEM);
-        av_fifo_auto_grow_limit(group->unwritten, SIZE_MAX);
+        av_fifo_auto_grow_limit(mov->unwritten, SIZE_MAX);
     }
-    return av_fifo_write(group->unwritten, &frame, 1);
+    return av_fifo_write(mov->unwritten, &frame, 1);
 }
 
 static int catch_up(AcqMux *mux, AcqGroup *group)
 {
+    MovGroup *mov = group->priv;
     EmptyFrame frame;
     int ret = 0;
 
-    group->has_started = 1;
-    while (ret >= 0 && group->unwritten && av_fifo_read(group->unwritten, &frame, 1) >= 0) {
+    while (ret >= 0 && mov->unwritten && av_fifo_read(mov->unwritten, &frame, 1) >= 0) {
         AcqPicture picture = { .pts = frame.pts, .dts = frame.dts, .duration = frame.duration, .number = frame.number };
 
-        if ((ret = build_sample(mux, group, &picture, 0)) >= 0)
+        if ((ret = build_sample(mux, group, &picture, &(AcqFrame){ 0 })) >= 0)
             ret = send_sample(mux, group, &picture);
     }
     return ret;
 }
 
 /** The hidden pictures' samples stay, because a format that has no edit list will show those pictures. */
-static void warn_of_hidden_gyro(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
+static void warn_of_hidden_gyro(AcqMux *mux, const AcqGroup *group, const AcqFrame *frame)
 {
     AcqRdd18Value gyro;
 
-    if (mux->video && picture->number && acq_rdd18_get(group->merged.sets, group->merged.size, "gyro_dps", &gyro) >= 0)
+    if (group->video && frame->number && acq_rdd18_get(frame->sets.data, frame->sets.size, "gyro_dps", &gyro) >= 0)
         av_log(mux->s, AV_LOG_WARNING,
                "The cut hides pictures with an edit list. A program that ignores it, such as Gyroflow, finds the gyro "
                "data %" PRId64 " frames early; -avoid_negative_ts make_zero hides none.\n",
-               picture->number);
+               frame->number);
 }
 
-static int describe_clip(AcqMux *mux, const AcqGroup *group, const AcqPicture *picture)
+static int describe_clip(AcqMux *mux, const AcqGroup *group, const AcqFrame *frame)
 {
-    MovTarget *mov = mux->priv;
+    MovGroup *mov = group->priv;
     int ret;
 
     if (group != mux->groups[0])
         return 0;
-    if ((ret = ff_acq_clip_xml_see_picture(&mux->xml, group)) < 0 || !mov->has_shown || mov->nb_shown++)
+    if ((ret = ff_acq_clip_xml_see_picture(&mux->xml, mux->s, frame)) < 0 || !mov->has_shown || mov->nb_shown++)
         return ret;
-    warn_of_hidden_gyro(mux, group, picture);
-    return ff_acq_clip_xml_start(&mux->xml, group, &mov->timecode);
+    warn_of_hidden_gyro(mux, group, frame);
+    return ff_acq_clip_xml_start(&mux->xml, group, frame, &mov->timecode);
 }
 
-static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
+/** @return the sample that gives the values of the last rtmd stream, or NULL */
+static const AcqPart *find_sample(const AcqFrame *frame)
 {
-    const MovTarget *mov        = mux->priv;
-    const AcqDataStream *camera = NULL;
-    int is_certain              = group->has_started || group->merged.size;
+    const AcqPart *sample = NULL;
+
+    for (int i = 0; i < frame->nb_parts; i++) {
+        const AcqPart *part = &frame->parts[i];
+
+        if (part->codec_id == AV_CODEC_ID_RTMD && part->pkt->size && !(part->pkt->flags & ACQ_PKT_FLAG_EVENTS_ONLY) &&
+            (!sample || sample->pkt->stream_index != part->pkt->stream_index))
+            sample = part;
+    }
+    return sample;
+}
+
+static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, AcqFrame *frame)
+{
+    const AcqPart *sample = find_sample(frame);
+    MovGroup *mov         = group->priv;
     int ret;
 
-    ff_acq_warn_of_ancillary(mux, group, REASON);
-    for (int i = 0; i < group->nb_streams; i++) {
-        const AcqDataStream *stream = group->streams[i];
-
-        is_certain |= stream->framing < 0;
-        if (stream->codec_id == AV_CODEC_ID_RTMD && stream->values && stream->values->size)
-            camera = stream;
-    }
+    ff_acq_warn_of_ancillary(&group->anc, frame, REASON);
     if (!mov->has_shown)
-        find_start(mux, group, picture, camera);
-    if ((ret = describe_clip(mux, group, picture)) < 0)
+        find_start(mux, group, picture, frame, sample);
+    if (!group->nb_streams)
+        return 0;
+    if ((ret = describe_clip(mux, group, frame)) < 0)
         return ret;
-    if (!is_certain)
-        return postpone(group, picture);
+    if (!(mov->is_certain |= frame->sets.size > 0))
+        return postpone(mov, picture);
     if ((ret = catch_up(mux, group)) < 0)
         return ret;
-    ret = camera ? reuse_sample(mux, group, picture, camera) : build_sample(mux, group, picture, group->merged.size);
-    if (ret >= 0 && camera && camera->is_linked && !camera->link.keeps_timecode)
-        ret = renumber_sample(mux, group, picture);
+    ret = sample ? reuse_sample(mux, group, picture, frame, sample) : build_sample(mux, group, picture, frame);
+    if (ret >= 0 && sample && sample->pkt->flags & ACQ_PKT_FLAG_NEW_TIMECODE)
+        ret = renumber_sample(mux, sample_timecode(group, picture, frame));
     return ret < 0 ? ret : send_sample(mux, group, picture);
 }
 
@@ -358,19 +362,24 @@ static int edit_kept(av_unused AcqMux *mux, const AVStream *st, AVPacket *pkt)
 
 static int finish(AcqMux *mux)
 {
-    const MovTarget *mov = mux->priv;
-    int ret              = ff_acq_clip_xml_finish(&mux->xml, mov->nb_shown);
+    int ret = mux->nb_groups ? ff_acq_clip_xml_finish(&mux->xml, ((MovGroup *)mux->groups[0]->priv)->nb_shown) : 0;
 
     ff_acq_mov_update_xml(mux->child.s);
     return ret;
 }
 
-const AcqTarget ff_acq_target_mov = {
+static void uninit(AcqGroup *group)
+{
+    av_fifo_freep2(&((MovGroup *)group->priv)->unwritten);
+}
+
+const AcqSink ff_acq_sink_mov = {
     .name        = "MP4",
-    .priv_size   = sizeof(MovTarget),
+    .priv_size   = sizeof(MovGroup),
     .map_streams = map_streams,
     .start       = start,
     .write_frame = write_frame,
     .edit_kept   = edit_kept,
     .finish      = finish,
+    .uninit      = uninit,
 };

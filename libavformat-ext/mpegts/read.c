@@ -41,7 +41,7 @@ static int catch_up(FFAcqReader *r, FFAcqReadFunc *read)
     int wanted = 0, ret;
 
     for (int i = 0; i < count; i++)
-        wanted |= r->streams[i]->track && (r->streams[i]->track->announced || r->streams[i]->track->payload.seen);
+        wanted |= !!r->streams[i]->track;
     if (!wanted)
         return 0;
 
@@ -67,7 +67,7 @@ static int catch_up(FFAcqReader *r, FFAcqReadFunc *read)
 
 static const AcqContainer container = {
     /* No data stays in a receiver's buffers for more than a second. */
-    .patience     = AV_TIME_BASE,
+    .max_delay    = AV_TIME_BASE,
     .is_transport = 1,
     .after_seek   = catch_up,
 };

@@ -2,7 +2,7 @@
 
 /**
  * @file
- * MPEG-TS as a target: RDD 18 as synchronous KLV (MISB ST 1402), ancillary data and camera position as ST 2038.
+ * MPEG-TS as a sink: RDD 18 as synchronous KLV (MISB ST 1402), ancillary data and camera position as ST 2038.
  */
 
 #include "acq/anc.h"
@@ -27,6 +27,10 @@
 /* Tells our KLV streams, whose packets have cell headers, from those that FFmpeg copies. */
 #define CELLS_TAG MKTAG('c', 'e', 'l', 'l')
 
+typedef struct TsGroup {
+    uint8_t cell_number; ///< of the next cell
+} TsGroup;
+
 int ff_acq_ts_put_descriptors(const AVStream *st, uint8_t **q)
 {
     /* clang-format off */
@@ -48,15 +52,15 @@ int ff_acq_ts_put_descriptors(const AVStream *st, uint8_t **q)
     return 1;
 }
 
-/** With one video, all streams are written as one, except that each ancillary stream keeps a PID of its own. */
+/** A video's streams are written as one, except that each ancillary stream keeps a PID of its own. */
 static AcqGroup *find_group(const AcqMux *mux, const AcqMapping *mapping)
 {
-    AcqGroup *first = mux->video && mux->nb_groups ? mux->groups[0] : NULL;
+    AcqGroup *first = ff_acq_mux_find_group(mux, ff_acq_mux_video(mux, mapping));
 
     if (!first || ff_acq_codec_kinds(mapping->codec_id) != (FF_ACQ_RDD18 | FF_ACQ_ST315))
         return first;
     for (int i = 0; i < first->nb_streams; i++)
-        if (first->streams[i]->framing >= 0)
+        if (ff_acq_codec_kinds(first->streams[i]->codec_id) == (FF_ACQ_RDD18 | FF_ACQ_ST315))
             return NULL;
     return first;
 }
@@ -70,8 +74,7 @@ static int convert(AcqMux *mux, AcqMapping *mapping)
     if (ret < 0)
         return ret;
     ff_acq_warn_of_xml(mux, mapping);
-    mapping->group->is_direct = mapping->group->nb_streams == 1 && mapping->codec_id == AV_CODEC_ID_SMPTE_2038;
-    out                       = is_klv ? &mapping->group->sets_out : &mapping->group->anc_out;
+    out = is_klv ? &mapping->group->sets_out : &mapping->group->anc_out;
     if (!*out)
         *out = ff_acq_child_add(&mux->child, mapping->st, is_klv ? AV_CODEC_ID_SMPTE_KLV : AV_CODEC_ID_SMPTE_2038);
     if (*out && is_klv) {
@@ -81,18 +84,41 @@ static int convert(AcqMux *mux, AcqMapping *mapping)
     return *out ? 0 : AVERROR(ENOMEM);
 }
 
+/** Within a program, only their order can tell a reader which of several videos the data streams describe. */
+static void warn_of_unclear_videos(const AcqMux *mux, int nb_videos)
+{
+    int is_clear = mux->nb_groups == nb_videos;
+
+    for (int i = 1; i < mux->nb_groups; i++) {
+        const AcqGroup *group = mux->groups[i], *before = mux->groups[i - 1];
+
+        is_clear &= group->video != before->video && !group->sets_out == !before->sets_out &&
+                    !group->anc_out == !before->anc_out;
+    }
+    if (!is_clear && nb_videos > 1 && !mux->s->nb_programs)
+        av_log(mux->s, AV_LOG_WARNING,
+               "MPEG-TS cannot say which video the metadata describes, unless each has one stream of it. -program "
+               "keeps them apart.\n");
+}
+
 static int map_streams(AcqMux *mux)
 {
-    int ret = 0;
+    const AVStream *video = ff_acq_nth_video(mux->s, 0);
+    int nb_videos = 1, ret = 0;
 
     for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
-        if (mapping->codec_id)
-            ret = convert(mux, mapping);
-        else if (ff_acq_is_timecode_track(mapping->st))
+        if (ff_acq_is_timecode_track(mapping->st))
             ff_acq_mux_leave_out(mux, mapping, "MPEG-TS has no time code track");
-        else
+        else if (!mapping->codec_id)
             ret = ff_acq_mux_keep(mux, mapping);
+        else if (!video || ff_acq_mux_video(mux, mapping)->st == video)
+            ret = convert(mux, mapping);
     }
+    for (; (video = ff_acq_nth_video(mux->s, nb_videos)); nb_videos++)
+        for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++)
+            if (mapping->codec_id && ff_acq_mux_video(mux, mapping)->st == video)
+                ret = convert(mux, mapping);
+    warn_of_unclear_videos(mux, nb_videos);
     return ret;
 }
 
@@ -174,7 +200,6 @@ static int send_lines(AcqMux *mux, AcqGroup *group, AVPacket *frame)
         pkt->data += done;
         pkt->size = line_size(pkt->data, frame->size - done);
         done += pkt->size;
-        av_packet_free_side_data(pkt);
         if (!(stream_id = av_packet_new_side_data(pkt, AV_PKT_DATA_MPEGTS_STREAM_ID, 1)))
             return AVERROR(ENOMEM);
         *stream_id = STREAM_ID_PRIVATE_STREAM_1;
@@ -212,7 +237,7 @@ static int send_cells(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, c
         if ((ret = av_new_packet(pkt, CELL_HEADER_SIZE + length)) < 0)
             break;
         pkt->data[0] = 0;
-        pkt->data[1] = group->cell_number++;
+        pkt->data[1] = ((TsGroup *)group->priv)->cell_number++;
         pkt->data[2] = (starts ? CELL_STARTS : 0) | (done + length == end ? CELL_ENDS : 0) | CELL_OTHER_FLAGS;
         AV_WB16(pkt->data + 3, length);
         memcpy(pkt->data + CELL_HEADER_SIZE, data + done, length);
@@ -223,23 +248,23 @@ static int send_cells(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, c
     return ret;
 }
 
-static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
+static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, AcqFrame *frame)
 {
     int ret = 0;
 
-    ff_acq_warn_of_rtmd(mux, group);
-    if (group->sets_out && !group->merged.size && !picture->number) {
+    ff_acq_warn_of_rtmd(mux, frame);
+    if (group->sets_out && !frame->sets.size && !picture->number) {
         uint8_t marker[ACQ_MARKER_SIZE];
 
         ff_acq_write_marker(marker);
         ret = send_cells(mux, group, picture, marker, sizeof(marker));
     } else if (group->sets_out) {
-        ret = send_cells(mux, group, picture, group->merged.sets, group->merged.size);
+        ret = send_cells(mux, group, picture, frame->sets.data, frame->sets.size);
     }
     if (ret >= 0 && group->anc_out) {
         AVPacket *anc = av_packet_alloc();
 
-        ret = anc ? ff_acq_build_ancillary(mux, group, picture, ACQ_FRAMING_ST2038, ACQ_ANC_SETS_KEEP, anc)
+        ret = anc ? ff_acq_build_ancillary(&group->anc, frame, ACQ_FRAMING_ST2038, ACQ_ANC_SETS_KEEP, anc)
                   : AVERROR(ENOMEM);
         if (ret >= 0) {
             ff_acq_mux_set_times(group, group->anc_out, picture, anc);
@@ -260,10 +285,10 @@ static int finish(AcqMux *mux)
     return 0;
 }
 
-const AcqTarget ff_acq_target_mpegts = {
-    .name         = "MPEG-TS",
-    .map_streams  = map_streams,
-    .write_frame  = write_frame,
-    .write_direct = send_lines,
-    .finish       = finish,
+const AcqSink ff_acq_sink_mpegts = {
+    .name        = "MPEG-TS",
+    .priv_size   = sizeof(TsGroup),
+    .map_streams = map_streams,
+    .write_frame = write_frame,
+    .finish      = finish,
 };

@@ -55,7 +55,7 @@ typedef struct AcqMxf {
 
 /* clang-format off */
 #define FF_ACQ_MXF_OPTIONS(base)                                                                                  \
-    { "acq_carriage", "Where RDD 18 goes (default: an ANC stream stays ANC, others go to the system item)",       \
+    { "acq_carriage", "Where RDD 18 goes (default: rdd18 streams to the system item, others to ANC)",             \
       (base) + offsetof(AcqMxf, carriage), AV_OPT_TYPE_FLAGS, { .i64 = 0 }, 0, 7,                                 \
       AV_OPT_FLAG_ENCODING_PARAM, .unit = "acq_carriage" },                                                       \
     { "system", "picture metadata set of the CP system item", 0, AV_OPT_TYPE_CONST,                               \

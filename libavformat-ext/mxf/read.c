@@ -8,6 +8,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
 #include "libavformat/avio_internal.h"
 #include "libavformat/demux.h"
 #include "libavutil/intreadwrite.h"
@@ -24,10 +26,15 @@
 #define MAX_LOST_UNITS 100000
 #define ITEM_ROOM      (4 << 20) ///< for the last system item that the search reads
 
+static const uint8_t footer_key[] = {
+    0x06, 0x0e, 0x2b, 0x34, 0x02, 0x05, 0x01, 0x01, 0x0d, 0x01, 0x02, 0x01, 0x01, 0x04
+};
+
 typedef struct AcqMxf {
     AVStream *main_track; ///< the track whose elements count the content packages
     int64_t unit;         ///< of its next element
     int in_step;          ///< 0 from a seek, which may end anywhere, to the start of a content package
+    int is_frame_wrapped; ///< one of its elements has been met
     AcqTrack *system;     ///< NULL until system items are known to hold RDD 18
     AcqSystemItem item;
     FFAcqUnitOffsetFunc *unit_offset;
@@ -159,8 +166,32 @@ static void close_container(FFAcqReader *r)
     av_freep(&r->mxf);
 }
 
+/** Edit unit n describes the picture that is displayed nth, unless the file is cut off inside a GOP. */
+static int list_pictures(FFAcqReader *r, AcqStream *video)
+{
+    AVStream *st = video->st;
+    int64_t last;
+
+    if (st != r->mxf->main_track || !r->mxf->is_frame_wrapped)
+        return 0;
+    if (ff_is_intra_only(st->codecpar->codec_id))
+        return 1;
+    last = st->duration > 0 ? r->mxf->unit_offset(r->s, st, st->duration - 1) : -1;
+    return last >= 0 && last < avio_size(r->s->pb);
+}
+
+/** The start time code is that of the first picture after the precharge, and FFmpeg shows the precharge too. */
+static int count_back(AVFormatContext *s, AVRational edit_rate, int64_t origin)
+{
+    const AVTimecode start = ff_acq_timecode_from_tag(ff_acq_tag(s->metadata, "timecode"), edit_rate);
+    char text[AV_TIMECODE_STR_SIZE];
+
+    return start.fps && origin > 0 ? ff_acq_replace_timecode_tags(s, ff_acq_timecode_string(&start, -origin, text)) : 0;
+}
+
 static const AcqContainer container = {
     .has_edit_units = 1,
+    .list_pictures  = list_pictures,
     .close          = close_container,
 };
 
@@ -169,6 +200,8 @@ int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqE
 {
     AVStream *main_track = find_main_track(s);
     FFAcqReader *r;
+    AVRational rate;
+    int64_t origin;
     int ret;
 
     if (!main_track)
@@ -181,9 +214,13 @@ int ff_acq_mxf_open(AVFormatContext *s, FFAcqUnitOffsetFunc *unit_offset, FFAcqE
     r->mxf->main_track  = main_track;
     r->mxf->in_step     = 1;
     r->mxf->unit_offset = unit_offset;
+    r->is_cut_off       = 1;
+    rate                = edit_rate(main_track, &origin);
 
     if ((ret = search(s, r->mxf)) > 0)
-        ret = add_system_stream(r, edit_rate(main_track));
+        ret = add_system_stream(r, rate);
+    if (ret >= 0 && r->has_tracks)
+        ret = count_back(s, rate, origin);
     return ret < 0 ? ret : ff_acq_clip_open(r, xml);
 }
 
@@ -198,7 +235,7 @@ static int report(FFAcqReader *r, int64_t unit, int64_t offset, const char *caus
 }
 
 /** Callers do not expect a new stream in an MXF, so late system items become side data only. */
-static int take_without_stream(FFAcqReader *r)
+static int take_without_stream(FFAcqReader *r, AVPacket *pkt)
 {
     AcqMxf *mxf                 = r->mxf;
     const AcqStream *main_track = r->streams[mxf->main_track->index];
@@ -212,10 +249,8 @@ static int take_without_stream(FFAcqReader *r)
         if (!(mxf->system = ff_acq_add_track(r, main_track->program, NULL, AV_CODEC_ID_RDD18)))
             return AVERROR(ENOMEM);
     }
-    if (!r->options->enabled || !main_track->program->reads_video)
-        return 0;
     mxf->system->complete_until = span.start + span.duration;
-    return ff_acq_timeline_add(&main_track->program->timeline, span, 0, FF_ACQ_RDD18, mxf->item.sets, mxf->item.size);
+    return ff_acq_track_frame(r, mxf->system, pkt, span);
 }
 
 /** Where damage has taken whole content packages, the pictures go on by the index, and so must we. */
@@ -238,6 +273,8 @@ int ff_acq_mxf_read_system_item(AVFormatContext *s, const KLVPacket *klv, AVPack
     AVStream *st;
     int ret;
 
+    if (r && acq_klv_key_matches(klv->key, footer_key, sizeof(footer_key)))
+        r->is_cut_off = 0;
     if (!r || !ff_acq_mxf_is_system_key(klv->key))
         return 0;
     mxf          = r->mxf;
@@ -254,17 +291,18 @@ int ff_acq_mxf_read_system_item(AVFormatContext *s, const KLVPacket *klv, AVPack
         return ret;
     if (!item->size)
         return FFERROR_REDO;
-    if (!st)
-        return (ret = take_without_stream(r)) < 0 ? ret : FFERROR_REDO;
-
     if ((ret = av_new_packet(pkt, item->size)) < 0)
         return ret;
     memcpy(pkt->data, item->sets, item->size);
-    pkt->stream_index = st->index;
+    pkt->stream_index = st ? st->index : -1;
     pkt->pos          = klv->offset;
     pkt->pts = pkt->dts = mxf->unit;
     pkt->duration       = 1;
-    return 1;
+    if (st)
+        return 1;
+    ret = take_without_stream(r, pkt);
+    av_packet_unref(pkt);
+    return ret < 0 ? ret : FFERROR_REDO;
 }
 
 static int check_anc_element(FFAcqReader *r, const AcqTrack *track, KLVPacket *klv, int64_t unit)
@@ -293,12 +331,14 @@ int ff_acq_mxf_element(AVFormatContext *s, AVStream *st, KLVPacket *klv, uint64_
     mxf = r->mxf;
     if (st == mxf->main_track) {
         mxf->unit    = av_sat_add64(mxf->unit, 1);
-        mxf->in_step = 1;
+        mxf->in_step = mxf->is_frame_wrapped = 1;
+        r->streams[st->index]->nb_listed     = mxf->unit;
     }
     if (!(track = r->streams[st->index]->track))
         return 0;
 
-    if (!indexed && track->announced && !av_cmp_q(st->time_base, mxf->main_track->time_base)) {
+    if (!indexed && (track->announced || acq_gives_records(r)) &&
+        !av_cmp_q(st->time_base, mxf->main_track->time_base)) {
         /* The rest of a content package whose picture the seek has missed. */
         if (!mxf->in_step)
             return avio_skip(s->pb, klv->length) < 0 ? AVERROR_EOF : FFERROR_REDO;
@@ -334,8 +374,9 @@ void ff_acq_mxf_seek(AVFormatContext *s, const AVStream *st, int64_t unit)
     const FFAcqReader *r = acq_reader(s);
 
     if (r && st == r->mxf->main_track) {
-        r->mxf->unit    = av_clip64(unit, 0, INT64_MAX / 2);
-        r->mxf->in_step = 0;
+        r->mxf->unit                     = av_clip64(unit, 0, INT64_MAX / 2);
+        r->mxf->in_step                  = 0;
+        r->streams[st->index]->nb_listed = r->streams[st->index]->next_listed = r->mxf->unit;
     }
 }
 

@@ -1,2 +1,2 @@
 OBJS-$(CONFIG_RDD18_DEMUXER) += ext/raw/rdd18dec.o ext/raw/rdd18_split.o
-OBJS-$(CONFIG_RDD18_MUXER)   += ext/raw/rdd18enc.o ext/raw/rdd18_split.o ext/common/frame_values.o ext/common/gather.o
+OBJS-$(CONFIG_RDD18_MUXER)   += ext/raw/rdd18enc.o ext/raw/rdd18_split.o

@@ -16,7 +16,8 @@
 #include "libavutil/opt.h"
 #include "libavutil/parseutils.h"
 
-#include "../common/payload.h"
+#include "../common/list.h"
+#include "../common/part.h"
 #include "libavcodec/ext/acq/timecode.h"
 #include "rdd18_split.h"
 
@@ -30,7 +31,7 @@ typedef struct Rdd18DemuxContext {
     const AVClass *class;
     char *framerate;
 
-    FFAcqPayload payload;
+    AcqList list;
     int64_t frame; ///< the number of the next one
 
     /* What has been read and not delivered yet: size bytes at data, which lies in buffer. */
@@ -218,6 +219,7 @@ static int rdd18_read_packet(AVFormatContext *s, AVPacket *pkt)
     Rdd18DemuxContext *c = s->priv_data;
     int64_t pos          = position(s);
     int size             = next_frame(s), refused, ret;
+    AcqPart part;
 
     if (size < 0)
         return size;
@@ -231,11 +233,13 @@ static int rdd18_read_packet(AVFormatContext *s, AVPacket *pkt)
     pkt->duration       = 1;
     pkt->flags |= AV_PKT_FLAG_KEY;
 
+    if (c->list.is_quiet)
+        return 0;
     if (refused)
         return ff_acq_report_fault(s, s->error_recognition, pkt->pts, pos, "refused: the limit is 1 MiB a frame");
-    ret = ff_acq_payload_read(&c->payload, s->streams[0]->codecpar->codec_id, pkt, pkt->pts);
-    if (c->payload.damaged)
-        pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED;
+    part = (AcqPart){ .pkt = pkt, .codec_id = s->streams[0]->codecpar->codec_id };
+    ret  = ff_acq_part_read(&part, &(AcqParser){ .log = s, .error_recognition = s->error_recognition }, pkt->pts);
+    av_buffer_unref(&part.extracted);
     return ret;
 }
 
@@ -306,20 +310,18 @@ static av_cold int rdd18_read_header(AVFormatContext *s)
 
     if (ret < 0)
         return ret;
-    st->avg_frame_rate       = (AVRational){ 25, 1 };
     st->codecpar->codec_type = AVMEDIA_TYPE_DATA;
     st->codecpar->codec_id   = is_sample(c->data, c->size) ? AV_CODEC_ID_RTMD : AV_CODEC_ID_RDD18;
     if (st->codecpar->codec_id == AV_CODEC_ID_RTMD && (ret = read_rtmd_clock(s, st)) < 0)
         return ret;
-    if (c->framerate &&
-        (av_parse_video_rate(&st->avg_frame_rate, c->framerate) < 0 || !ff_acq_is_rate(st->avg_frame_rate))) {
-        av_log(s, AV_LOG_ERROR, "'%s' is not a frame rate up to %d.\n", c->framerate, FF_ACQ_MAX_RATE);
-        return AVERROR(EINVAL);
-    }
+    if ((ret = ff_acq_parse_rate(s, c->framerate, &st->avg_frame_rate)) < 0)
+        return ret;
 
+    ffformatcontext(s)->acq_list = &c->list;
+    if ((c->list.lacks_rate = !st->avg_frame_rate.num))
+        st->avg_frame_rate = (AVRational){ 25, 1 };
     st->start_time = 0;
     avpriv_set_pts_info(st, 64, st->avg_frame_rate.den, st->avg_frame_rate.num);
-    c->payload = (FFAcqPayload){ .log = s, .error_recognition = s->error_recognition };
     return 0;
 }
 
@@ -327,14 +329,13 @@ static av_cold int rdd18_read_close(AVFormatContext *s)
 {
     Rdd18DemuxContext *c = s->priv_data;
 
-    ff_acq_payload_uninit(&c->payload);
     av_freep(&c->buffer);
     return 0;
 }
 
 /* clang-format off */
 static const AVOption rdd18_options[] = {
-    { "framerate", "frames a second (default: what an rtmd dump says, else 25)", offsetof(Rdd18DemuxContext, framerate),
+    { "framerate", "frames a second (default: what an rtmd dump says, else the video's, else 25)", offsetof(Rdd18DemuxContext, framerate),
       AV_OPT_TYPE_STRING, .flags = AV_OPT_FLAG_DECODING_PARAM },
     { NULL },
 };

@@ -10,8 +10,8 @@
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
 
-#include "../common/payload.h"
-#include "../common/gather.h"
+#include "../common/ancillary.h"
+#include "../write/frames.h"
 #include "st291_frames.h"
 
 enum Marks {
@@ -24,48 +24,11 @@ typedef struct St291Muxer {
     const AVClass *class;
     int marks;
 
-    FFGather gather;
-    int64_t next_frame;
+    AcqAncBuilder builder;
     St291Frame last; /* as a reader will have seen it */
     uint8_t *words;
     unsigned words_capacity;
-    int warned_of_rdd18;
 } St291Muxer;
-
-static int has_rdd18(const AVPacket *pkt)
-{
-    AcqSt291Packet packet;
-    AcqAncReader reader;
-    int ret;
-
-    acq_anc_reader_init(&reader, ACQ_FRAMING_WORDS, pkt->data, pkt->size);
-    while ((ret = acq_anc_read(&reader, &packet)))
-        if (ret > 0 && acq_st291_is_rdd18(&packet))
-            return 1;
-    return 0;
-}
-
-/* A frame has one run of RDD 18 packets. Returns the stream that gives it. */
-static int choose_rdd18_stream(AVFormatContext *s)
-{
-    St291Muxer *m = s->priv_data;
-    int chosen    = -1;
-
-    for (int i = m->gather.nb_packets - 1; i >= 0; i--) {
-        const AVPacket *pkt = m->gather.packets[i].pkt;
-
-        if (pkt->stream_index == chosen || !has_rdd18(pkt))
-            continue;
-        if (chosen < 0) {
-            chosen = pkt->stream_index;
-        } else if (!m->warned_of_rdd18) {
-            av_log(s, AV_LOG_WARNING, "Streams %d and %d both have RDD 18 for a frame: only the later one's is kept.\n",
-                   pkt->stream_index, chosen);
-            m->warned_of_rdd18 = 1;
-        }
-    }
-    return chosen;
-}
 
 static int is_mark(const AcqSt291Packet *packet)
 {
@@ -79,31 +42,22 @@ static int is_mark(const AcqSt291Packet *packet)
     return acq_anc_writer_finish(&writer) == ST291_MARK_SIZE && !memcmp(words, ff_st291_frame_mark, ST291_MARK_SIZE);
 }
 
-/* Returns the size of the frame's words in m->words. */
-static int join_streams(AVFormatContext *s)
+/* Copies a frame's packets to m->words, but for marks that have come along from another file. Returns the size. */
+static int copy_packets(St291Muxer *m, const AVPacket *words)
 {
-    St291Muxer *m    = s->priv_data;
-    int rdd18_stream = choose_rdd18_stream(s);
-    size_t capacity  = 1;
+    AcqSt291Packet packet;
+    AcqAncReader reader;
     AcqAncWriter writer;
     int ret;
 
-    for (int i = 0; i < m->gather.nb_packets; i++)
-        capacity += m->gather.packets[i].pkt->size;
-    av_fast_malloc(&m->words, &m->words_capacity, capacity);
+    av_fast_malloc(&m->words, &m->words_capacity, words->size + 1);
     if (!m->words)
         return AVERROR(ENOMEM);
-    acq_anc_writer_init(&writer, ACQ_FRAMING_WORDS, NULL, m->words, capacity);
-    for (int i = 0; i < m->gather.nb_packets; i++) {
-        const AVPacket *pkt = m->gather.packets[i].pkt;
-        AcqSt291Packet packet;
-        AcqAncReader reader;
-
-        acq_anc_reader_init(&reader, ACQ_FRAMING_WORDS, pkt->data, pkt->size);
-        while ((ret = acq_anc_read(&reader, &packet)))
-            if (ret > 0 && !is_mark(&packet) && (pkt->stream_index == rdd18_stream || !acq_st291_is_rdd18(&packet)))
-                acq_anc_write(&writer, &packet);
-    }
+    acq_anc_writer_init(&writer, ACQ_FRAMING_WORDS, NULL, m->words, words->size + 1);
+    acq_anc_reader_init(&reader, ACQ_FRAMING_WORDS, words->data, words->size);
+    while ((ret = acq_anc_read(&reader, &packet)))
+        if (ret > 0 && !is_mark(&packet))
+            acq_anc_write(&writer, &packet);
     ret = acq_anc_writer_finish(&writer);
     return ret < 0 ? AVERROR(ERANGE) : ret;
 }
@@ -126,58 +80,32 @@ static int needs_no_mark(St291Muxer *m, int size)
     return frame.has_packets;
 }
 
-static int write_frame(AVFormatContext *s)
-{
-    St291Muxer *m = s->priv_data;
-    int size      = join_streams(s);
-    int gap       = m->marks == MARKS_NEVER ? 0 : ff_gather_gap(s, &m->gather, m->next_frame);
-
-    if (size < 0)
-        return size;
-    if (m->marks == MARKS_AUTO && (gap || !needs_no_mark(m, size)))
-        m->marks = MARKS_ALWAYS;
-    for (int i = 0; m->marks == MARKS_ALWAYS && i <= gap; i++)
-        avio_write(s->pb, ff_st291_frame_mark, ST291_MARK_SIZE);
-    avio_write(s->pb, m->words, size);
-    m->next_frame = m->gather.frame + 1;
-    return 0;
-}
-
-static int st291_init(AVFormatContext *s)
-{
-    St291Muxer *m = s->priv_data;
-    int ret       = ff_gather_init(s, &m->gather, FF_ACQ_RDD18 | FF_ACQ_ST315, write_frame);
-
-    for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++) {
-        AVStream *st         = s->streams[i];
-        enum AVCodecID codec = st->codecpar->codec_id;
-
-        if (ff_acq_codec_kinds(codec))
-            ret = ff_stream_add_bitstream_filter(st, ff_anc_framing(codec) < 0 ? "klv_to_anc" : "anc_convert",
-                                                 "framing=words");
-    }
-    return FFMIN(ret, 0);
-}
-
 static int st291_write_packet(AVFormatContext *s, AVPacket *pkt)
 {
-    St291Muxer *m = s->priv_data;
+    St291Muxer *m   = s->priv_data;
+    AVPacket *words = av_packet_alloc();
+    int size        = words ? 0 : AVERROR(ENOMEM);
 
-    return ff_gather_packet(s, &m->gather, pkt);
-}
-
-static int st291_write_trailer(AVFormatContext *s)
-{
-    St291Muxer *m = s->priv_data;
-
-    return ff_gather_finish(s, &m->gather);
+    m->builder.log     = s;
+    m->builder.picture = s->streams[0];
+    if (words && (size = ff_acq_build_ancillary(&m->builder, ff_acq_packet_frame(pkt), ACQ_FRAMING_WORDS,
+                                                ACQ_ANC_SETS_ADD, words)) >= 0)
+        size = copy_packets(m, words);
+    av_packet_free(&words);
+    if (size < 0)
+        return size;
+    if (m->marks == MARKS_AUTO && !needs_no_mark(m, size))
+        m->marks = MARKS_ALWAYS;
+    if (m->marks == MARKS_ALWAYS)
+        avio_write(s->pb, ff_st291_frame_mark, ST291_MARK_SIZE);
+    avio_write(s->pb, m->words, size);
+    return 0;
 }
 
 static void st291_deinit(AVFormatContext *s)
 {
     St291Muxer *m = s->priv_data;
 
-    ff_gather_uninit(&m->gather);
     av_freep(&m->words);
 }
 
@@ -210,12 +138,10 @@ const FFOutputFormat ff_st291_muxer = {
     .p.name         = "st291",
     .p.long_name    = NULL_IF_CONFIG_SMALL("SMPTE ST 291 ancillary data words"),
     .p.extensions   = "st291,anc",
-    .p.flags        = FF_GATHER_FORMAT_FLAGS,
+    .p.flags        = ACQ_FRAMES_FORMAT_FLAGS,
     .p.priv_class   = &st291_class,
     .priv_data_size = sizeof(St291Muxer),
-    .init           = st291_init,
     .write_packet   = st291_write_packet,
-    .write_trailer  = st291_write_trailer,
     .deinit         = st291_deinit,
     .query_codec    = st291_query_codec,
 };

@@ -1,6 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include "libavcodec/startcode.h"
+#include "libavutil/intreadwrite.h"
+
 #include "display_order.h"
+
+#define MPEG2_PICTURE_START 0x100
 
 static int open_parser(AcqDisplayOrder *order, const AVCodecParameters *par)
 {
@@ -24,7 +29,17 @@ static int open_parser(AcqDisplayOrder *order, const AVCodecParameters *par)
     return 1;
 }
 
-int ff_acq_display_rank(AcqDisplayOrder *order, const AVCodecParameters *par, const AVPacket *pkt, int64_t *rank)
+static int temporal_reference(const AVPacket *pkt)
+{
+    const uint8_t *p = pkt->data, *end = p + pkt->size;
+    uint32_t code = UINT32_MAX;
+
+    while (p < end && code != MPEG2_PICTURE_START)
+        p = avpriv_find_start_code(p, end, &code);
+    return end - p >= 2 ? AV_RB16(p) >> 6 : 0;
+}
+
+int ff_acq_display_rank(AcqDisplayOrder *order, const AVCodecParameters *par, const AVPacket *pkt, AcqRank *rank)
 {
     uint8_t *out;
     int ret, out_size, count;
@@ -42,13 +57,22 @@ int ff_acq_display_rank(AcqDisplayOrder *order, const AVCodecParameters *par, co
             order->highest_count = count;
         }
         order->highest_count = FFMAX(order->highest_count, count);
+        order->has_odd_counts |= count & 1;
+        rank->count = count;
     } else {
         /* B-pictures are displayed before the I- or P-picture that they follow. */
         count = order->parser->pict_type != AV_PICTURE_TYPE_B;
         order->group += count;
+        order->has_odd_counts = 1;
+        rank->count           = par->codec_id == AV_CODEC_ID_MPEG2VIDEO ? temporal_reference(pkt) : 0;
     }
-    *rank = order->group * (INT64_C(1) << 32) + count;
+    rank->value = order->group * (INT64_C(1) << 32) + count;
     return 1;
+}
+
+int ff_acq_display_has_gap(const AcqDisplayOrder *order, AcqRank before, AcqRank after)
+{
+    return after.count && after.count != (int64_t)before.count + 2 - order->has_odd_counts;
 }
 
 void ff_acq_display_order_reset(AcqDisplayOrder *order)

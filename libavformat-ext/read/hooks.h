@@ -40,7 +40,10 @@ void ff_acq_probe_finish(AVFormatContext *s);
 
 /** @return the offset of an edit unit of st, or a negative value if the index does not tell */
 typedef int64_t FFAcqUnitOffsetFunc(AVFormatContext *s, AVStream *st, int64_t unit);
-typedef AVRational FFAcqEditRateFunc(const AVStream *st);
+
+/** @param origin receives how many edit units are stored before the one that has the start time code @return the edit
+ * rate */
+typedef AVRational FFAcqEditRateFunc(const AVStream *st, int64_t *origin);
 
 /** In read_header(), after a key and length that the demuxer does not know. If they start XML, it replaces *xml. */
 int ff_acq_mxf_read_dark(AVFormatContext *s, const struct KLVPacket *klv, AVBufferRef **xml);
@@ -87,7 +90,7 @@ int64_t ff_acq_mov_search_start(AVFormatContext *s, const AVStream *st, int64_t 
 /** Add those options that are not the default. */
 int ff_acq_concat_options(const FFAcqOptions *options, AVDictionary **dict);
 
-/** av_read_frame() from the open file, with bundles if the list's reader wants them by now. */
+/** av_read_frame() from the open file, with records if the list's reader wants them by now. */
 int ff_acq_concat_read(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt);
 
 /** @return whether a stream keeps its first file's extradata, the clip's XML, which a later one's would only overlay */
@@ -96,13 +99,19 @@ int ff_acq_concat_keeps(const AVStream *st);
 /** @return whether a new stream takes after source though that has no codec: the time code track beside rtmd */
 int ff_acq_concat_adopts(const AVStream *st, const AVStream *source);
 
+/** @return the list's stream for one of a file's, which is a new one if it is beyond the last; or -1 for none */
+int ff_acq_concat_match(AVFormatContext *s, const AVFormatContext *file, int index, int is_first);
+
+/** @return the list's stream for one of the open file's, or -1 */
+typedef int FFAcqOutIndexFunc(const AVFormatContext *s, int index);
+
 /**
- * @param file      the open file that pkt comes from
- * @param out_index the stream that it would go to, or -1
- * @param inpoint   where the file starts, or AV_NOPTS_VALUE for the first one
- * @return whether to drop the packet, without ending the file
+ * Fit a packet of the open file to the list.
+ *
+ * @param inpoint where the file starts, or AV_NOPTS_VALUE for the first one
+ * @return 0; 1 to drop the packet, without ending the file; or an error
  */
-int ff_acq_concat_drops(AVFormatContext *s, AVFormatContext *file, const AVPacket *pkt, int out_index, int64_t inpoint,
-                        int after_outpoint);
+int ff_acq_concat_fit(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt, FFAcqOutIndexFunc *out_index,
+                      int64_t inpoint, int after_outpoint);
 
 #endif /* AVFORMAT_EXT_READ_HOOKS_H */

@@ -25,7 +25,7 @@ int ff_acq_identify_klv(FFAcqReader *r, AcqStream *stream, const AVPacket *pkt)
 
 int ff_acq_close_frame(FFAcqReader *r, AcqTrack *track)
 {
-    const AVRational rate = ff_acq_frame_rate(r, track->program, NULL);
+    const AVRational rate = ff_acq_frame_rate(r, track->program->video);
     AcqWaiting *w         = track->open_frame;
     AVPacket *pkt;
     int ret;
@@ -45,7 +45,7 @@ int ff_acq_close_frame(FFAcqReader *r, AcqTrack *track)
     }
     if ((ret = ff_acq_track_frame(r, track, pkt, w->span)) < 0)
         return ret;
-    if ((track->payload.seen || track->announced) && rate.num && !pkt->duration)
+    if ((track->parser.seen || track->announced) && rate.num && !pkt->duration)
         pkt->duration = av_rescale_q(1, av_inv_q(rate), track->st->time_base);
     return 0;
 }

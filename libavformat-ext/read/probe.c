@@ -2,13 +2,14 @@
 
 /**
  * @file
- * What avformat_find_stream_info() learns: a KLV stream's codec, the frame rate, and tags from the first frame.
+ * What avformat_find_stream_info() learns: a KLV stream's codec, the frame rate, the start time code, and tags from the
+ * first frame.
  */
 
 #include <string.h>
 
 #include "libavcodec/ext/acq/print.h"
-#include "libavutil/mem.h"
+#include "libavcodec/ext/bsf/anc_codec.h"
 
 #include "acq/rdd18.h"
 #include "acq/st315.h"
@@ -25,7 +26,7 @@ static const char *const summary_items[] = {
 /** In a transport stream without pictures, only the track's own timestamps tell the frame rate. */
 static int lacks_rate(const FFAcqReader *r, const AcqTrack *track)
 {
-    return r->container->is_transport && !ff_acq_frame_rate(r, track->program, track->st).num && !track->program->video;
+    return r->container->is_transport && !track->program->video && !ff_acq_frame_rate(r, track->st).num;
 }
 
 static void note_step(AcqTrack *track, const AVPacket *pkt)
@@ -76,15 +77,83 @@ static int describe_sets(AVStream *st, const uint8_t *sets, size_t size)
     return ret;
 }
 
-static int has_time_address(const uint8_t *poses, size_t size)
+static int has_time_address(AcqBytes poses)
 {
     AcqSt315Pose pose;
-    int ret;
 
-    for (; (ret = acq_st315_read_pose(poses, size, &pose)) > 0; poses += ret, size -= ret)
+    while (ff_acq_next_pose(&poses, &pose).size)
         if (pose.present[ACQ_ST315_TIMECODE])
             return 1;
     return 0;
+}
+
+/** CEA-608 and CEA-708 (DID 61h), or OP-47 (43h with SDID 2 or 3). */
+static int has_captions(enum AVCodecID codec_id, const AVPacket *pkt)
+{
+    AcqSt291Packet packet;
+    AcqAncReader reader;
+    int ret;
+
+    if (ff_anc_framing(codec_id) < 0)
+        return 0;
+    acq_anc_reader_init(&reader, ff_anc_framing(codec_id), pkt->data, pkt->size);
+    while ((ret = acq_anc_read(&reader, &packet)))
+        if (ret > 0 && ((packet.words[ACQ_ST291_DID] & 0xff) == 0x61 ||
+                        ((packet.words[ACQ_ST291_DID] & 0xff) == 0x43 && (packet.words[ACQ_ST291_SDID] & 0xfe) == 2)))
+            return 1;
+    return 0;
+}
+
+/** The rate may not be known yet. Above 30 frames a second, LTC needs two frames to tell which of a pair one is. */
+static int keep_timecode_packet(AcqTrack *track, const AVPacket *pkt)
+{
+    AcqPackets *kept = &track->timecode_packets;
+
+    if (kept->count > 1 || pkt->pts == AV_NOPTS_VALUE || (kept->count && kept->list[0]->pts == pkt->pts) ||
+        !ff_acq_follow_timecode(&(AVTimecode){ 0 }, track->codec_id, pkt, 0, (AVRational){ 30, 1 }, 0))
+        return 0;
+    return ff_acq_packets_add(kept, pkt, 0);
+}
+
+static void tag_timecode(AVStream *st, const AVTimecode *count)
+{
+    char text[AV_TIMECODE_STR_SIZE];
+
+    av_dict_set(&st->metadata, "timecode", ff_acq_timecode_string(count, 0, text), 0);
+}
+
+/**
+ * The packets' time codes are the pictures', breaks and all. But a container that states another start has been given
+ * it later, as in a finished programme, and wins.
+ */
+static void choose_timecode(FFAcqReader *r, AcqTrack *track)
+{
+    const AVStream *clock  = ff_acq_track_clock(track);
+    const AVRational rate  = ff_acq_frame_rate(r, clock);
+    const char *tag        = ff_acq_start_timecode_tag(r->s, clock);
+    const AVTimecode start = ff_acq_timecode_from_tag(tag, rate);
+    AcqPackets *kept       = &track->timecode_packets;
+
+    for (int i = 0; i < kept->count; i++)
+        ff_acq_follow_timecode(&track->count, track->codec_id, kept->list[i],
+                               ff_acq_frame_number(r, track, kept->list[i]->pts), rate,
+                               !!ff_acq_timecode_dropped(&start));
+    ff_acq_packets_uninit(kept);
+    track->gives_timecode = !start.start || ff_acq_starts_alike(&start, &track->count);
+    if (track->count.fps && (!tag || (!start.start && track->codec_id == AV_CODEC_ID_RTMD)))
+        tag_timecode(track->st, &track->count);
+}
+
+/** A file without pictures has no reader. */
+static void probe_lone_packet(AVFormatContext *s, const AVPacket *pkt)
+{
+    AVStream *st     = s->streams[pkt->stream_index];
+    AVTimecode count = { 0 };
+
+    if (ff_acq_codec_kinds(st->codecpar->codec_id) && !ff_acq_start_timecode_tag(s, NULL) &&
+        pkt->pts == st->start_time && av_q2d(st->avg_frame_rate) < 31 &&
+        ff_acq_follow_timecode(&count, st->codecpar->codec_id, pkt, 0, st->avg_frame_rate, 0))
+        tag_timecode(st, &count);
 }
 
 /** A frame may be spread over PES packets, so in MPEG-TS the tags come from all that have its timestamp. */
@@ -102,15 +171,35 @@ static int join_first_frame(AcqTrack *track, const AVPacket *pkt)
     return av_packet_ref(frame, pkt);
 }
 
+/** Faults are reported when the packet is returned. */
+static int look_into(const FFAcqReader *r, AcqTrack *track, const AVPacket *pkt)
+{
+    AcqPart part;
+    int ret = ff_acq_part_init(&part, track->codec_id, pkt);
+
+    track->parser.log               = NULL;
+    track->parser.error_recognition = 0;
+    if (ret >= 0)
+        ret = ff_acq_part_read(&part, &track->parser, 0);
+    track->announced |= !!track->parser.seen;
+    track->has_time_address |= has_time_address(part.poses);
+    track->described |= part.sets.size > 0;
+    if (ret >= 0 && part.sets.size && r->options->enabled)
+        ret = describe_sets(track->st, part.sets.data, part.sets.size);
+    ff_acq_part_unref(&part);
+    return ret;
+}
+
 int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
 {
     FFAcqReader *r = acq_reader(s);
-    FFAcqPayload *payload;
     AcqTrack *track;
     int ret;
 
-    if (!r)
-        return ff_acq_probe_timecode(s, NULL, pkt);
+    if (!r) {
+        probe_lone_packet(s, pkt);
+        return 0;
+    }
     if ((ret = ff_acq_update_streams(r)) < 0 || (ret = ff_acq_identify_klv(r, r->streams[pkt->stream_index], pkt)) < 0)
         return ret;
     track = r->streams[pkt->stream_index]->track;
@@ -118,28 +207,14 @@ int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
         return 0;
     note_step(track, pkt);
     track->probed = 1;
-    if ((ret = ff_acq_probe_timecode(s, r, pkt)) < 0)
+    track->has_captions |= has_captions(track->codec_id, pkt);
+    if ((ret = keep_timecode_packet(track, pkt)) < 0)
         return ret;
     if (track->described && (!r->container->is_transport || pkt->pts != track->probe_frame->pts))
         return 0;
-    if (r->container->is_transport) {
-        if ((ret = join_first_frame(track, pkt)) < 0)
-            return ret;
-        pkt = track->probe_frame;
-    }
-
-    /* Faults are reported when the packet is returned. */
-    payload                    = &track->payload;
-    payload->log               = NULL;
-    payload->error_recognition = 0;
-    if ((ret = ff_acq_payload_read(payload, track->codec_id, pkt, 0)) < 0)
+    if (r->container->is_transport && (ret = join_first_frame(track, pkt)) < 0)
         return ret;
-    track->announced |= !!payload->seen;
-    track->has_time_address |= payload->st315_size && has_time_address(payload->st315, payload->st315_size);
-    if (!payload->rdd18_size)
-        return 0;
-    track->described = 1;
-    return r->options->enabled ? describe_sets(track->st, payload->rdd18, payload->rdd18_size) : 0;
+    return look_into(r, track, r->container->is_transport ? track->probe_frame : pkt);
 }
 
 void ff_acq_probe_finish(AVFormatContext *s)
@@ -152,7 +227,7 @@ void ff_acq_probe_finish(AVFormatContext *s)
 
         if (!track)
             continue;
-        ff_acq_tag_timecode(r, track);
+        ff_acq_pair_track(r, track);
         av_packet_free(&track->probe_frame);
         track->described = 0;
         if (st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV) {
@@ -165,5 +240,6 @@ void ff_acq_probe_finish(AVFormatContext *s)
             st->avg_frame_rate = ff_acq_rate_from_steps(track->steps, track->nb_steps);
         if (track->announced)
             ff_acq_set_frame_rate(r, track);
+        choose_timecode(r, track);
     }
 }

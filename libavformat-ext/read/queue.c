@@ -14,28 +14,6 @@
 #define MAX_WAITING       8192
 #define MAX_WAITING_BYTES (512 << 20)
 
-AcqWaiting *ff_acq_queue_append(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
-{
-    AcqWaiting *w = av_mallocz(sizeof(*w));
-
-    if (!w || !(w->pkt = av_packet_alloc())) {
-        av_free(w);
-        return NULL;
-    }
-    av_packet_move_ref(w->pkt, pkt);
-    w->stream     = stream;
-    w->span.start = w->decoded = AV_NOPTS_VALUE;
-
-    if (r->last)
-        r->last->next = w;
-    else
-        r->first = w;
-    r->last = w;
-    r->nb_waiting++;
-    r->waiting_bytes += w->counted_size = w->pkt->size;
-    return w;
-}
-
 static void drop_first(FFAcqReader *r)
 {
     AcqWaiting *w = r->first;
@@ -61,10 +39,11 @@ void ff_acq_demux_flush(AVFormatContext *s)
     r->first_position = 0;
 
     for (AcqProgram *program = r->programs; program; program = program->next) {
-        ff_acq_timeline_forget(&program->timeline, INT64_MAX);
         program->now   = INT64_MIN;
         program->epoch = 0;
         for (AcqTrack *track = program->tracks; track; track = track->next) {
+            ff_acq_join_forget(&track->packets, INT64_MAX);
+            ff_acq_join_forget(&track->poses, INT64_MAX);
             track->complete_until = INT64_MIN;
             track->open_frame     = NULL;
         }
@@ -72,35 +51,10 @@ void ff_acq_demux_flush(AVFormatContext *s)
     for (int i = 0; i < r->nb_streams; i++) {
         AcqStream *stream = r->streams[i];
 
-        stream->epoch          = 0;
-        stream->last_timestamp = stream->last_dts = AV_NOPTS_VALUE;
+        stream->epoch = stream->jumps = stream->nb_pictures = 0;
+        stream->last_timestamp = stream->last_dts = stream->last_time = AV_NOPTS_VALUE;
         ff_acq_display_order_reset(&stream->order);
     }
-}
-
-static int may_hold_metadata(const AcqStream *stream)
-{
-    return stream->track || (stream->st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV && !stream->foreign);
-}
-
-int ff_acq_read_demuxer(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
-{
-    const int nb_streams = r->nb_streams;
-    int ret;
-
-    for (int i = 0; i < nb_streams; i++) {
-        AcqStream *stream = r->streams[i];
-
-        stream->borrowed = r->options->enabled && stream->program->reads_video && may_hold_metadata(stream) &&
-                           stream->st->discard == AVDISCARD_ALL;
-        if (stream->borrowed)
-            stream->st->discard = AVDISCARD_DEFAULT;
-    }
-    ret = read(r->s, pkt);
-    for (int i = 0; i < nb_streams; i++)
-        if (r->streams[i]->borrowed)
-            r->streams[i]->st->discard = AVDISCARD_ALL;
-    return ret;
 }
 
 /** Move the last packet ahead of the picture and sound of its time, for callers that stop reading at some time. */
@@ -141,6 +95,9 @@ static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
         pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED;
     if (span.start != AV_NOPTS_VALUE)
         track->complete_until = span.start + span.duration;
+    /* Where no picture is read, one track's packets show that another has none for a time. */
+    if (span.start != AV_NOPTS_VALUE && stream->program->video && r->streams[stream->program->video->index]->is_listed)
+        stream->program->now = span.start;
     if ((ret = ff_acq_track_frame(r, track, pkt, span)) < 0)
         return ret;
     if (stream->st->discard >= AVDISCARD_ALL || (!pkt->size && track->codec_id == AV_CODEC_ID_RTMD))
@@ -152,17 +109,24 @@ static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
     return 0;
 }
 
+/** @return whether a packet is of KLV that we read only to look at it, or is a listed picture left over from probing */
+static int is_unwanted(const AcqStream *stream)
+{
+    return stream->is_listed ||
+           (stream->own_discard == AVDISCARD_ALL && stream->st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV);
+}
+
 static int enqueue(FFAcqReader *r, AVPacket *pkt)
 {
     AcqStream *stream = r->streams[pkt->stream_index];
     const int video   = ff_acq_is_picture_stream(stream->st);
     AcqWaiting *w;
 
-    if (stream->track)
+    if (stream->track && !r->container->is_playlist)
         return r->container->is_transport && ff_acq_codec_has_parts(stream->track->codec_id)
                    ? ff_acq_enqueue_part(r, stream, pkt)
                    : enqueue_metadata(r, stream, pkt);
-    if (stream->borrowed)
+    if (is_unwanted(stream))
         return 0;
 
     if (!(w = ff_acq_queue_append(r, stream, pkt)))
@@ -184,7 +148,7 @@ static int close_frames(FFAcqReader *r, int all)
             int ret;
 
             if (!w || (!all && w->span.start != AV_NOPTS_VALUE &&
-                       program->now <= w->span.start + ff_acq_patience(r, program)))
+                       program->now <= w->span.start + ff_acq_max_delay(r, program)))
                 continue;
             if ((ret = ff_acq_close_frame(r, track)) < 0)
                 return ret;
@@ -220,6 +184,19 @@ static int dequeue(FFAcqReader *r, AVPacket *pkt)
     return ret;
 }
 
+static int resume(FFAcqReader *r, FFAcqReadFunc *read)
+{
+    r->has_seeked = 0;
+    for (int i = 0; i < r->nb_streams; i++) {
+        AcqStream *stream  = r->streams[i];
+        const int64_t time = av_sat_sub64(r->seek_time, ff_acq_start_time(r, stream->st) - 3);
+
+        if (stream->shown)
+            stream->next_listed = FFMAX(ff_acq_picture_from(r, stream, time) - 1, 0);
+    }
+    return r->container->after_seek ? r->container->after_seek(r, read) : 0;
+}
+
 /** @return 1 if pkt need not wait, 0 if it was queued or dropped, or an error */
 static int read_next(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
 {
@@ -227,12 +204,10 @@ static int read_next(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
 
     if ((ret = ff_acq_update_streams(r)) < 0)
         return ret;
-    if (r->has_seeked) {
-        r->has_seeked = 0;
-        if (r->container->after_seek && (ret = r->container->after_seek(r, read)) < 0)
-            return ret;
-    }
-    ff_acq_size_reads(r);
+    if (r->has_seeked && (ret = resume(r, read)) < 0)
+        return ret;
+    if (!r->first && (ret = ff_acq_enqueue_listed(r)))
+        return FFMIN(ret, 0);
     if ((ret = ff_acq_read_demuxer(r, pkt, read)) < 0)
         return ret;
 
@@ -240,7 +215,8 @@ static int read_next(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
         ret = ff_acq_update_streams(r);
     if (ret >= 0)
         ret = ff_acq_identify_klv(r, r->streams[pkt->stream_index], pkt);
-    if (ret >= 0 && !r->has_tracks && !acq_reorders(r) && !r->streams[pkt->stream_index]->borrowed) {
+    if (ret >= 0 && !r->first && !r->has_tracks && !acq_reorders(r) && !acq_gives_records(r) &&
+        !is_unwanted(r->streams[pkt->stream_index])) {
         av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_EDIT_UNIT);
         return 1;
     }
@@ -264,6 +240,9 @@ int ff_acq_read_frame(AVFormatContext *s, AVPacket *pkt, FFAcqReadFunc *read)
         } else if (r->first && is_ready(r, r->first)) {
             if ((ret = dequeue(r, pkt)))
                 return FFMIN(ret, 0);
+        } else if (r->status && (ret = ff_acq_enqueue_listed(r))) {
+            if (ret < 0)
+                return ret;
         } else if (r->status) {
             ret       = r->status;
             r->status = 0;
@@ -274,6 +253,8 @@ int ff_acq_read_frame(AVFormatContext *s, AVPacket *pkt, FFAcqReadFunc *read)
             if (ret > 0 || ret == AVERROR(EAGAIN) || ret == AVERROR_EXIT)
                 return FFMIN(ret, 0);
             r->status = ret;
+            if (ret < 0 && r->is_cut_off)
+                ff_acq_doubt_last_pictures(r);
         }
     }
 }

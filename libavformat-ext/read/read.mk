@@ -1,3 +1,4 @@
-OBJS += $(addprefix ext/read/,clip.o display_order.o pictures.o probe.o queue.o streams.o time_address.o ancillary_timecode.o bundle.o seek.o parts.o side_data.o track.o)
+OBJS += $(addprefix ext/read/,clip.o clock.o display_order.o info.o match.o open.o parts.o pictures.o probe.o queue.o \
+                              record.o seek.o separate.o streams.o track.o)
 
 OBJS-$(CONFIG_CONCAT_DEMUXER) += ext/read/concat.o

@@ -2,12 +2,14 @@
 
 /**
  * @file
- * The read stage, between a demuxer and av_read_frame()'s caller. Here a picture and its metadata are joined.
+ * The read stage, between a demuxer and av_read_frame()'s caller. Here a picture gets its record.
  *
  * A picture may be stored before its metadata, and MXF stores pictures in coding order and metadata in display order.
- * So all packets wait in a queue, in the demuxer's order, while each data stream's frames are put on a timeline. A
- * picture leaves the queue when all data streams have passed its time, and takes along what the timeline has for it:
- * its values as side data and, for the ffmpeg program, the packets themselves as a bundle.
+ * So all packets wait in a queue, in the demuxer's order, while each data stream's frames go into its AcqJoin. A
+ * picture leaves the queue when all data streams have passed its time. It takes along what they and any separate files
+ * have for it: the values as side data and, for the ffmpeg program, the record itself.
+ *
+ * The functions below are listed from the bottom up: a file calls only those of the files before it.
  */
 
 #ifndef AVFORMAT_EXT_READ_READER_H
@@ -16,31 +18,31 @@
 #include "libavformat/avformat.h"
 #include "libavformat/internal.h"
 
-#include "../common/frame_timecode.h"
-#include "../common/payload.h"
-#include "../common/timeline.h"
+#include "../common/ancillary.h"
+#include "../common/join.h"
+#include "../common/packets.h"
 #include "clip.h"
 #include "display_order.h"
 #include "hooks.h"
-
-/** How far a time address may move a pose. */
-#define ACQ_TIME_ADDRESS_REACH AV_TIME_BASE
 
 #define ACQ_RATE_STEPS 12
 
 #define ACQ_TOO_LARGE "refused: the limit is 1 MiB a frame"
 
 struct FFAcqReader;
+struct AcqStream;
 
-/** How a kind of file stores its data streams. */
+/** How a kind of file stores its data streams. The functions are optional. */
 typedef struct AcqContainer {
-    int64_t patience;   ///< how long after its time a frame's metadata may still come
+    int64_t max_delay;  ///< how long after its time a frame's metadata may still come
     int has_edit_units; ///< timestamps count frames, and metadata lies with the picture stored at its time
     int has_own_order;  ///< each track is read at its own pace, so that packets may change places
     int is_transport;   ///< frames come in parts, programs come late, and the clock may jump back
-    /** Optional: before the first packet after a seek. */
+    int is_playlist;    ///< the readers of its files have made the records
+    /** @return whether the times of a video's pictures can be known without reading them, or an error */
+    int (*list_pictures)(struct FFAcqReader *r, struct AcqStream *video);
+    /** Before the first packet after a seek. */
     int (*after_seek)(struct FFAcqReader *r, FFAcqReadFunc *read);
-    /** Optional. */
     void (*close)(struct FFAcqReader *r);
 } AcqContainer;
 
@@ -57,18 +59,19 @@ typedef struct AcqWaiting {
 
     /* A picture without timestamps */
     int reordered;
-    int64_t stored_unit, display_unit, rank;
-    int unsettled; ///< so many more pictures can change display_unit
+    AcqRank rank;
+    int64_t stored_unit, display_unit;
+    int is_in_doubt; ///< display_unit may be too low
+    int may_move;    ///< so many more pictures can change display_unit
 } AcqWaiting;
 
 /** Streams that share a clock: a whole file, or one program of a transport stream. */
 typedef struct AcqProgram {
     struct AcqProgram *next;
     const AVProgram *id;
-    struct AcqTrack *tracks;
-    AcqTimeline timeline;
-    const AVStream *video; ///< the first, if any
-    int reads_video;       ///< some video stream is not discarded
+    struct AcqTrack *tracks; ///< in the order of their streams
+    const AVStream *video;   ///< the first, if any
+    int reads_video;         ///< some video stream is not discarded
 
     int64_t now;          ///< the time of the last picture or sound read
     int64_t epoch;        ///< added to times since they last jumped back
@@ -79,24 +82,29 @@ typedef struct AcqProgram {
 typedef struct AcqTrack {
     struct AcqTrack *next;
     AcqProgram *program;
-    AVStream *st; ///< NULL for system items that were found too late to get a stream
+    AVStream *st;          ///< NULL for system items that were found too late to get a stream
+    const AVStream *video; ///< the one that it describes, or NULL for all of its program's
     enum AVCodecID codec_id;
-    FFAcqPayload payload;
+    AcqParser parser;
+    AcqJoin packets;
+    AcqJoin poses;          ///< one an entry, at the frame that its time address names
     int64_t complete_until; ///< all that starts earlier has been read
     int64_t nb_frames;
-    int has_time_address;
-    int warned_of_time_address, warned_of_carrier;
+    int has_time_address, warned_of_time_address;
     int probed;    ///< avformat_find_stream_info() has seen a packet
     int announced; ///< the track was known to hold metadata before the first packet was returned
     int described; ///< the stream has its tags
+    int has_captions;
 
-    AcqPackets timecode_packets; ///< while probing, the first two frames with ST 12-2
-
-    /* Above 30 frames a second: see time_address.c */
-    int64_t ltc_pair, ltc_frame; ///< 1 + the last LTC, and its frame
-    int pair_phase;              ///< 0 if not known, else 1 + the parity of the frames that start a pair
+    AVTimecode count;            ///< see ff_acq_follow_timecode()
+    int gives_timecode;          ///< the container states no other start, so the packets' time codes are the pictures'
+    AcqPackets timecode_packets; ///< while probing, the first two frames that have one
 
     int64_t cut_position; ///< of an rtmd sample that the file's end cuts off, which has been reported
+
+    /* In a playlist */
+    AcqAncBuilder converter;
+    int warned_of_no_stream;
 
     /* MPEG-TS */
     AcqWaiting *open_frame; ///< more PES packets may belong to it
@@ -109,12 +117,24 @@ typedef struct AcqTrack {
 typedef struct AcqStream {
     AVStream *st;
     AcqProgram *program;
-    AcqTrack *track; ///< NULL if it holds no metadata
-    int foreign;     ///< KLV of another kind
-    int borrowed;    ///< the caller discards it, and we read it
+    AcqTrack *track;            ///< NULL if it holds no metadata
+    int foreign;                ///< KLV of another kind
+    enum AVDiscard own_discard; ///< the caller's choice, which we change while the demuxer reads
     int64_t epoch, last_timestamp;
+
+    /* A video */
     int64_t last_dts; ///< of the last picture returned
     AcqDisplayOrder order;
+    int lacks_pts;
+    int64_t nb_pictures;
+    int64_t last_time, jumps; ///< the latest start of a picture, and how far the clock has jumped so far
+    AVTimecode count;         ///< from its first picture, in step with the last time code that was stated
+    struct AcqSeparate *separate;
+
+    /* A video whose pictures can be listed without being read */
+    int is_listed;
+    int64_t *shown; ///< each one's pts, in order; NULL where those are 0, 1, 2 and so on
+    int64_t nb_listed, next_listed;
 } AcqStream;
 
 typedef struct FFAcqReader {
@@ -134,13 +154,17 @@ typedef struct FFAcqReader {
     AcqWaiting *first, *last;
     int nb_waiting;
     int64_t waiting_bytes;
-    int status; ///< the error to return once the queue is empty
+    int status;     ///< the error to return once the queue is empty
+    int is_cut_off; ///< if the file ends now, it lacks its end
     int seeking;
+    int64_t seek_time;
     int64_t first_position;      ///< packets before it are read only for their metadata
     int has_seeked, catching_up; ///< see AcqContainer.after_seek
 
     int buffer_size, short_seek; ///< the AVIOContext's own, while reads are kept small
-    AcqPackets packets;          ///< of the picture that is leaving
+    AcqFrame frame;              ///< the record of a picture, if the caller takes none
+    AcqFrame values;             ///< its parts are not references of their own
+    int warned_of_merge;
     struct AcqMxf *mxf;
 } FFAcqReader;
 
@@ -149,19 +173,54 @@ static inline FFAcqReader *acq_reader(AVFormatContext *s)
     return ffformatcontext(s)->acq_reader;
 }
 
-static inline int acq_reorders(const FFAcqReader *r)
+static inline int acq_gives_records(const FFAcqReader *r)
 {
-    return r->options->reorder && r->container->has_edit_units;
+    return r->s->flags & ACQ_FMT_FLAG_RECORDS;
 }
 
-/** @return whether a track's packets go with the pictures, as ACQ_PKT_DATA_BUNDLE */
-static inline int acq_is_bundled(const FFAcqReader *r, const AcqTrack *track)
+static inline int acq_gives_values(const FFAcqReader *r)
 {
-    return r->s->flags & ACQ_FMT_FLAG_BUNDLE && track->st && track->st->discard < AVDISCARD_ALL;
+    return r->options->enabled && !(r->s->flags & ACQ_FMT_FLAG_NO_VALUES);
 }
+
+/** @return whether the pictures of an MXF get the timestamps that its index lacks, even without metadata */
+static inline int acq_reorders(const FFAcqReader *r)
+{
+    return (r->options->reorder || acq_gives_records(r)) && r->container->has_edit_units;
+}
+
+/* clock.c */
+
+/** @return the nominal frame rate of a video or of a data stream, or 0/1. st may be NULL. */
+AVRational ff_acq_frame_rate(const FFAcqReader *r, const AVStream *st);
+
+/** @return the video that a track's frames are counted by, else its own stream; NULL if it has neither */
+const AVStream *ff_acq_track_clock(const AcqTrack *track);
+
+/** @return a frame's duration, or 0 */
+int64_t ff_acq_frame_duration(const FFAcqReader *r, const AVStream *st);
+
+/** @return when a stream's first frame starts, in AV_TIME_BASE */
+int64_t ff_acq_start_time(const FFAcqReader *r, const AVStream *st);
+
+/** @return the number of a video's first picture that starts at or after a time, which counts from picture 0 */
+int64_t ff_acq_picture_from(const FFAcqReader *r, const AcqStream *video, int64_t time);
+
+/** @return the number of the frame that a packet of the track describes */
+int64_t ff_acq_frame_number(const FFAcqReader *r, const AcqTrack *track, int64_t pts);
+
+/** @return a timestamp in AV_TIME_BASE, in the stream's present epoch */
+int64_t ff_acq_time(const AcqStream *stream, int64_t timestamp);
+
+/** @return how long after its time a frame's metadata may still come */
+int64_t ff_acq_max_delay(const FFAcqReader *r, const AcqProgram *program);
+
+/** Notice where a stream's timestamps jump back. */
+void ff_acq_follow_clock(FFAcqReader *r, AcqStream *stream, int64_t timestamp);
 
 /* streams.c */
 
+/** Make a reader, unless there is one. @param container NULL for a file that has no metadata */
 int ff_acq_reader_create(AVFormatContext *s, const AcqContainer *container);
 
 /** Catch up with new streams, their codecs and what the caller discards. */
@@ -170,20 +229,14 @@ int ff_acq_update_streams(FFAcqReader *r);
 /** @return a new track, or NULL if there is no memory */
 AcqTrack *ff_acq_add_track(FFAcqReader *r, AcqProgram *program, AVStream *st, enum AVCodecID codec_id);
 
-/** @return the frame rate of a program's video, else of st, else 0/1 */
-AVRational ff_acq_frame_rate(const FFAcqReader *r, const AcqProgram *program, const AVStream *st);
+/** In a file with several videos, find the one that a track describes, and say so in its tag. */
+int ff_acq_pair_track(const FFAcqReader *r, AcqTrack *track);
 
-/** @return a frame's duration at that rate, or 0 */
-int64_t ff_acq_frame_duration(const FFAcqReader *r, const AcqProgram *program, const AVStream *st);
+/** Read from the demuxer: from discarded tracks too if pictures need them, and from no video that is listed. */
+int ff_acq_read_demuxer(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read);
 
-/** @return a timestamp as a time on the timeline, in the stream's present epoch */
-int64_t ff_acq_time(const AcqStream *stream, int64_t timestamp);
-
-/** Notice where a stream's timestamps jump back. */
-void ff_acq_follow_clock(FFAcqReader *r, AcqStream *stream, int64_t timestamp);
-
-/** Read no more than needed while all picture and sound is discarded. */
-void ff_acq_size_reads(FFAcqReader *r);
+/** @return a new last element of the queue, which takes over pkt, or NULL if there is no memory */
+AcqWaiting *ff_acq_queue_append(FFAcqReader *r, AcqStream *stream, AVPacket *pkt);
 
 /** @return whether seeks cost next to nothing */
 int ff_acq_is_local_file(AVIOContext *pb);
@@ -193,58 +246,11 @@ int ff_acq_is_local_file(AVIOContext *pb);
 /** Give the stream its video's frame rate, once it is known to hold metadata. */
 void ff_acq_set_frame_rate(const FFAcqReader *r, AcqTrack *track);
 
-/** Check a whole frame's packet and put its metadata on the timeline. */
+/** Check a whole frame's packet and keep it for its picture. */
 int ff_acq_track_frame(FFAcqReader *r, AcqTrack *track, AVPacket *pkt, AcqSpan span);
-
-/** @return the number of the frame that a packet of the track describes */
-int64_t ff_acq_frame_number(const FFAcqReader *r, const AcqTrack *track, int64_t pts);
 
 /** @return whether all of a picture's metadata has been read, or waiting longer is of no use */
 int ff_acq_tracks_have_passed(const FFAcqReader *r, const AcqProgram *program, AcqSpan picture);
-
-/** @return how long after its time a frame's metadata may still come */
-int64_t ff_acq_patience(const FFAcqReader *r, const AcqProgram *program);
-
-/* time_address.c */
-
-/** Put each pose of the track's last frame on the timeline, at the frame that it describes. */
-int ff_acq_place_poses(FFAcqReader *r, AcqTrack *track, const AVPacket *pkt, AcqSpan span);
-
-/* queue.c */
-
-/** Read from the demuxer, and from discarded tracks too if their metadata is wanted. */
-int ff_acq_read_demuxer(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read);
-
-/** @return a new last element, which takes over pkt, or NULL if there is no memory */
-AcqWaiting *ff_acq_queue_append(FFAcqReader *r, AcqStream *stream, AVPacket *pkt);
-
-/* pictures.c */
-
-/** Find the time of a picture that has just joined the queue. */
-int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *picture);
-
-int ff_acq_picture_is_ready(const FFAcqReader *r, const AcqWaiting *picture);
-
-/** Give it its side data as it leaves. */
-int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *picture);
-
-/* ancillary_timecode.c */
-
-/** While probing: remember a packet of an ancillary stream if it may give the start time code. r may be NULL. */
-int ff_acq_probe_timecode(AVFormatContext *s, FFAcqReader *r, const AVPacket *pkt);
-
-/** After probing: tag the track's stream with that time code, unless the file has one. */
-void ff_acq_tag_timecode(FFAcqReader *r, AcqTrack *track);
-
-/* side_data.c */
-
-/** Give a picture its RDD 18 sets and ST 315 poses. */
-int ff_acq_attach_values(FFAcqReader *r, const AcqWaiting *picture);
-
-/* bundle.c */
-
-/** Give a picture the packets of its program's bundled tracks, and its time code. */
-int ff_acq_attach_bundle(FFAcqReader *r, const AcqWaiting *picture);
 
 /* parts.c */
 
@@ -256,6 +262,25 @@ int ff_acq_enqueue_part(FFAcqReader *r, AcqStream *stream, AVPacket *pkt);
 
 /** Finish the track's open frame, if it has one. */
 int ff_acq_close_frame(FFAcqReader *r, AcqTrack *track);
+
+/* record.c */
+
+/** Give a picture that is leaving its side data and its record. */
+int ff_acq_make_record(FFAcqReader *r, AcqWaiting *picture);
+
+/* pictures.c */
+
+/** Find the time of a picture that has just joined the queue. */
+int ff_acq_picture_enter(FFAcqReader *r, AcqWaiting *picture);
+
+/** Queue the next picture of a listed video, as an empty packet. @return 1, 0 if none is known yet, or an error */
+int ff_acq_enqueue_listed(FFAcqReader *r);
+
+/** The file has ended too soon: the last pictures may have the places of others that are missing. */
+void ff_acq_doubt_last_pictures(FFAcqReader *r);
+
+int ff_acq_picture_is_ready(const FFAcqReader *r, const AcqWaiting *picture);
+int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *picture);
 
 /* The formats that have no hook of their own at the end of read_header() */
 

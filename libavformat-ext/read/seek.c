@@ -43,7 +43,9 @@ int ff_acq_seek(AVFormatContext *s, int stream_index, int64_t timestamp, int fla
         else
             ret = seek(s, stream_index, timestamp, flags);
     }
-    r->seeking    = 0;
+    r->seeking = 0;
+    r->seek_time =
+        stream_index < 0 ? timestamp : av_rescale_q(timestamp, s->streams[stream_index]->time_base, AV_TIME_BASE_Q);
     r->has_seeked = ret >= 0 && !(flags & AVSEEK_FLAG_BYTE);
     return ret;
 }

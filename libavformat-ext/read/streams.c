@@ -2,44 +2,31 @@
 
 /**
  * @file
- * The reader's life, and what it knows of each stream.
+ * What the reader knows of each stream, and which of them the demuxer reads.
  */
-
-#include <string.h>
-
-#include "config_components.h"
 
 #include "libavformat/avio_internal.h"
 #include "libavformat/url.h"
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
-#include "../common/nut_tags.h"
 #include "reader.h"
-
-/* Timestamps are clipped to MAX_TIME (4 years), which leaves room for thousands of jumps back. */
-#define MAX_TIME   (INT64_C(1) << 47)
-#define EPOCH_STEP (4 * MAX_TIME)
-#define MAX_EPOCH  (INT64_MAX / 2)
-
-/* Some encoders send metadata in the pictures' coded order, which is no jump. */
-#define MAX_DISORDER (AV_TIME_BASE / 4)
 
 #define SMALL_READ_SIZE 2048
 
 static const FFAcqOptions default_options = { .enabled = 1, .camera = -1 };
-
-/* NUT, HLS, DASH and whatever else has both pictures and one of our streams. */
-static const AcqContainer other_container = { .patience = 5 * AV_TIME_BASE / 2, .is_transport = 1 };
+static const AcqContainer plain_container = { 0 };
 
 int ff_acq_reader_create(AVFormatContext *s, const AcqContainer *container)
 {
-    FFAcqReader *r = av_mallocz(sizeof(*r));
+    FFAcqReader *r = acq_reader(s);
 
-    if (!r)
+    if (r)
+        return ff_acq_update_streams(r);
+    if (!(r = av_mallocz(sizeof(*r))))
         return AVERROR(ENOMEM);
     r->s         = s;
-    r->container = container;
+    r->container = container ? container : &plain_container;
     if (!s->iformat->priv_class || !(r->options = ff_acq_option_field(s->priv_data, "acq")))
         r->options = &default_options;
 
@@ -47,88 +34,19 @@ int ff_acq_reader_create(AVFormatContext *s, const AcqContainer *container)
     return ff_acq_update_streams(r);
 }
 
-static int may_have_metadata(const AVFormatContext *s)
-{
-    int has_video = 0, has_data = 0;
-
-    for (unsigned i = 0; i < s->nb_streams; i++) {
-        const enum AVCodecID codec_id = s->streams[i]->codecpar->codec_id;
-
-        has_video |= ff_acq_is_picture_stream(s->streams[i]);
-        has_data |= ff_acq_codec_kinds(codec_id) || codec_id == AV_CODEC_ID_SMPTE_KLV;
-    }
-    /* Without pictures, there is still RDD 18 to be told from other KLV. */
-    return has_data && (has_video || av_match_name(s->iformat->name, "hls,nut"));
-}
-
-static void name_nut_codecs(AVFormatContext *s)
-{
-    for (unsigned i = 0; i < s->nb_streams; i++) {
-        AVCodecParameters *par = s->streams[i]->codecpar;
-
-        if (par->codec_type == AVMEDIA_TYPE_DATA && !par->codec_id)
-            par->codec_id = ff_codec_get_id(acq_nut_tags, par->codec_tag);
-    }
-}
-
-int ff_acq_demux_open(AVFormatContext *s)
-{
-    if (!strcmp(s->iformat->name, "nut"))
-        name_nut_codecs(s);
-    if (CONFIG_MOV_DEMUXER && av_match_name("mov", s->iformat->name))
-        return ff_acq_mov_open(s);
-    if (!strcmp(s->iformat->name, "mpegts"))
-        return ff_acq_mpegts_open(s);
-    /* Each file of a concat list has a reader of its own. */
-    if (acq_reader(s) || !strcmp(s->iformat->name, "concat") || !may_have_metadata(s))
-        return 0;
-    return ff_acq_reader_create(s, &other_container);
-}
-
-void ff_acq_demux_close(AVFormatContext *s)
-{
-    FFAcqReader *r = acq_reader(s);
-
-    if (!r)
-        return;
-    ff_acq_demux_flush(s);
-    if (r->container->close)
-        r->container->close(r);
-    ff_acq_packets_uninit(&r->packets);
-    while (r->programs) {
-        AcqProgram *program = r->programs;
-
-        while (program->tracks) {
-            AcqTrack *track = program->tracks;
-
-            program->tracks = track->next;
-            ff_acq_payload_uninit(&track->payload);
-            av_packet_free(&track->probe_frame);
-            ff_acq_packets_uninit(&track->timecode_packets);
-            av_free(track);
-        }
-        r->programs = program->next;
-        av_free(program);
-    }
-    for (int i = 0; i < r->nb_streams; i++)
-        av_free(r->streams[i]);
-    av_free(r->streams);
-    av_dict_free(&r->clip.tags);
-    av_freep(&ffformatcontext(s)->acq_reader);
-}
-
 AcqTrack *ff_acq_add_track(FFAcqReader *r, AcqProgram *program, AVStream *st, enum AVCodecID codec_id)
 {
-    AcqTrack *track = av_mallocz(sizeof(*track));
+    AcqTrack *track = av_mallocz(sizeof(*track)), **end = &program->tracks;
 
     if (!track)
         return NULL;
-    track->next           = program->tracks;
+    while (*end)
+        end = &(*end)->next;
     track->program        = program;
     track->st             = st;
     track->codec_id       = codec_id;
     track->complete_until = INT64_MIN;
-    program->tracks       = track;
+    *end                  = track;
     r->has_tracks         = 1;
     return track;
 }
@@ -160,7 +78,7 @@ static int add_stream(FFAcqReader *r, AVStream *st)
         return AVERROR(ENOMEM);
     }
     stream->st             = st;
-    stream->last_timestamp = stream->last_dts = AV_NOPTS_VALUE;
+    stream->last_timestamp = stream->last_dts = stream->last_time = AV_NOPTS_VALUE;
     return 0;
 }
 
@@ -203,69 +121,45 @@ int ff_acq_update_streams(FFAcqReader *r)
     return 0;
 }
 
-static int is_rate(AVRational rate)
+/** @return the video that has a track's place among its program's tracks of the same codec, if they are as many */
+static const AVStream *video_by_order(const FFAcqReader *r, const AcqTrack *track)
 {
-    return rate.num > 0 && rate.den > 0 && av_q2d(rate) >= 0.001 && av_q2d(rate) <= 10000;
-}
+    const AVStream *video = NULL;
+    int place = 0, count = 0;
 
-AVRational ff_acq_frame_rate(const FFAcqReader *r, const AcqProgram *program, const AVStream *st)
-{
-    const AVStream *timed = program->video ? program->video : st;
-
-    if (!timed)
-        return (AVRational){ 0, 1 };
-    if (r->container->has_edit_units && is_rate(av_inv_q(timed->time_base)))
-        return av_inv_q(timed->time_base);
-    if (is_rate(timed->avg_frame_rate))
-        return timed->avg_frame_rate;
-    return is_rate(timed->r_frame_rate) ? timed->r_frame_rate : (AVRational){ 0, 1 };
-}
-
-int64_t ff_acq_frame_duration(const FFAcqReader *r, const AcqProgram *program, const AVStream *st)
-{
-    const AVRational rate = ff_acq_frame_rate(r, program, st);
-
-    return rate.num ? av_rescale(AV_TIME_BASE, rate.den, rate.num) : 0;
-}
-
-static int64_t to_time_base(const AVStream *st, int64_t timestamp)
-{
-    return av_clip64(av_rescale_q(timestamp, st->time_base, AV_TIME_BASE_Q), -MAX_TIME, MAX_TIME);
-}
-
-int64_t ff_acq_time(const AcqStream *stream, int64_t timestamp)
-{
-    return timestamp == AV_NOPTS_VALUE ? AV_NOPTS_VALUE : stream->epoch + to_time_base(stream->st, timestamp);
-}
-
-void ff_acq_follow_clock(FFAcqReader *r, AcqStream *stream, int64_t timestamp)
-{
-    AcqProgram *program = stream->program;
-    int64_t time, step_back;
-
-    if (!r->container->is_transport || timestamp == AV_NOPTS_VALUE)
-        return;
-    time      = to_time_base(stream->st, timestamp);
-    step_back = stream->last_timestamp == AV_NOPTS_VALUE ? 0 : stream->last_timestamp - time;
-
-    if (step_back > MAX_DISORDER) {
-        if (stream->epoch == program->epoch && program->epoch < MAX_EPOCH) {
-            program->epoch += EPOCH_STEP;
-            program->previous_end = stream->last_timestamp;
-        }
-        stream->epoch = program->epoch;
-    } else if (stream->epoch != program->epoch) {
-        /* Another stream has jumped. This one may be finishing the old part, or have paused since before it ended. */
-        if (stream->last_timestamp == AV_NOPTS_VALUE || time - stream->last_timestamp > MAX_DISORDER ||
-            time > program->previous_end + ff_acq_patience(r, program))
-            stream->epoch = program->epoch;
-    } else if (stream->track) {
-        stream->track->disorder = FFMAX(stream->track->disorder, step_back);
+    for (const AcqTrack *other = track->program->tracks; other; other = other->next) {
+        place += other->codec_id == track->codec_id && other->st && other->st->index < track->st->index;
+        count += other->codec_id == track->codec_id;
     }
-    stream->last_timestamp = time;
+    for (int i = 0; i < r->nb_streams; i++) {
+        if (r->streams[i]->program != track->program || !ff_acq_is_picture_stream(r->streams[i]->st))
+            continue;
+        count--;
+        if (!place--)
+            video = r->streams[i]->st;
+    }
+    return count ? NULL : video;
 }
 
-void ff_acq_size_reads(FFAcqReader *r)
+int ff_acq_pair_track(const FFAcqReader *r, AcqTrack *track)
+{
+    int nb_videos = 0;
+
+    if (!ff_acq_nth_video(r->s, 1))
+        return av_dict_set(&track->st->metadata, ACQ_TAG_VIDEO, NULL, 0);
+    for (int i = 0; i < r->nb_streams; i++)
+        nb_videos += r->streams[i]->program == track->program && ff_acq_is_picture_stream(r->streams[i]->st);
+    if (!track->video)
+        track->video = nb_videos == 1 ? track->program->video : ff_acq_tagged_video(r->s, track->st);
+    if (!track->video)
+        track->video = video_by_order(r, track);
+    return track->video
+               ? av_dict_set_int(&track->st->metadata, ACQ_TAG_VIDEO, ff_acq_video_number(r->s, track->video), 0)
+               : 0;
+}
+
+/** Read no more than needed while all picture and sound is discarded. */
+static void size_reads(FFAcqReader *r)
 {
     AVIOContext *pb = r->s->pb;
     int only_data   = r->has_tracks && !r->container->is_transport;
@@ -284,6 +178,54 @@ void ff_acq_size_reads(FFAcqReader *r)
         ffiocontext(pb)->short_seek_threshold = r->short_seek;
         r->buffer_size                        = 0;
     }
+}
+
+static int may_hold_metadata(const AcqStream *stream)
+{
+    return stream->track || (stream->st->codecpar->codec_id == AV_CODEC_ID_SMPTE_KLV && !stream->foreign);
+}
+
+int ff_acq_read_demuxer(FFAcqReader *r, AVPacket *pkt, FFAcqReadFunc *read)
+{
+    const int nb_streams = r->nb_streams, joins = r->options->enabled || acq_gives_records(r);
+    int ret;
+
+    for (int i = 0; i < nb_streams; i++) {
+        AcqStream *stream = r->streams[i];
+
+        stream->own_discard = stream->st->discard;
+        if (stream->is_listed)
+            stream->st->discard = AVDISCARD_ALL;
+        else if (joins && stream->program->reads_video && may_hold_metadata(stream))
+            stream->st->discard = AVDISCARD_DEFAULT;
+    }
+    size_reads(r);
+    ret = read(r->s, pkt);
+    for (int i = 0; i < nb_streams; i++)
+        r->streams[i]->st->discard = r->streams[i]->own_discard;
+    return ret;
+}
+
+AcqWaiting *ff_acq_queue_append(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
+{
+    AcqWaiting *w = av_mallocz(sizeof(*w));
+
+    if (!w || !(w->pkt = av_packet_alloc())) {
+        av_free(w);
+        return NULL;
+    }
+    av_packet_move_ref(w->pkt, pkt);
+    w->stream     = stream;
+    w->span.start = w->decoded = AV_NOPTS_VALUE;
+
+    if (r->last)
+        r->last->next = w;
+    else
+        r->first = w;
+    r->last = w;
+    r->nb_waiting++;
+    r->waiting_bytes += w->counted_size = w->pkt->size;
+    return w;
 }
 
 int ff_acq_is_local_file(AVIOContext *pb)

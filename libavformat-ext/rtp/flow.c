@@ -10,7 +10,7 @@
 #include "libavutil/mem.h"
 
 #include "../common/flags.h"
-#include "../common/payload.h"
+#include "../common/part.h"
 #include "flow.h"
 
 #define MAX_LOGGED_FAULTS 20

@@ -8,8 +8,9 @@
 #include "libavcodec/ext/acq/timecode.h"
 #include "libavcodec/ext/bsf/anc_codec.h"
 
-#include "../common/payload.h"
+#include "../common/part.h"
 #include "../common/streams.h"
+#include "../write/sinks.h"
 #include "hooks.h"
 
 int ff_sdp_is_anc(const AVStream *st)
@@ -19,7 +20,7 @@ int ff_sdp_is_anc(const AVStream *st)
 
 static int is_rtp_output(const AVFormatContext *s)
 {
-    return s && s->oformat && av_match_name(s->oformat->name, ACQ_MUX_RTP);
+    return s && s->oformat && avpriv_acq_sink_flags(s->oformat) & ACQ_SINK_NO_VIDEO;
 }
 
 /* Whether the write stage makes one flow of all the output's streams. */

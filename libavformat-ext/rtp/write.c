@@ -2,7 +2,7 @@
 
 /**
  * @file
- * RTP as a target: all metadata streams become one stream of RFC 8331 payloads.
+ * RTP as a sink: all metadata streams become one stream of RFC 8331 payloads.
  */
 
 #include "acq/anc.h"
@@ -39,18 +39,18 @@ static int map_streams(AcqMux *mux)
     return 0;
 }
 
-static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
+static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, AcqFrame *frame)
 {
-    int ret = ff_acq_build_ancillary(mux, group, picture, ACQ_FRAMING_RFC8331, ACQ_ANC_SETS_ADD, mux->out);
+    int ret = ff_acq_build_ancillary(&group->anc, frame, ACQ_FRAMING_RFC8331, ACQ_ANC_SETS_ADD, mux->out);
 
     if (ret < 0)
         return ret;
-    ff_acq_warn_of_rtmd(mux, group);
+    ff_acq_warn_of_rtmd(mux, frame);
     ff_acq_mux_set_times(group, group->anc_out, picture, mux->out);
     return ff_acq_mux_send(mux, group->anc_out, mux->out);
 }
 
-const AcqTarget ff_acq_target_rtp = {
+const AcqSink ff_acq_sink_rtp = {
     .name        = "RTP",
     .map_streams = map_streams,
     .write_frame = write_frame,

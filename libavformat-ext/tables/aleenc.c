@@ -21,7 +21,7 @@
 #include "libavcodec/ext/acq/timecode.h"
 #include "libavformat/mux.h"
 
-#include "../common/frame_values.h"
+#include "../common/frame.h"
 #include "ale.h"
 #include "decimal.h"
 #include "formula.h"
@@ -38,10 +38,10 @@ typedef struct Clip {
 
 typedef struct AleMuxContext {
     Clip *clips;
-    AcqMerge *first_sets; ///< by stream
-    FFAcqPayload payload;
-    AcqMerge sets; ///< of the clip that is being written
-    FFClipXml xml; ///< likewise
+    AcqPart *first_sets; ///< by stream
+    AcqParser parser;
+    AcqBuffer sets; ///< of the clip that is being written
+    FFClipXml xml;  ///< likewise
     AVBPrint line, text;
 } AleMuxContext;
 
@@ -114,9 +114,11 @@ static int ale_init(AVFormatContext *s)
 
     av_bprint_init(&c->line, 0, AV_BPRINT_SIZE_UNLIMITED);
     av_bprint_init(&c->text, 0, AV_BPRINT_SIZE_UNLIMITED);
-    c->payload = (FFAcqPayload){ .log = s, .error_recognition = s->error_recognition };
-    if ((ret = ff_gather_check_data_only(s)) < 0)
-        return ret;
+    c->parser = (AcqParser){ .log = s, .error_recognition = s->error_recognition };
+    if (!ff_acq_has_only_data(s)) {
+        av_log(s, AV_LOG_ERROR, "This format takes only data streams. Use -map 0:d, or no -map.\n");
+        return AVERROR(EINVAL);
+    }
     if (!s->nb_programs) {
         av_log(s, AV_LOG_ERROR, "There is no clip to list: each needs a program that describes it.\n");
         return AVERROR(EINVAL);
@@ -143,15 +145,16 @@ static int ale_init(AVFormatContext *s)
 
 static int ale_write_packet(AVFormatContext *s, AVPacket *pkt)
 {
-    AleMuxContext *c = s->priv_data;
-    AcqMerge *sets   = &c->first_sets[pkt->stream_index];
+    const AVStream *st = s->streams[pkt->stream_index];
+    AleMuxContext *c   = s->priv_data;
+    AcqPart *part      = &c->first_sets[st->index];
     int ret;
 
-    if (sets->size)
+    if (part->sets.size)
         return 0;
-    ret = ff_acq_payload_read(&c->payload, s->streams[pkt->stream_index]->codecpar->codec_id, pkt,
-                              s->streams[pkt->stream_index]->nb_frames);
-    return ret < 0 ? ret : ff_acq_merge_add(sets, c->payload.rdd18, c->payload.rdd18_size);
+    ff_acq_part_unref(part);
+    ret = ff_acq_part_init(part, st->codecpar->codec_id, pkt);
+    return ret < 0 ? ret : ff_acq_part_read(part, &c->parser, st->nb_frames);
 }
 
 /* The format has no quoting, so what would end a cell or a row becomes a space. */
@@ -213,7 +216,7 @@ static int find_item(AleMuxContext *c, const char *name, AcqRdd18Value *value)
     int ret;
 
     av_bprint_clear(&c->text);
-    if (!name || !c->sets.size || acq_rdd18_get(c->sets.sets, c->sets.size, name, value) < 0)
+    if (!name || !c->sets.size || acq_rdd18_get(c->sets.data, c->sets.size, name, value) < 0)
         return 0;
     return (ret = ff_acq_print_value(&c->text, value)) < 0 ? ret : 1;
 }
@@ -262,21 +265,26 @@ static int print_cdl(AleMuxContext *c)
 static int print_row(AVFormatContext *s, const Clip *clip)
 {
     AleMuxContext *c = s->priv_data;
-    int ret          = 0;
+    AcqFrame first   = { 0 };
+    int warned = 0, ret = 0;
 
     c->sets.size = 0;
     av_dict_free(&c->xml.tags);
     for (unsigned i = 0; i < clip->program->nb_stream_indexes && ret >= 0; i++) {
         const AVCodecParameters *par = s->streams[clip->program->stream_index[i]]->codecpar;
-        const AcqMerge *sets         = &c->first_sets[clip->program->stream_index[i]];
+        const AcqPart *part          = &c->first_sets[clip->program->stream_index[i]];
 
-        ret = ff_acq_merge_add(&c->sets, sets->sets, sets->size);
+        if (part->pkt)
+            ret = ff_acq_frame_add(&first, part, 0);
         /* The stream's tags say the same, but still have what a bitstream filter has removed. */
         if (ret >= 0 && par->extradata_size && !c->xml.tags)
             ret = ff_acq_clip_xml_read(&c->xml, par->extradata, par->extradata_size);
     }
+    if (ret >= 0 && (ret = ff_acq_frame_merge(&first, s, &warned)) >= 0)
+        ret = ff_acq_buffer_append(&c->sets, first.sets);
+    ff_acq_frame_uninit(&first);
     /* Cameras append their serial number to the model's name, and editors sort by model. */
-    if (ret >= 0 && c->sets.size && (ret = acq_rdd18_strip(c->sets.sets, c->sets.size, ACQ_RDD18_STRIP_SERIALS)) >= 0)
+    if (ret >= 0 && c->sets.size && (ret = acq_rdd18_strip(c->sets.data, c->sets.size, ACQ_RDD18_STRIP_SERIALS)) >= 0)
         c->sets.size = ret;
     print_identity(s, clip);
     for (size_t i = 0; i < FF_ARRAY_ELEMS(camera_columns) && ret >= 0; i++)
@@ -324,12 +332,11 @@ static void ale_deinit(AVFormatContext *s)
     AleMuxContext *c = s->priv_data;
 
     for (unsigned i = 0; c->first_sets && i < s->nb_streams; i++)
-        ff_acq_merge_uninit(&c->first_sets[i]);
+        ff_acq_part_unref(&c->first_sets[i]);
     av_freep(&c->first_sets);
     av_freep(&c->clips);
     av_dict_free(&c->xml.tags);
-    ff_acq_merge_uninit(&c->sets);
-    ff_acq_payload_uninit(&c->payload);
+    av_freep(&c->sets.data);
     av_bprint_finalize(&c->line, NULL);
     av_bprint_finalize(&c->text, NULL);
 }
@@ -343,7 +350,7 @@ const FFOutputFormat ff_ale_muxer = {
     .p.name         = "ale",
     .p.long_name    = NULL_IF_CONFIG_SMALL("Avid Log Exchange"),
     .p.extensions   = "ale",
-    .p.flags        = FF_GATHER_FORMAT_FLAGS | AVFMT_NOSTREAMS,
+    .p.flags        = AVFMT_TS_NONSTRICT | AVFMT_TS_NEGATIVE | AVFMT_NOSTREAMS,
     .priv_data_size = sizeof(AleMuxContext),
     .init           = ale_init,
     .write_packet   = ale_write_packet,

@@ -24,12 +24,12 @@ static const AVRational usual_rates[] = {
 /* What the rows say about the rate. */
 typedef struct Survey {
     double last_frame, last_time; ///< of the last row that has both
-    double previous_time, least_step;
+    double previous_time, least_step, longest_step;
     double time_unit;       ///< the value of the finest digit in the time column
     double error[NB_RATES]; ///< how far the times lie from each rate's frames
     int64_t nb_times;
-    int drop_fps;                  ///< the lowest drop-frame counting that has all the time codes so marked, or 0
-    int late[COLUMN_TIMECODE + 1]; ///< whether the column places a row after frame 0
+    int drop_fps;     ///< the lowest drop-frame counting that has all the time codes so marked, or 0
+    int has_each_row; ///< all have a frame, a later time and a time code, and no frame is left out
 } Survey;
 
 static int is_empty(const CsvTiming *timing, const CsvTable *t, enum ColumnType type)
@@ -87,8 +87,10 @@ static void survey_time(Survey *survey, double frame, double time)
     /* Spreadsheets drop zeros at the end, so the finest digit anywhere counts for all rows. */
     while (survey->time_unit > 2e-6 && fabs(remainder(time, survey->time_unit)) > 1e-8)
         survey->time_unit /= 10;
-    if (survey->nb_times++ && time > survey->previous_time)
-        survey->least_step = FFMIN(survey->least_step, time - survey->previous_time);
+    if (survey->nb_times++ && time > survey->previous_time) {
+        survey->least_step   = FFMIN(survey->least_step, time - survey->previous_time);
+        survey->longest_step = FFMAX(survey->longest_step, time - survey->previous_time);
+    }
     survey->previous_time = time;
     if (frame > 0 && time > 0) {
         survey->last_frame = frame;
@@ -114,25 +116,30 @@ static void survey_timecode(Survey *survey, const CsvTiming *timing, const CsvTa
     }
 }
 
-static int survey_rows(const CsvTiming *timing, CsvTable *t, Survey *survey)
+static int survey_rows(CsvTiming *timing, CsvTable *t, Survey *survey)
 {
-    int ret = ff_csv_rewind(t);
+    double last_frame = NO_VALUE;
+    int ret           = ff_csv_rewind(t);
 
-    *survey = (Survey){ .least_step = INFINITY, .time_unit = 0.01 };
+    *survey                   = (Survey){ .least_step = INFINITY, .time_unit = 0.01, .has_each_row = 1 };
+    timing->all_have_timecode = 1;
     for (int first = 1; ret >= 0 && (ret = ff_csv_next_row(t)) > 0; first = 0) {
+        const int has_timecode = !is_empty(timing, t, COLUMN_TIMECODE);
         double frame, time;
 
         if ((ret = read_numbers(timing, t, &frame, &time)) < 0)
             break;
+        survey->has_each_row &= has_timecode && frame >= 0 && time >= 0 &&
+                                (first || (frame == last_frame + 1 && time > survey->previous_time));
+        last_frame = frame;
         if (time >= 0)
             survey_time(survey, frame, time);
-        else if (!is_empty(timing, t, COLUMN_TIMECODE))
+        else if (has_timecode)
             survey_timecode(survey, timing, t);
-        if (frame >= 0 || time >= 0)
-            survey->late[frame >= 0 ? COLUMN_FRAME : COLUMN_TIME] |= FFMAX(frame, time) > 0;
-        else if (!is_empty(timing, t, COLUMN_TIMECODE) && first)
-            survey->late[COLUMN_TIMECODE] = 1;
+        timing->all_have_timecode &= has_timecode;
+        timing->has_only_timecode |= first && has_timecode && frame < 0 && time < 0;
     }
+    timing->is_exported = survey->has_each_row;
     return ret;
 }
 
@@ -155,38 +162,47 @@ static AVRational unusual_rate(double frame, double time, double tolerance)
  */
 static void choose_rate(CsvTiming *timing, const Survey *survey)
 {
-    double tolerance = FFMIN(survey->time_unit, 0.005) + 1e-7;
-    int best         = -1;
+    const double tolerance = FFMIN(survey->time_unit, 0.005) + 1e-7;
+    /* Where exported pictures have gaps between them, only the shortest step is a frame's. */
+    const int has_gaps  = timing->is_exported && survey->longest_step > 1.25 * survey->least_step + 2 * tolerance;
+    const double frames = has_gaps ? 1 : survey->last_frame, time = has_gaps ? survey->least_step : survey->last_time;
+    int best = -1;
 
-    timing->rate_stated = survey->last_frame > 0;
     for (size_t i = 0; i < NB_RATES; i++) {
         double period = av_q2d(av_inv_q(usual_rates[i]));
-        int fits      = timing->rate_stated ? fabs(survey->last_frame * period - survey->last_time) <= tolerance
-                                            : survey->error[i] <= FFMIN(tolerance, period / 3) &&
-                                             fabs(survey->least_step - period) <= FFMIN(2 * tolerance, period / 2);
+        int fits      = frames > 0 ? fabs(frames * period - time) <= tolerance
+                                   : survey->error[i] <= FFMIN(tolerance, period / 3) &&
+                                    fabs(survey->least_step - period) <= FFMIN(2 * tolerance, period / 2);
 
-        if (fits && (best < 0 || survey->error[i] < survey->error[best] - 1e-9))
+        if (fits && (best < 0 || (has_gaps ? fabs(period - time) < fabs(av_q2d(av_inv_q(usual_rates[best])) - time)
+                                           : survey->error[i] < survey->error[best] - 1e-9)))
             best = i;
     }
+    timing->lacks_rate = best < 0 && frames <= 0;
     if (best >= 0)
         timing->rate = usual_rates[best];
-    else if (timing->rate_stated)
-        timing->rate = unusual_rate(survey->last_frame, survey->last_time, tolerance);
+    else if (frames > 0)
+        timing->rate = unusual_rate(frames, time, tolerance);
     else if (survey->drop_fps && !survey->nb_times)
         timing->rate = av_make_q(1000 * survey->drop_fps, 1001);
     if (!ff_acq_is_rate(timing->rate))
         timing->rate = DEFAULT_RATE;
-    timing->time_base =
-        best < 0 && !timing->rate_stated && survey->error[0] > 1e-6 ? AV_TIME_BASE_Q : av_inv_q(timing->rate);
+    timing->time_base = timing->lacks_rate && survey->error[0] > 1e-6 ? AV_TIME_BASE_Q : av_inv_q(timing->rate);
 }
 
 /* The first row with a time code gives that of frame 0, which is its own unless it has a frame or a time too. */
-static int find_start(CsvTiming *timing, CsvTable *t)
+static int find_start(CsvTiming *timing, CsvTable *t, const char *start_timecode)
 {
     int ret = ff_csv_rewind(t);
     double frame, time;
 
-    while (ret >= 0 && (ret = ff_csv_next_row(t)) > 0) {
+    timing->has_start = !!start_timecode;
+    if (start_timecode && ff_acq_timecode_parse(&timing->start, timing->rate, start_timecode) < 0) {
+        av_log(t->log, AV_LOG_ERROR, "-start_timecode %s is not a time code at %.5g frames a second.\n", start_timecode,
+               av_q2d(timing->rate));
+        return AVERROR(EINVAL);
+    }
+    while (!start_timecode && timing->columns[COLUMN_TIMECODE] >= 0 && ret >= 0 && (ret = ff_csv_next_row(t)) > 0) {
         AVTimecode *start = &timing->start;
         int day;
 
@@ -206,8 +222,7 @@ static int find_start(CsvTiming *timing, CsvTable *t)
     return FFMIN(ret, 0);
 }
 
-/* frame and time_s have told the rate, and have no further say. */
-static int go_by_timecode(CsvTiming *timing, const CsvTable *t, Survey *survey)
+int ff_csv_go_by_timecode(CsvTiming *timing, CsvTable *t, const char *start_timecode)
 {
     if (timing->columns[COLUMN_TIMECODE] < 0) {
         av_log(t->log, AV_LOG_ERROR, "-match timecode needs a timecode column, and the table has none.\n");
@@ -215,8 +230,16 @@ static int go_by_timecode(CsvTiming *timing, const CsvTable *t, Survey *survey)
     }
     timing->columns[COLUMN_FRAME] = timing->columns[COLUMN_TIME] = -1;
     timing->time_base                                            = av_inv_q(timing->rate);
-    survey->late[COLUMN_TIMECODE]                                = 1;
-    return 0;
+    timing->goes_by_timecode                                     = 1;
+    return find_start(timing, t, start_timecode);
+}
+
+int ff_csv_set_rate(CsvTiming *timing, CsvTable *t, AVRational rate, const char *start_timecode)
+{
+    timing->rate       = rate;
+    timing->time_base  = av_inv_q(rate);
+    timing->rate_given = 1;
+    return find_start(timing, t, start_timecode);
 }
 
 int ff_csv_timing_init(CsvTiming *timing, CsvTable *t, AVRational rate, const char *start_timecode)
@@ -237,21 +260,7 @@ int ff_csv_timing_init(CsvTiming *timing, CsvTable *t, AVRational rate, const ch
         av_log(t->log, AV_LOG_WARNING,
                "The table's time_s is for %.5g frames a second. Its rows go by frame, at %.5g.\n",
                survey.last_frame / survey.last_time, av_q2d(rate));
-
-    if (timing->match == CSV_MATCH_TIMECODE && (ret = go_by_timecode(timing, t, &survey)) < 0)
-        return ret;
-    timing->placed_by = survey.late[COLUMN_TIMECODE]                      ? "timecode"
-                        : timing->rate_stated || survey.late[COLUMN_TIME] ? "time_s"
-                        : survey.late[COLUMN_FRAME]                       ? "frame"
-                                                                          : NULL;
-    if (!start_timecode)
-        return timing->columns[COLUMN_TIMECODE] < 0 ? 0 : find_start(timing, t);
-    timing->has_start = 1;
-    if (ff_acq_timecode_parse(&timing->start, timing->rate, start_timecode) >= 0)
-        return 0;
-    av_log(t->log, AV_LOG_ERROR, "-start_timecode %s is not a time code at %.5g frames a second.\n", start_timecode,
-           av_q2d(timing->rate));
-    return AVERROR(EINVAL);
+    return find_start(timing, t, start_timecode);
 }
 
 static int frame_of_timecode(const CsvTiming *timing, const CsvTable *t, int64_t previous, double *frame)
@@ -268,11 +277,11 @@ static int frame_of_timecode(const CsvTiming *timing, const CsvTable *t, int64_t
     if (tc.flags != timing->start.flags)
         return ff_csv_error(t, column, "is %s frame, unlike the first time code", tc.flags ? "drop" : "non-drop");
 
-    /* The nearer way round the clock, so that a clip can run through midnight. */
+    /* A log may last all day, and a clip may run through midnight. */
     previous = FFMAX(previous, 0);
     day      = ff_acq_frames_a_day(&tc);
-    step     = ((tc.start - timing->start.start - previous) % day + day) % day;
-    *frame   = previous + (step > day / 2 ? step - day : step);
+    step     = tc.start - (timing->start.start + previous) % day;
+    *frame   = previous + (step < -day / 2 ? step + day : step);
     return 0;
 }
 
@@ -285,7 +294,7 @@ int ff_csv_place_row(const CsvTiming *timing, const CsvTable *t, CsvPlace *place
 
     if (ret < 0)
         return ret;
-    if (type == COLUMN_FRAME && time >= 0 && !timing->rate_given &&
+    if (type == COLUMN_FRAME && time >= 0 && !timing->rate_given && !timing->is_exported &&
         fabs(frame / rate - time) > FFMAX(0.5 / rate, 0.0051))
         return ff_csv_error(t, timing->columns[COLUMN_TIME],
                             "is not the time of frame %.0f at the table's %.5g frames a second. Delete one of the two "
@@ -297,7 +306,7 @@ int ff_csv_place_row(const CsvTiming *timing, const CsvTable *t, CsvPlace *place
         if ((ret = frame_of_timecode(timing, t, place->frame, &frame)) < 0)
             return ret;
     } else if (type == COLUMN_TIMECODE) {
-        if (timing->match == CSV_MATCH_TIMECODE)
+        if (timing->goes_by_timecode)
             return ff_csv_error(t, column, "is empty, and -match timecode needs a time code in every row");
         column = FFMAX(timing->columns[timing->columns[COLUMN_FRAME] < 0 ? COLUMN_TIME : COLUMN_FRAME], 0);
         if (place->frame >= 0)

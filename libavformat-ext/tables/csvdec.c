@@ -31,7 +31,9 @@ typedef struct CsvDemuxContext {
     char *skip_columns;
     int encoding;
     int decimal_mark;
+    int match; ///< enum AcqMatch
 
+    AcqList list;
     CsvTable table;
     CsvTiming timing;
     CsvFrame frames[2]; ///< by stream
@@ -40,6 +42,8 @@ typedef struct CsvDemuxContext {
     CsvPlace row;    ///< where the row that the table is at belongs
     int row_waiting; ///< that row is not in frames yet
     int64_t last_row_frame;
+    int is_checked, has_extra_frame;
+    int64_t seek_time; ///< of the last seek
 
     int64_t frame, pts; ///< being given out
     int64_t first_frame;
@@ -138,11 +142,9 @@ static int go_to_frame(AVFormatContext *s, int64_t frame)
 
 static int add_stream(AVFormatContext *s, enum AVCodecID codec_id)
 {
-    CsvDemuxContext *c      = s->priv_data;
-    const CsvTiming *timing = &c->timing;
-    CsvFrame *frame         = &c->frames[s->nb_streams];
-    int ret                 = ff_csv_frame_init(frame, &c->table, codec_id == AV_CODEC_ID_ST315);
-    char text[AV_TIMECODE_STR_SIZE];
+    CsvDemuxContext *c = s->priv_data;
+    CsvFrame *frame    = &c->frames[s->nb_streams];
+    int ret            = ff_csv_frame_init(frame, &c->table, codec_id == AV_CODEC_ID_ST315);
     AVStream *st;
 
     if (ret <= 0) {
@@ -153,13 +155,23 @@ static int add_stream(AVFormatContext *s, enum AVCodecID codec_id)
         return AVERROR(ENOMEM);
     st->codecpar->codec_type = AVMEDIA_TYPE_DATA;
     st->codecpar->codec_id   = codec_id;
-    st->avg_frame_rate       = timing->rate;
     st->start_time           = 0; /* or ffmpeg would move a late first row to the start */
-    avpriv_set_pts_info(st, 64, timing->time_base.num, timing->time_base.den);
-    if (timing->has_start &&
-        (ret = av_dict_set(&st->metadata, "timecode", ff_acq_timecode_string(&timing->start, 0, text), 0)) < 0)
-        return ret;
-    return timing->placed_by ? av_dict_set(&st->metadata, "placed_by", timing->placed_by, 0) : 0;
+    return 0;
+}
+
+static int describe_streams(AVFormatContext *s)
+{
+    const CsvTiming *timing = &((CsvDemuxContext *)s->priv_data)->timing;
+    char text[AV_TIMECODE_STR_SIZE];
+    int ret = 0;
+
+    for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++) {
+        s->streams[i]->avg_frame_rate = timing->rate;
+        avpriv_set_pts_info(s->streams[i], 64, timing->time_base.num, timing->time_base.den);
+        ret = av_dict_set(&s->streams[i]->metadata, "timecode",
+                          timing->has_start ? ff_acq_timecode_string(&timing->start, 0, text) : NULL, 0);
+    }
+    return ret;
 }
 
 static int open_table(AVFormatContext *s)
@@ -168,28 +180,81 @@ static int open_table(AVFormatContext *s)
     AVRational rate    = { 0, 0 };
     int ret;
 
-    if (c->framerate && (av_parse_video_rate(&rate, c->framerate) < 0 || !ff_acq_is_rate(rate))) {
-        av_log(s, AV_LOG_ERROR, "-framerate %s is not a frame rate up to %d.\n", c->framerate, FF_ACQ_MAX_RATE);
-        return AVERROR(EINVAL);
-    }
-    /* People say 29.97 and 23.98 for rates that are 1000/1001 of a whole number. */
-    if (rate.num && rate.den > 1 && fabs(av_q2d(rate) - round(av_q2d(rate)) / 1.001) < 0.005 && av_q2d(rate) > 20)
-        rate = av_make_q(lrint(av_q2d(rate)) * 1000, 1001);
+    if ((ret = ff_acq_parse_rate(s, c->framerate, &rate)) < 0)
+        return ret;
 
     c->table.log          = s;
     c->table.decimal_mark = c->decimal_mark;
     if ((ret = ff_csv_split_open(&c->table.split, s->pb, c->encoding, s)) < 0 ||
         (ret = ff_csv_read_header(&c->table, c->skip_columns)) < 0 ||
-        (!c->decimal_mark && (ret = ff_csv_find_decimal_mark(&c->table)) < 0))
+        (!c->decimal_mark && (ret = ff_csv_find_decimal_mark(&c->table)) < 0) ||
+        (ret = ff_csv_timing_init(&c->timing, &c->table, rate, c->start_timecode)) < 0)
         return ret;
-    return ff_csv_timing_init(&c->timing, &c->table, rate, c->start_timecode);
+    return c->match == ACQ_MATCH_TIMECODE ? ff_csv_go_by_timecode(&c->timing, &c->table, c->start_timecode) : 0;
 }
 
 static int64_t last_frame(const CsvDemuxContext *c)
 {
     int64_t frames = av_rescale_q_rnd(c->duration, AV_TIME_BASE_Q, av_inv_q(c->timing.rate), AV_ROUND_NEAR_INF);
 
-    return FFMAX3(c->last_row_frame, c->first_frame, frames - 1);
+    return FFMAX3(c->last_row_frame + c->has_extra_frame, c->list.holds ? c->first_frame : 0, frames - 1);
+}
+
+static int check_rows(AVFormatContext *s)
+{
+    CsvDemuxContext *c = s->priv_data;
+    int64_t nb_rows    = 0;
+    int ret            = restart(s, 0);
+
+    if (ret >= 0 && !c->row_waiting) {
+        av_log(s, AV_LOG_ERROR, "Row %" PRId64 ": the header has no rows below it.\n", c->table.header_row);
+        return AVERROR_INVALIDDATA;
+    }
+    for (; ret >= 0 && c->row_waiting; nb_rows++)
+        ret = go_to_frame(s, c->row.frame);
+    if (ret < 0)
+        return ret;
+    c->is_checked     = 1;
+    c->last_row_frame = c->frame;
+    c->list.frames    = c->list.is_exported || nb_rows == c->frame + 1 ? c->frame + 1 : 0;
+    for (unsigned i = 0; i < s->nb_streams; i++)
+        s->streams[i]->duration = frame_pts(c, last_frame(c) + 1);
+    return describe_streams(s);
+}
+
+/* Any row may hold values from the first, so a seek reads from the top. */
+static int seek_to_time(AVFormatContext *s, int64_t time, enum AVRounding rounding)
+{
+    CsvDemuxContext *c = s->priv_data;
+
+    c->seek_time = time;
+    time         = av_sat_add64(time, rounding == AV_ROUND_DOWN ? 1 : -1);
+    return c->is_checked
+               ? restart(s, av_clip64(av_rescale_q_rnd(time, AV_TIME_BASE_Q, av_inv_q(c->timing.rate), rounding), 0,
+                                      INT_MAX))
+               : 0;
+}
+
+static int place_rows(AVFormatContext *s, AVRational rate, enum AcqMatch match)
+{
+    CsvDemuxContext *c = s->priv_data;
+    CsvTiming *timing  = &c->timing;
+    int ret            = 0;
+
+    if (rate.num && timing->lacks_rate && (!timing->rate_given || av_cmp_q(rate, timing->rate))) {
+        c->is_checked = 0;
+        ret           = ff_csv_set_rate(timing, &c->table, rate, c->start_timecode);
+    }
+    if (ret >= 0 && match == ACQ_MATCH_TIMECODE && timing->all_have_timecode && !timing->goes_by_timecode &&
+        !timing->has_only_timecode) {
+        c->is_checked = 0;
+        ret           = ff_csv_go_by_timecode(timing, &c->table, c->start_timecode);
+    }
+    if (ret >= 0 && !c->is_checked)
+        ret = check_rows(s);
+    /* What holds over the rest of a video must be without the last row's time address and samples. */
+    c->has_extra_frame |= c->list.has_video && c->list.holds;
+    return ret < 0 ? ret : seek_to_time(s, c->seek_time, AV_ROUND_DOWN);
 }
 
 static int csv_read_header(AVFormatContext *s)
@@ -198,20 +263,22 @@ static int csv_read_header(AVFormatContext *s)
     int ret;
 
     if ((ret = open_table(s)) < 0 || (ret = add_stream(s, AV_CODEC_ID_RDD18)) < 0 ||
-        (ret = add_stream(s, AV_CODEC_ID_ST315)) < 0 || (ret = restart(s, 0)) < 0)
+        (ret = add_stream(s, AV_CODEC_ID_ST315)) < 0 || (ret = describe_streams(s)) < 0)
         return ret;
-    if (!s->nb_streams || !c->row_waiting) {
-        av_log(s, AV_LOG_ERROR, "Row %" PRId64 ": the header has %s.\n", c->table.header_row,
-               s->nb_streams ? "no rows below it" : "no column of values, such as f_number or campos_x_m");
+    if (!s->nb_streams) {
+        av_log(s, AV_LOG_ERROR,
+               "Row %" PRId64 ": the header has no column of values, such as f_number or campos_x_m.\n",
+               c->table.header_row);
         return AVERROR_INVALIDDATA;
     }
-    while (c->row_waiting)
-        if ((ret = go_to_frame(s, c->row.frame)) < 0)
-            return ret;
-    c->last_row_frame = c->frame;
-    for (unsigned i = 0; i < s->nb_streams; i++)
-        s->streams[i]->duration = frame_pts(c, last_frame(c) + 1);
-    return restart(s, 0);
+    c->list                      = (AcqList){ .lacks_rate        = c->timing.lacks_rate,
+                                              .is_exported       = c->timing.is_exported,
+                                              .holds             = !c->timing.is_exported,
+                                              .has_only_timecode = c->timing.has_only_timecode,
+                                              .is_aligned        = !!c->start_timecode,
+                                              .place_rows        = place_rows };
+    ffformatcontext(s)->acq_list = &c->list;
+    return s->flags & ACQ_FMT_FLAG_RECORDS && c->list.lacks_rate ? 0 : place_rows(s, (AVRational){ 0, 0 }, c->match);
 }
 
 static int make_packet(CsvDemuxContext *c, int stream, AVPacket *pkt)
@@ -226,7 +293,7 @@ static int make_packet(CsvDemuxContext *c, int stream, AVPacket *pkt)
     pkt->stream_index = stream;
     pkt->pts = pkt->dts = c->pts;
     pkt->duration       = frame_pts(c, c->frame + 1) - c->pts;
-    pkt->flags          = AV_PKT_FLAG_KEY | (c->frame >= last_frame(c) ? ACQ_PKT_FLAG_OPEN_ENDED : 0);
+    pkt->flags          = AV_PKT_FLAG_KEY | (c->list.holds && c->frame >= last_frame(c) ? ACQ_PKT_FLAG_OPEN_ENDED : 0);
     return 0;
 }
 
@@ -236,6 +303,8 @@ static int csv_read_packet(AVFormatContext *s, AVPacket *pkt)
     int64_t next;
     int ret;
 
+    if (!c->is_checked && (ret = place_rows(s, (AVRational){ 0, 0 }, c->match)) < 0)
+        return ret;
     for (;;) {
         while (c->next_stream < s->nb_streams) {
             int stream = c->next_stream++;
@@ -256,14 +325,10 @@ static int csv_read_packet(AVFormatContext *s, AVPacket *pkt)
     }
 }
 
-/* Any row may hold values from the first, so a seek reads from the top. */
 static int csv_read_seek(AVFormatContext *s, int stream_index, int64_t timestamp, int flags)
 {
-    CsvDemuxContext *c = s->priv_data;
-    int64_t frame = av_rescale_q_rnd(FFMAX(timestamp, 0), s->streams[stream_index]->time_base, av_inv_q(c->timing.rate),
-                                     flags & AVSEEK_FLAG_BACKWARD ? AV_ROUND_DOWN : AV_ROUND_UP);
-
-    return restart(s, av_clip64(frame, 0, INT_MAX));
+    return seek_to_time(s, av_rescale_q(FFMAX(timestamp, 0), s->streams[stream_index]->time_base, AV_TIME_BASE_Q),
+                        flags & AVSEEK_FLAG_BACKWARD ? AV_ROUND_DOWN : AV_ROUND_UP);
 }
 
 static int csv_read_close(AVFormatContext *s)
@@ -284,17 +349,15 @@ static int csv_read_close(AVFormatContext *s)
     }
 /* clang-format off */
 static const AVOption options[] = {
-    { "framerate", "frames a second (default: what the time_s column shows, else 25, or 29.97 for drop frame)",
+    { "framerate", "frames a second (default: what the time_s column shows, else the video's, else 25)",
       OFFSET(framerate), AV_OPT_TYPE_STRING, .flags = DEC },
-    { "rate_stated", "whether the frame and time_s columns state the rate",
-      OFFSET(timing.rate_stated), AV_OPT_TYPE_BOOL, { .i64 = 0 }, 0, 1, .flags = DEC | AV_OPT_FLAG_EXPORT | AV_OPT_FLAG_READONLY },
     { "start_timecode", "time code of the first frame, for rows that are placed by time code",
       OFFSET(start_timecode), AV_OPT_TYPE_STRING, .flags = DEC },
     { "match", "what ties the rows to the video's pictures",
-      OFFSET(timing.match), AV_OPT_TYPE_INT, { .i64 = CSV_MATCH_AUTO }, 0, CSV_MATCH_TIMECODE, DEC, .unit = "match" },
-        CHOICE("auto",     "the first of frame, time_s and timecode that a row has", CSV_MATCH_AUTO,     "match"),
-        CHOICE("frame",    "their count from the start, whatever the time codes",    CSV_MATCH_FRAME,    "match"),
-        CHOICE("timecode", "their time codes, whatever the frame numbers",           CSV_MATCH_TIMECODE, "match"),
+      OFFSET(match), AV_OPT_TYPE_INT, { .i64 = ACQ_MATCH_AUTO }, 0, ACQ_MATCH_TIMECODE, DEC, .unit = "match" },
+        CHOICE("auto",     "by count, else by time code, else by time",              ACQ_MATCH_AUTO,     "match"),
+        CHOICE("frame",    "their count from the start, whatever the time codes",    ACQ_MATCH_FRAME,    "match"),
+        CHOICE("timecode", "their time codes, whatever the frame numbers",           ACQ_MATCH_TIMECODE, "match"),
     { "duration", "repeat the last row until this time",
       OFFSET(duration), AV_OPT_TYPE_DURATION, { .i64 = 0 }, 0, 1e15, .flags = DEC },
     { "skip_columns", "columns to leave out, separated by commas",

@@ -4,11 +4,12 @@
  * @file
  * The gcsv muxer: a row for each gyro sample, in Gyroflow's log format.
  *
- * The log's clock is the video's: picture n is at n / rate, and that is the middle of its exposure. Each sample is so
- * many microseconds of real time before or after its frame's picture. In slow motion, or where a picture is repeated,
- * a microsecond of real time is more than one of video. So a frame waits until the next one shows how long it lasts,
- * times are stretched by that, and turning speeds are divided by it, which leaves the angles as they were. A camera's
- * samples belong to the time of the two or three pictures before their own, so the last few pictures are remembered.
+ * The log's clock is the video's: a picture is at its own time, and that is the middle of its exposure. Each sample is
+ * so many microseconds of real time before or after its frame's picture. In slow motion, or where a picture is
+ * repeated, a microsecond of real time is more than one of video. So a frame waits until the next one shows how long it
+ * lasts, times are stretched by that, and turning speeds are divided by it, which leaves the angles as they were. A
+ * camera's samples belong to the time of the two or three pictures before their own, so the last few pictures are
+ * remembered.
  */
 
 #include <string.h>
@@ -22,7 +23,7 @@
 #include "libavcodec/ext/acq/timecode.h"
 #include "libavformat/mux.h"
 
-#include "../common/frame_values.h"
+#include "../write/frames.h"
 #include "decimal.h"
 #include "motion.h"
 
@@ -54,16 +55,15 @@ typedef struct GcsvMuxContext {
     const AVClass *class;
     AVRational framerate;
 
-    FFGather gather;
-    FFFrameValues values;
-
-    AcqMerge waiting; ///< the sets of a frame that is not written yet
+    AVRational rate;   ///< of the frames
+    AcqBuffer waiting; ///< the sets of a frame that is not written yet
     int64_t waiting_start, waiting_frames;
-    int64_t last_frames; ///< how many frames the one before it lasted
+    double waiting_place; ///< in frames of the video, which differs from its number after a gap
+    int64_t last_frames;  ///< how many frames the one before it lasted
 
     Picture pictures[MAX_PICTURES]; ///< the latest first
     int nb_pictures;
-    int64_t next_frame; ///< after the last that had samples
+    double next_place; ///< after the last frame that had samples
 
     int has_header;
     char axes[MOTION_AXES + 1];
@@ -76,12 +76,12 @@ typedef struct GcsvMuxContext {
 } GcsvMuxContext;
 
 /* The model without the serial number that follows it, in the letters that are safe anywhere. */
-static void print_id(AVBPrint *bp, const AcqMerge *sets)
+static void print_id(AVBPrint *bp, const AcqBuffer *sets)
 {
     AcqRdd18Value camera;
 
     av_bprintf(bp, "id,sony");
-    if (acq_rdd18_get(sets->sets, sets->size, "camera", &camera) >= 0) {
+    if (acq_rdd18_get(sets->data, sets->size, "camera", &camera) >= 0) {
         av_bprint_chars(bp, '_', 1);
         for (size_t i = 0; i < FFMIN(camera.size, 32) && camera.data[i] > ' '; i++) {
             int c = av_tolower(camera.data[i]);
@@ -246,9 +246,9 @@ static double real_period(const MotionFrame *frame, double video_period)
 static void add_picture(AVFormatContext *s, const MotionFrame *frame)
 {
     GcsvMuxContext *c = s->priv_data;
-    double recorded   = 1e6 / av_q2d(c->gather.rate);
+    double recorded   = 1e6 / av_q2d(c->rate);
     double period     = c->framerate.num ? 1e6 / av_q2d(c->framerate) : recorded;
-    Picture picture   = { .start = c->waiting_start * period, .real = real_period(frame, recorded) };
+    Picture picture   = { .start = c->waiting_place * period, .real = real_period(frame, recorded) };
 
     picture.stretch = c->waiting_frames * period / picture.real;
     if (picture.stretch != 1)
@@ -256,13 +256,13 @@ static void add_picture(AVFormatContext *s, const MotionFrame *frame)
                     "Frame %" PRId64 " is shown %.4g times as long as it took to shoot, and the log follows that "
                     "speed. If pictures were dropped instead, make the log from the original.\n",
                     c->waiting_start, picture.stretch);
-    if (c->has_header && c->waiting_start > c->next_frame) {
+    if (c->has_header && c->waiting_place > c->next_place + 0.5) {
         av_log_once(s, AV_LOG_WARNING, AV_LOG_VERBOSE, &c->warned_of_gap,
-                    "Frames %" PRId64 " to %" PRId64 " have no gyro samples, so the log has a gap.\n", c->next_frame,
-                    c->waiting_start - 1);
+                    "Frames %.0f to %.0f have no gyro samples, so the log has a gap.\n", c->next_place,
+                    c->waiting_place - 1);
         c->nb_pictures = 0;
     }
-    c->next_frame  = c->waiting_start + c->waiting_frames;
+    c->next_place  = c->waiting_place + c->waiting_frames;
     c->nb_pictures = FFMIN(c->nb_pictures + 1, MAX_PICTURES);
     memmove(c->pictures + 1, c->pictures, (c->nb_pictures - 1) * sizeof(*c->pictures));
     c->pictures[0] = picture;
@@ -276,7 +276,7 @@ static int write_waiting_frame(AVFormatContext *s)
 
     if (!c->waiting.size)
         return 0;
-    if (ff_motion_read(&frame, c->waiting.sets, c->waiting.size) < 0) {
+    if (ff_motion_read(&frame, c->waiting.data, c->waiting.size) < 0) {
         av_log_once(s, AV_LOG_WARNING, AV_LOG_VERBOSE, &c->warned_of_axes,
                     "Frame %" PRId64 " is left out: its gyro_axes or accel_axes lacks one of X, Y and Z.\n",
                     c->waiting_start);
@@ -300,57 +300,47 @@ static int write_waiting_frame(AVFormatContext *s)
     return s->pb->error;
 }
 
-static int take_frame(AVFormatContext *s)
+static int gcsv_write_packet(AVFormatContext *s, AVPacket *pkt)
 {
-    GcsvMuxContext *c = s->priv_data;
-    AcqMerge *sets    = &c->values.rdd18;
-    int ret           = ff_frame_values_read(s, &c->values, &c->gather);
+    const AcqFrame *frame = ff_acq_packet_frame(pkt);
+    GcsvMuxContext *c     = s->priv_data;
+    const double place    = frame->time * av_q2d(frame->rate) / AV_TIME_BASE;
+    int ret;
 
-    if (ret < 0)
-        return ret;
     /* Sensors are noisy, so equal sets mean that the picture is repeated. */
-    if (c->gather.frame == c->waiting_start + c->waiting_frames &&
-        ff_acq_merge_equals(&c->waiting, sets->sets, sets->size)) {
+    if (c->waiting_frames && ff_acq_bytes_equal((AcqBytes){ c->waiting.data, c->waiting.size }, frame->sets)) {
         c->waiting_frames++;
         return 0;
     }
-    ret = write_waiting_frame(s);
-    FFSWAP(AcqMerge, c->waiting, *sets);
+    if ((ret = write_waiting_frame(s)) < 0)
+        return ret;
+    c->rate           = frame->rate;
     c->last_frames    = c->waiting_frames;
-    c->waiting_start  = c->gather.frame;
+    c->waiting_start  = frame->number;
+    c->waiting_place  = fabs(place - round(place)) < 1e-3 ? round(place) : place;
     c->waiting_frames = 1;
-    return ret;
+    c->waiting.size   = 0;
+    return ff_acq_buffer_append(&c->waiting, frame->sets);
 }
 
 static int gcsv_init(AVFormatContext *s)
 {
     GcsvMuxContext *c = s->priv_data;
-    int ret;
 
     av_bprint_init(&c->rows, 0, AV_BPRINT_SIZE_UNLIMITED);
     /* One more, for the lowest value on a reversed axis. */
-    if (!(c->cell_texts = av_calloc(UINT16_MAX + 2, sizeof(*c->cell_texts))))
-        return AVERROR(ENOMEM);
-    if ((ret = ff_gather_check_data_only(s)) < 0 || (ret = ff_frame_values_init(s, &c->values, 0)) < 0)
-        return ret;
-    return ff_gather_init(s, &c->gather, FF_ACQ_RDD18, take_frame);
-}
-
-static int gcsv_write_packet(AVFormatContext *s, AVPacket *pkt)
-{
-    GcsvMuxContext *c = s->priv_data;
-
-    return ff_gather_packet(s, &c->gather, pkt);
+    c->cell_texts = av_calloc(UINT16_MAX + 2, sizeof(*c->cell_texts));
+    return c->cell_texts ? 0 : AVERROR(ENOMEM);
 }
 
 static int gcsv_write_trailer(AVFormatContext *s)
 {
     GcsvMuxContext *c = s->priv_data;
-    int ret           = ff_gather_finish(s, &c->gather);
+    int ret;
 
     /* The video's end may have cut off the last picture's repeats. */
     c->waiting_frames = FFMAX(c->waiting_frames, c->last_frames);
-    if (ret < 0 || (ret = write_waiting_frame(s)) < 0 || c->has_header)
+    if ((ret = write_waiting_frame(s)) < 0 || c->has_header)
         return ret;
     av_log(s, AV_LOG_ERROR, "Nothing was written: no frame has gyro samples (gyro_dps).\n");
     return AVERROR(EINVAL);
@@ -360,9 +350,7 @@ static void gcsv_deinit(AVFormatContext *s)
 {
     GcsvMuxContext *c = s->priv_data;
 
-    ff_gather_uninit(&c->gather);
-    ff_frame_values_uninit(&c->values);
-    ff_acq_merge_uninit(&c->waiting);
+    av_freep(&c->waiting.data);
     av_freep(&c->cell_texts);
     av_bprint_finalize(&c->rows, NULL);
 }
@@ -391,7 +379,7 @@ const FFOutputFormat ff_gcsv_muxer = {
     .p.name         = "gcsv",
     .p.long_name    = NULL_IF_CONFIG_SMALL("Gyroflow IMU log"),
     .p.extensions   = "gcsv",
-    .p.flags        = FF_GATHER_FORMAT_FLAGS,
+    .p.flags        = ACQ_FRAMES_FORMAT_FLAGS,
     .p.priv_class   = &gcsv_muxer_class,
     .priv_data_size = sizeof(GcsvMuxContext),
     .init           = gcsv_init,

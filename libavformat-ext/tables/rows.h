@@ -2,7 +2,7 @@
 
 /**
  * @file
- * What acq_csv, acq_jsonl and acq_srt share: turning the packets of any number of streams into one row a frame.
+ * What acq_csv, acq_jsonl and acq_srt share: turning a frame's record into a row.
  */
 
 #ifndef AVFORMAT_EXT_TABLES_ROWS_H
@@ -13,7 +13,7 @@
 
 #include "libavformat/avformat.h"
 
-#include "../common/frame_values.h"
+#include "../write/frames.h"
 #include "cells.h"
 #include "dv_values.h"
 
@@ -30,15 +30,12 @@ typedef struct TableMuxContext {
     int (*print_row)(AVFormatContext *s);
     TableCells cells;
     AVBPrint line;
-    FFGather gather;
-    int64_t frame; ///< of the row that is being written; -1 if the table starts at its first packet
+    AcqFrame place; ///< of the row that is being written, or was last; it has no parts
+    int kinds_seen;
 
-    FFFrameValues values;
     AVDictionary *clip_tags; ///< the camera and lens of the clip's XML, by item
     int is_dv;               ///< the rows are the packets of one DV stream
     DVValues dv;
-    AVTimecode timecode;
-    int timecode_given;
     int warned_of_cameras;
 } TableMuxContext;
 
@@ -47,7 +44,6 @@ extern const AVClass ff_table_muxer_class;
 /** @param default_fields the columns if the user chose none, or NULL for all */
 int ff_table_init(AVFormatContext *s, const char *default_fields, int (*print_row)(AVFormatContext *s));
 int ff_table_write_packet(AVFormatContext *s, AVPacket *pkt);
-/** Write the last row. */
 int ff_table_write_trailer(AVFormatContext *s);
 void ff_table_deinit(AVFormatContext *s);
 int ff_table_query_codec(enum AVCodecID codec_id, int std_compliance);

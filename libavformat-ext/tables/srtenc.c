@@ -40,10 +40,10 @@ static void print_text(AVBPrint *bp, const char *text)
     }
 }
 
-static void print_time(AVBPrint *bp, int64_t frame, AVRational rate)
+static void print_time(AVBPrint *bp, int64_t time)
 {
     /* Rounded down, so that the subtitle is up when its frame appears. */
-    int64_t ms = av_rescale_q_rnd(frame, av_inv_q(rate), (AVRational){ 1, 1000 }, AV_ROUND_DOWN);
+    int64_t ms = time / 1000;
 
     av_bprintf(bp, "%02" PRId64 ":%02d:%02d,%03d", ms / 3600000, (int)(ms / 60000 % 60), (int)(ms / 1000 % 60),
                (int)(ms % 1000));
@@ -56,9 +56,9 @@ static int write_row(AVFormatContext *s)
     int printed        = 0;
 
     av_bprintf(&t->line, "%" PRId64 "\n", c->nb_cues + 1);
-    print_time(&t->line, t->frame, t->gather.rate);
+    print_time(&t->line, t->place.time);
     av_bprintf(&t->line, " --> ");
-    print_time(&t->line, t->frame + 1, t->gather.rate);
+    print_time(&t->line, t->place.time + t->place.duration);
     for (int i = 0; i < t->cells.nb_shown; i++) {
         const TableCell *cell = t->cells.shown[i];
 
@@ -89,7 +89,7 @@ static int srt_init(AVFormatContext *s)
 const FFOutputFormat ff_acq_srt_muxer = {
     .p.name         = "acq_srt",
     .p.long_name    = NULL_IF_CONFIG_SMALL("Acquisition metadata as SubRip subtitles"),
-    .p.flags        = FF_GATHER_FORMAT_FLAGS,
+    .p.flags        = ACQ_FRAMES_FORMAT_FLAGS,
     .p.priv_class   = &ff_table_muxer_class,
     .priv_data_size = sizeof(SrtMuxContext),
     .init           = srt_init,

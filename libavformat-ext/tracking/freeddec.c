@@ -9,7 +9,7 @@
 #include "libavutil/intreadwrite.h"
 
 #include "../common/untimed.h"
-#include "../common/payload.h"
+#include "../common/part.h"
 #include "axes.h"
 #include "freed.h"
 
@@ -63,7 +63,7 @@ static int report(AVFormatContext *s, int64_t pos, const char *cause)
 {
     FreedDemuxer *d = s->priv_data;
 
-    if (d->untimed.skipping || d->reported_frame == d->untimed.frame + 1)
+    if (d->untimed.list.is_quiet || d->reported_frame == d->untimed.frame + 1)
         return 0;
     d->reported_frame = d->untimed.frame + 1;
     return ff_acq_report_fault(s, s->error_recognition, d->untimed.frame, pos, cause);

@@ -23,7 +23,7 @@ typedef struct FreedMuxer {
 
     uint8_t last[MAX_MESSAGES * FREED_SIZE]; /* the last frame's messages */
     int last_size;
-    int64_t next_frame;
+    int64_t nb_missing; /* frames before the first position */
     int warned_of_gap, warned_of_extras;
 } FreedMuxer;
 
@@ -105,21 +105,6 @@ static void write_messages(AVFormatContext *s, const uint8_t *messages, int size
     }
 }
 
-/* A message's place in the file is its time, so frames without a pose repeat their neighbour's. */
-static void fill_gap(AVFormatContext *s, const uint8_t *messages, int size)
-{
-    FreedMuxer *m = s->priv_data;
-    int gap       = ff_gather_gap_until(s, m->next_frame, m->track.frame);
-
-    if (gap && !m->warned_of_gap) {
-        av_log(s, AV_LOG_WARNING, "Frame %" PRId64 " has no position: such frames repeat a neighbour's.\n",
-               m->next_frame);
-        m->warned_of_gap = 1;
-    }
-    while (gap--)
-        write_messages(s, messages, size);
-}
-
 static int write_frame(AVFormatContext *s)
 {
     FreedMuxer *m = s->priv_data;
@@ -138,14 +123,18 @@ static int write_frame(AVFormatContext *s)
         ++*count;
         size += FREED_SIZE;
     }
-    if (!size)
-        return 0;
-    fill_gap(s, m->last_size ? m->last : messages, m->last_size ? m->last_size : size);
-    write_messages(s, messages, size);
-    memcpy(m->last, messages, size);
-    m->last_size  = size;
-    m->next_frame = m->track.frame + 1;
-    m->track.frames_written++;
+    /* A message's place in the file is its time, so frames without a pose repeat their neighbour's. */
+    if (size) {
+        memcpy(m->last, messages, size);
+        m->last_size = size;
+        m->track.frames_written++;
+    }
+    if (m->last_size && (!size || m->nb_missing))
+        av_log_once(s, AV_LOG_WARNING, AV_LOG_TRACE, &m->warned_of_gap,
+                    "Frame %" PRId64 " has no position: such frames repeat a neighbour's.\n",
+                    m->track.frame - m->nb_missing);
+    for (m->nb_missing++; m->last_size && m->nb_missing; m->nb_missing--)
+        write_messages(s, m->last, m->last_size);
     return 0;
 }
 
@@ -178,7 +167,7 @@ const FFOutputFormat ff_freed_muxer = {
     .p.name         = "freed",
     .p.long_name    = NULL_IF_CONFIG_SMALL("FreeD D1 camera tracking"),
     .p.extensions   = "freed",
-    .p.flags        = FF_GATHER_FORMAT_FLAGS,
+    .p.flags        = ACQ_FRAMES_FORMAT_FLAGS,
     .p.priv_class   = &freed_class,
     .priv_data_size = sizeof(FreedMuxer),
     .init           = freed_init,

@@ -89,7 +89,7 @@ static void put_ratio(Sample *sample, const char *key, int64_t num, int64_t den)
 
 static int get_item(const Sample *sample, const char *name, enum AcqRdd18Kind kind, AcqRdd18Value *value)
 {
-    const TrackBytes *sets = &sample->track->now->sets;
+    const AcqBuffer *sets = &sample->track->now->sets;
 
     return sets->size && acq_rdd18_get(sets->data, sets->size, name, value) >= 0 && value->kind == kind;
 }
@@ -149,31 +149,34 @@ static void put_static(Sample *sample)
     close_object(sample, all);
 }
 
-/* The time address, or else the time code of the source's frame. */
-static int get_timecode(const Sample *sample, AcqSt315Time *time)
+/* The time address, or else the time code of the source's frame. Only a time code tells fields apart. */
+static int get_timecode(const Sample *sample, int both_fields, AcqSt315Time *time)
 {
-    const Track *t = sample->track;
-    char text[AV_TIMECODE_STR_SIZE], separator;
+    const AcqFrameTimecode counted = ff_acq_counted_timecode(sample->track->rate, sample->track->frame);
+    const AcqFrameTimecode *tc =
+        both_fields && !sample->track->now->timecode.fps ? &counted : &sample->track->now->timecode;
 
-    if (ff_track_time_address(t, sample->pose, time))
+    if (ff_track_time_address(sample->track, sample->pose, time))
         return 1;
-    if (!t->has_timecode || t->timecode.fps > MAX_TIMECODE_FPS)
-        return 0;
-    *time = (AcqSt315Time){ .drop_frame = !!ff_acq_timecode_dropped(&t->timecode), .second_field = sample->sub_frame };
-    return av_sscanf(ff_acq_timecode_string(&t->timecode, t->frame, text), "%d:%d:%d%c%d", &time->hours, &time->minutes,
-                     &time->seconds, &separator, &time->frames) == 5;
+    *time = (AcqSt315Time){ .hours        = tc->label.hours,
+                            .minutes      = tc->label.minutes,
+                            .seconds      = tc->label.seconds,
+                            .frames       = tc->label.frames,
+                            .drop_frame   = tc->drop_frame,
+                            .second_field = sample->sub_frame };
+    return tc->fps && tc->fps <= MAX_TIMECODE_FPS;
 }
 
 static void put_timing(AVFormatContext *s, Sample *sample)
 {
     OpenTrackIOMuxer *m = s->priv_data;
-    AVRational rate     = m->track.gather.rate;
+    AVRational rate     = m->track.rate;
     unsigned timing     = open_object(sample, "timing");
     AcqSt315Time time;
 
     put_ratio(sample, "sampleRate", (int64_t)rate.num << m->both_fields, rate.den);
     put_number(sample, "sequenceNumber", (uint16_t)((m->track.frame << m->both_fields) + sample->sub_frame));
-    if (get_timecode(sample, &time)) {
+    if (get_timecode(sample, m->both_fields, &time)) {
         unsigned timecode = open_object(sample, "timecode");
 
         av_bprintf(&sample->json, "\"hours\":%d,\"minutes\":%d,\"seconds\":%d,\"frames\":%d", time.hours, time.minutes,
@@ -340,7 +343,7 @@ static const AVClass opentrackio_class = {
 const FFOutputFormat ff_opentrackio_muxer = {
     .p.name         = "opentrackio",
     .p.long_name    = NULL_IF_CONFIG_SMALL("OpenTrackIO samples as JSON lines"),
-    .p.flags        = FF_GATHER_FORMAT_FLAGS,
+    .p.flags        = ACQ_FRAMES_FORMAT_FLAGS,
     .p.priv_class   = &opentrackio_class,
     .priv_data_size = sizeof(OpenTrackIOMuxer),
     .init           = opentrackio_init,

@@ -9,21 +9,6 @@
 #include "libavcodec/ext/acq/timecode.h"
 #include "track.h"
 
-static int insert_bytes(TrackBytes *bytes, int at, const uint8_t *data, int size)
-{
-    uint8_t *grown;
-
-    if (!size)
-        return 0;
-    if (size > INT_MAX - bytes->size || !(grown = av_fast_realloc(bytes->data, &bytes->capacity, bytes->size + size)))
-        return AVERROR(ENOMEM);
-    bytes->data = grown;
-    memmove(grown + at + size, grown + at, bytes->size - at);
-    memcpy(grown + at, data, size);
-    bytes->size += size;
-    return 0;
-}
-
 static TrackFrame *slot_of(Track *t, int64_t frame)
 {
     return &t->window[frame % FF_ARRAY_ELEMS(t->window)];
@@ -38,7 +23,7 @@ static int write_until(AVFormatContext *s, int64_t end)
         int ret;
 
         t->now = slot_of(t, t->frame);
-        if ((t->now->sets.size || t->now->poses.size) && (ret = t->write_frame(s)) < 0)
+        if ((ret = t->write_frame(s)) < 0)
             return ret;
         t->now->sets.size = t->now->poses.size = 0;
     }
@@ -50,107 +35,64 @@ int ff_track_time_address(const Track *t, const AcqSt315Pose *pose, AcqSt315Time
 {
     if (!pose->present[ACQ_ST315_TIMECODE] || acq_st315_split_time(pose->value[ACQ_ST315_TIMECODE], time) < 0)
         return 0;
-    if (t->timecode.fps > 30) {
+    if (ff_acq_timecode_counting(t->rate, 0).fps > 30) {
         time->frames       = 2 * time->frames + time->second_field;
         time->second_field = 0;
     }
     return 1;
 }
 
-/* The frame that a pose describes. */
-static int64_t frame_of(const Track *t, const AcqSt315Pose *pose)
-{
-    char text[AV_TIMECODE_STR_SIZE * 2];
-    AcqSt315Time time;
-    AVTimecode address;
-    double distance;
-
-    if (!t->has_timecode || !ff_track_time_address(t, pose, &time))
-        return t->gather.frame;
-    snprintf(text, sizeof(text), "%d:%d:%d%c%d", time.hours, time.minutes, time.seconds,
-             ff_acq_timecode_dropped(&t->timecode) ? ';' : ':', time.frames);
-    if (ff_acq_timecode_parse(&address, t->gather.rate, text) < 0)
-        return t->gather.frame;
-    distance = remainder((double)(address.start - t->timecode.start - t->gather.frame), ff_acq_frames_a_day(&address));
-    return t->gather.frame + (fabs(distance) <= FFMIN(address.fps, TRACK_MAX_REACH) ? lrint(distance) : 0);
-}
-
 /* The packets of a st315 stream have the times of their poses already. */
-static int place_poses(Track *t, enum AVCodecID codec_id)
+static int place_poses(Track *t, const AcqFrame *frame, const AcqPart *part)
 {
-    const uint8_t *data = t->payload.st315;
+    AcqBytes rest = part->poses, bytes;
     AcqSt315Pose pose;
-    int size, ret = 0;
+    int ret = 0;
 
-    for (int left = t->payload.st315_size; ret >= 0 && (size = acq_st315_read_pose(data, left, &pose)) > 0;
-         left -= size) {
-        int64_t frame = codec_id == AV_CODEC_ID_ST315 ? t->gather.frame : frame_of(t, &pose);
+    while (ret >= 0 && (bytes = ff_acq_next_pose(&rest, &pose)).size) {
+        int distance = 0;
 
-        if (frame >= 0)
-            ret = insert_bytes(&slot_of(t, frame)->poses, slot_of(t, frame)->poses.size, data, size);
-        data += size;
+        if (part->codec_id != AV_CODEC_ID_ST315)
+            ff_acq_place_pose(&pose, &frame->timecode, &distance);
+        if (FFABS(distance) > TRACK_MAX_REACH)
+            distance = 0;
+        if (frame->number + distance >= t->frame &&
+            ff_acq_frame_takes_camera(frame, part, pose.value[ACQ_ST315_CAMERA_ID]))
+            ret = ff_acq_buffer_append(&slot_of(t, frame->number + distance)->poses, bytes);
     }
     return ret;
-}
-
-static void find_timecode(AVFormatContext *s)
-{
-    const AVDictionaryEntry *tag = av_dict_get(s->metadata, "timecode", NULL, 0);
-    Track *t                     = s->priv_data;
-
-    for (unsigned i = 0; !tag && i < s->nb_streams; i++)
-        tag = av_dict_get(s->streams[i]->metadata, "timecode", NULL, 0);
-    ff_acq_timecode_init(&t->timecode, t->gather.rate);
-    t->has_timecode = tag && ff_acq_timecode_parse(&t->timecode, t->gather.rate, tag->value) >= 0;
-    if (tag && !t->has_timecode)
-        av_log(s, AV_LOG_WARNING, "'%s' is no time code at %g frames a second, and is ignored.\n", tag->value,
-               av_q2d(t->gather.rate));
-}
-
-static int collect_frame(AVFormatContext *s)
-{
-    Track *t         = s->priv_data;
-    TrackBytes *sets = &slot_of(t, t->gather.frame)->sets;
-    int ret;
-
-    if (!t->timecode.fps)
-        find_timecode(s);
-    ret = write_until(s, t->gather.frame - TRACK_MAX_REACH);
-    for (int i = 0; ret >= 0 && i < t->gather.nb_packets; i++) {
-        AVPacket *pkt           = t->gather.packets[i].pkt;
-        enum AVCodecID codec_id = s->streams[pkt->stream_index]->codecpar->codec_id;
-
-        ret = ff_acq_payload_read(&t->payload, codec_id, pkt, t->gather.frame);
-        if (ret >= 0 && t->kinds & FF_ACQ_RDD18)
-            ret = insert_bytes(sets, 0, t->payload.rdd18, t->payload.rdd18_size);
-        if (ret >= 0)
-            ret = place_poses(t, codec_id);
-        /* It may serve the next frame too. */
-        pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED;
-    }
-    /* With no time address to come, a live receiver need not wait. */
-    return ret < 0 || t->takes_anc ? ret : write_until(s, t->gather.frame + 1);
 }
 
 int ff_track_init(AVFormatContext *s, int kinds, int (*write_frame)(AVFormatContext *s))
 {
     Track *t = s->priv_data;
 
-    t->kinds                     = kinds;
-    t->write_frame               = write_frame;
-    t->payload.log               = s;
-    t->payload.error_recognition = s->error_recognition;
-    t->payload.float_order       = t->float_order;
+    t->kinds       = kinds;
+    t->write_frame = write_frame;
     for (unsigned i = 0; i < s->nb_streams; i++)
         t->takes_anc |= ff_anc_framing(s->streams[i]->codecpar->codec_id) >= 0;
-    return ff_gather_init(s, &t->gather, kinds, collect_frame);
+    return 0;
 }
 
 int ff_track_write_packet(AVFormatContext *s, AVPacket *pkt)
 {
-    Track *t = s->priv_data;
+    const AcqFrame *frame = ff_acq_packet_frame(pkt);
+    Track *t              = s->priv_data;
+    int ret;
 
-    return ff_gather_packet(s, &t->gather, pkt);
+    if (!t->end)
+        t->frame = frame->number;
+    t->rate = frame->rate;
+    t->end  = frame->number + 1;
+    if ((ret = write_until(s, frame->number - TRACK_MAX_REACH)) < 0)
+        return ret;
+    slot_of(t, frame->number)->timecode = frame->timecode;
+    if (t->kinds & FF_ACQ_RDD18)
+        ret = ff_acq_buffer_append(&slot_of(t, frame->number)->sets, frame->sets);
+    for (int i = 0; i < frame->nb_parts && ret >= 0; i++)
+        ret = place_poses(t, frame, &frame->parts[i]);
+    /* With no time address to come, a live receiver need not wait. */
+    return ret < 0 || t->takes_anc ? ret : write_until(s, t->end);
 }
 
 static void list_cameras(const Track *t, AVBPrint *list)
@@ -164,10 +106,10 @@ static void list_cameras(const Track *t, AVBPrint *list)
 int ff_track_write_trailer(AVFormatContext *s)
 {
     Track *t = s->priv_data;
-    int ret  = ff_gather_finish(s, &t->gather);
+    int ret  = write_until(s, t->end);
     AVBPrint cameras;
 
-    if (ret < 0 || (ret = write_until(s, t->gather.frame)) < 0)
+    if (ret < 0)
         return ret;
     list_cameras(t, &cameras);
     if (cameras.len && t->camera >= 0 && !t->camera_seen[t->camera]) {
@@ -189,8 +131,6 @@ void ff_track_deinit(AVFormatContext *s)
 {
     Track *t = s->priv_data;
 
-    ff_gather_uninit(&t->gather);
-    ff_acq_payload_uninit(&t->payload);
     for (size_t i = 0; i < FF_ARRAY_ELEMS(t->window); i++) {
         av_freep(&t->window[i].sets.data);
         av_freep(&t->window[i].poses.data);
@@ -204,16 +144,13 @@ int ff_track_query_st315(enum AVCodecID id, av_unused int std_compliance)
 
 void ff_track_choose_camera(AVFormatContext *s)
 {
-    Track *t = s->priv_data;
+    Track *t      = s->priv_data;
+    AcqBytes rest = { t->now->poses.data, t->now->poses.size };
     AcqSt315Pose pose;
-    int size;
 
-    for (int offset = 0; offset < t->now->poses.size; offset += size) {
-        int camera;
+    while (ff_acq_next_pose(&rest, &pose).size) {
+        const int camera = (int)pose.value[ACQ_ST315_CAMERA_ID];
 
-        if ((size = acq_st315_read_pose(t->now->poses.data + offset, t->now->poses.size - offset, &pose)) <= 0)
-            break;
-        camera                 = (int)pose.value[ACQ_ST315_CAMERA_ID];
         t->camera_seen[camera] = 1;
         if (t->camera < 0) {
             t->camera       = camera;

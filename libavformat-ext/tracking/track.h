@@ -9,8 +9,7 @@
 #include "libavutil/opt.h"
 #include "libavutil/timecode.h"
 
-#include "../common/gather.h"
-#include "../common/payload.h"
+#include "../write/frames.h"
 
 /** All but objects and user parameters. */
 #define TRACK_CAMERA_VALUES (ACQ_ST315_F_NUMBER + 1)
@@ -23,15 +22,9 @@ typedef struct TrackCamera {
     double value[TRACK_CAMERA_VALUES];
 } TrackCamera;
 
-typedef struct TrackBytes {
-    uint8_t *data;
-    unsigned capacity;
-    int size;
-} TrackBytes;
-
 typedef struct TrackFrame {
-    TrackBytes sets; ///< RDD 18, with the later streams first
-    TrackBytes poses;
+    AcqBuffer sets, poses;
+    AcqFrameTimecode timecode;
 } TrackFrame;
 
 /** The start of the muxer's private data. */
@@ -42,16 +35,12 @@ typedef struct Track {
 
     int kinds;
     int (*write_frame)(AVFormatContext *s);
-    FFGather gather;
-    FFAcqPayload payload;
-
     int takes_anc;
-    int has_timecode;
-    AVTimecode timecode; ///< of frame 0
+    AVRational rate;
 
     /* A time address may put a pose on another frame, so frames wait here, by their number modulo the size. */
     TrackFrame window[2 * TRACK_MAX_REACH + 1];
-    int64_t frame; ///< the one to write
+    int64_t frame, end; ///< the one to write, and the one after the last that has come
     TrackFrame *now;
 
     TrackCamera cameras[256];

@@ -75,11 +75,11 @@ int ff_acq_clip_xml_open(AcqClipXml *xml, const AcqGroup *group)
         if (!ff_acq_has_clip_xml(par))
             continue;
         if (par->extradata_size > FF_ACQ_MAX_CLIP_XML_SIZE) {
-            av_log(group->streams[i]->s, AV_LOG_WARNING, "The clip's XML is left out: it is larger than 1 MiB.\n");
+            av_log(group->anc.log, AV_LOG_WARNING, "The clip's XML is left out: it is larger than 1 MiB.\n");
             continue;
         }
         if (first) {
-            ret = add_differences(xml, group->streams[i]->s, ff_acq_clip_xml_compare(first, par));
+            ret = add_differences(xml, group->anc.log, ff_acq_clip_xml_compare(first, par));
             continue;
         }
         if (!(xml->original = av_memdup(par->extradata, par->extradata_size)))
@@ -98,47 +98,48 @@ int ff_acq_clip_xml_foretell(AcqClipXml *xml, const AcqGroup *group)
     return xml->is_settled || !camera ? 0 : name_camera(xml, camera);
 }
 
-int ff_acq_clip_xml_see_picture(AcqClipXml *xml, const AcqGroup *group)
+int ff_acq_clip_xml_see_picture(AcqClipXml *xml, void *log, const AcqFrame *frame)
 {
     char camera[FF_ACQ_MAX_CLIP_TAG_SIZE];
     AcqRdd18Value value;
 
     if (xml->is_mapped)
-        return add_differences(xml, group->streams[0]->s, group->streams[0]->link.clip_differences);
-    if (xml->is_settled || acq_rdd18_get(group->merged.sets, group->merged.size, "camera", &value) < 0 ||
+        return add_differences(xml, log, frame->clip_differences);
+    if (xml->is_settled || acq_rdd18_get(frame->sets.data, frame->sets.size, "camera", &value) < 0 ||
         acq_rdd18_format(&value, camera, sizeof(camera)) <= 0)
         return 0;
     xml->is_settled = 1;
     return name_camera(xml, camera);
 }
 
-/** @return the present picture's time code in the stream that brought the XML; its fps is 0 if that is not known */
-static AcqFrameTimecode source_timecode(const AcqGroup *group)
+/** @return a picture's time code in the stream that brought the XML; its fps is 0 if that is not known */
+static AcqFrameTimecode source_timecode(const AcqGroup *group, const AcqFrame *frame)
 {
-    const AcqFrameTimecode *linked = ff_acq_linked_timecode(group);
-
     for (int i = 0; i < group->nb_streams; i++) {
-        const AcqDataStream *stream = group->streams[i];
-        AcqRtmdTimecode own         = { 0 };
-        AVTimecode tc;
+        const AVStream *st = group->streams[i]->st;
+        AVTimecode tc      = { 0 };
 
-        if (!ff_acq_has_clip_xml(stream->st->codecpar))
+        if (!ff_acq_has_clip_xml(st->codecpar))
             continue;
-        if (stream->codec_id == AV_CODEC_ID_RTMD && stream->values &&
-            acq_rtmd_timecode(stream->values->data, stream->values->size, &own) >= 0 && own.rate > 0 &&
-            own.rate <= FF_ACQ_MAX_RATE)
-            return (AcqFrameTimecode){ { own.hours, own.minutes, own.seconds, own.frames }, own.rate, own.drop };
-        if (!linked || !ff_acq_is_rate(stream->st->avg_frame_rate))
-            break;
-        tc = ff_acq_timecode_from_frame(linked, stream->st->avg_frame_rate);
+        for (int j = 0; j < frame->nb_parts; j++) {
+            const AcqPart *part = &frame->parts[j];
+            AcqRtmdTimecode own = { 0 };
+
+            if (part->pkt->stream_index == st->index && part->codec_id == AV_CODEC_ID_RTMD &&
+                acq_rtmd_timecode(part->pkt->data, part->pkt->size, &own) >= 0 && own.rate > 0 &&
+                own.rate <= FF_ACQ_MAX_RATE)
+                return (AcqFrameTimecode){ { own.hours, own.minutes, own.seconds, own.frames }, own.rate, own.drop };
+        }
+        if (frame->timecode.fps && ff_acq_is_rate(st->avg_frame_rate))
+            tc = ff_acq_timecode_from_frame(&frame->timecode, st->avg_frame_rate);
         return ff_acq_frame_timecode(&tc, 0);
     }
     return (AcqFrameTimecode){ 0 };
 }
 
-int ff_acq_clip_xml_start(AcqClipXml *xml, const AcqGroup *group, const AVTimecode *timecode)
+int ff_acq_clip_xml_start(AcqClipXml *xml, const AcqGroup *group, const AcqFrame *frame, const AVTimecode *timecode)
 {
-    const AcqFrameTimecode source = source_timecode(group);
+    const AcqFrameTimecode source = source_timecode(group, frame);
 
     xml->cut.timecode   = *timecode;
     xml->cut.source     = source.label;

@@ -13,8 +13,9 @@
 
 #include "libavcodec/ext/acq/clip_xml.h"
 
+#include "../common/frame.h"
+
 struct AcqGroup;
-struct AcqMux;
 
 /** Zero it before use. */
 typedef struct AcqClipXml {
@@ -38,13 +39,14 @@ int ff_acq_clip_xml_open(AcqClipXml *xml, const struct AcqGroup *group);
 int ff_acq_clip_xml_foretell(AcqClipXml *xml, const struct AcqGroup *group);
 
 /**
- * Leave out what is not true of the present picture's clip. If there is no XML yet and the picture's sets name a Sony
+ * Leave out what is not true of a picture's clip. If there is no XML yet and the picture's sets name a Sony
  * camera, make one.
  */
-int ff_acq_clip_xml_see_picture(AcqClipXml *xml, const struct AcqGroup *group);
+int ff_acq_clip_xml_see_picture(AcqClipXml *xml, void *log, const AcqFrame *frame);
 
-/** The present picture is the first that is shown, and has this time code in the output. */
-int ff_acq_clip_xml_start(AcqClipXml *xml, const struct AcqGroup *group, const AVTimecode *timecode);
+/** This picture is the first that is shown, and has this time code in the output. */
+int ff_acq_clip_xml_start(AcqClipXml *xml, const struct AcqGroup *group, const AcqFrame *frame,
+                          const AVTimecode *timecode);
 
 /** @param frames all that are shown */
 int ff_acq_clip_xml_finish(AcqClipXml *xml, int64_t frames);

@@ -2,160 +2,167 @@
 
 /**
  * @file
- * Takes each packet where its mapping says, and hands the target each picture whose metadata is complete.
+ * Takes each packet where its mapping says, and has each picture's record written once it is complete.
  */
 
+#include "libavutil/mem.h"
+
+#include "../common/frame_parts.h"
 #include "stage.h"
 
-/* Whoever links packets waits for them by max_interleave_delta already, so this limit is only for safety. */
-#define LINKED_PATIENCE 4
-
-int ff_acq_mux_send(AcqMux *mux, const AVStream *st, AVPacket *pkt)
+static void free_pending(AcqPending *pending)
 {
-    AVFormatContext *s = mux->child.s;
+    ff_acq_frame_uninit(&pending->frame);
+    av_free(pending);
+}
+
+/** Note a picture or, where there is no video, a data packet that stands for one. */
+static int add_picture(AcqGroup *group, const AVStream *st, const AVPacket *pkt, const AcqLink *link, int is_timed)
+{
+    AcqPending *pending = av_mallocz(sizeof(*pending));
+    AVPacket times      = { .pts = pkt->pts, .dts = pkt->dts, .duration = pkt->duration };
     int ret;
 
-    pkt->stream_index = st->index;
-    ret               = mux->is_interleaved ? av_interleaved_write_frame(s, pkt) : av_write_frame(s, pkt);
-    av_packet_unref(pkt);
+    if (!pending)
+        return AVERROR(ENOMEM);
+    pending->link       = *link;
+    pending->is_timed   = is_timed;
+    pending->nb_awaited = group->nb_streams;
+    if (st != group->clock)
+        av_packet_rescale_ts(&times, st->time_base, group->clock->time_base);
+    if ((ret = ff_acq_order_add(&group->order, group->clock, group->clock->time_base, &times, pending)) < 0)
+        av_free(pending);
     return ret;
 }
 
-void ff_acq_mux_set_times(AcqGroup *group, const AVStream *st, const AcqPicture *picture, AVPacket *pkt)
+static AcqPending *find_pending(const AcqGroup *group, int64_t serial)
 {
-    /* A video's faulty timestamps are no reason to stop. */
-    group->last_pts = FFMAX(group->last_pts, av_rescale_q(picture->pts, group->clock->time_base, st->time_base));
-    pkt->pts        = group->last_pts;
-    pkt->dts        = group->last_pts;
-    pkt->duration   = av_rescale_q(picture->duration, group->clock->time_base, st->time_base);
-    pkt->time_base  = st->time_base;
-    pkt->flags      = AV_PKT_FLAG_KEY;
-}
+    for (int i = group->order.nb_waiting - 1; i >= 0; i--) {
+        AcqPending *pending = group->order.waiting[i].opaque;
 
-void ff_acq_mux_use_picture_dts(const AcqGroup *group, const AVStream *st, const AcqPicture *picture, AVPacket *pkt)
-{
-    pkt->dts = FFMIN(pkt->pts, av_rescale_q(picture->dts, group->clock->time_base, st->time_base));
-}
-
-const AcqFrameTimecode *ff_acq_linked_timecode(const AcqGroup *group)
-{
-    for (int i = 0; i < group->nb_streams; i++)
-        if (group->streams[i]->link.timecode.fps)
-            return &group->streams[i]->link.timecode;
+        if (pending->link.serial == serial)
+            return pending;
+    }
     return NULL;
 }
 
-static int follows(const AcqGroup *group, const AcqOrder *order)
+void ff_acq_group_forget_pictures(AcqGroup *group)
 {
-    return group->order == order && !group->is_direct;
+    for (int i = 0; i < group->order.nb_waiting; i++)
+        free_pending(group->order.waiting[i].opaque);
+    ff_acq_order_uninit(&group->order);
 }
 
-static int is_complete(const AcqMux *mux, const AcqOrder *order, const AcqPicture *picture, int is_flush)
+static int find_next(const AcqGroup *group, enum AcqOrderProof proof, AcqPicture *picture)
 {
-    int64_t patience = av_rescale(mux->s->max_interleave_delta, mux->pictures_are_linked ? LINKED_PATIENCE : 1, 1);
-    AcqSpan span     = ff_acq_order_span(order, picture);
-
-    if (!mux->video && (is_flush || order->nb_waiting < 2))
-        return is_flush;
-    if (patience > 0 && ff_acq_order_backlog(order) > patience)
+    if (ff_acq_order_peek(&group->order, proof, picture))
         return 1;
-    for (const AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings; mapping++)
-        if (mapping->group && follows(mapping->group, order) && (mux->video || mapping->group->nb_streams > 1) &&
-            !ff_acq_data_stream_is_ready(&mapping->data, picture, span, is_flush))
-            return 0;
-    return 1;
+    /* A link tells the order before the dts does, which matters to a muxer that cannot write in its trailer. */
+    return ff_acq_order_peek(&group->order, ACQ_ORDER_AT_END, picture) &&
+           ((const AcqPending *)picture->opaque)->link.number == group->last_link + 1;
 }
 
-static int find_next(const AcqMux *mux, const AcqOrder *order, enum AcqOrderProof proof, AcqPicture *picture)
+static int is_complete(const AcqMux *mux, const AcqGroup *group, const AcqPicture *picture, int is_flush)
 {
-    if (ff_acq_order_peek(order, proof, picture))
+    const AcqPending *pending = picture->opaque;
+    const int64_t max_wait    = mux->s->max_interleave_delta;
+
+    if (pending->is_timed ? ff_acq_group_has_passed(group, ff_acq_order_span(&group->order, picture), is_flush)
+                          : pending->nb_awaited <= 0 || (is_flush && !group->is_linked))
         return 1;
-    /* Links come in display order, so they settle it before the dts does. */
-    return mux->pictures_are_linked && ff_acq_order_peek(order, ACQ_ORDER_AT_END, picture) &&
-           ff_acq_data_stream_names(mux->groups[0]->streams[0], picture);
+    return max_wait > 0 && ff_acq_order_backlog(&group->order) > max_wait;
 }
 
-static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
+static int write_complete(AcqMux *mux, AcqGroup *group, enum AcqOrderProof proof)
 {
-    AcqSpan span = ff_acq_order_span(group->order, picture);
-    int ret      = 0;
-
-    for (int i = 0; i < group->nb_streams && ret >= 0; i++)
-        ret = ff_acq_data_stream_select(group->streams[i], picture, span);
-    if (ret < 0 || (ret = ff_acq_gather_sets(mux, group, picture)) < 0)
-        return ret;
-    return mux->target->write_frame(mux, group, picture);
-}
-
-static int write_complete_frames(AcqMux *mux, AcqOrder *order, enum AcqOrderProof proof)
-{
+    const int is_end = proof == ACQ_ORDER_AT_END;
     AcqPicture picture;
     int ret = mux->error;
 
-    while (ret >= 0 && find_next(mux, order, proof, &picture) &&
-           (proof == ACQ_ORDER_AT_END || is_complete(mux, order, &picture, proof == ACQ_ORDER_NO_GAP))) {
-        ff_acq_order_take(order, &picture);
-        for (int i = 0; i < mux->nb_groups && ret >= 0; i++)
-            if (follows(mux->groups[i], order))
-                ret = write_frame(mux, mux->groups[i], &picture);
+    while (ret >= 0 && find_next(group, proof, &picture)) {
+        const int is_stored = !mux->sink->will_store || mux->sink->will_store(group, &picture);
+
+        if (!is_end && (!is_stored || !is_complete(mux, group, &picture, proof == ACQ_ORDER_NO_GAP)))
+            break;
+        ff_acq_order_take(&group->order, &picture);
+        group->last_link = ((const AcqPending *)picture.opaque)->link.number;
+        if (is_stored)
+            ret = ff_acq_mux_write_record(mux, group, &picture);
+        else
+            group->order.nb_shown--;
+        free_pending(picture.opaque);
     }
     return mux->error = FFMIN(ret, 0);
 }
 
-static void expect_links(AcqMux *mux)
-{
-    mux->pictures_are_linked = 1;
-    for (int i = 0; i < mux->nb_groups; i++)
-        mux->groups[i]->is_direct = 0;
-}
-
-/** With no video to follow, a frame is where any of the group's streams has a packet. */
-static int add_frame(AcqGroup *group, const AVStream *st, const AVPacket *pkt)
-{
-    const AVRational time_base = group->clock->time_base;
-    AcqOrder *order            = group->order;
-    AVPacket times             = { .pts = pkt->pts, .dts = pkt->dts, .duration = pkt->duration };
-
-    av_packet_rescale_ts(&times, st->time_base, time_base);
-    if (group->nb_streams > 1 && times.pts != AV_NOPTS_VALUE) {
-        const AVRational rate =
-            ff_acq_is_rate(group->clock->avg_frame_rate) ? group->clock->avg_frame_rate : (AVRational){ 120, 1 };
-        const int64_t frame  = FFMAX(av_rescale_q(1, av_inv_q(rate), time_base), 1);
-        const int64_t middle = av_sat_add64(times.pts, frame / 2);
-
-        if (order->nb_shown &&
-            av_compare_ts(av_sat_sub64(middle, frame), time_base, group->last_pts, group->anc_out->time_base) < 0)
-            return 0;
-        for (int i = 0; i < order->nb_waiting; i++)
-            if (order->waiting[i].pts <= middle && order->waiting[i].pts > av_sat_sub64(middle, frame))
-                return 0;
-        times.duration = frame;
-    }
-    return ff_acq_order_add(order, group->clock, time_base, &times, 0, NULL);
-}
-
-static int write_data(AcqMux *mux, AcqMapping *mapping, AVPacket *pkt)
+static int add_linked(AcqMapping *mapping, const AVPacket *pkt, const AcqLink *link)
 {
     AcqGroup *group = mapping->group;
+    AcqPending *pending;
     int ret;
 
-    /* Without the video, as in one output of tee, there is nothing to be linked to. */
-    if (!mux->video && ff_acq_link_get(pkt)) {
-        av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_LINK);
-        if (!pkt->size)
-            return 0;
-    }
-    if (ff_acq_link_get(pkt))
-        expect_links(mux);
-    if (group->is_direct) {
-        av_packet_rescale_ts(pkt, mapping->st->time_base, group->anc_out->time_base);
-        return mux->target->write_direct(mux, group, pkt);
-    }
-    if ((ret = ff_acq_data_stream_add(&mapping->data, pkt)) > 0 && !mux->video)
-        ret = add_frame(group, mapping->st, pkt);
-    if (ret < 0)
-        return mux->error = ret;
-    return write_complete_frames(mux, group->order, ACQ_ORDER_BY_DTS);
+    group->is_linked = 1;
+    if (!group->video && !find_pending(group, link->serial) &&
+        (ret = add_picture(group, mapping->st, pkt, link, 0)) < 0)
+        return ret;
+    /* One output of tee may have the stream without its video. */
+    if (!(pending = find_pending(group, link->serial)))
+        return 0;
+    pending->nb_awaited -= link->is_last;
+    return pkt->size ? ff_acq_frame_add_packet(&pending->frame, mapping->codec_id, pkt) : 0;
+}
+
+/** A stream that is written by itself keeps its own times. A frame ends where the next one starts. */
+static int add_own_frame(AcqMapping *mapping, const AVPacket *pkt)
+{
+    AcqGroup *group  = mapping->group;
+    AcqPending *last = find_pending(group, group->order.nb_stored - 1);
+    int ret          = AVERROR(ERANGE);
+
+    group->order.keeps_coding_order = pkt->pts != AV_NOPTS_VALUE && !group->order.lacks_pts;
+    if (last && last->frame.nb_parts && pkt->pts != AV_NOPTS_VALUE && last->frame.parts->pkt->pts == pkt->pts &&
+        ff_acq_codec_has_parts(mapping->codec_id))
+        ret = ff_acq_append_part(last->frame.parts->pkt, pkt);
+    if (ret != AVERROR(ERANGE))
+        return ret;
+    if (last)
+        last->nb_awaited = 0;
+    if ((ret = add_picture(group, mapping->st, pkt, &(AcqLink){ .serial = group->order.nb_stored, .number = -1 }, 0)) <
+        0)
+        return ret;
+    last             = find_pending(group, group->order.nb_stored - 1);
+    last->nb_awaited = !(pkt->flags & ACQ_PKT_FLAG_WHOLE_FRAME);
+    return ff_acq_frame_add_packet(&last->frame, mapping->codec_id, pkt);
+}
+
+static AcqSpan packet_span(const AVStream *st, const AVPacket *pkt)
+{
+    AcqSpan span = {
+        .start    = av_rescale_q_rnd(pkt->pts != AV_NOPTS_VALUE ? pkt->pts : pkt->dts, st->time_base, AV_TIME_BASE_Q,
+                                  AV_ROUND_NEAR_INF | AV_ROUND_PASS_MINMAX),
+        .duration = av_rescale_q(FFMAX(pkt->duration, 0), st->time_base, AV_TIME_BASE_Q),
+    };
+
+    if (span.duration <= 0 && ff_acq_is_rate(st->avg_frame_rate))
+        span.duration = av_rescale_q(1, av_inv_q(st->avg_frame_rate), AV_TIME_BASE_Q);
+    return span;
+}
+
+static int write_data(AcqMux *mux, AcqMapping *mapping, const AVPacket *pkt)
+{
+    const AcqLink *link = ff_acq_link_get(pkt);
+    AcqGroup *group     = mapping->group;
+    int ret;
+
+    if (link)
+        ret = add_linked(mapping, pkt, link);
+    else if (group->video)
+        ret = ff_acq_mux_add_timed(mux, mapping, pkt, packet_span(mapping->st, pkt));
+    else if (group->nb_streams > 1 || mux->flags & ACQ_SINK_COUNTS)
+        ret = ff_acq_grid_add(mux, mapping, pkt);
+    else
+        ret = add_own_frame(mapping, pkt);
+    return ret < 0 ? mux->error = ret : write_complete(mux, group, ACQ_ORDER_BY_DTS);
 }
 
 /** Refuse now what libavformat would refuse once the picture has left the queue, and would cost another its place. */
@@ -168,7 +175,7 @@ static int queue_picture(AcqMux *mux, AVPacket *pkt)
             (pkt->pts != AV_NOPTS_VALUE && pkt->pts < pkt->dts)) {
             av_log(mux->s, AV_LOG_ERROR,
                    "A picture of stream %d is refused: its dts %" PRId64 " is after its pts, or not after the last.\n",
-                   mux->video->index, pkt->dts);
+                   pkt->stream_index, pkt->dts);
             return AVERROR(EINVAL);
         }
         mux->last_dts = pkt->dts;
@@ -189,32 +196,36 @@ static int move_side_data(AVPacket *to, AVPacket *from)
     return 0;
 }
 
-static int write_picture(AcqMux *mux, AVPacket *pkt)
+static int write_picture(AcqMux *mux, const AcqMapping *video, AVPacket *pkt)
 {
-    const AcqLink *link  = ff_acq_link_get(pkt);
-    const int64_t serial = link ? link->serial : mux->order.nb_stored;
+    const int is_linked  = !!ff_acq_link_get(pkt);
+    const AcqLink link   = is_linked ? *ff_acq_link_get(pkt) : (AcqLink){ .serial = mux->nb_pictures++, .number = -1 };
     const AVPacket times = { .pts = pkt->pts, .dts = pkt->dts, .duration = pkt->duration };
-    const int is_picture = pkt->size; /* an empty packet only brings side data */
-    int is_followed      = 0, ret;
+    int ret              = 0;
 
-    if (link)
-        expect_links(mux);
-    av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_LINK);
-    for (int i = 0; i < mux->nb_groups; i++)
-        is_followed |= follows(mux->groups[i], &mux->order);
-    if (!is_followed || (!is_picture && !mux->pictures.head))
-        return ff_acq_mux_send(mux, mux->video_out, pkt);
-    if (!is_picture)
+    /* An empty packet only brings side data. */
+    if (!pkt->size && mux->pictures.head)
         return move_side_data(&mux->pictures.tail->pkt, pkt);
+    if (!pkt->size)
+        return video->kept ? ff_acq_mux_send(mux, video->kept, pkt) : 0;
 
+    if (!is_linked && mux->flags & ACQ_SINK_WRAPS)
+        ret = ff_acq_link_add(pkt, &link);
+    if (ret >= 0 && video->kept)
+        ret = mux->sink->queues_pictures ? queue_picture(mux, pkt) : ff_acq_mux_send(mux, video->kept, pkt);
     /* A picture that is refused has no place in the order. */
-    if (mux->target->queues_pictures && (ret = ff_acq_link_add(pkt, &(AcqLink){ .serial = serial })) < 0)
+    if (ret < 0)
         return ret;
-    if ((ret = mux->target->queues_pictures ? queue_picture(mux, pkt) : ff_acq_mux_send(mux, mux->video_out, pkt)) < 0)
-        return ret;
-    if ((ret = ff_acq_order_add(&mux->order, mux->video, mux->video->time_base, &times, serial, NULL)) < 0)
-        return mux->error = ret;
-    return write_complete_frames(mux, &mux->order, ACQ_ORDER_BY_DTS);
+    for (int i = 0; i < mux->nb_groups && ret >= 0; i++) {
+        AcqGroup *group = mux->groups[i];
+
+        if (group->video != video)
+            continue;
+        group->is_linked = is_linked;
+        if ((ret = add_picture(group, video->st, &times, &link, !is_linked)) >= 0)
+            ret = write_complete(mux, group, ACQ_ORDER_BY_DTS);
+    }
+    return mux->error = ret;
 }
 
 int ff_acq_mux_dispatch(AcqMux *mux, AVPacket *pkt)
@@ -229,17 +240,11 @@ int ff_acq_mux_dispatch(AcqMux *mux, AVPacket *pkt)
     mapping = &mux->mappings[pkt->stream_index];
     if (mapping->group)
         return mux->error ? mux->error : write_data(mux, mapping, pkt);
-    if (mapping->st == mux->video && mux->nb_groups)
-        return mux->error ? mux->error : write_picture(mux, pkt);
-
-    if (mapping->codec_id && !pkt->size && ff_acq_link_get(pkt))
-        return 0;
-    av_packet_side_data_remove(pkt->side_data, &pkt->side_data_elems, ACQ_PKT_DATA_LINK);
-    if (!mapping->kept)
-        return 0;
-    if (mux->target->edit_kept && (ret = mux->target->edit_kept(mux, mapping->st, pkt)) < 0)
+    if (ff_acq_mux_find_group(mux, mapping))
+        return mux->error ? mux->error : write_picture(mux, mapping, pkt);
+    if (mux->sink->edit_kept && (ret = mux->sink->edit_kept(mux, mapping->st, pkt)) < 0)
         return ret;
-    return ff_acq_mux_send(mux, mapping->kept, pkt);
+    return mapping->kept ? ff_acq_mux_send(mux, mapping->kept, pkt) : 0;
 }
 
 int ff_acq_mux_flush(AcqMux *mux, int is_end)
@@ -247,7 +252,8 @@ int ff_acq_mux_flush(AcqMux *mux, int is_end)
     int ret = 0, flushed;
 
     for (int i = 0; i < mux->nb_groups && ret >= 0; i++)
-        ret = write_complete_frames(mux, mux->groups[i]->order, is_end ? ACQ_ORDER_AT_END : ACQ_ORDER_NO_GAP);
-    flushed = mux->target->flush ? mux->target->flush(mux) : 0;
+        if ((ret = write_complete(mux, mux->groups[i], is_end ? ACQ_ORDER_AT_END : ACQ_ORDER_NO_GAP)) >= 0 && is_end)
+            ret = ff_acq_grid_write(mux, mux->groups[i], 1);
+    flushed = mux->sink->flush ? mux->sink->flush(mux) : 0;
     return ret < 0 ? ret : flushed;
 }

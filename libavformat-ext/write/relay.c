@@ -2,17 +2,15 @@
 
 /**
  * @file
- * The targets in which each data stream stays what it is, with one packet a picture: NUT, and the muxers that hand
- * their packets on to other muxers (segment, hls, tee).
+ * The sinks in which each data stream stays what it is, with one packet a picture: NUT, and the muxers that hand
+ * their packets on to other muxers.
  *
- * Those others cut the output at a picture. So a packet follows directly on the picture that is stored in its own
- * picture's place, which puts it on the same side of any cut between GOPs; and it has a link, so that the next write
- * stage need not match it again.
+ * Some of those cut the output at a picture. So a packet follows directly on its own picture, in coding order, which
+ * puts it on the same side of any cut; and it has a link, so that the next write stage need not join it again.
  */
 
-#include "libavformat/internal.h"
+#include "libavcodec/ext/bsf/anc_codec.h"
 #include "libavformat/mux.h"
-#include "libavutil/opt.h"
 
 #include "../common/nut_tags.h"
 #include "stage.h"
@@ -27,73 +25,63 @@ static int convert(AcqMux *mux, AcqMapping *mapping)
     if (!(st = mapping->group->anc_out = ff_acq_child_add(&mux->child, mapping->st, mapping->codec_id)))
         return AVERROR(ENOMEM);
     st->avg_frame_rate = mapping->group->clock->avg_frame_rate;
+    st->time_base      = mapping->group->clock->time_base;
     return avcodec_parameters_copy(st->codecpar, mapping->st->codecpar);
 }
 
-static int map_streams(AcqMux *mux)
-{
-    int only_st2038 = 1, ret = 0;
-
-    for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
-        ret = mapping->codec_id ? convert(mux, mapping) : ff_acq_mux_keep(mux, mapping);
-        only_st2038 &= !mapping->codec_id || mapping->codec_id == AV_CODEC_ID_SMPTE_2038;
-    }
-    for (int i = 0; i < mux->nb_groups && ret >= 0; i++) {
-        mux->groups[i]->is_direct = only_st2038 || !mux->video;
-        if (!mux->groups[i]->is_direct)
-            mux->groups[i]->anc_out->time_base = mux->video->time_base;
-    }
-    return ret;
-}
-
-static int write_direct(AcqMux *mux, AcqGroup *group, AVPacket *pkt)
-{
-    return ff_acq_mux_send(mux, group->anc_out, pkt);
-}
-
 /** Leave in mux->out the stream's packet for a picture, which is empty if it has none. */
-static int make_packet(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
+static int make_packet(AcqMux *mux, AcqGroup *group, const AcqFrame *frame)
 {
-    const AcqDataStream *stream = group->streams[0];
-    int ret                     = 0;
+    const int framing = ff_anc_framing(group->streams[0]->codec_id);
 
-    if (stream->framing >= 0 && stream->packets.count)
-        ret = ff_acq_build_ancillary(mux, group, picture, stream->framing, ACQ_ANC_SETS_KEEP, mux->out);
-    else if (stream->values)
-        ret = av_packet_ref(mux->out, stream->values);
-    ff_acq_mux_set_times(group, group->anc_out, picture, mux->out);
-    mux->out->flags |= FF_ACQ_PKT_FLAG_REPORTED;
-    return ret;
+    if (!frame->nb_parts)
+        return 0;
+    return framing < 0 ? av_packet_ref(mux->out, frame->parts->pkt)
+                       : ff_acq_build_ancillary(&group->anc, frame, framing, ACQ_ANC_SETS_KEEP, mux->out);
 }
 
 /* NUT */
 
 static int map_nut_streams(AcqMux *mux)
 {
-    int ret = map_streams(mux);
+    int ret = 0;
 
-    for (int i = 0; i < mux->nb_groups && ret >= 0; i++) {
-        AVCodecParameters *par = mux->groups[i]->anc_out->codecpar;
-
-        par->codec_tag = ff_codec_get_tag(acq_nut_tags, par->codec_id);
+    for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
+        if (!mapping->codec_id)
+            ret = ff_acq_mux_keep(mux, mapping);
+        else if ((ret = convert(mux, mapping)) >= 0)
+            mapping->group->anc_out->codecpar->codec_tag = ff_codec_get_tag(acq_nut_tags, mapping->codec_id);
     }
     return ret;
 }
 
-static int write_nut_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
+static int write_nut_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, AcqFrame *frame)
 {
-    int ret = make_packet(mux, group, picture);
+    int ret = make_packet(mux, group, frame);
 
+    ff_acq_mux_set_times(group, group->anc_out, picture, mux->out);
     return ret < 0 || !mux->out->size ? ret : ff_acq_mux_send(mux, group->anc_out, mux->out);
 }
 
-const AcqTarget ff_acq_target_nut = {
-    .map_streams  = map_nut_streams,
-    .write_frame  = write_nut_frame,
-    .write_direct = write_direct,
+const AcqSink ff_acq_sink_nut = {
+    .map_streams = map_nut_streams,
+    .write_frame = write_nut_frame,
 };
 
-/* segment, hls and tee */
+/* Muxers that wrap others */
+
+static int map_streams(AcqMux *mux)
+{
+    int ret = 0;
+
+    for (AcqMapping *mapping = mux->mappings; mapping < mux->mappings + mux->nb_mappings && ret >= 0; mapping++) {
+        if (!mapping->codec_id || !ff_acq_mux_video(mux, mapping))
+            ret = ff_acq_mux_keep(mux, mapping);
+        else if ((ret = convert(mux, mapping)) >= 0)
+            mapping->group->order.keeps_coding_order = 1;
+    }
+    return ret;
+}
 
 static int rank(const AVFormatContext *s, const AVPacket *pkt)
 {
@@ -118,7 +106,7 @@ static int update_timecode_tags(AVFormatContext *s, const AVPacket *pkt)
     int64_t muxer_counts;
     AVTimecode tc;
 
-    if (!link || !link->timecode.fps || !(pkt->flags & AV_PKT_FLAG_KEY) || !ff_acq_is_picture_stream(st) ||
+    if (!link || !link->timecode.fps || !(pkt->flags & AV_PKT_FLAG_KEY) || st != ff_acq_nth_video(s, 0) ||
         !ff_acq_is_rate(st->avg_frame_rate) || av_opt_get_int(s->priv_data, "increment_tc", 0, &muxer_counts) < 0 ||
         muxer_counts)
         return 0;
@@ -144,35 +132,27 @@ static int start(AcqMux *mux)
     return 0;
 }
 
-static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture)
+static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, AcqFrame *frame)
 {
-    AcqLink link = group->streams[0]->link;
-    int ret;
+    AcqLink link  = ((const AcqPending *)picture->opaque)->link;
+    AVPacket *pkt = mux->out;
+    int ret       = make_packet(mux, group, frame);
 
-    if (group == mux->groups[0]) {
-        AcqLink *own;
-
-        avpriv_packet_list_get(&mux->pictures, mux->out);
-        own           = (AcqLink *)av_packet_get_side_data(mux->out, ACQ_PKT_DATA_LINK, NULL);
-        own->timecode = link.timecode;
-        if ((ret = ff_acq_mux_send(mux, mux->video_out, mux->out)) < 0)
-            return ret;
-    }
-    link.keeps_timecode |= !group->streams[0]->is_linked;
-    link.serial  = picture->serial;
     link.is_last = 1;
-    /* Equal times must not be rounded apart. */
-    group->anc_out->time_base = mux->video_out->time_base;
-    if ((ret = make_packet(mux, group, picture)) < 0 || (ret = ff_acq_link_add(mux->out, &link)) < 0)
+    if (ret < 0 || (ret = ff_acq_link_add(pkt, &link)) < 0)
         return ret;
-    ff_acq_mux_use_picture_dts(group, group->anc_out, picture, mux->out);
-    return ff_acq_mux_send(mux, group->anc_out, mux->out);
+    /* Equal times must not be rounded apart. */
+    pkt->time_base = group->anc_out->time_base = group->video->kept->time_base;
+    pkt->pts                                   = FFMAX(picture->pts, picture->dts);
+    pkt->dts                                   = picture->dts;
+    pkt->duration                              = picture->duration;
+    pkt->flags |= AV_PKT_FLAG_KEY | FF_ACQ_PKT_FLAG_REPORTED;
+    return ff_acq_mux_send(mux, group->anc_out, pkt);
 }
 
-const AcqTarget ff_acq_target_relay = {
-    .queues_pictures = 1,
-    .map_streams     = map_streams,
-    .start           = start,
-    .write_frame     = write_frame,
-    .write_direct    = write_direct,
+const AcqSink ff_acq_sink_relay = {
+    .interleaves = 1,
+    .map_streams = map_streams,
+    .start       = start,
+    .write_frame = write_frame,
 };

@@ -5,11 +5,10 @@
  * Keeps our side data from all muxers. Some would store it, where no filter has cleaned it, and some would hash it.
  */
 
-#include "libavformat/internal.h"
 #include "libavutil/avstring.h"
 
-#include "../common/flags.h"
 #include "hooks.h"
+#include "stage.h"
 
 static void remove_side_data(AVPacket *pkt, enum AVPacketSideDataType type)
 {
@@ -41,9 +40,12 @@ static void remove_frame_tags(AVPacket *pkt)
 
 int ff_acq_mux_strip(AVFormatContext *s, AVPacket *pkt)
 {
-    /* A child gets links only to hand them on. */
-    const int drops_link = !ffformatcontext(s)->acq_mux && ff_acq_link_get(pkt);
+    const AcqMux *mux    = ffformatcontext(s)->acq_mux;
+    const int drops_link = !(mux && mux->flags & ACQ_SINK_WRAPS) && ff_acq_link_get(pkt);
 
+    pkt->flags &= ~FF_ACQ_PKT_FLAG_RECORD;
+    if (!pkt->side_data_elems)
+        return 0;
     remove_frame_tags(pkt);
     remove_side_data(pkt, AV_PKT_DATA_ST315);
     remove_side_data(pkt, AV_PKT_DATA_RDD18);

@@ -4,58 +4,77 @@
  * @file
  * The write stage, between an application and a muxer.
  *
- * Before the muxer starts, a target decides for its container what becomes of each stream: it is kept, left out, or
- * converted. The muxer then works on a child context, which has only streams that it can write. Data streams that are
- * converted into the same track form a group.
+ * Before the muxer starts, its sink decides what becomes of each stream: it is kept, left out, or converted. The muxer
+ * then works on a child context, which has only streams that it can write. Data streams that are converted into the
+ * same track form a group.
  *
- * Pictures come in coding order, and every container stores metadata in display order. So each picture is noted in an
- * AcqOrder, and data packets wait in their AcqDataStream. When a picture is the next to be shown and all streams have
- * had their say on it, their sets are merged and the target writes them in its container's form.
+ * Pictures come in coding order, and every container stores metadata in display order. So each picture is noted in
+ * its groups' AcqOrder, with a record to which the data packets are added. When a picture is the next to be shown and
+ * its record is complete, the sink writes that in its container's form.
  */
 
 #ifndef AVFORMAT_EXT_WRITE_STAGE_H
 #define AVFORMAT_EXT_WRITE_STAGE_H
 
-#include "../common/frame_timecode.h"
-#include "../common/merge.h"
+#include "libavcodec/ext/compat.h"
+#include ACQ_FORMAT_INTERNAL_H
+
+#include "../common/ancillary.h"
+#include "../common/link.h"
+#include "../common/picture_order.h"
 #include "child.h"
 #include "clip_xml.h"
-#include "data_stream.h"
-
-/** Data streams that are written as one. */
-typedef struct AcqGroup {
-    AcqDataStream **streams; ///< in the order mapped
-    int nb_streams;
-
-    const AVStream *clock; ///< the video, or else the first stream
-    AcqOrder *order;       ///< of the clock's packets
-    AcqOrder own_order;
-    AVStream *sets_out; ///< the child's stream for RDD 18 sets, if any
-    AVStream *anc_out;  ///< the child's stream for ancillary data or for a relayed stream, if any
-    int is_direct;      ///< its packets go to anc_out as they come, unless the pictures have links
-
-    AcqMerge merged;      ///< the present picture's RDD 18 sets
-    uint8_t block_number; ///< of the last ST 315 packet
-    uint8_t cell_number;  ///< of the next cell of synchronous KLV
-    int has_started;      ///< sets_out has had a packet
-    int64_t last_pts;
-    struct AVFifo *unwritten; ///< the pictures before the first with sets, for a track that may stay empty
-} AcqGroup;
+#include "sinks.h"
 
 /** What becomes of one of the application's streams. */
 typedef struct AcqMapping {
     AVStream *st;
     enum AVCodecID codec_id; ///< AV_CODEC_ID_NONE for a stream that is not ours
     AVStream *kept;          ///< the child's stream, if the muxer gets it as it is
-    AcqGroup *group;         ///< if it is converted
-    AcqDataStream data;
+    struct AcqGroup *group;  ///< if it is converted
+
+    AcqParser parser;
+    AcqJoin join;         ///< its packets that have no link
+    int64_t missed_until; ///< the time of the last picture that could not wait for them
+    int warned_of_loss;
 } AcqMapping;
+
+/** A video, and data streams that describe it and are written as one. It may lack either. */
+typedef struct AcqGroup {
+    AcqMapping **streams; ///< in the order mapped
+    int nb_streams;
+    const AcqMapping *video;
+    const AVStream *clock; ///< the video, or else the first stream
+    void *priv;            ///< the sink's
+
+    AcqOrder order;    ///< each picture's opaque is its AcqPending
+    int64_t last_link; ///< the number in the link of the last picture written
+    int is_linked;
+
+    /* Without pictures or links, where frames are counted: see grid.c */
+    AVRational rate;
+    int64_t next_frame, end_frame;
+    int has_grid;
+
+    AVStream *sets_out; ///< the child's stream for RDD 18 sets, if any
+    AVStream *anc_out;  ///< the child's stream for ancillary data or for a relayed stream, if any
+    int64_t last_pts;
+    AcqAncBuilder anc;
+} AcqGroup;
+
+/** A picture's record while it is being put together. */
+typedef struct AcqPending {
+    AcqFrame frame;
+    AcqLink link;
+    int is_timed;   ///< its packets wait in their streams' joins
+    int nb_awaited; ///< else the streams that have more for it
+} AcqPending;
 
 typedef struct AcqMux {
     AVFormatContext *s; ///< the application's
     AcqChild child;
-    const struct AcqTarget *target;
-    void *priv;
+    const struct AcqSink *sink;
+    int flags;                   ///< the muxer's AcqSinkFlags
     int streams_are_initialized; ///< what avformat_init_output() returned
     int is_interleaved;
     int error; ///< the first in writing metadata, which lasts: after it, the tracks may be out of step
@@ -65,61 +84,55 @@ typedef struct AcqMux {
     AcqGroup **groups;
     int nb_groups;
 
-    AVStream *video;     ///< see ff_acq_only_video()
-    AVStream *video_out; ///< the child's stream for it
-    AcqOrder order;
-    int pictures_are_linked;
-    PacketList pictures; ///< those that the target stores with their metadata, in coding order
+    int64_t nb_pictures;
+    PacketList pictures; ///< those that the sink stores with their metadata, in coding order
     int64_t last_dts;    ///< of those
 
-    AcqClipXml xml; ///< that of the first group, in the targets that hold one
+    AcqClipXml xml; ///< in the containers that hold one
 
     AVPacket *in, *out;
-    int warned_of_rtmd, warned_of_merge, warned_of_position, warned_of_ancillary, warned_of_lines;
+    int warned_of_rtmd, warned_of_merge, warned_of_flows;
 } AcqMux;
 
-/** A kind of container. */
-typedef struct AcqTarget {
+/** How a kind of muxer writes records. All but map_streams() are optional. */
+typedef struct AcqSink {
     const char *name; ///< for messages
-    size_t priv_size;
+    size_t priv_size; ///< for each group
     /** Pictures wait in AcqMux.pictures, from where write_frame() takes one each time. */
     int queues_pictures;
+    /** The muxer must get its packets interleaved, however the application writes them. */
+    int interleaves;
     /** Give the child its streams, and make the groups. */
     int (*map_streams)(AcqMux *mux);
-    /** Optional: the muxer has been initialised. */
+    /** The muxer has been initialised. */
     int (*start)(AcqMux *mux);
-    /** Write the metadata of a group's next displayed picture. */
-    int (*write_frame)(AcqMux *mux, AcqGroup *group, const AcqPicture *picture);
-    /** Write a packet of a direct group. */
-    int (*write_direct)(AcqMux *mux, AcqGroup *group, AVPacket *pkt);
-    /** Optional: change a packet of a stream that is kept, other than the video. */
+    /** @return whether the muxer is sure to store a picture. If it is not at the end, the picture is left out. */
+    int (*will_store)(const AcqGroup *group, const AcqPicture *picture);
+    /** Write the record of a group's next displayed picture. */
+    int (*write_frame)(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, AcqFrame *frame);
+    /** See or change a packet of a stream that is kept, other than a group's video. */
     int (*edit_kept)(AcqMux *mux, const AVStream *st, AVPacket *pkt);
-    /** Optional: write what write_frame() has held back. */
+    /** Write what write_frame() has held back. */
     int (*flush)(AcqMux *mux);
-    /** Optional: all frames have been written, and the trailer is next. */
+    /** All frames have been written, and the trailer is next. */
     int (*finish)(AcqMux *mux);
-    /** Optional. */
-    void (*uninit)(AcqMux *mux);
-} AcqTarget;
+    void (*uninit)(AcqGroup *group);
+} AcqSink;
 
-extern const AcqTarget ff_acq_target_mxf, ff_acq_target_mov, ff_acq_target_mpegts, ff_acq_target_nut, ff_acq_target_rtp,
-    ff_acq_target_relay;
+extern const AcqSink ff_acq_sink_mxf, ff_acq_sink_mov, ff_acq_sink_mpegts, ff_acq_sink_nut, ff_acq_sink_rtp,
+    ff_acq_sink_relay, ff_acq_sink_frames, ff_acq_sink_bytes, ff_acq_sink_opatom, ff_acq_sink_none;
 
-/* setup.c */
+/** The ffmpeg program chooses streams before it knows which files feed a filter graph, and withdraws those that do not.
+ */
+static inline int ff_acq_is_withdrawn(const AcqMapping *mapping)
+{
+    return mapping->codec_id && mapping->st->discard == AVDISCARD_ALL;
+}
 
-/** Choose the target, and make the child. */
-int ff_acq_mux_set_up(AcqMux *mux, AVFormatContext *s, const AVDictionary *options);
+/* sinks.c */
 
-int ff_acq_mux_keep(AcqMux *mux, AcqMapping *mapping);
-
-/** Leave a stream out, with a warning. @param reason completes "Stream 1 (rdd18) is left out: " */
-void ff_acq_mux_leave_out(AcqMux *mux, const AcqMapping *mapping, const char *reason);
-
-/** Add a stream to a group. @param group NULL for a new one */
-int ff_acq_mux_convert(AcqMux *mux, AcqMapping *mapping, AcqGroup *group);
-
-/** Give the child's video the start time code of a data stream, if neither it nor the file has one. */
-int ff_acq_mux_inherit_timecode(AcqMux *mux);
+/** @return NULL if the muxer is to get the streams as they are */
+const AcqSink *ff_acq_find_sink(const AVFormatContext *s);
 
 /* dispatch.c */
 
@@ -129,28 +142,57 @@ int ff_acq_mux_dispatch(AcqMux *mux, AVPacket *pkt);
 /** Write the metadata of all pictures for which it is known; at the end, of all. */
 int ff_acq_mux_flush(AcqMux *mux, int is_end);
 
+void ff_acq_group_forget_pictures(AcqGroup *group);
+
+/* grid.c */
+
+/** Take a packet of a group that has no pictures, and whose frames are counted. */
+int ff_acq_grid_add(AcqMux *mux, AcqMapping *mapping, const AVPacket *pkt);
+
+/** Write such a group's frames for which all has come, or all of them. */
+int ff_acq_grid_write(AcqMux *mux, AcqGroup *group, int all);
+
+/* record.c */
+
+/** Keep a packet that has no link until its picture's turn. */
+int ff_acq_mux_add_timed(AcqMux *mux, AcqMapping *mapping, const AVPacket *pkt, AcqSpan span);
+
+/** @param is_flush take a frame that has begun to be whole @return whether all timed packets have come for a picture */
+int ff_acq_group_has_passed(const AcqGroup *group, AcqSpan picture, int is_flush);
+
+/** Complete a picture's record, and give it to the sink. */
+int ff_acq_mux_write_record(AcqMux *mux, AcqGroup *group, const AcqPicture *picture);
+
+/* group.c: for the sinks */
+
+int ff_acq_mux_keep(AcqMux *mux, AcqMapping *mapping);
+
+/** Leave a stream out, with a warning. @param reason completes "Stream 1 (rdd18) is left out: " */
+void ff_acq_mux_leave_out(AcqMux *mux, const AcqMapping *mapping, const char *reason);
+
+/** @return the video that a data stream describes: the one that its tag names, else the first; or NULL */
+const AcqMapping *ff_acq_mux_video(const AcqMux *mux, const AcqMapping *mapping);
+
+/** @return the first group of a video, or NULL; always NULL for no video */
+AcqGroup *ff_acq_mux_find_group(const AcqMux *mux, const AcqMapping *video);
+
+/** @param video may be NULL if a stream is added next @return a new group, or NULL without memory */
+AcqGroup *ff_acq_mux_add_group(AcqMux *mux, const AcqMapping *video);
+
+/** Add a data stream to a group. @param group NULL for a new one, with the stream's video */
+int ff_acq_mux_convert(AcqMux *mux, AcqMapping *mapping, AcqGroup *group);
+
+/** Give a video the start time code of a data stream, if neither it nor the file has one. */
+int ff_acq_mux_inherit_timecode(AcqMux *mux, const AcqMapping *video);
+
 /** Hand a packet to the muxer for one of the child's streams, and unreference it. */
 int ff_acq_mux_send(AcqMux *mux, const AVStream *st, AVPacket *pkt);
 
 /** Give a packet for st the times of a picture. */
 void ff_acq_mux_set_times(AcqGroup *group, const AVStream *st, const AcqPicture *picture, AVPacket *pkt);
 
-/** Then move its dts to that of the picture which is stored in that one's place. */
-void ff_acq_mux_use_picture_dts(const AcqGroup *group, const AVStream *st, const AcqPicture *picture, AVPacket *pkt);
-
-/** @return the time code that the present picture's links give, or NULL */
-const AcqFrameTimecode *ff_acq_linked_timecode(const AcqGroup *group);
-
-/* sets.c */
-
-/** Set group->merged.sets from the streams' selected packets. */
-int ff_acq_gather_sets(AcqMux *mux, AcqGroup *group, const AcqPicture *picture);
-
-/** @return whether a stream's own sets are the group's, byte for byte */
-int ff_acq_has_all_sets(const AcqGroup *group, const AcqDataStream *stream);
-
-/** Warn, once, of what the present rtmd samples have besides their sets. */
-void ff_acq_warn_of_rtmd(AcqMux *mux, const AcqGroup *group);
+/** Warn, once, of what a frame's rtmd samples have besides their sets. */
+void ff_acq_warn_of_rtmd(AcqMux *mux, const AcqFrame *frame);
 
 /** Warn if a stream brings a clip's XML. */
 void ff_acq_warn_of_xml(AcqMux *mux, const AcqMapping *mapping);
@@ -164,29 +206,5 @@ void ff_acq_warn_of_xml(AcqMux *mux, const AcqMapping *mapping);
 #define ACQ_MARKER_SIZE (20 + sizeof(FF_ACQ_MARKER) - 1)
 
 void ff_acq_write_marker(uint8_t out[ACQ_MARKER_SIZE]);
-
-/* ancillary.c */
-
-/** What becomes of RDD 18 in a frame's ancillary data. */
-enum AcqAncSets {
-    ACQ_ANC_SETS_KEEP,   ///< it is there if it was there
-    ACQ_ANC_SETS_ADD,    ///< it is there, wherever it came from
-    ACQ_ANC_SETS_REMOVE, ///< it is carried elsewhere
-};
-
-/**
- * Make the present picture's ancillary data.
- *
- * @param framing enum AcqFraming
- */
-int ff_acq_build_ancillary(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, int framing, enum AcqAncSets sets,
-                           AVPacket *out);
-
-/**
- * Warn, once each, of the present picture's camera position and other ancillary packets, which are not written.
- *
- * @param reason ends the message
- */
-void ff_acq_warn_of_ancillary(AcqMux *mux, const AcqGroup *group, const char *reason);
 
 #endif /* AVFORMAT_EXT_WRITE_STAGE_H */

@@ -1,2 +1,2 @@
-OBJS += $(addprefix ext/write/,stage.o setup.o dispatch.o child.o clip_xml.o data_stream.o sets.o ancillary.o \
-                               relay.o side_data.o)
+OBJS += $(addprefix ext/write/,child.o clip_xml.o dispatch.o frames.o grid.o group.o no_metadata.o record.o relay.o \
+                               side_data.o sinks.o stage.o)
