@@ -47,7 +47,8 @@ class Layout(f.DVCase):
 
     def test_progressive_clears_il(self):
         for encoder in ("dv314", "dvvideo"):
-            data = self.ffmpeg(*f.picture_input("525", 1), "-c:v", encoder, "-f", "dv", "-").data
+            data = self.ffmpeg(*f.picture_input("525", 1), "-c:v", encoder, "-field_order", "progressive",
+                               "-f", "dv", "-").data
             self.assertEqual(f.pack(data, f.vsc(0)), "613fc8ecff")
 
     def test_consumer_values(self):

@@ -59,12 +59,24 @@ class Encoder(Case):
                     got = self.raw("testsrc2=" + source, "-c:v", "dv314", *threads, *options, frames=2)
                     self.assertEqual(got, want)
 
-    def test_field_order_comes_from_the_frames(self):
-        self.assertEqual(self.pictures(NTSC), [(False, False, False)])
-        self.assertEqual(self.pictures(NTSC + ",setfield=bff"), [(False, True, False)])
-        self.assertEqual(self.pictures(NTSC + ",setfield=tff"), [(False, True, True)])
+    def test_field_order_is_stocks(self):
+        cases = [("", (), False), (",setfield=bff", (), False), (",setfield=tff", (), True),
+                 ("", ("-flags", "+ildct"), False), ("", ("-field_order", "bb"), False)]
         if series() < (9, 0):  # which has no -top
-            self.assertEqual(self.pictures(NTSC, "-top", "1"), [(False, True, True)])
+            cases += [("", ("-top", 1), True), ("", ("-flags", "+ildct", "-top", 0), False)]
+        for filters, options, top_first in cases:
+            for codec in "dv314", "dvvideo":
+                with self.subTest(filters=filters, options=options, codec=codec):
+                    self.assertEqual(self.pictures(NTSC + filters, *options, "-c:v", codec), [(False, True, top_first)])
+
+    def test_field_order_option_marks_frames_and_container(self):
+        for filters, order, marks in ((",setfield=tff", "progressive", (False, False)), ("", "tb", (True, True)),
+                                      (",setfield=tff", "bt", (True, False)), ("", "unknown", (True, False))):
+            with self.subTest(order):
+                self.assertEqual(self.pictures(NTSC + filters, "-field_order", order)[0][1:], marks)
+                self.encode(NTSC + filters, "-c:v", "dv314", "-field_order", order, "a.mov")
+                self.assertEqual(self.probe("-show_streams", "a.mov")["streams"][0]["field_order"],
+                                 order.replace("unknown", "bt"))
 
     def test_aspect_option_wins(self):
         for frames, option, is_wide in (("", "16:9", True), (",setdar=4/3", "16:9", True),

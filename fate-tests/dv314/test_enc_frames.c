@@ -30,7 +30,7 @@ static void check_changes_within_a_stream(const char *options)
         AVFrame *decoded = decode_one(decoder, clip.packets[i]);
 
         CHECK_INT(av_cmp_q(decoded->sample_aspect_ratio, sar[i]), 0);
-        CHECK_INT(decoded->flags & FIELD_FLAGS, flags[i]);
+        CHECK_INT(decoded->flags & FIELD_FLAGS, flags[i] | AV_FRAME_FLAG_INTERLACED);
         av_frame_free(&decoded);
         av_frame_free(&frames[i]);
     }

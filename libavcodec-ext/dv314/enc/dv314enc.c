@@ -29,6 +29,7 @@ typedef struct DV314EncContext {
     int preset;
     int quant_deadzone;
     int a53cc;
+    int field_order;
 
     void *dv100; ///< dvvideo's private context, if it does the work
 
@@ -147,8 +148,13 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
 
     if (!profile)
         return refuse_format(avctx);
+    if (s->field_order != AV_FIELD_UNKNOWN)
+        avctx->field_order = s->field_order;
     if (profile->height > 576)
         return init_dv100(avctx);
+    /* The container must not contradict describe_picture(). */
+    if (s->field_order == AV_FIELD_UNKNOWN && avctx->field_order == AV_FIELD_PROGRESSIVE)
+        avctx->field_order = AV_FIELD_BT;
     if (avctx->chroma_sample_location != AVCHROMA_LOC_UNSPECIFIED &&
         avctx->chroma_sample_location != AVCHROMA_LOC_TOPLEFT && avctx->strict_std_compliance > FF_COMPLIANCE_NORMAL) {
         av_log(avctx, AV_LOG_ERROR, "DV's chroma is sited top left. Use -vf scale=out_chroma_loc=topleft.\n");
@@ -198,16 +204,19 @@ static int is_wide(const AVCodecContext *avctx, const AVFrame *frame)
     return of_frame >= 17 || (of_frame != 13 && of_stream >= 17);
 }
 
+/*
+ * A frame cannot say that it is progressive: without its flag, it may as well come from a source that does not say,
+ * such as a raw capture. It then gets DV's own order, bottom field first, which does a progressive picture no harm.
+ */
 static DIFPicture describe_picture(const AVCodecContext *avctx, const AVFrame *frame)
 {
-    /* ffmpeg's -top 1 sets the order of frames and stream, but does not mark the frames as interlaced. */
-    int top_first  = frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST;
-    int interlaced = frame->flags & AV_FRAME_FLAG_INTERLACED ||
-                     (top_first && (avctx->field_order == AV_FIELD_TT || avctx->field_order == AV_FIELD_TB));
+    const DV314EncContext *s = avctx->priv_data;
+    int top_first            = s->field_order == AV_FIELD_UNKNOWN ? !!(frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST)
+                                                                  : s->field_order == AV_FIELD_TT || s->field_order == AV_FIELD_TB;
 
     return (DIFPicture){ .wide            = is_wide(avctx, frame),
-                         .interlaced      = interlaced,
-                         .top_field_first = interlaced && top_first };
+                         .interlaced      = s->field_order != AV_FIELD_PROGRESSIVE,
+                         .top_field_first = top_first };
 }
 
 static void encode_job(void *opaque, int index, int thread)
@@ -265,10 +274,12 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
 #define OFFSET(member) offsetof(DV314EncContext, member)
 #define FLAGS          (AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_ENCODING_PARAM)
 
-#define PRESET(name, value, help)                                                                        \
-    {                                                                                                    \
-        name, help, 0, AV_OPT_TYPE_CONST, { .i64 = DV314_PRESET_##value }, 0, 0, FLAGS, .unit = "preset" \
+#define CONSTANT(option, name, value, help)                                             \
+    {                                                                                   \
+        name, help, 0, AV_OPT_TYPE_CONST, { .i64 = value }, 0, 0, FLAGS, .unit = option \
     }
+#define PRESET(name, value, help) CONSTANT("preset", name, DV314_PRESET_##value, help)
+#define ORDER(name, value, help)  CONSTANT("field_order", name, AV_FIELD_##value, help)
 
 /* clang-format off */
 static const AVOption options[] = {
@@ -285,6 +296,15 @@ static const AVOption options[] = {
     PRESET("slower",    SLOW,   "Same as slow"),
     PRESET("veryslow",  SLOW,   "Same as slow"),
     PRESET("placebo",   SLOW,   "Same as slow"),
+    /* It takes the place of libavcodec's option, which ffmpeg overwrites with "progressive" if the frames do not say. */
+    { "field_order", "How to mark the frames", OFFSET(field_order), AV_OPT_TYPE_INT,
+      { .i64 = AV_FIELD_UNKNOWN }, AV_FIELD_UNKNOWN, AV_FIELD_BT, FLAGS, .unit = "field_order" },
+    ORDER("unknown",     UNKNOWN,     "Bottom field first, unless a frame says top field first"),
+    ORDER("progressive", PROGRESSIVE, "Progressive"),
+    ORDER("tt",          TT,          "Top field first"),
+    ORDER("bb",          BB,          "Bottom field first"),
+    ORDER("tb",          TB,          "Top field first"),
+    ORDER("bt",          BT,          "Bottom field first"),
     { "a53cc", "Write a frame's line 21 captions into its VAUX", OFFSET(a53cc), AV_OPT_TYPE_BOOL,
       { .i64 = 1 }, 0, 1, FLAGS, .unit = NULL },
     { "quant_deadzone", "Passed to dvvideo for DV100; no effect on DV25 and DV50", OFFSET(quant_deadzone),
