@@ -8,15 +8,6 @@
 #include "harness/check.h"
 #include "lib/hard.h"
 
-static Quality quality_of(const char *codec, const char *options, const AVFrame *frame, int generations)
-{
-    AVCodecContext *encoder = open_encoder(codec, options, -1, frame);
-    Quality quality         = quality_after(encoder, frame, generations);
-
-    avcodec_free_context(&encoder);
-    return quality;
-}
-
 static void check_pictures(enum PictureKind kind, enum AVPixelFormat format)
 {
     static const double wanted_gain[NB_PRESETS] = { 0.3, 1.1, 1.5 };

@@ -128,3 +128,17 @@ AVFrame *decode_one(AVCodecContext *decoder, const AVPacket *packet)
     must_succeed(avcodec_receive_frame(decoder, frame), "decoding");
     return frame;
 }
+
+AVFrame *encode_and_decode(AVCodecContext *encoder, const AVFrame *frame)
+{
+    AVCodecContext *decoder = open_decoder("dvvideo", "", -1);
+    AVPacket *packet        = must_exist(av_packet_alloc(), "a packet");
+    AVFrame *decoded;
+
+    must_succeed(avcodec_send_frame(encoder, frame), "encoding");
+    must_succeed(avcodec_receive_packet(encoder, packet), "encoding");
+    decoded = decode_one(decoder, packet);
+    av_packet_free(&packet);
+    avcodec_free_context(&decoder);
+    return decoded;
+}

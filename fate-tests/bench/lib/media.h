@@ -43,4 +43,7 @@ void clip_encode(Clip *clip, AVCodecContext **encoder, AVFrame *const *frames, i
 /** Decodes one packet with a decoder that has no delay. */
 AVFrame *decode_one(AVCodecContext *decoder, const AVPacket *packet);
 
+/** Encodes with an encoder that has no delay, and decodes with stock dvvideo. */
+AVFrame *encode_and_decode(AVCodecContext *encoder, const AVFrame *frame);
+
 #endif /* FATE_TESTS_BENCH_LIB_MEDIA_H */

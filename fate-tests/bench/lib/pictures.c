@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "libavutil/lfg.h"
@@ -91,6 +92,48 @@ static AVFrame *generated(int index)
     return frame;
 }
 
+/* How much of a sample a letter covers, from 0 to 1. Its strokes join points of a grid of three by three. */
+static float letter(unsigned strokes, float x, float y, float height)
+{
+    float nearest = INFINITY;
+
+    for (int i = 0; i < 3; i++, strokes /= 81) {
+        int ends[4] = { strokes % 3, strokes / 3 % 3, strokes / 9 % 3, strokes / 27 % 3 };
+        float u = x - (1 + 2 * ends[0]) * height / 9, du = (ends[2] - ends[0]) * 2 * height / 9;
+        float v = y - (1 + 3 * ends[1]) * height / 8, dv = (ends[3] - ends[1]) * 3 * height / 8;
+        float along = av_clipf((u * du + v * dv) / (du * du + dv * dv + 1e-6f), 0, 1);
+
+        nearest = fminf(nearest, hypotf(u - along * du, v - along * dv));
+    }
+    return av_clipf(height / 18 + 0.5f - nearest, 0, 1);
+}
+
+/* From a page of small credits to two large lines: white on black, then yellow on blue. */
+static AVFrame *titles(int index)
+{
+    static const uint8_t colours[2][2][3] = { { { 0, 0, 0 }, { 255, 255, 255 } },
+                                              { { 10, 30, 120 }, { 250, 220, 40 } } };
+
+    AVFrame *frame        = new_frame(AV_PIX_FMT_RGB24, SOURCE_WIDTH, SOURCE_HEIGHT);
+    const uint8_t *ground = colours[index / 2 % 2][0], *ink = colours[index / 2 % 2][1];
+    int height = 21 + 6 * index, width = 2 * height / 3, pitch = 2 * height + 1, lines = 9 - index;
+
+    for (int y = 0; y < SOURCE_HEIGHT; y++) {
+        int down = y - (SOURCE_HEIGHT - lines * pitch) / 2, line = down / pitch;
+
+        for (int x = 0; x < SOURCE_WIDTH; x++) {
+            unsigned strokes = (x / width + 64 * line + 1) * 2654435761U >> 8;
+            int is_letter    = down >= 0 && line < lines && strokes % 7 &&
+                            abs(x / width * width - SOURCE_WIDTH / 2) < 150 + 40 * (line % 4);
+            float cover = is_letter ? letter(strokes, x % width, down % pitch, height) : 0;
+
+            for (int c = 0; c < 3; c++)
+                frame->data[0][y * frame->linesize[0] + 3 * x + c] = lrintf(ground[c] + cover * (ink[c] - ground[c]));
+        }
+    }
+    return frame;
+}
+
 /* Crops the source; the top field is cropped (dx, dy) further on than the bottom field. */
 static AVFrame *weave(const AVFrame *source, int dx, int dy)
 {
@@ -106,26 +149,32 @@ static AVFrame *weave(const AVFrame *source, int dx, int dy)
     return frame;
 }
 
-void pictures_make(AVFrame *frames[NB_PICTURES], enum PictureKind kind, enum AVPixelFormat format)
+AVFrame *picture_make(enum PictureKind kind, int index, enum AVPixelFormat format)
 {
     struct SwsContext *converter =
         must_exist(sws_getContext(WIDTH, HEIGHT, AV_PIX_FMT_RGB24, WIDTH, HEIGHT, format,
                                   SWS_BICUBIC | SWS_ACCURATE_RND | SWS_BITEXACT, NULL, NULL, NULL),
                    "a scaler");
+    AVFrame *source = kind == PICTURES_TITLES ? titles(index)
+                      : has_photographs()     ? photograph(index)
+                                              : generated(index);
+    AVFrame *woven  = kind == PICTURES_MOTION ? weave(source, 2 + index, index % 3) : weave(source, 0, 0);
+    AVFrame *frame  = new_frame(format, WIDTH, HEIGHT);
 
-    for (int i = 0; i < NB_PICTURES; i++) {
-        AVFrame *source = has_photographs() ? photograph(i) : generated(i);
-        AVFrame *woven  = kind == PICTURES_MOTION ? weave(source, 2 + i, i % 3) : weave(source, 0, 0);
-
-        frames[i] = new_frame(format, WIDTH, HEIGHT);
-        must_succeed(sws_scale_frame(converter, frames[i], woven), "converting a picture");
-        frames[i]->pts = i;
-        if (kind == PICTURES_MOTION)
-            frames[i]->flags |= AV_FRAME_FLAG_INTERLACED;
-        av_frame_free(&source);
-        av_frame_free(&woven);
-    }
+    must_succeed(sws_scale_frame(converter, frame, woven), "converting a picture");
+    frame->pts = index;
+    if (kind == PICTURES_MOTION)
+        frame->flags |= AV_FRAME_FLAG_INTERLACED;
+    av_frame_free(&source);
+    av_frame_free(&woven);
     sws_freeContext(converter);
+    return frame;
+}
+
+void pictures_make(AVFrame *frames[NB_PICTURES], enum PictureKind kind, enum AVPixelFormat format)
+{
+    for (int i = 0; i < NB_PICTURES; i++)
+        frames[i] = picture_make(kind, i, format);
 }
 
 void pictures_free(AVFrame *frames[NB_PICTURES])

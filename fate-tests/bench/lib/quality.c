@@ -12,24 +12,52 @@ static int sample(const AVFrame *frame, int plane, int x, int y)
     return frame->data[plane][y * frame->linesize[plane] + x];
 }
 
+/* Of the same 8x8 samples in two pictures. */
+typedef struct Moments {
+    double mean[2], variance[2], covariance;
+} Moments;
+
+static Moments moments(const AVFrame *a, const AVFrame *b, int plane, int left, int top)
+{
+    int sum_a = 0, sum_b = 0, squares_a = 0, squares_b = 0, products = 0;
+
+    for (int y = top; y < top + 8; y++) {
+        for (int x = left; x < left + 8; x++) {
+            int u = sample(a, plane, x, y), v = sample(b, plane, x, y);
+
+            sum_a += u;
+            sum_b += v;
+            squares_a += u * u;
+            squares_b += v * v;
+            products += u * v;
+        }
+    }
+    return (Moments){ { sum_a / 64.0, sum_b / 64.0 },
+                      { (64 * squares_a - sum_a * sum_a) / 4096.0, (64 * squares_b - sum_b * sum_b) / 4096.0 },
+                      (64 * products - sum_a * sum_b) / 4096.0 };
+}
+
 static double window_ssim(const AVFrame *a, const AVFrame *b, int plane, int left, int top)
 {
     const double c1 = 2.55 * 2.55, c2 = 7.65 * 7.65;
-    int sum_a = 0, sum_b = 0, squares = 0, products = 0;
-    double mean_product, mean_squares;
+    Moments m = moments(a, b, plane, left, top);
 
-    for (int i = 0; i < 64; i++) {
-        int u = sample(a, plane, left + i % 8, top + i / 8), v = sample(b, plane, left + i % 8, top + i / 8);
+    return (2 * m.mean[0] * m.mean[1] + c1) * (2 * m.covariance + c2) /
+           ((m.mean[0] * m.mean[0] + m.mean[1] * m.mean[1] + c1) * (m.variance[0] + m.variance[1] + c2));
+}
 
-        sum_a += u;
-        sum_b += v;
-        squares += u * u + v * v;
-        products += u * v;
+static double flattened_share(const AVFrame *a, const AVFrame *b)
+{
+    int count = 0;
+
+    for (int y = 0; y < a->height; y += 8) {
+        for (int x = 0; x < a->width; x += 8) {
+            Moments m = moments(a, b, 0, x, y);
+
+            count += m.variance[1] < m.variance[0] / 4;
+        }
     }
-    mean_product = sum_a * sum_b / 4096.0;
-    mean_squares = (sum_a * sum_a + sum_b * sum_b) / 4096.0;
-    return (2 * mean_product + c1) * (2 * (products / 64.0 - mean_product) + c2) /
-           ((mean_squares + c1) * (squares / 64.0 - mean_squares + c2));
+    return 64.0 * count / (a->width * a->height);
 }
 
 static Quality compare(const AVFrame *a, const AVFrame *b)
@@ -53,25 +81,31 @@ static Quality compare(const AVFrame *a, const AVFrame *b)
             for (int x = 0; x + 8 <= width; x += 4, windows++)
                 ssim += window_ssim(a, b, plane, x, y);
     }
-    return (Quality){ 10 * log10(255.0 * 255.0 * (double)samples / (double)error), ssim / (double)windows };
+    return (Quality){ 10 * log10(255.0 * 255.0 * (double)samples / (double)error), ssim / (double)windows,
+                      flattened_share(a, b) };
 }
 
 Quality quality_after(AVCodecContext *encoder, const AVFrame *original, int generations)
 {
-    AVCodecContext *decoder = open_decoder("dvvideo", "", -1);
-    AVPacket *packet        = must_exist(av_packet_alloc(), "a packet");
-    AVFrame *frame          = must_exist(av_frame_clone(original), "a frame");
+    AVFrame *frame = must_exist(av_frame_clone(original), "a frame");
     Quality quality;
 
     for (int generation = 0; generation < generations; generation++) {
-        must_succeed(avcodec_send_frame(encoder, frame), "encoding");
-        must_succeed(avcodec_receive_packet(encoder, packet), "encoding");
+        AVFrame *next = encode_and_decode(encoder, frame);
+
         av_frame_free(&frame);
-        frame = decode_one(decoder, packet);
+        frame = next;
     }
     quality = compare(original, frame);
     av_frame_free(&frame);
-    av_packet_free(&packet);
-    avcodec_free_context(&decoder);
+    return quality;
+}
+
+Quality quality_of(const char *codec, const char *options, const AVFrame *original, int generations)
+{
+    AVCodecContext *encoder = open_encoder(codec, options, -1, original);
+    Quality quality         = quality_after(encoder, original, generations);
+
+    avcodec_free_context(&encoder);
     return quality;
 }

@@ -8,11 +8,13 @@
 /** Over the samples of all three planes together. */
 typedef struct Quality {
     double psnr;
-    double ssim; ///< the mean over 8x8 windows, four samples apart
+    double ssim;      ///< the mean over 8x8 windows, four samples apart
+    double flattened; ///< the share of luma blocks that have lost over three quarters of their variance
 } Quality;
 
 /** Encodes, with an encoder that has no delay, and decodes with stock dvvideo, as many times as there are generations.
  */
 Quality quality_after(AVCodecContext *encoder, const AVFrame *original, int generations);
+Quality quality_of(const char *codec, const char *options, const AVFrame *original, int generations);
 
 #endif /* FATE_TESTS_BENCH_LIB_QUALITY_H */
