@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "libavcodec/ext/dv314/enc/dsp.h"
+#include "libavcodec/ext/dv314/enc/enctables.h"
 #include "libavcodec/ext/dv314/enc/lambda.h"
 #include "libavcodec/ext/dv314/tables.h"
 #include "tests/checkasm/checkasm.h"
@@ -137,7 +138,7 @@ static DV314Survey *any_surveys(Scene *scene, int count)
                 surveys[i].bits[pattern][lane]  = (rnd() & 1023) >> lane % 10;
             }
             surveys[i].needs_class_3[lane] = -!(rnd() & 3);
-            surveys[i].is_smooth[lane]     = -(rnd() & 1);
+            surveys[i].activity[lane]      = rnd() % (DV314_FULL_ACTIVITY + 1);
         }
     }
     return surveys;
@@ -148,13 +149,13 @@ static int any_pattern_count(void)
     return DV314_NB_PATTERNS - (int)(rnd() % (DV314_NB_PATTERNS - DV314_FINEST_PATTERN));
 }
 
-static DV314Exchange *any_exchange(Scene *scene)
+static uint16_t *words_up_to(Scene *scene, int limit)
 {
-    DV314Exchange *exchange = TAKE(DV314Exchange, 1);
+    uint16_t *words = TAKE(uint16_t, DV314_LANES);
 
     for (int lane = 0; lane < DV314_LANES; lane++)
-        dv314_set_exchange(exchange, lane, 1, rnd() % (DV314_MAX_EXCHANGE_LAMBDA + 1));
-    return exchange;
+        words[lane] = rnd() % (limit + 1) >> (lane & 1);
+    return words;
 }
 
 /* Runs both versions on copies of the first argument, and compares the copies. */
@@ -246,28 +247,28 @@ static void check_join_areas(Scene *scene)
 static void check_choose_qno(Scene *scene)
 {
     int nb_blocks = rnd() & 1 ? 4 : NB_BLOCKS, nb_modes = 1 + (rnd() & 1);
-    int nb_patterns               = any_pattern_count();
-    const DV314Survey *surveys    = any_surveys(scene, 2 * (nb_blocks - 1) + nb_modes);
-    const DV314Exchange *exchange = any_exchange(scene);
+    int nb_patterns            = any_pattern_count();
+    const DV314Survey *surveys = any_surveys(scene, 2 * (nb_blocks - 1) + nb_modes);
+    const uint16_t *lambda     = words_up_to(scene, DV314_MAX_EXCHANGE_LAMBDA);
 
-    declare_func(void, DV314MacroblockChoice *, const DV314Survey *, const DV314Exchange *, int, int, int);
+    declare_func(void, DV314MacroblockChoice *, const DV314Survey *, const uint16_t *, int, int, int);
 
-    COMPARE_OUTPUT(DV314MacroblockChoice, 1, surveys, exchange, nb_blocks, nb_modes, nb_patterns);
+    COMPARE_OUTPUT(DV314MacroblockChoice, 1, surveys, lambda, nb_blocks, nb_modes, nb_patterns);
 }
 
 static void check_choose_class(Scene *scene)
 {
-    int nb_modes                  = 1 + (rnd() & 1);
-    int nb_patterns               = any_pattern_count();
-    const DV314Survey *surveys    = any_surveys(scene, nb_modes);
-    const DV314Exchange *exchange = any_exchange(scene);
-    uint32_t *qno                 = TAKE(uint32_t, DV314_LANES);
+    int nb_modes               = 1 + (rnd() & 1);
+    int nb_patterns            = any_pattern_count();
+    const DV314Survey *surveys = any_surveys(scene, nb_modes);
+    const uint16_t *lambda     = words_up_to(scene, DV314_MAX_EXCHANGE_LAMBDA);
+    uint32_t *qno              = TAKE(uint32_t, DV314_LANES);
 
-    declare_func(void, DV314BlockChoice *, const DV314Survey *, const DV314Exchange *, const uint32_t *, int, int);
+    declare_func(void, DV314BlockChoice *, const DV314Survey *, const uint16_t *, const uint32_t *, int, int);
 
     for (int lane = 0; lane < DV314_LANES; lane++)
         qno[lane] = rnd() & 15;
-    COMPARE_OUTPUT(DV314BlockChoice, 1, surveys, exchange, qno, nb_modes, nb_patterns);
+    COMPARE_OUTPUT(DV314BlockChoice, 1, surveys, lambda, qno, nb_modes, nb_patterns);
 }
 
 static void check_quantize(Scene *scene)
@@ -280,6 +281,16 @@ static void check_quantize(Scene *scene)
     COMPARE_OUTPUT(DV314Levels, 1, src, pattern);
 }
 
+static void check_prepare_lambda(Scene *scene)
+{
+    const uint16_t *lambda   = words_up_to(scene, DV314_MAX_TRELLIS_LAMBDA),
+                   *activity = words_up_to(scene, DV314_FULL_ACTIVITY);
+
+    declare_func(void, DV314TrellisLambda *, const uint16_t *, const uint16_t *);
+
+    COMPARE_OUTPUT(DV314TrellisLambda, 1, lambda, activity);
+}
+
 static void check_trellis(Scene *scene)
 {
     DV314Spectrum *src         = weighted(scene);
@@ -290,8 +301,8 @@ static void check_trellis(Scene *scene)
 
     declare_func(void, DV314Levels *, uint16_t *, const DV314Spectrum *, const uint8_t *, const DV314TrellisLambda *);
 
-    for (int lane = 0; lane < DV314_LANES; lane++)
-        dv314_set_trellis_lambda(lambda, lane, 1, rnd() % (DV314_MAX_TRELLIS_LAMBDA + 1) >> (lane & 1));
+    scene->dsp->prepare_lambda(lambda, words_up_to(scene, DV314_MAX_TRELLIS_LAMBDA),
+                               words_up_to(scene, DV314_FULL_ACTIVITY));
 
     /* Kernels skip the empty end of the scan, so it ends anywhere, with values on either side of half a step. */
     for (int position = any_end(); position < 64; position++) {
@@ -323,7 +334,7 @@ static void check_polish(Scene *scene)
     scene->dsp->quantize(levels, weighed, pattern);
     memset(levels->amp[1 + rnd() % 63], 0, DV314_LANES);
     for (int lane = 0; lane < DV314_LANES; lane++)
-        lambda[lane] = dv314_linear_lambda(rnd() % 220);
+        lambda[lane] = av_clip_int16((int)dv314_exp2(32 + rnd() % 220, 4));
     COMPARE(levels, sizeof(*levels), src, pattern, lambda);
 }
 
@@ -413,6 +424,7 @@ void checkasm_check_dv314enc(void)
     CHECK_KERNEL(choose_qno, check_choose_qno);
     CHECK_KERNEL(choose_class, check_choose_class);
     CHECK_KERNEL(quantize, check_quantize);
+    CHECK_KERNEL(prepare_lambda, check_prepare_lambda);
     CHECK_KERNEL(trellis, check_trellis);
     CHECK_KERNEL(polish, check_polish);
     CHECK_KERNEL(count_bits, check_count_bits);

@@ -8,14 +8,14 @@
 #include "batch.h"
 #include "lambda.h"
 
-/* Above this mean, the search starts further from its goal, and a miss costs more. */
-#define SCARCE_LAMBDA 128
+/* A miss below the budget wastes bits, while the trellis can take a few more off. In bits for each macro block. */
+#define OVERSHOOT 8
 
 /* The choices of all macro blocks with one lambda for each segment. */
 typedef struct Trial {
     DECLARE_ALIGNED(64, DV314MacroblockChoice, choice);
-    int lambda[DV314_BATCH_SEGMENTS];
-    int spare[DV314_BATCH_SEGMENTS]; ///< bits; negative if the segment does not fit
+    int lambda[DV314_LANES];
+    int spare[DV314_LANES]; ///< bits; negative if the segment does not fit
 } Trial;
 
 /* One segment's search for lambda. */
@@ -25,47 +25,45 @@ typedef struct Search {
     int lambda;      ///< to try next
 } Search;
 
-static int segment_bits(const DV314MacroblockChoice *choice, int segment)
-{
-    const uint32_t *bits = choice->bits + DV314_MBS_PER_SEGMENT * segment;
-
-    return bits[0] + bits[1] + bits[2] + bits[3] + bits[4];
-}
-
 /*
- * What the trellis will save on the levels that the survey rounded. With a small lambda it changes few of them, and
- * with a large one there are few to change. A segment that fits with far less lambda than its bits suggested has
- * usually been DV before, and every level that the trellis took from it would be a loss.
+ * What the trellis will save on the levels that the survey rounded, in five macro blocks. With a small lambda it
+ * changes few of them, and with a large one there are few to change. A segment that fits with less lambda than its
+ * bits suggested has few small levels.
  */
-static int expected_saving(int lambda, int first_lambda)
+static int usual_saving(int lambda, int first_lambda)
 {
     int usual = av_clip(2 * (lambda - 14), 0, 180) - av_clip(2 * (lambda - 110), 0, 40);
 
-    return FFMAX(usual - 8 * FFMAX(first_lambda - 8 - lambda, 0), 0);
+    return FFMAX(usual - 6 * FFMAX(first_lambda - lambda, 0), 0);
 }
 
 /*
  * A segment that would just fit with one pattern in all its blocks needs about the same lambda, whatever it shows.
  * These are means over natural pictures, from the finest pattern on. They only tell the search where to begin.
  */
-static Search start_search(const DV314EncSetup *setup, const DV314Batch *batch, int segment, int trellis_follows)
+static Search start_search(const DV314Batch *batch, int segment, enum DV314Saving saving)
 {
-    static const uint8_t usual_lambda[] = { 24, 58, 71, 84, 108, 123, 137, 154, 170, 184, 200 };
-    static const uint8_t usual_slope[]  = { 8, 9, 13, 16, 32, 46, 40, 38, 44, 44, 44 };
+    static const uint8_t usual_lambda[] = { 28, 62, 75, 88, 112, 127, 141, 158, 174, 188, 204 };
+    static const uint8_t usual_slope[]  = { 3, 4, 5, 6, 13, 18, 16, 15, 18, 18, 18 }; // of a macro block
 
-    int pattern = DV314_FINEST_PATTERN, finer, coarser, lambda, i;
+    const DV314Segment *s = &batch->segments[segment];
+    Search search         = { .under = -1, .over = -1 };
+    int pattern           = DV314_FINEST_PATTERN, i;
 
-    while (pattern < batch->nb_surveyed - 1 && batch->uniform_bits[pattern][segment] > setup->budget)
+    while (pattern < batch->nb_surveyed - 1 && batch->uniform_bits[pattern][segment] > s->budget)
         pattern++;
-    i = pattern - DV314_FINEST_PATTERN;
-    if (!i)
-        return (Search){ .under = -1, .over = -1, .slope = usual_slope[0], .lambda = 0 };
+    i            = pattern - DV314_FINEST_PATTERN;
+    search.slope = usual_slope[i] * (s->end_lane - s->first_lane);
+    if (i && saving == DV314_KNOWN_SAVING) {
+        search.lambda = s->lambda;
+    } else if (i) {
+        int finer   = batch->uniform_bits[pattern - 1][segment];
+        int coarser = FFMIN(batch->uniform_bits[pattern][segment], s->budget);
 
-    finer   = batch->uniform_bits[pattern - 1][segment];
-    coarser = FFMIN(batch->uniform_bits[pattern][segment], setup->budget);
-    lambda =
-        usual_lambda[i - 1] + (usual_lambda[i] - usual_lambda[i - 1]) * (finer - setup->budget) / (finer - coarser);
-    return (Search){ .under = -1, .over = -1, .slope = usual_slope[i], .lambda = lambda + (trellis_follows ? -2 : 1) };
+        search.lambda =
+            usual_lambda[i - 1] + (usual_lambda[i] - usual_lambda[i - 1]) * (finer - s->budget) / (finer - coarser);
+    }
+    return search;
 }
 
 /* Where a straight line through the two nearest trials meets the budget. */
@@ -99,33 +97,42 @@ static void advance_search(Search *search, const Trial *trials, int index, int s
     search->lambda = av_clip(lambda, 0, DV314_MAX_EXCHANGE_LAMBDA);
 }
 
+static int allowed_bits(const DV314Segment *segment, enum DV314Saving saving, int lambda, int first_lambda)
+{
+    int nb_lanes = segment->end_lane - segment->first_lane;
+
+    if (saving == DV314_USUAL_SAVING)
+        return segment->budget + usual_saving(lambda, first_lambda) * nb_lanes / DV314_MBS_PER_SEGMENT;
+    if (saving == DV314_KNOWN_SAVING)
+        return segment->budget + segment->saving + OVERSHOOT * nb_lanes;
+    return segment->budget;
+}
+
 /* Returns the number of trials made. */
 static int search_lambda(const DV314EncSetup *setup, const DV314Batch *batch, Search *searches, Trial *trials,
-                         int nb_modes, int nb_trials, int trellis_follows)
+                         int nb_trials, enum DV314Saving saving)
 {
-    DECLARE_ALIGNED(64, DV314Exchange, exchange) = { 0 };
+    DV314LaneLambda by_lane = { 0 };
     int all_fit = 0, all_at_best = 0, index;
 
     for (index = 0; index < DV314_MAX_TRIALS && ((index < nb_trials && !all_at_best) || !all_fit); index++) {
         Trial *trial = &trials[index];
+        int bits[DV314_LANES];
 
-        for (int segment = 0; segment < batch->nb_segments; segment++) {
-            trial->lambda[segment] = searches[segment].lambda;
-            dv314_set_exchange(&exchange, DV314_MBS_PER_SEGMENT * segment, DV314_MBS_PER_SEGMENT,
-                               trial->lambda[segment]);
+        for (int i = 0; i < batch->nb_segments; i++) {
+            trial->lambda[i] = searches[i].lambda;
+            dv314_set_lambda(&by_lane, &batch->segments[i], trial->lambda[i]);
         }
-        setup->dsp.choose_qno(&trial->choice, batch->surveys[0], &exchange, setup->nb_blocks, nb_modes,
+        setup->dsp.choose_qno(&trial->choice, batch->surveys[0], by_lane.lanes, setup->nb_blocks, batch->nb_modes,
                               batch->nb_surveyed);
+        ff_dv314enc_sum_macroblocks(bits, batch, trial->choice.bits);
 
         all_fit = all_at_best = 1;
-        for (int segment = 0; segment < batch->nb_segments; segment++) {
-            int lambda = trial->lambda[segment];
-            int budget = setup->budget + (trellis_follows ? expected_saving(lambda, trials->lambda[segment]) : 0);
-
-            trial->spare[segment] = budget - segment_bits(&trial->choice, segment);
-            advance_search(&searches[segment], trials, index, segment);
-            all_fit &= searches[segment].under >= 0;
-            all_at_best &= !lambda && trial->spare[segment] >= 0;
+        for (int i = 0; i < batch->nb_segments; i++) {
+            trial->spare[i] = allowed_bits(&batch->segments[i], saving, trial->lambda[i], trials->lambda[i]) - bits[i];
+            advance_search(&searches[i], trials, index, i);
+            all_fit &= searches[i].under >= 0;
+            all_at_best &= !trial->lambda[i] && trial->spare[i] >= 0;
         }
     }
     return index;
@@ -135,63 +142,56 @@ static int search_lambda(const DV314EncSetup *setup, const DV314Batch *batch, Se
  * One macro block's change of QNO can take a segment from well under its budget to over it. What the trial that
  * fits has left goes to the others, which take their choice from trials that were too generous for all.
  */
-static void settle_segment(DV314Batch *batch, DV314Exchange *exchange, const Search *search, const Trial *trials,
-                           int nb_trials, int segment)
+static void mix_trials(DV314Batch *batch, uint16_t *lambda, const Search *search, const Trial *trials, int nb_trials,
+                       int index)
 {
-    const Trial *base = &trials[search->under >= 0 ? search->under : search->over];
-    int first_lane = DV314_MBS_PER_SEGMENT * segment, spare = base->spare[segment];
-    uint32_t *bits = batch->macroblocks.bits + first_lane;
-    int sources[DV314_MBS_PER_SEGMENT];
+    DV314Segment *segment = &batch->segments[index];
+    const Trial *base     = &trials[search->under >= 0 ? search->under : search->over];
+    uint32_t *bits        = batch->macroblocks.bits;
+    int spare             = base->spare[index];
+    int sources[DV314_LANES];
 
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
-        sources[member] = (int)(base - trials);
-        bits[member]    = base->choice.bits[first_lane + member];
+    for (int lane = segment->first_lane; lane < segment->end_lane; lane++) {
+        sources[lane] = (int)(base - trials);
+        bits[lane]    = base->choice.bits[lane];
     }
-    for (int i = nb_trials - 1; i >= 0 && spare >= 0; i--) {
-        if (trials[i].spare[segment] >= 0)
+    for (int i = search->over >= 0 ? nb_trials - 1 : -1; i >= 0 && spare >= 0; i--) {
+        if (trials[i].spare[index] >= 0)
             continue;
-        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
-            int extra = (int)(trials[i].choice.bits[first_lane + member] - bits[member]);
+        for (int lane = segment->first_lane; lane < segment->end_lane; lane++) {
+            int extra = (int)(trials[i].choice.bits[lane] - bits[lane]);
             int take  = -(extra <= spare);
 
-            sources[member] += (i - sources[member]) & take;
-            bits[member] += extra & take;
+            sources[lane] += (i - sources[lane]) & take;
+            bits[lane] += extra & take;
             spare -= extra & take;
         }
     }
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
-        const Trial *source = &trials[sources[member]];
-
-        batch->macroblocks.qno[first_lane + member] = source->choice.qno[first_lane + member];
-        dv314_set_exchange(exchange, first_lane + member, 1, source->lambda[segment]);
+    for (int lane = segment->first_lane; lane < segment->end_lane; lane++) {
+        batch->macroblocks.qno[lane] = trials[sources[lane]].choice.qno[lane];
+        lambda[lane]                 = trials[sources[lane]].lambda[index];
     }
-    batch->lambda[segment] =
-        search->under >= 0 && search->over >= 0 ? crossing(search, trials, segment) : base->lambda[segment];
+    segment->lambda = search->under >= 0 && search->over >= 0 ? crossing(search, trials, index) : base->lambda[index];
 }
 
-int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_modes, int nb_trials,
-                         int trellis_follows)
+int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_trials, enum DV314Saving saving)
 {
-    DECLARE_ALIGNED(64, DV314Exchange, exchange) = { 0 };
-    Search searches[DV314_BATCH_SEGMENTS]        = { 0 };
+    DV314LaneLambda by_lane = { 0 };
+    Search searches[DV314_LANES];
     Trial trials[DV314_MAX_TRIALS];
-    int all_fit = 1, lambdas = 0;
+    int all_fit = 1;
 
-    for (int segment = 0; segment < batch->nb_segments; segment++) {
-        searches[segment] = start_search(setup, batch, segment, trellis_follows);
-        lambdas += searches[segment].lambda;
-    }
-    if (trellis_follows && lambdas > SCARCE_LAMBDA * batch->nb_segments)
-        nb_trials += 2;
-    nb_trials = search_lambda(setup, batch, searches, trials, nb_modes, nb_trials, trellis_follows);
+    for (int i = 0; i < batch->nb_segments; i++)
+        searches[i] = start_search(batch, i, saving);
+    nb_trials = search_lambda(setup, batch, searches, trials, nb_trials, saving);
 
     batch->macroblocks = trials[0].choice; // for the spare lanes
-    for (int segment = 0; segment < batch->nb_segments; segment++) {
-        settle_segment(batch, &exchange, &searches[segment], trials, nb_trials, segment);
-        all_fit &= segment_bits(&batch->macroblocks, segment) <= setup->budget;
+    for (int i = 0; i < batch->nb_segments; i++) {
+        mix_trials(batch, by_lane.lanes, &searches[i], trials, nb_trials, i);
+        all_fit &= searches[i].under >= 0;
     }
     for (int block = 0; block < setup->nb_blocks; block++)
-        setup->dsp.choose_class(&batch->blocks[block], batch->surveys[block], &exchange, batch->macroblocks.qno,
-                                nb_modes, batch->nb_surveyed);
+        setup->dsp.choose_class(&batch->blocks[block], batch->surveys[block], by_lane.lanes, batch->macroblocks.qno,
+                                batch->nb_modes, batch->nb_surveyed);
     return all_fit;
 }

@@ -8,15 +8,19 @@
 #include <string.h>
 
 #include "libavutil/common.h"
+#include "libavutil/intreadwrite.h"
 
 #include "batch.h"
 
-typedef struct Choices {
-    DV314MacroblockChoice macroblocks;
-    DV314BlockChoice blocks[DV314_MAX_BLOCKS];
-    int lambda[DV314_BATCH_SEGMENTS];
-    float error[DV314_BATCH_SEGMENTS];
-} Choices;
+#define NB_TRIALS 4
+
+/* Misses of the budgets, as ff_dv314enc_fit_miss() counts them, that are not worth another sweep of the trellis. */
+#define TOLERANCE      20
+#define SLOW_TOLERANCE 2
+
+/* With the finest steps: the bits of a busy block, and the error of 64 samples that have only been rounded. */
+#define BUSY_BITS      160
+#define ROUNDING_ERROR (7 * 16)
 
 av_cold void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset)
 {
@@ -32,6 +36,41 @@ av_cold void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, en
     }
     for (int i = 0; i < setup->layout->segments * DV314_MBS_PER_SEGMENT; i++)
         setup->positions[i] = dv314_mb_position(setup->layout, i / DV314_MBS_PER_SEGMENT, i % DV314_MBS_PER_SEGMENT);
+}
+
+/* Running sums need no branch that depends on a segment's length. */
+static av_always_inline void sum_segments(int *dst, const DV314Batch *batch, const uint32_t *sums_before)
+{
+    for (int i = 0; i < batch->nb_segments; i++)
+        dst[i] = (int)(sums_before[batch->segments[i].end_lane] - sums_before[batch->segments[i].first_lane]);
+}
+
+void ff_dv314enc_sum_macroblocks(int *dst, const DV314Batch *batch, const uint32_t *bits)
+{
+    uint32_t sums_before[DV314_LANES + 1], sum = sums_before[0] = 0;
+
+    for (int lane = 0; lane < DV314_LANES; lane++)
+        sums_before[lane + 1] = sum += bits[lane];
+    sum_segments(dst, batch, sums_before);
+}
+
+void ff_dv314enc_sum_blocks(int *dst, const DV314Batch *batch, const uint16_t *bits, size_t stride, int nb_blocks)
+{
+    uint32_t sums_before[DV314_LANES + 1], sum = sums_before[0] = 0;
+
+    for (int lane = 0; lane < DV314_LANES; lane += 4) {
+        const uint8_t *src = (const uint8_t *)(bits + lane);
+        av_alias64 four    = { AV_RN64A(src) + AV_RN64A(src + stride) + AV_RN64A(src + 2 * stride) +
+                               AV_RN64A(src + 3 * stride) };
+
+        if (nb_blocks == DV314_MAX_BLOCKS)
+            four.u64 += AV_RN64A(src + 4 * stride) + AV_RN64A(src + 5 * stride);
+        sums_before[lane + 1] = sum += four.u16[0];
+        sums_before[lane + 2] = sum += four.u16[1];
+        sums_before[lane + 3] = sum += four.u16[2];
+        sums_before[lane + 4] = sum += four.u16[3];
+    }
+    sum_segments(dst, batch, sums_before);
 }
 
 static void transform_in_likely_mode(const DV314EncSetup *setup, DV314Batch *batch)
@@ -64,7 +103,7 @@ static void transform_in_other_mode(const DV314EncSetup *setup, DV314Batch *batc
 
 static void merge_chosen_modes(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    for (int block = 0; block < setup->nb_blocks; block++) {
+    for (int block = 0; block < setup->nb_blocks && batch->nb_modes == 2; block++) {
         const uint16_t *is_second = batch->blocks[block].is_second;
         DV314Spectrum *spectra    = batch->spectra[block];
 
@@ -79,111 +118,138 @@ static void merge_chosen_modes(const DV314EncSetup *setup, DV314Batch *batch)
 static void quantize_as_surveyed(const DV314EncSetup *setup, DV314Batch *batch)
 {
     for (int block = 0; block < setup->nb_blocks; block++)
-        setup->dsp.quantize(&batch->attempts[0].levels[block], batch->spectra[block], batch->blocks[block].pattern);
-}
-
-/* A pattern that takes no more than this share of the budget, in percent, is the coarsest worth a look. */
-static void survey_likely_mode(const DV314EncSetup *setup, DV314Batch *batch, int share)
-{
-    transform_in_likely_mode(setup, batch);
-    ff_dv314enc_survey(setup, batch, setup->budget * share / 100);
-}
-
-static void note_choices(const DV314EncSetup *setup, const DV314Batch *batch, Choices *dst)
-{
-    *dst = (Choices){ .macroblocks = batch->macroblocks };
-    memcpy(dst->blocks, batch->blocks, sizeof(dst->blocks));
-    memcpy(dst->lambda, batch->lambda, sizeof(dst->lambda));
-
-    for (int block = 0; block < setup->nb_blocks; block++) {
-        DV314BlockChoice *choice = &dst->blocks[block];
-
-        for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++)
-            dst->error[lane / DV314_MBS_PER_SEGMENT] +=
-                batch->surveys[block][choice->is_second[lane] & 1].error[choice->pattern[lane]][lane];
-    }
-}
-
-static void restore_segment(const DV314EncSetup *setup, DV314Batch *batch, const Choices *src, int segment)
-{
-    batch->lambda[segment] = src->lambda[segment];
-    for (int lane = DV314_MBS_PER_SEGMENT * segment; lane < DV314_MBS_PER_SEGMENT * (segment + 1); lane++) {
-        batch->macroblocks.qno[lane] = src->macroblocks.qno[lane];
-        for (int block = 0; block < setup->nb_blocks; block++) {
-            batch->blocks[block].is_second[lane]    = src->blocks[block].is_second[lane];
-            batch->blocks[block].class_number[lane] = src->blocks[block].class_number[lane];
-            batch->blocks[block].pattern[lane]      = src->blocks[block].pattern[lane];
-        }
-    }
+        setup->dsp.quantize(&batch->quantized[block].levels, batch->spectra[block], batch->blocks[block].pattern);
 }
 
 /*
- * Chooses steps and modes again, by what the trellis makes of each. That holds for the
- * first choice's lambda only: in noise, where it can be far off, the first choice stays.
+ * A busy block has an error from each of its many levels, even with the finest steps. If it has no more than the
+ * rounding of its samples explains, it lay on those steps already. A quarter of such blocks is enough, since
+ * the others may be in the wrong mode.
  */
-static void choose_again_by_trellis(const DV314EncSetup *setup, DV314Batch *batch)
+static int has_been_dv(const DV314Batch *batch)
 {
-    Choices first, second;
+    const DV314Survey *survey = batch->surveys[0];
+    int busy = 0, exact = 0;
 
-    note_choices(setup, batch, &first);
-    ff_dv314enc_survey_by_trellis(setup, batch);
-    ff_dv314enc_allocate(setup, batch, 2, DV314_MAX_TRIALS, 0);
-    note_choices(setup, batch, &second);
+    for (int lane = 0; lane < batch->nb_lanes; lane++) {
+        int is_busy = survey->bits[DV314_FINEST_PATTERN][lane] > BUSY_BITS;
 
-    for (int segment = 0; segment < batch->nb_segments; segment++)
-        if (second.error[segment] > first.error[segment] + first.error[segment] / 16)
-            restore_segment(setup, batch, &first, segment);
-    merge_chosen_modes(setup, batch);
+        busy += is_busy;
+        exact += is_busy & (survey->error[DV314_FINEST_PATTERN][lane] < ROUNDING_ERROR);
+    }
+    return 4 * exact > busy + 2;
 }
 
-static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
+static void survey_other_mode(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    survey_likely_mode(setup, batch, 85);
-    if (ff_dv314enc_allocate(setup, batch, 1, 3, 0))
+    transform_in_other_mode(setup, batch);
+    ff_dv314enc_survey_other_mode(setup, batch);
+}
+
+static void fit(const DV314EncSetup *setup, DV314Batch *batch, int tolerance)
+{
+    ff_dv314enc_start_fit(setup, batch);
+    ff_dv314enc_finish_fit(setup, batch, tolerance);
+}
+
+/* Takes the levels as the survey has rounded them, unless even the coarsest steps are too fine for a segment. */
+static void search_by_survey(const DV314EncSetup *setup, DV314Batch *batch, int nb_trials)
+{
+    int all_fit = ff_dv314enc_allocate(setup, batch, nb_trials, DV314_NO_SAVING);
+
+    merge_chosen_modes(setup, batch);
+    if (all_fit)
         quantize_as_surveyed(setup, batch);
     else
-        ff_dv314enc_fit(setup, batch, 3);
+        fit(setup, batch, TOLERANCE);
 }
 
+/* In grain the trellis saves several times the usual, and the steps are then chosen again. */
 static void search_medium(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    survey_likely_mode(setup, batch, 80);
-    ff_dv314enc_allocate(setup, batch, 1, 3, 1);
-    ff_dv314enc_fit(setup, batch, 2);
+    ff_dv314enc_allocate(setup, batch, NB_TRIALS, DV314_USUAL_SAVING);
+    ff_dv314enc_start_fit(setup, batch);
+    if (ff_dv314enc_fit_miss(batch) > TOLERANCE) {
+        ff_dv314enc_allocate(setup, batch, NB_TRIALS, DV314_KNOWN_SAVING);
+        ff_dv314enc_start_fit(setup, batch);
+    }
+    ff_dv314enc_finish_fit(setup, batch, TOLERANCE);
+}
+
+/*
+ * Chooses steps and modes by what the trellis makes of each. That holds for one lambda only,
+ * so it returns whether the choice has stayed near it. If not, lambda is left midway.
+ */
+static int allocate_by_trellis(const DV314EncSetup *setup, DV314Batch *batch, int is_last)
+{
+    int before[DV314_LANES], moved = 0;
+
+    for (int i = 0; i < batch->nb_segments; i++)
+        before[i] = batch->segments[i].lambda;
+    ff_dv314enc_survey_by_trellis(setup, batch);
+    ff_dv314enc_allocate(setup, batch, DV314_MAX_TRIALS, DV314_KNOWN_SAVING);
+    for (int i = 0; i < batch->nb_segments; i++)
+        moved += FFABS(batch->segments[i].lambda - before[i]);
+    if (is_last || moved <= 6 * batch->nb_segments)
+        return 1;
+    for (int i = 0; i < batch->nb_segments; i++)
+        batch->segments[i].lambda = (batch->segments[i].lambda + before[i]) / 2;
+    return 0;
 }
 
 static void search_slow(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    survey_likely_mode(setup, batch, 70);
-    transform_in_other_mode(setup, batch);
-    ff_dv314enc_survey_other_mode(setup, batch);
-    ff_dv314enc_allocate(setup, batch, 2, 3, 1);
-    choose_again_by_trellis(setup, batch);
-    ff_dv314enc_fit(setup, batch, 4);
-    ff_dv314enc_polish(setup, batch);
+    survey_other_mode(setup, batch);
+    ff_dv314enc_allocate(setup, batch, NB_TRIALS, DV314_USUAL_SAVING);
+    for (int round = 1; !allocate_by_trellis(setup, batch, round == 3); round++)
+        ;
+    merge_chosen_modes(setup, batch);
+    fit(setup, batch, SLOW_TOLERANCE);
 }
 
-void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uint8_t *dst, const AVFrame *picture,
-                              int first_segment)
+static void search(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    batch->first_segment = first_segment;
-    batch->nb_segments   = FFMIN(setup->layout->segments - first_segment, DV314_BATCH_SEGMENTS);
+    transform_in_likely_mode(setup, batch);
+    ff_dv314enc_survey(setup, batch, setup->preset == DV314_PRESET_SLOW ? 70 : 75);
 
-    ff_dv314enc_gather(setup, batch, picture);
-    if (setup->preset == DV314_PRESET_FAST)
-        search_fast(setup, batch);
-    else if (setup->preset == DV314_PRESET_MEDIUM)
-        search_medium(setup, batch);
-    else
+    if (has_been_dv(batch)) {
+        /* Its blocks lose nothing with the mode and the steps that they had, and a trellis could only harm them. */
+        survey_other_mode(setup, batch);
+        search_by_survey(setup, batch, DV314_MAX_TRIALS);
+        for (int i = 0; i < batch->nb_segments; i++)
+            batch->segments[i].lambda = 0; // nor may the polish trade error for bits
+    } else if (setup->preset == DV314_PRESET_SLOW) {
         search_slow(setup, batch);
+    } else if (setup->preset == DV314_PRESET_MEDIUM && batch->nb_surveyed > DV314_FINEST_PATTERN + 1) {
+        search_medium(setup, batch);
+    } else {
+        search_by_survey(setup, batch, NB_TRIALS); // if the finest steps fit, a trellis has nothing to save
+    }
+    if (setup->preset == DV314_PRESET_SLOW)
+        ff_dv314enc_polish(setup, batch);
+}
+
+static void encode_lanes(const DV314EncSetup *setup, DV314Batch *batch)
+{
+    search(setup, batch);
 
     for (int block = 0; block < setup->nb_blocks; block++)
-        setup->dsp.write_blocks(&batch->strings[block], &batch->attempts[0].levels[block], batch->spectra[block],
+        setup->dsp.write_blocks(&batch->strings[block], &batch->quantized[block].levels, batch->spectra[block],
                                 batch->blocks[block].class_number);
+}
+
+void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uint8_t *dst, const DV314Plan *plan,
+                              int index)
+{
+    int first = plan->first_segment[index], end = plan->first_segment[index + 1];
+
+    ff_dv314enc_gather(setup, batch, plan, index);
+    if (batch->nb_lanes)
+        encode_lanes(setup, batch);
 
     /* Packing needs little from memory, so the next batch's samples can arrive meanwhile. */
-    for (int segment = 0; segment < batch->nb_segments; segment++) {
-        ff_dv314enc_prefetch(setup, picture, first_segment + DV314_BATCH_SEGMENTS + segment);
-        ff_dv314enc_pack(setup, batch, segment, dst + dv314_segment_offset(first_segment + segment));
+    for (int segment = first, lane = 0; segment < end; segment++) {
+        ff_dv314enc_prefetch(setup, plan, segment + end - first);
+        lane = ff_dv314enc_pack(setup, batch, dst, plan, segment, lane);
     }
 }

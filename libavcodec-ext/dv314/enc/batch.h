@@ -2,7 +2,10 @@
 
 /**
  * @file
- * A batch: twelve segments that are encoded together, one macro block to a lane.
+ * A batch: as many segments as fill the lanes, which are encoded together.
+ *
+ * Each macro block takes a lane, unless it is flat. That makes twelve segments of a camera's picture, and many more
+ * of titles, bars or black borders.
  */
 
 #ifndef AVCODEC_EXT_DV314_ENC_BATCH_H
@@ -11,17 +14,14 @@
 #include <stdint.h>
 
 #include "libavutil/frame.h"
-#include "libavutil/intreadwrite.h"
 #include "libavutil/mem_internal.h"
 
 #include "../layout.h"
 #include "dsp.h"
 
-#define DV314_BATCH_SEGMENTS (DV314_LANES / DV314_MBS_PER_SEGMENT)
-#define DV314_MAX_BLOCKS     6 ///< in a macro block
-#define DV314_NB_STEPS       6
-#define DV314_MAX_TRIALS     7
-#define DV314_MAX_ATTEMPTS   10
+#define DV314_MAX_BLOCKS 6 ///< in a macro block
+#define DV314_NB_STEPS   6
+#define DV314_MAX_TRIALS 7
 
 enum DV314Preset {
     DV314_PRESET_FAST,
@@ -39,13 +39,39 @@ typedef struct DV314EncSetup {
     DV314Position positions[DV314_MAX_SEGMENTS * DV314_MBS_PER_SEGMENT];
 } DV314EncSetup;
 
-/** One quantisation of all the blocks. */
-typedef struct DV314Attempt {
-    DV314Levels levels[DV314_MAX_BLOCKS];
-    uint16_t bits[DV314_MAX_BLOCKS][DV314_LANES];
-} DV314Attempt;
+/** The division of a picture into batches. It does not depend on the threads, since the bytes depend on it. */
+typedef struct DV314Plan {
+    const AVFrame *picture;
+    uint8_t flat_members[DV314_MAX_SEGMENTS]; ///< a bit for each macro block in which every block has one value
+    uint8_t flat_values[DV314_MAX_SEGMENTS][DV314_MBS_PER_SEGMENT][DV314_MAX_BLOCKS];
+    uint16_t first_segment[DV314_MAX_SEGMENTS + 1]; ///< by batch, and the end of the last
+    int nb_batches;
+} DV314Plan;
 
-/** The size of every member but the last few is a multiple of 64, which keeps them aligned. */
+/** The part of a segment that has lanes. */
+typedef struct DV314Segment {
+    int first_lane, end_lane;
+    int budget; ///< bits for the lanes' AC codes and EOBs
+    int lambda; ///< see lambda.h
+
+    /* From the fit. */
+    int excess; ///< bits beyond the budget; negative if there is room
+    int saving; ///< what the trellis has taken off the surveyed bits
+    int slope;  ///< the bits that the trellis is likely to save with one more of lambda
+} DV314Segment;
+
+/** A lambda for each lane, with room for dv314_set_lambda() to write beyond the last. */
+typedef struct DV314LaneLambda {
+    DECLARE_ALIGNED(64, uint16_t, lanes)[DV314_LANES + DV314_MBS_PER_SEGMENT];
+} DV314LaneLambda;
+
+/** One block of each macro block. */
+typedef struct DV314Quantized {
+    DV314Levels levels;
+    uint16_t bits[DV314_LANES]; ///< of the AC codes and EOB; only the fit counts them
+} DV314Quantized;
+
+/** The size of every member but the last few is a multiple of 64, which keeps them aligned. It starts as zeros. */
 typedef struct DV314Batch {
     DECLARE_ALIGNED(64, DV314Samples, samples)[DV314_MAX_BLOCKS];
     DV314Spectrum spectra[DV314_MAX_BLOCKS][2]; ///< in the mode chosen so far, and in the other
@@ -54,76 +80,92 @@ typedef struct DV314Batch {
     DV314Survey surveys[DV314_MAX_BLOCKS][2];
     DV314MacroblockChoice macroblocks;
     DV314BlockChoice blocks[DV314_MAX_BLOCKS];
-    DV314Attempt attempts[DV314_MAX_ATTEMPTS]; ///< the first ends up with the levels to write
+    DV314Quantized quantized[DV314_MAX_BLOCKS], alternative;
     DV314Strings strings[DV314_MAX_BLOCKS];
 
-    int uniform_bits[DV314_NB_PATTERNS][DV314_BATCH_SEGMENTS]; ///< if all of a segment's blocks took one pattern
-    int lambda[DV314_BATCH_SEGMENTS];                          ///< see lambda.h
-    int nb_surveyed;                                           ///< of the patterns
-    int first_segment, nb_segments;
+    int uniform_bits[DV314_NB_PATTERNS][DV314_LANES]; ///< by segment: if all of its blocks took one pattern
+    DV314Segment segments[DV314_LANES];
+    int nb_segments, nb_lanes;
+    int nb_surveyed; ///< of the patterns
+    int nb_modes;    ///< 2 while the blocks have both spectra and both surveys to choose from
 } DV314Batch;
+
+/** How far a segment's surveyed bits may exceed its budget. */
+enum DV314Saving {
+    DV314_NO_SAVING,
+    DV314_USUAL_SAVING, ///< by what the trellis saves in most pictures
+    DV314_KNOWN_SAVING, ///< by DV314Segment.saving; the search then begins at DV314Segment.lambda
+};
 
 void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset);
 
-/** Sum the bits of each segment's blocks. @param stride the bytes from one block's lanes to the next one's */
-static inline void dv314_sum_segments(int dst[DV314_BATCH_SEGMENTS], const uint16_t *bits, size_t stride, int nb_blocks)
+/** Call it for the segments in their order. The fixed length spares a branch. */
+static inline void dv314_set_lambda(DV314LaneLambda *dst, const DV314Segment *segment, int lambda)
 {
-    DECLARE_ALIGNED(8, uint16_t, macroblocks)[DV314_LANES];
-    const uint16_t *sums = macroblocks;
-
-    /* Four lanes at a time. */
-    for (int lane = 0; lane < DV314_LANES; lane += 4) {
-        const uint8_t *src = (const uint8_t *)(bits + lane);
-        uint64_t sum = AV_RN64A(src) + AV_RN64A(src + stride) + AV_RN64A(src + 2 * stride) + AV_RN64A(src + 3 * stride);
-
-        if (nb_blocks == DV314_MAX_BLOCKS)
-            sum += AV_RN64A(src + 4 * stride) + AV_RN64A(src + 5 * stride);
-        AV_WN64A(macroblocks + lane, sum);
-    }
-    for (int segment = 0; segment < DV314_BATCH_SEGMENTS; segment++, sums += DV314_MBS_PER_SEGMENT)
-        dst[segment] = sums[0] + sums[1] + sums[2] + sums[3] + sums[4];
+    for (int i = 0; i < DV314_MBS_PER_SEGMENT; i++)
+        dst->lanes[segment->first_lane + i] = lambda;
 }
 
-/** Write the compressed macro blocks of up to DV314_BATCH_SEGMENTS segments into the DV frame dst. */
-void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uint8_t *dst, const AVFrame *picture,
-                              int first_segment);
+/** Sum the bits of each segment's lanes. */
+void ff_dv314enc_sum_macroblocks(int *dst, const DV314Batch *batch, const uint32_t *bits);
+
+/** Sum the bits of each segment's blocks. @param stride the bytes from one block's lanes to the next one's */
+void ff_dv314enc_sum_blocks(int *dst, const DV314Batch *batch, const uint16_t *bits, size_t stride, int nb_blocks);
+
+void ff_dv314enc_plan(const DV314EncSetup *setup, DV314Plan *plan, const AVFrame *picture);
+
+/** Write the compressed macro blocks of one of the plan's batches into the DV frame dst. */
+void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uint8_t *dst, const DV314Plan *plan,
+                              int index);
 
 /* Its stages. */
 
-/** Fill samples. */
-void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVFrame *picture);
+/** Fill samples, segments and their numbers. */
+void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const DV314Plan *plan, int index);
 
 /**
  * Fill the first survey of each block, uniform_bits and nb_surveyed.
- * @param enough stop at a pattern with which no segment takes more bits than this
+ * @param share stop at a pattern with which no segment takes more than this share of its budget, in percent
  */
-void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int enough);
+void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int share);
 
 /** Fill the second survey of each block, with the same patterns. */
 void ff_dv314enc_survey_other_mode(const DV314EncSetup *setup, DV314Batch *batch);
 
 /**
- * From the surveys, fill lambda, macroblocks and blocks so that each segment comes as near to its budget as it can.
- * @param nb_trials       of lambda, unless bits are scarce or it takes more to find one that fits
- * @param trellis_follows count on the trellis to save some of the surveyed bits
+ * From the surveys, fill macroblocks, blocks and each segment's lambda so that it comes as near to its budget as it
+ * can.
+ * @param nb_trials of lambda, unless it takes more to find one that fits
  * @return whether all segments are within it
  */
-int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_modes, int nb_trials,
-                         int trellis_follows);
+int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_trials, enum DV314Saving saving);
 
 /** For the patterns near each block's choice, fill the surveys of both spectra with what the trellis gives. */
 void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch);
 
-/** Run the trellis until every segment fits, in nb_attempts or as few more as it takes. Update lambda. */
-void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attempts);
+/** Fill quantized by the trellis, with the lambda of the allocation. */
+void ff_dv314enc_start_fit(const DV314EncSetup *setup, DV314Batch *batch);
 
-/** Improve the levels that ff_dv314enc_fit() has left, within the budget, by the error of the decoded samples. */
+/** What it would cost to meet the budgets by lambda alone: the mean over the segments, as bits that would be wasted. */
+int ff_dv314enc_fit_miss(const DV314Batch *batch);
+
+/**
+ * Go on until every segment fits, with few bits left.
+ * @param tolerance the miss below which only some of the blocks are quantised again
+ */
+void ff_dv314enc_finish_fit(const DV314EncSetup *setup, DV314Batch *batch, int tolerance);
+
+/** Improve the levels that the fit has left, within the budget, by the error of the decoded samples. */
 void ff_dv314enc_polish(const DV314EncSetup *setup, DV314Batch *batch);
 
 /** Ask the cache for a segment's samples, if the frame has it, except those asked for with the segments before it. */
-void ff_dv314enc_prefetch(const DV314EncSetup *setup, const AVFrame *picture, int segment);
+void ff_dv314enc_prefetch(const DV314EncSetup *setup, const DV314Plan *plan, int segment);
 
-/** Spread the strings of one segment over it in the three passes. */
-void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, int segment, uint8_t *dst);
+/**
+ * Spread the blocks of one of the frame's segments over it in the three passes.
+ * @return the lane after its last
+ */
+int ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, uint8_t *dst, const DV314Plan *plan,
+                     int segment, int first_lane);
 
 #endif /* AVCODEC_EXT_DV314_ENC_BATCH_H */

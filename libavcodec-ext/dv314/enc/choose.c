@@ -9,6 +9,7 @@
 
 #include "dsp.h"
 #include "enctables.h"
+#include "lambda.h"
 
 #define TAG_BITS 13
 
@@ -21,12 +22,14 @@
 /*
  * Error and bits together, in 1/8 bit. The bits alone follow in the low TAG_BITS,
  * where they are carried through comparisons and through sums over a macro block.
+ * The only inexact step is one multiplication, which every processor rounds alike.
  */
 static av_always_inline uint32_t cost_of(const DV314Survey *surveys, int mode, int pattern, int lane,
-                                         const DV314Exchange *exchange)
+                                         const uint16_t *lambda)
 {
     const DV314Survey *survey = &surveys[mode];
-    float error               = survey->error[pattern][lane] * exchange->rate[surveys->is_smooth[lane] & 1][lane];
+    float worth               = dv314_exp2(3 * 16 - dv314_block_lambda(lambda[lane], surveys->activity[lane]), 4);
+    float error               = survey->error[pattern][lane] * worth;
     uint32_t bits             = survey->bits[pattern][lane];
 
     return ((uint32_t)FFMIN(error, 65535.0f) + 8 * bits) << TAG_BITS | bits;
@@ -34,14 +37,14 @@ static av_always_inline uint32_t cost_of(const DV314Survey *surveys, int mode, i
 
 /* Adds the cost of a block's cheapest class and mode at each QNO. */
 static av_always_inline void add_block(uint32_t sums[16], const DV314Survey *surveys, int nb_modes, int nb_patterns,
-                                       int lane, const DV314Exchange *exchange)
+                                       int lane, const uint16_t *lambda)
 {
     uint32_t costs[2][DV314_NB_PATTERNS]; // in classes 0 to 2, and in class 3
 
     for (int pattern = 0; pattern < DV314_NB_PATTERNS; pattern++) {
         costs[0][pattern] = costs[1][pattern] = pattern < nb_patterns ? UINT32_MAX : UNSURVEYED;
         for (int mode = 0; mode < nb_modes && pattern < nb_patterns; mode++) {
-            uint32_t cost = cost_of(surveys, mode, pattern, lane, exchange);
+            uint32_t cost = cost_of(surveys, mode, pattern, lane, lambda);
 
             if (!surveys[mode].needs_class_3[lane])
                 costs[0][pattern] = FFMIN(costs[0][pattern], cost);
@@ -56,15 +59,15 @@ static av_always_inline void add_block(uint32_t sums[16], const DV314Survey *sur
     }
 }
 
-static void choose_qno_c(DV314MacroblockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
-                         int nb_blocks, int nb_modes, int nb_patterns)
+static void choose_qno_c(DV314MacroblockChoice *dst, const DV314Survey *surveys, const uint16_t *lambda, int nb_blocks,
+                         int nb_modes, int nb_patterns)
 {
     for (int lane = 0; lane < DV314_LANES; lane++) {
         uint32_t sums[16] = { 0 };
         int best          = 0;
 
         for (int block = 0; block < nb_blocks; block++)
-            add_block(sums, surveys + 2 * block, nb_modes, nb_patterns, lane, exchange);
+            add_block(sums, surveys + 2 * block, nb_modes, nb_patterns, lane, lambda);
         for (int qno = 1; qno < 16; qno++)
             if (sums[qno] <= sums[best])
                 best = qno;
@@ -73,7 +76,7 @@ static void choose_qno_c(DV314MacroblockChoice *dst, const DV314Survey *surveys,
     }
 }
 
-static void choose_class_c(DV314BlockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
+static void choose_class_c(DV314BlockChoice *dst, const DV314Survey *surveys, const uint16_t *lambda,
                            const uint32_t *qno, int nb_modes, int nb_patterns)
 {
     for (int lane = 0; lane < DV314_LANES; lane++) {
@@ -87,7 +90,7 @@ static void choose_class_c(DV314BlockChoice *dst, const DV314Survey *surveys, co
             for (int pattern = 0; pattern < nb_patterns; pattern++) {
                 int class_number =
                     ff_dv314enc_tables.class_for[pattern][surveys[mode].needs_class_3[lane] & 1][qno[lane]];
-                uint32_t cost = cost_of(surveys, mode, pattern, lane, exchange);
+                uint32_t cost = cost_of(surveys, mode, pattern, lane, lambda);
 
                 if (class_number != DV314_NO_CLASS && cost < best) {
                     best                    = cost;

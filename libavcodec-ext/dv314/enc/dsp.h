@@ -40,7 +40,7 @@ typedef struct DV314Spectrum {
     uint16_t coef[64][DV314_LANES];
     uint16_t is_248[DV314_LANES];        ///< all bits or none
     uint16_t needs_class_3[DV314_LANES]; ///< all bits or none; set by weigh()
-    uint16_t is_smooth[DV314_LANES];     ///< the same
+    uint16_t activity[DV314_LANES];      ///< see dv314_block_lambda(); set by weigh()
 } DV314Spectrum;
 
 /** Quantised AC magnitudes. Position 0 is not used. */
@@ -71,16 +71,8 @@ typedef struct DV314Survey {
     float error[DV314_NB_PATTERNS][DV314_LANES];   ///< squared and summed, in 1/16, up to DV314_MAX_ERROR
     uint16_t bits[DV314_NB_PATTERNS][DV314_LANES]; ///< of the AC codes and EOB
     uint16_t needs_class_3[DV314_LANES];
-    uint16_t is_smooth[DV314_LANES]; ///< counts only in the first of a block's surveys
+    uint16_t activity[DV314_LANES]; ///< counts only in the first of a block's surveys
 } DV314Survey;
-
-/**
- * What a unit of a survey's error is worth to each macro block, in 1/8 bit: [0] in ordinary blocks, [1] in smooth
- * ones. The factors have 8 significant bits and meet errors in one multiplication, which every processor rounds alike.
- */
-typedef struct DV314Exchange {
-    float rate[2][DV314_LANES];
-} DV314Exchange;
 
 typedef struct DV314MacroblockChoice {
     uint32_t qno[DV314_LANES];
@@ -93,7 +85,7 @@ typedef struct DV314BlockChoice {
     uint8_t pattern[DV314_LANES];
 } DV314BlockChoice;
 
-/** Lambda, the squared error that one bit is worth, in the forms that the trellis needs. */
+/** Each block's lambda, in the forms that the trellis needs. */
 typedef struct DV314TrellisLambda {
     uint16_t inverse_root[DV314_LANES]; ///< 16384 / sqrt(lambda)
     uint16_t always_keep[DV314_LANES];  ///< weighted magnitudes above this, in 1/128, are worth any code
@@ -123,17 +115,20 @@ typedef struct DV314EncDSPContext {
     /**
      * Give each macro block the QNO that costs least if each block then takes its cheapest class and mode.
      * @param surveys [block][2], of which the first nb_modes (1 or 2) count
+     * @param lambda  by lane; see lambda.h
      * @param nb_patterns how many have been surveyed, which is more than DV314_FINEST_PATTERN
      */
-    void (*choose_qno)(DV314MacroblockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
-                       int nb_blocks, int nb_modes, int nb_patterns);
+    void (*choose_qno)(DV314MacroblockChoice *dst, const DV314Survey *surveys, const uint16_t *lambda, int nb_blocks,
+                       int nb_modes, int nb_patterns);
 
     /** Give one block of each macro block the class and mode that choose_qno() counted on. */
-    void (*choose_class)(DV314BlockChoice *dst, const DV314Survey *surveys, const DV314Exchange *exchange,
-                         const uint32_t *qno, int nb_modes, int nb_patterns);
+    void (*choose_class)(DV314BlockChoice *dst, const DV314Survey *surveys, const uint16_t *lambda, const uint32_t *qno,
+                         int nb_modes, int nb_patterns);
 
     /** Round, with a bias towards zero. */
     void (*quantize)(DV314Levels *dst, const DV314Spectrum *src, const uint8_t *pattern);
+
+    void (*prepare_lambda)(DV314TrellisLambda *dst, const uint16_t *lambda, const uint16_t *activity);
 
     /** Find the levels with the least error + lambda * bits, and count the bits as count_bits() does. */
     void (*trellis)(DV314Levels *dst, uint16_t *bits, const DV314Spectrum *src, const uint8_t *pattern,

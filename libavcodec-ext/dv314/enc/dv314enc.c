@@ -35,6 +35,7 @@ typedef struct DV314EncContext {
 
     enum DV314Format format;
     DV314EncSetup setup;
+    DV314Plan plan;
     DV314Workers *workers; ///< for slice threads; the frame threads are libavcodec's
     void *batch_memory;
     DV314Batch *batches; ///< one for each slice thread
@@ -42,7 +43,6 @@ typedef struct DV314EncContext {
 
 typedef struct FrameJob {
     const DV314EncContext *encoder;
-    const AVFrame *picture;
     uint8_t *dst;
 } FrameJob;
 
@@ -224,23 +224,23 @@ static void encode_job(void *opaque, int index, int thread)
     const FrameJob *job      = opaque;
     const DV314EncContext *s = job->encoder;
 
-    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, job->picture, index * DV314_BATCH_SEGMENTS);
+    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, &s->plan, index);
 }
 
 static void encode_picture(const AVCodecContext *avctx, uint8_t *dst, const AVFrame *frame)
 {
-    const DV314EncContext *s = avctx->priv_data;
-    DIFPicture picture       = describe_picture(avctx, frame);
-    FrameJob job             = { s, frame, dst };
-    int nb_jobs              = (s->setup.layout->segments + DV314_BATCH_SEGMENTS - 1) / DV314_BATCH_SEGMENTS;
+    DV314EncContext *s = avctx->priv_data;
+    DIFPicture picture = describe_picture(avctx, frame);
+    FrameJob job       = { s, dst };
 
+    ff_dv314enc_plan(&s->setup, &s->plan, frame);
     if (s->workers)
-        ff_dv314_workers_start(s->workers, encode_job, &job, nb_jobs);
+        ff_dv314_workers_start(s->workers, encode_job, &job, s->plan.nb_batches);
     ff_dif_write_frame(dst, s->format, &picture);
     if (s->workers)
         ff_dv314_workers_finish(s->workers);
     else
-        for (int i = 0; i < nb_jobs; i++)
+        for (int i = 0; i < s->plan.nb_batches; i++)
             encode_job(&job, i, 0);
 }
 

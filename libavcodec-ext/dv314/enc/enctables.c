@@ -10,7 +10,6 @@
 
 #include "../tables.h"
 #include "enctables.h"
-#include "lambda.h"
 
 DECLARE_ALIGNED(64, DV314EncTables, ff_dv314enc_tables);
 
@@ -23,18 +22,15 @@ static const uint8_t pattern_steps[DV314_NB_PATTERNS][4] = {
     { 3, 4, 4, 5 }, { 4, 4, 5, 5 },
 };
 
-/*
- * By area and log2 of the step, in 1/64 step. A step tells how scarce bits are:
- * the finest is used in the last area only when they are plentiful.
- */
+/* By area and log2 of the step, in 1/64 step. The finest step is used only where bits are plentiful. */
 static const uint8_t rounding[4][6] = {
-    { 29, 25, 25, 25, 25, 25 },
-    { 29, 24, 25, 25, 25, 25 },
-    { 29, 25, 26, 26, 26, 26 },
-    { 32, 25, 26, 26, 26, 26 },
+    { 30, 25, 25, 25, 25, 25 },
+    { 30, 24, 25, 25, 25, 25 },
+    { 30, 25, 26, 26, 26, 26 },
+    { 30, 25, 26, 26, 26, 26 },
 };
 
-static const uint8_t area_energy[4] = { 70, 86, 112, 160 };
+static const uint8_t area_energy[4] = { 78, 86, 112, 160 };
 
 static const uint8_t lower_saves[16] = { 0, 0, 11, 10, 3, 9, 1, 8, 0, 8, 0, 0, 8, 0, 0, 0 };
 
@@ -275,9 +271,6 @@ static av_cold void init_basis(DV314EncTables *t)
 
 static av_cold void init_tables(void)
 {
-    for (int lambda = 0; lambda <= DV314_MAX_EXCHANGE_LAMBDA; lambda++)
-        ff_dv314enc_tables.exchange_rate[lambda] =
-            ldexpf((float)(dv314_halving(lambda % 16 * 2) >> 7), -5 - lambda / 16);
     init_patterns(&ff_dv314enc_tables);
     init_codes(&ff_dv314enc_tables);
     init_lengths(&ff_dv314enc_tables);

@@ -91,8 +91,7 @@ typedef struct DV314EncTables {
     uint32_t code[DV314_NB_TOKENS];
     uint8_t code_bits[DV314_NB_TOKENS];
 
-    uint8_t pattern[16][4];   ///< by QNO and class
-    float exchange_rate[256]; ///< by lambda; see DV314Exchange
+    uint8_t pattern[16][4]; ///< by QNO and class
 } DV314EncTables;
 
 extern attribute_visibility_hidden DV314EncTables ff_dv314enc_tables;

@@ -3,6 +3,9 @@
 /**
  * @file
  * Filling each segment to the last few bits with the trellis, once its steps are chosen.
+ *
+ * A sweep runs the trellis for every block. Once that comes near the budgets, the blocks of the macro blocks take
+ * turns at a lambda that aims past them, and each segment keeps as many of the results as it needs.
  */
 
 #include <string.h>
@@ -12,164 +15,195 @@
 #include "batch.h"
 #include "lambda.h"
 
-/* The attempts nearest to a segment's budget, or -1 while there is none on that side. */
-typedef struct Bracket {
-    int attempt, lambda, bits;
-} Bracket;
+#define MAX_SWEEPS 7
 
-typedef struct Search {
-    Bracket under, over;
-    int lambda;
-} Search;
+/* Turns that are taken to use spare bits, even if every segment fits. */
+#define LEAST_TURNS 4
 
-/* Notes an attempt's result and picks the lambda for the next. */
-static void advance_search(Search *search, int attempt, int bits, int budget)
+/* By this turn, every block has had the greatest lambda. */
+#define LAST_RESORT 26
+
+static void run_trellis(const DV314EncSetup *setup, const DV314Batch *batch, DV314Quantized *dst, int block,
+                        const DV314LaneLambda *by_lane)
 {
-    Bracket *side = bits <= budget ? &search->under : &search->over;
-    int lambda;
-
-    if (side->attempt < 0 || FFABS(bits - budget) <= FFABS(side->bits - budget))
-        *side = (Bracket){ attempt, search->lambda, bits };
-
-    if (search->under.attempt >= 0 && search->over.attempt >= 0) {
-        int span = FFMAX(search->over.bits - search->under.bits, 1);
-
-        lambda = search->over.lambda +
-                 ROUNDED_DIV((search->under.lambda - search->over.lambda) * (search->over.bits - budget), span);
-    } else {
-        /* Aim past the budget, and further each time, to get an attempt on its other side. */
-        int stride = (3 + FFMIN(FFABS(bits - budget) / 9, 24)) << attempt;
-
-        lambda = search->lambda + (bits <= budget ? -stride : stride);
-    }
-    search->lambda = av_clip(lambda, 0, DV314_MAX_TRELLIS_LAMBDA);
-}
-
-/* Noise can make the bits fall steeply with lambda. A mix of attempts that are far apart leaves some blocks bare. */
-static int is_settled(const Search *search, int attempt)
-{
-    if (search->under.attempt < 0)
-        return 0;
-    return search->over.attempt < 0 || search->over.bits - search->under.bits < 400 ||
-           attempt >= DV314_MAX_ATTEMPTS - 2;
-}
-
-/* Starts from an attempt that fits, and takes every block of another for which there is room. */
-static void mix_attempts(const DV314EncSetup *setup, const DV314Batch *batch, int segment, int fitting, int better,
-                         uint8_t sources[][DV314_LANES])
-{
-    const DV314Attempt *from = &batch->attempts[fitting], *to = &batch->attempts[better];
-    int first_lane = DV314_MBS_PER_SEGMENT * segment, spare = setup->budget;
-
-    /* Blocks that become shorter make room for the others. */
-    for (int block = 0; block < setup->nb_blocks; block++)
-        for (int lane = first_lane; lane < first_lane + DV314_MBS_PER_SEGMENT; lane++)
-            spare -= FFMIN(from->bits[block][lane], to->bits[block][lane]);
-
-    for (int block = 0; block < setup->nb_blocks; block++) {
-        for (int lane = first_lane; lane < first_lane + DV314_MBS_PER_SEGMENT; lane++) {
-            int extra = FFMAX(to->bits[block][lane] - from->bits[block][lane], 0);
-            int take  = -(extra <= spare);
-
-            sources[block][lane] = fitting + ((better - fitting) & take);
-            spare -= extra & take;
-        }
-    }
-}
-
-static void merge_attempts(const DV314EncSetup *setup, DV314Batch *batch, int count, uint8_t sources[][DV314_LANES])
-{
-    for (int block = 0; block < setup->nb_blocks; block++)
-        for (int attempt = 1; attempt < count; attempt++)
-            setup->dsp.merge_levels(&batch->attempts[0].levels[block], &batch->attempts[attempt].levels[block],
-                                    sources[block], attempt);
-}
-
-static void make_attempt(const DV314EncSetup *setup, DV314Batch *batch, int index, const Search *searches)
-{
-    DECLARE_ALIGNED(64, DV314LambdaPair, pair) = { 0 };
     DECLARE_ALIGNED(64, DV314TrellisLambda, lambda);
-    DV314Attempt *attempt = &batch->attempts[index];
 
-    for (int segment = 0; segment < batch->nb_segments; segment++)
-        dv314_set_lambda_pair(&pair, segment, searches[segment].lambda);
-
-    for (int block = 0; block < setup->nb_blocks; block++) {
-        DV314Levels *levels = &attempt->levels[block];
-
-        dv314_select_lambda(&lambda, &pair, batch->surveys[block]->is_smooth);
-        /* The last resort, DC alone, fits whatever the picture. */
-        if (index == DV314_MAX_ATTEMPTS - 1) {
-            memset(levels, 0, sizeof(*levels));
-            setup->dsp.count_bits(attempt->bits[block], levels);
-        } else {
-            setup->dsp.trellis(levels, attempt->bits[block], batch->spectra[block], batch->blocks[block].pattern,
-                               &lambda);
-        }
-    }
+    setup->dsp.prepare_lambda(&lambda, by_lane->lanes, batch->surveys[block]->activity);
+    setup->dsp.trellis(&dst->levels, dst->bits, batch->spectra[block], batch->blocks[block].pattern, &lambda);
 }
 
-void ff_dv314enc_fit(const DV314EncSetup *setup, DV314Batch *batch, int nb_attempts)
+static void count_excess(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    Search searches[DV314_BATCH_SEGMENTS]                                = { 0 };
-    DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
-    int all_settled = 0, all_at_best = 0, attempt;
+    int bits[DV314_LANES];
+
+    ff_dv314enc_sum_blocks(bits, batch, batch->quantized->bits, sizeof(*batch->quantized), setup->nb_blocks);
+    for (int i = 0; i < batch->nb_segments; i++)
+        batch->segments[i].excess = bits[i] - batch->segments[i].budget;
+}
+
+/* Runs the trellis for every block, with its segment's lambda. */
+static void sweep(const DV314EncSetup *setup, DV314Batch *batch)
+{
+    DV314LaneLambda by_lane = { 0 };
+
+    for (int i = 0; i < batch->nb_segments; i++)
+        dv314_set_lambda(&by_lane, &batch->segments[i], batch->segments[i].lambda);
+    for (int block = 0; block < setup->nb_blocks; block++)
+        run_trellis(setup, batch, &batch->quantized[block], block, &by_lane);
+    count_excess(setup, batch);
+}
+
+/* Lambda grows by 1/23 a unit, so the bits that it takes to change it by n units lose n / 46 of their worth. */
+int ff_dv314enc_fit_miss(const DV314Batch *batch)
+{
+    int sum = 0;
+
+    for (const DV314Segment *s = batch->segments; s < batch->segments + batch->nb_segments; s++)
+        if (s->excess > 0 || s->lambda)
+            sum += FFABS(s->excess) * FFMIN(FFABS(s->excess) / s->slope, s->excess > 0 ? 255 : s->lambda);
+    return sum / (46 * batch->nb_segments);
+}
+
+void ff_dv314enc_start_fit(const DV314EncSetup *setup, DV314Batch *batch)
+{
+    int surveyed[DV314_LANES];
 
     /* The trellis usually meets the budget with a little less lambda than the choice of steps took. */
-    for (int segment = 0; segment < batch->nb_segments; segment++)
-        searches[segment] =
-            (Search){ .under.attempt = -1, .over.attempt = -1, .lambda = FFMAX(batch->lambda[segment] - 5, 0) };
+    for (int i = 0; i < batch->nb_segments; i++)
+        batch->segments[i].lambda = FFMAX(batch->segments[i].lambda - 4, 0);
+    sweep(setup, batch);
 
-    for (attempt = 0; (attempt < nb_attempts && !all_at_best) || !all_settled; attempt++) {
-        int totals[DV314_BATCH_SEGMENTS];
+    ff_dv314enc_sum_macroblocks(surveyed, batch, batch->macroblocks.bits);
+    for (int i = 0; i < batch->nb_segments; i++) {
+        DV314Segment *s = &batch->segments[i];
 
-        make_attempt(setup, batch, attempt, searches);
-        dv314_sum_segments(totals, batch->attempts[attempt].bits[0], sizeof(batch->attempts->bits[0]),
-                           setup->nb_blocks);
-        all_settled = all_at_best = 1;
-        for (int segment = 0; segment < batch->nb_segments; segment++) {
-            int bits = totals[segment];
+        s->saving = surveyed[i] - s->budget - s->excess;
+        s->slope  = 1 + (2 * s->lambda * (s->end_lane - s->first_lane) + 5 * FFMAX(s->saving, 0)) / 128;
+    }
+}
 
-            all_at_best &= bits <= setup->budget && searches[segment].lambda <= 1;
-            advance_search(&searches[segment], attempt, bits, setup->budget);
-            all_settled &= is_settled(&searches[segment], attempt);
+/* Moves each segment's lambda by the secant method, but never beyond one that has been too small or too large. */
+static void approach_budgets(const DV314EncSetup *setup, DV314Batch *batch, int tolerance)
+{
+    DV314Segment before[DV314_LANES];
+    int least[DV314_LANES], most[DV314_LANES];
+
+    for (int count = 1; count < MAX_SWEEPS && ff_dv314enc_fit_miss(batch) > tolerance; count++) {
+        for (int i = 0; i < batch->nb_segments; i++) {
+            DV314Segment *s = &batch->segments[i];
+            int lambda      = s->lambda + av_clip(ROUNDED_DIV(s->excess, s->slope), -16 * count, 16 * count);
+
+            before[i] = *s;
+            least[i]  = s->excess > 0 ? s->lambda : count > 1 ? least[i] : -1;
+            most[i]   = s->excess <= 0 ? s->lambda : count > 1 ? most[i] : DV314_MAX_TRELLIS_LAMBDA;
+            if (lambda != s->lambda)
+                s->lambda =
+                    lambda < most[i] && FFMAX(lambda, 0) > least[i] ? FFMAX(lambda, 0) : (least[i] + most[i] + 1) / 2;
+        }
+        sweep(setup, batch);
+        for (int i = 0; i < batch->nb_segments; i++) {
+            DV314Segment *s = &batch->segments[i];
+
+            if (s->lambda != before[i].lambda)
+                s->slope = FFMAX((before[i].excess - s->excess) / (s->lambda - before[i].lambda), 1);
         }
     }
+}
 
-    for (int segment = 0; segment < batch->nb_segments; segment++) {
-        const Bracket *under = &searches[segment].under;
-        const Bracket *over  = searches[segment].over.attempt < 0 ? under : &searches[segment].over;
+/*
+ * Replaces blocks by batch->alternative: by a shorter one while the segment does not fit, and by a longer one if it
+ * has room. Returns whether all segments then fit.
+ * @param is_better take every alternative for which there is room
+ */
+static int take_alternatives(const DV314EncSetup *setup, DV314Batch *batch, int block, int is_better)
+{
+    DECLARE_ALIGNED(64, uint8_t, taken)[DV314_LANES] = { 0 };
+    const uint16_t *other                            = batch->alternative.bits;
+    uint16_t *bits                                   = batch->quantized[block].bits;
+    int all_fit                                      = 1;
 
-        mix_attempts(setup, batch, segment, under->attempt, over->attempt, sources);
-        batch->lambda[segment] = (under->lambda + over->lambda) / 2;
+    for (DV314Segment *s = batch->segments; s < batch->segments + batch->nb_segments; s++) {
+        int excess = s->excess;
+
+        for (int lane = s->first_lane; lane < s->end_lane; lane++) {
+            int extra = other[lane] - bits[lane];
+            int take  = -(((extra < 0) & (excess > 0)) | (((extra > 0) | is_better) & (excess + extra <= 0)));
+
+            taken[lane] = take;
+            bits[lane] += extra & take;
+            excess += extra & take;
+        }
+        s->excess = excess;
+        all_fit &= excess <= 0;
     }
-    merge_attempts(setup, batch, attempt, sources);
+    setup->dsp.merge_levels(&batch->quantized[block].levels, &batch->alternative.levels, taken, 255);
+    return all_fit;
+}
+
+/* A segment that is slow to fit moves further with each turn, and in the end reaches any lambda. */
+static int lambda_for_turn(const DV314Segment *s, int first_stride, int turn)
+{
+    int growth = av_clip(3 * s->excess / (4 * s->slope), -8, 8) + (s->excess > 0 ? turn * turn / 16 : 0);
+
+    return av_clip(s->lambda + first_stride + turn * growth, 0, DV314_MAX_TRELLIS_LAMBDA);
+}
+
+void ff_dv314enc_finish_fit(const DV314EncSetup *setup, DV314Batch *batch, int tolerance)
+{
+    DV314LaneLambda by_lane = { 0 };
+    int strides[DV314_LANES], all_fit = 1, all_at_best = 1;
+
+    approach_budgets(setup, batch, tolerance);
+
+    for (int i = 0; i < batch->nb_segments; i++) {
+        const DV314Segment *s = &batch->segments[i];
+
+        strides[i] = av_clip(3 * s->excess / (4 * s->slope), -32, 32) + (s->excess > 0 ? 3 : -3);
+        all_fit &= s->excess <= 0;
+        all_at_best &= !s->lambda;
+    }
+    for (int turn = 0; !all_fit || (!all_at_best && turn < LEAST_TURNS); turn++) {
+        int block = turn % setup->nb_blocks;
+
+        if (turn < LAST_RESORT) {
+            for (int i = 0; i < batch->nb_segments; i++)
+                dv314_set_lambda(&by_lane, &batch->segments[i], lambda_for_turn(&batch->segments[i], strides[i], turn));
+            run_trellis(setup, batch, &batch->alternative, block, &by_lane);
+        } else {
+            /* DC alone fits whatever the picture. */
+            memset(&batch->alternative.levels, 0, sizeof(batch->alternative.levels));
+            setup->dsp.count_bits(batch->alternative.bits, &batch->alternative.levels);
+        }
+        all_fit = take_alternatives(setup, batch, block, 0);
+    }
 }
 
 void ff_dv314enc_polish(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    DECLARE_ALIGNED(64, uint8_t, sources)[DV314_MAX_BLOCKS][DV314_LANES] = { 0 };
-    DECLARE_ALIGNED(64, int16_t, lambda)[DV314_LANES]                    = { 0 };
-    DV314Attempt *before = &batch->attempts[0], *after = &batch->attempts[1];
+    DECLARE_ALIGNED(64, int16_t, lambda)[DV314_LANES];
+    DV314Quantized *polished      = &batch->alternative;
     const DV314EncDSPContext *dsp = &setup->dsp;
+    DV314LaneLambda by_lane       = { 0 };
+
+    for (int block = 0; block < setup->nb_blocks; block++)
+        dsp->count_bits(batch->quantized[block].bits, &batch->quantized[block].levels);
+    count_excess(setup, batch);
+    for (int i = 0; i < batch->nb_segments; i++)
+        dv314_set_lambda(&by_lane, &batch->segments[i], batch->segments[i].lambda);
 
     for (int block = 0; block < setup->nb_blocks; block++) {
-        for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++) {
-            int own = batch->lambda[lane / DV314_MBS_PER_SEGMENT];
+        for (int lane = 0; lane < DV314_LANES; lane++) {
+            int own = dv314_block_lambda(by_lane.lanes[lane], batch->surveys[block]->activity[lane]);
 
-            lambda[lane] = dv314_linear_lambda(batch->surveys[block]->is_smooth[lane] ? dv314_smooth_lambda(own) : own);
+            lambda[lane] = av_clip_int16((int)dv314_exp2(own + 2 * 16, 4));
         }
         dsp->fdct(batch->unweighed, &batch->samples[block]);
         memcpy(batch->unweighed->is_248, batch->spectra[block]->is_248, sizeof(batch->unweighed->is_248));
         dsp->merge_modes(batch->unweighed);
 
-        after->levels[block] = before->levels[block];
-        dsp->polish(&after->levels[block], batch->unweighed, batch->blocks[block].pattern, lambda);
-        dsp->count_bits(before->bits[block], &before->levels[block]);
-        dsp->count_bits(after->bits[block], &after->levels[block]);
+        polished->levels = batch->quantized[block].levels;
+        dsp->polish(&polished->levels, batch->unweighed, batch->blocks[block].pattern, lambda);
+        dsp->count_bits(polished->bits, &polished->levels);
+        take_alternatives(setup, batch, block, 1);
     }
-
-    for (int segment = 0; segment < batch->nb_segments; segment++)
-        mix_attempts(setup, batch, segment, 0, 1, sources);
-    merge_attempts(setup, batch, 2, sources);
 }

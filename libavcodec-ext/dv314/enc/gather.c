@@ -2,7 +2,7 @@
 
 /**
  * @file
- * Collecting a batch's samples from all over the picture.
+ * Dividing a picture into batches, and collecting a batch's samples from all over it.
  */
 
 #include <string.h>
@@ -19,70 +19,145 @@
 #define PREFETCH(address) (void)(address)
 #endif
 
-static av_always_inline uint8_t *row_of(DV314Samples *samples, unsigned lane, unsigned y)
-{
-    return samples->rows[lane % 8][y / 2][lane / 8] + 8 * (y % 2);
-}
+typedef struct Block {
+    const uint8_t *samples;
+    ptrdiff_t stride;
+} Block;
 
-/* Copies blocks that lie side by side. */
-static av_always_inline void copy_blocks(DV314Samples *dst, int count, int lane, const AVFrame *picture, int plane,
-                                         int x, int y)
-{
-    ptrdiff_t stride   = picture->linesize[plane];
-    const uint8_t *src = picture->data[plane] + y * stride + x;
-    uint8_t *top       = row_of(dst, lane, 0);
+/* Where a macro block's samples are. */
+typedef struct Macroblock {
+    Block blocks[DV314_MAX_BLOCKS];
+    uint8_t edge_chroma[2][64];
+} Macroblock;
 
-    /* Constant offsets from one pointer give tighter code than row_of() for each. */
-    for (ptrdiff_t row = 0; row < 8; row++, src += stride)
-        for (ptrdiff_t i = 0; i < count; i++)
-            AV_WN64A(top + i * sizeof(*dst) + row / 2 * sizeof(dst->rows[0][0]) + row % 2 * 8, AV_RN64(src + 8 * i));
+static av_always_inline Block block_at(const AVFrame *picture, int plane, int x, int y)
+{
+    return (Block){ picture->data[plane] + (ptrdiff_t)y * picture->linesize[plane] + x, picture->linesize[plane] };
 }
 
 /* At the right edge of 4:1:1, chroma is 4 wide and 16 high, and its lower half becomes the block's right half. */
-static void fold_edge_chroma(DV314Samples *dst, int lane, const AVFrame *picture, int plane, int y)
+static Block fold_edge_chroma(uint8_t *dst, Block src)
 {
-    ptrdiff_t stride   = picture->linesize[plane];
-    const uint8_t *src = picture->data[plane] + y * stride + DV314_411_EDGE_X / 4;
-
     for (int row = 0; row < 16; row++)
-        memcpy(row_of(dst, lane, row % 8) + 4 * (row / 8), src + row * stride, 4);
+        memcpy(dst + 8 * (row % 8) + 4 * (row / 8), src.samples + row * src.stride, 4);
+    return (Block){ dst, 8 };
+}
+
+/* Returns the number of blocks. */
+static av_always_inline int locate(Macroblock *mb, const AVFrame *picture, enum AVPixelFormat format, DV314Position at)
+{
+    int is_edge = format == AV_PIX_FMT_YUV411P && at.x == DV314_411_EDGE_X, is_420 = format == AV_PIX_FMT_YUV420P;
+    int nb_luma           = format == AV_PIX_FMT_YUV422P ? 2 : 4;
+    Block luma            = block_at(picture, 0, at.x, at.y);
+    ptrdiff_t second_pair = is_edge || is_420 ? 8 * luma.stride : 16;
+
+    for (int i = 0; i < nb_luma; i++)
+        mb->blocks[i] = (Block){ luma.samples + i / 2 * second_pair + i % 2 * 8, luma.stride };
+    for (int i = 0; i < 2; i++) {
+        Block chroma = block_at(picture, 2 - i, at.x >> (format == AV_PIX_FMT_YUV411P ? 2 : 1), at.y >> is_420);
+
+        mb->blocks[nb_luma + i] = is_edge ? fold_edge_chroma(mb->edge_chroma[i], chroma) : chroma;
+    }
+    return nb_luma + 2;
+}
+
+/* 0 if the row has only the block's first value. */
+static av_always_inline uint64_t row_differs(Block block, ptrdiff_t row)
+{
+    return AV_RN64(block.samples + row * block.stride) ^ block.samples[0] * UINT64_C(0x0101010101010101);
+}
+
+static int is_flat(uint8_t *values, const AVFrame *picture, enum AVPixelFormat format, DV314Position at)
+{
+    Macroblock mb;
+    int nb_blocks = locate(&mb, picture, format, at);
+
+    for (int i = 0; i < nb_blocks; i++) {
+        Block b = mb.blocks[i];
+
+        if (row_differs(b, 0) | row_differs(b, 1) | row_differs(b, 2) | row_differs(b, 3) | row_differs(b, 4) |
+            row_differs(b, 5) | row_differs(b, 6) | row_differs(b, 7))
+            return 0;
+        values[i] = b.samples[0];
+    }
+    return 1;
+}
+
+void ff_dv314enc_plan(const DV314EncSetup *setup, DV314Plan *plan, const AVFrame *picture)
+{
+    const DV314Position *at = setup->positions;
+    int free_lanes          = -1;
+
+    plan->picture    = picture;
+    plan->nb_batches = 0;
+    for (int segment = 0; segment < setup->layout->segments; segment++) {
+        int flat = 0, nb_lanes = DV314_MBS_PER_SEGMENT;
+
+        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++, at++) {
+            /* In a camera's picture, one row nearly always settles it. */
+            if (!row_differs(block_at(picture, 0, at->x, at->y), 0) &&
+                is_flat(plan->flat_values[segment][member], picture, setup->layout->pix_fmt, *at)) {
+                flat |= 1 << member;
+                nb_lanes--;
+            }
+        }
+        plan->flat_members[segment] = flat;
+        if (nb_lanes > free_lanes) {
+            plan->first_segment[plan->nb_batches++] = segment;
+            free_lanes                              = DV314_LANES;
+        }
+        free_lanes -= nb_lanes;
+    }
+    plan->first_segment[plan->nb_batches] = setup->layout->segments;
+}
+
+static av_always_inline void copy_block(DV314Samples *dst, unsigned lane, Block src)
+{
+    for (int pair = 0; pair < 4; pair++, src.samples += 2 * src.stride) {
+        uint8_t *rows = dst->rows[lane % 8][pair][lane / 8];
+
+        AV_WN64A(rows, AV_RN64(src.samples));
+        AV_WN64A(rows + 8, AV_RN64(src.samples + src.stride));
+    }
 }
 
 /* If it is inlined, GCC keeps the offsets of all the rows on the stack. */
 static av_noinline void gather_macroblock(DV314Samples *dst, int lane, const AVFrame *picture,
                                           enum AVPixelFormat format, DV314Position at)
 {
-    if (format == AV_PIX_FMT_YUV422P) {
-        copy_blocks(dst, 2, lane, picture, 0, at.x, at.y);
-        copy_blocks(dst + 2, 1, lane, picture, 2, at.x / 2, at.y);
-        copy_blocks(dst + 3, 1, lane, picture, 1, at.x / 2, at.y);
-    } else if (format == AV_PIX_FMT_YUV411P && at.x != DV314_411_EDGE_X) {
-        copy_blocks(dst, 4, lane, picture, 0, at.x, at.y);
-        copy_blocks(dst + 4, 1, lane, picture, 2, at.x / 4, at.y);
-        copy_blocks(dst + 5, 1, lane, picture, 1, at.x / 4, at.y);
-    } else {
-        copy_blocks(dst, 2, lane, picture, 0, at.x, at.y);
-        copy_blocks(dst + 2, 2, lane, picture, 0, at.x, at.y + 8);
-        if (format == AV_PIX_FMT_YUV420P) {
-            copy_blocks(dst + 4, 1, lane, picture, 2, at.x / 2, at.y / 2);
-            copy_blocks(dst + 5, 1, lane, picture, 1, at.x / 2, at.y / 2);
-        } else {
-            fold_edge_chroma(dst + 4, lane, picture, 2, at.y);
-            fold_edge_chroma(dst + 5, lane, picture, 1, at.y);
-        }
-    }
+    Macroblock mb;
+    int nb_blocks = locate(&mb, picture, format, at);
+
+    for (int i = 0; i < nb_blocks; i++)
+        copy_block(&dst[i], lane, mb.blocks[i]);
 }
 
-void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const AVFrame *picture)
+void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const DV314Plan *plan, int index)
 {
-    const DV314Position *positions = setup->positions + DV314_MBS_PER_SEGMENT * batch->first_segment;
+    static const uint8_t zeros[8];
+    int lane = 0;
+
+    batch->nb_segments = 0;
+    for (int segment = plan->first_segment[index]; segment < plan->first_segment[index + 1]; segment++) {
+        DV314Segment part = { .first_lane = lane, .budget = setup->budget };
+
+        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
+            if (plan->flat_members[segment] >> member & 1)
+                part.budget -= setup->nb_blocks * DV314_EOB_BITS;
+            else
+                gather_macroblock(batch->samples, lane++, plan->picture, setup->layout->pix_fmt,
+                                  setup->positions[DV314_MBS_PER_SEGMENT * segment + member]);
+        }
+        part.end_lane = lane;
+        if (part.end_lane > part.first_lane)
+            batch->segments[batch->nb_segments++] = part;
+    }
 
     /* Spare lanes must be black, or what this thread did before could decide which surveys are skipped. */
-    if (batch->nb_segments < DV314_BATCH_SEGMENTS)
-        memset(batch->samples, 0, sizeof(batch->samples));
-
-    for (int lane = 0; lane < DV314_MBS_PER_SEGMENT * batch->nb_segments; lane++)
-        gather_macroblock(batch->samples, lane, picture, setup->layout->pix_fmt, positions[lane]);
+    for (int spare = lane; spare < batch->nb_lanes; spare++)
+        for (int block = 0; block < setup->nb_blocks; block++)
+            copy_block(&batch->samples[block], spare, (Block){ zeros, 0 });
+    batch->nb_lanes = lane;
 }
 
 static av_always_inline void prefetch_rows(const AVFrame *picture, int plane, int x, int y, int height)
@@ -99,13 +174,17 @@ static av_always_inline void prefetch_rows(const AVFrame *picture, int plane, in
  * Segments go down and up the columns of five super blocks, from left to right. The first column asks for the
  * samples up to the next multiple of CACHE_LINE, and a column that starts at such a multiple does so again.
  */
-void ff_dv314enc_prefetch(const DV314EncSetup *setup, const AVFrame *picture, int segment)
+void ff_dv314enc_prefetch(const DV314EncSetup *setup, const DV314Plan *plan, int segment)
 {
-    int is_411          = setup->layout->pix_fmt == AV_PIX_FMT_YUV411P;
-    int is_420          = setup->layout->pix_fmt == AV_PIX_FMT_YUV420P;
-    int is_first_column = segment % DV314_SEGMENTS_PER_SEQUENCE < (is_411 ? 6 : 3);
+    const AVFrame *picture = plan->picture;
+    int is_411             = setup->layout->pix_fmt == AV_PIX_FMT_YUV411P;
+    int is_420             = setup->layout->pix_fmt == AV_PIX_FMT_YUV420P;
+    int is_first_column    = segment % DV314_SEGMENTS_PER_SEQUENCE < (is_411 ? 6 : 3);
 
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT && segment < setup->layout->segments; member++) {
+    /* Finding flat macro blocks has brought them and their neighbours into the cache. */
+    if (segment >= setup->layout->segments || plan->flat_members[segment])
+        return;
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
         DV314Position at = setup->positions[DV314_MBS_PER_SEGMENT * segment + member];
 
         for (int plane = 0; plane < 3; plane++) {

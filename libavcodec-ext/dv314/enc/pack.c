@@ -22,12 +22,14 @@
 #include "libavutil/intreadwrite.h"
 
 #include "batch.h"
+#include "enctables.h"
 
 #define WORD_BYTES 7  ///< what a 64-bit load is sure to hold, wherever it begins in a byte
 #define LEAD       8  ///< bytes before a buffer's first bit, since a copy also reads what comes before
 #define SLACK      40 ///< bytes that a copy may run on
 #define PADDING    96 ///< zeros after the pool: the most that one macro block reads from it
 
+#define EOB_CODE     6
 #define SEGMENT_SIZE (DV314_MBS_PER_SEGMENT * DV314_DIF_BLOCK_SIZE)
 
 /* A 4:2:2 area without a block holds an empty one. */
@@ -93,30 +95,37 @@ static av_always_inline void collect_overflows(Filler *filler, const DV314String
     add_overflow(filler, strings, lane, 5, 2);
 }
 
-static av_always_inline void share_through_pool(Filler *fillers)
-{
-    uint8_t pool[LEAD + SEGMENT_SIZE + 1 + PADDING];
-    int end = 8 * LEAD, taken = 8 * LEAD;
+/* The overflows that their own macro blocks have no room for. */
+typedef struct Pool {
+    uint8_t data[LEAD + SEGMENT_SIZE + 1 + PADDING];
+    int end, taken;
+} Pool;
 
-    pool[LEAD] = 0;
-    for (Filler *f = fillers; f < fillers + DV314_MBS_PER_SEGMENT; f++) {
+static av_always_inline void fill_pool(Pool *pool, const Filler *fillers, int count)
+{
+    int end = 8 * LEAD;
+
+    pool->data[LEAD] = 0;
+    for (const Filler *f = fillers; f < fillers + count; f++) {
         int rest = FFMAX(f->end - f->wanted, 0);
 
         av_assert0(end + rest <= 8 * SEGMENT_SIZE);
-        append(pool, pool, end, f->data, f->wanted, rest, 5);
+        append(pool->data, pool->data, end, f->data, f->wanted, rest, 5);
         end += rest;
     }
-    pool[end / 8] &= 0xff00 >> end % 8;
+    pool->data[end / 8] &= 0xff00 >> end % 8;
     for (int i = 0; i < PADDING; i += 16) // compilers make one long memset a slow string instruction
-        memset(pool + end / 8 + 1 + i, 0, 16);
+        memset(pool->data + end / 8 + 1 + i, 0, 16);
+    pool->end   = end;
+    pool->taken = 8 * LEAD;
+}
 
-    for (Filler *f = fillers; f < fillers + DV314_MBS_PER_SEGMENT; f++) {
-        int lack = FFMAX(f->wanted - f->end, 0);
+static av_always_inline void take_from_pool(Filler *filler, Pool *pool)
+{
+    int lack = FFMAX(filler->wanted - filler->end, 0);
 
-        append(f->data, f->data, f->end, pool, FFMIN(taken, end), lack, 5);
-        taken += lack;
-    }
-    av_assert0(taken >= end);
+    append(filler->data, filler->data, filler->end, pool->data, FFMIN(pool->taken, pool->end), lack, 5);
+    pool->taken += lack;
 }
 
 /* Returns the position in the filler after what the area has taken. */
@@ -144,31 +153,65 @@ static av_always_inline void fill_macroblock(uint8_t *out, const DV314Strings *s
 #undef BLOCK
 }
 
-static av_always_inline void pack(const DV314Batch *batch, int segment, uint8_t *dst, int is_422)
+/* Each area has a DC and EOB. What is left of the pool follows them, at whole bytes. */
+static av_always_inline void fill_flat_macroblock(uint8_t *out, const uint8_t *values, Pool *pool, int is_422)
 {
-    int first_lane = DV314_MBS_PER_SEGMENT * segment;
-    Filler fillers[DV314_MBS_PER_SEGMENT];
-    uint8_t out[DV314_MBS_PER_SEGMENT][DV314_DIF_BLOCK_SIZE + 16];
+    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
+        uint8_t *start = out + dv314_area_offset(area);
+        int from       = FFMIN(pool->taken, pool->end);
 
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-        collect_overflows(&fillers[member], batch->strings, first_lane + member, is_422);
-    share_through_pool(fillers);
-
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++)
-        fill_macroblock(out[member], batch->strings, first_lane + member, &fillers[member], is_422);
-
-    /* Apart from the filling, since a load that spans several recent stores has to wait for them. */
-    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++, dst += DV314_DIF_BLOCK_SIZE) {
-        dst[3] = batch->macroblocks.qno[first_lane + member];
-        memcpy(dst + 4, out[member] + 4, DV314_DIF_BLOCK_SIZE - 4);
+        if (is_422 && (area == 1 || area == 3))
+            memcpy(start, extra_area, 2);
+        else
+            AV_WB16(start, (unsigned)dv314_coded_dc(256 * (*values++ - 128)) << 7 | EOB_CODE);
+        for (ptrdiff_t i = 0; i < 2; i++)
+            AV_WB64(start + 2 + WORD_BYTES * i, AV_RB64(pool->data + from / 8 + WORD_BYTES * i) << from % 8);
+        pool->taken += area_room(area) - 16;
     }
 }
 
-/* Without av_flatten, GCC leaves some of the many byte swaps as calls. */
-av_flatten void ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, int segment, uint8_t *dst)
+static av_always_inline int pack(const DV314Batch *batch, uint8_t *dst, const DV314Plan *plan, int segment,
+                                 int first_lane, int flat, int is_422)
 {
+    int count = DV314_MBS_PER_SEGMENT - av_popcount(flat);
+    Filler fillers[DV314_MBS_PER_SEGMENT];
+    uint8_t out[DV314_MBS_PER_SEGMENT][DV314_DIF_BLOCK_SIZE + 16];
+    Pool pool;
+
+    for (int i = 0; i < count; i++)
+        collect_overflows(&fillers[i], batch->strings, first_lane + i, is_422);
+    fill_pool(&pool, fillers, count);
+
+    for (int member = 0, i = 0; member < DV314_MBS_PER_SEGMENT; member++)
+        if (flat >> member & 1)
+            fill_flat_macroblock(out[member], plan->flat_values[segment][member], &pool, is_422);
+        else
+            take_from_pool(&fillers[i++], &pool);
+    av_assert0(pool.taken >= pool.end);
+
+    for (int member = 0, i = 0; member < DV314_MBS_PER_SEGMENT; member++) {
+        out[member][3] = 15;
+        if (!(flat >> member & 1)) {
+            out[member][3] = batch->macroblocks.qno[first_lane + i];
+            fill_macroblock(out[member], batch->strings, first_lane + i, &fillers[i], is_422);
+            i++;
+        }
+    }
+
+    /* Apart from the filling, since a load that spans several recent stores has to wait for them. */
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++, dst += DV314_DIF_BLOCK_SIZE)
+        memcpy(dst + 3, out[member] + 3, DV314_DIF_BLOCK_SIZE - 3);
+    return first_lane + count;
+}
+
+/* Without av_flatten, GCC leaves some of the many byte swaps as calls. */
+av_flatten int ff_dv314enc_pack(const DV314EncSetup *setup, const DV314Batch *batch, uint8_t *dst,
+                                const DV314Plan *plan, int segment, int first_lane)
+{
+    int flat = plan->flat_members[segment];
+
+    dst += dv314_segment_offset(segment);
     if (setup->layout->pix_fmt == AV_PIX_FMT_YUV422P)
-        pack(batch, segment, dst, 1);
-    else
-        pack(batch, segment, dst, 0);
+        return pack(batch, dst, plan, segment, first_lane, flat, 1);
+    return pack(batch, dst, plan, segment, first_lane, flat, 0);
 }

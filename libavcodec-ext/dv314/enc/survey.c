@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "libavutil/intmath.h"
+#include "libavutil/intreadwrite.h"
 
 #include "batch.h"
 #include "enctables.h"
@@ -80,38 +81,38 @@ static void finish_survey(const DV314EncDSPContext *dsp, DV314Batch *batch, int 
     memcpy(survey->needs_class_3, spectrum->needs_class_3, sizeof(survey->needs_class_3));
 }
 
-/* Surveys a pattern in every block, and returns the most bits that a segment takes with it. */
-static int survey_all_blocks(const DV314EncSetup *setup, DV314Batch *batch, int pattern, KnownAreas *known)
+/* Surveys a pattern in every block, and tells whether each segment then keeps within a percentage of its budget. */
+static int survey_all_blocks(const DV314EncSetup *setup, DV314Batch *batch, int pattern, int share, KnownAreas *known)
 {
-    int most = 0;
+    int *bits = batch->uniform_bits[pattern], all_within = 1;
 
     for (int block = 0; block < setup->nb_blocks; block++)
         survey_pattern(&setup->dsp, batch, block, 0, pattern, &known[block]);
-    dv314_sum_segments(batch->uniform_bits[pattern], batch->surveys[0]->bits[pattern], sizeof(batch->surveys[0]),
-                       setup->nb_blocks);
-    for (int segment = 0; segment < batch->nb_segments; segment++)
-        most = FFMAX(most, batch->uniform_bits[pattern][segment]);
-    return most;
+    ff_dv314enc_sum_blocks(bits, batch, batch->surveys[0]->bits[pattern], sizeof(batch->surveys[0]), setup->nb_blocks);
+    for (int i = 0; i < batch->nb_segments; i++)
+        all_within &= 100 * bits[i] <= share * batch->segments[i].budget;
+    return all_within;
 }
 
-void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int enough)
+void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int share)
 {
     KnownAreas known[DV314_MAX_BLOCKS] = { 0 };
-    int finest_fit                     = survey_all_blocks(setup, batch, DV314_FINEST_PATTERN, known) <= setup->budget;
+    int is_enough                      = survey_all_blocks(setup, batch, DV314_FINEST_PATTERN, 100, known);
 
+    batch->nb_modes    = 1;
     batch->nb_surveyed = DV314_FINEST_PATTERN + 1;
-    while (!finest_fit && batch->nb_surveyed < DV314_NB_PATTERNS)
-        if (survey_all_blocks(setup, batch, batch->nb_surveyed++, known) <= enough)
-            break;
+    while (!is_enough && batch->nb_surveyed < DV314_NB_PATTERNS)
+        is_enough = survey_all_blocks(setup, batch, batch->nb_surveyed++, share, known);
 
     for (int block = 0; block < setup->nb_blocks; block++) {
         DV314Survey *survey = batch->surveys[block];
 
         finish_survey(&setup->dsp, batch, block, 0, &known[block]);
-        if (block < setup->nb_blocks - 2) // luma
-            memcpy(survey->is_smooth, batch->spectra[block]->is_smooth, sizeof(survey->is_smooth));
-        else
-            memset(survey->is_smooth, 0, sizeof(survey->is_smooth));
+        if (block < setup->nb_blocks - 2)
+            memcpy(survey->activity, batch->spectra[block]->activity, sizeof(survey->activity));
+        else // chroma, where tiles hardly show
+            for (int lane = 0; lane < DV314_LANES; lane++)
+                survey->activity[lane] = DV314_FULL_ACTIVITY;
     }
 }
 
@@ -124,6 +125,7 @@ void ff_dv314enc_survey_other_mode(const DV314EncSetup *setup, DV314Batch *batch
             survey_pattern(&setup->dsp, batch, block, 1, pattern, &known);
         finish_survey(&setup->dsp, batch, block, 1, &known);
     }
+    batch->nb_modes = 2;
 }
 
 /* The surveyed patterns that a block may have, from fine to coarse. */
@@ -157,7 +159,7 @@ static void survey_both_modes(const DV314EncSetup *setup, DV314Batch *batch, int
 {
     DECLARE_ALIGNED(64, uint16_t, bits)[DV314_LANES];
     DECLARE_ALIGNED(64, float, error)[DV314_LANES];
-    DV314Levels *levels = batch->attempts[0].levels;
+    DV314Levels *levels = &batch->alternative.levels;
 
     for (int mode = 0; mode < 2; mode++) {
         const DV314Spectrum *spectrum = &batch->spectra[block][mode];
@@ -174,7 +176,7 @@ static void survey_both_modes(const DV314EncSetup *setup, DV314Batch *batch, int
 
 void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    DECLARE_ALIGNED(64, DV314LambdaPair, pair) = { 0 };
+    DV314LaneLambda by_lane = { 0 };
     DECLARE_ALIGNED(64, DV314TrellisLambda, lambda);
     DECLARE_ALIGNED(64, uint8_t, patterns)[DV314_LANES];
     int window          = batch->nb_surveyed > DV314_FINEST_PATTERN + 1 ? WINDOW : 1;
@@ -182,14 +184,14 @@ void ff_dv314enc_survey_by_trellis(const DV314EncSetup *setup, DV314Batch *batch
                             rank_patterns(1, batch->nb_surveyed, window) };
 
     /* The better choices to come will leave room for a slightly smaller lambda. */
-    for (int segment = 0; segment < batch->nb_segments; segment++)
-        dv314_set_lambda_pair(&pair, segment, FFMAX(batch->lambda[segment] - 2, 0));
+    for (const DV314Segment *s = batch->segments; s < batch->segments + batch->nb_segments; s++)
+        dv314_set_lambda(&by_lane, s, FFMAX(s->lambda - 2, 0));
 
     for (int block = 0; block < setup->nb_blocks; block++) {
         const DV314BlockChoice *choice = &batch->blocks[block];
         const DV314Survey *surveys     = batch->surveys[block];
 
-        dv314_select_lambda(&lambda, &pair, surveys->is_smooth);
+        setup->dsp.prepare_lambda(&lambda, by_lane.lanes, surveys->activity);
         for (int i = 0; i < window; i++) {
             for (int lane = 0; lane < DV314_LANES; lane++) {
                 const Ranking *ranking = &rankings[surveys[choice->is_second[lane] & 1].needs_class_3[lane] & 1];

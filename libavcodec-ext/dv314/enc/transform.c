@@ -8,6 +8,7 @@
 #include <stddef.h>
 
 #include "libavutil/common.h"
+#include "libavutil/intfloat.h"
 
 #include "../tables.h"
 #include "dsp.h"
@@ -34,8 +35,12 @@ static const int16_t cosines[2][8] = {
  */
 #define CLASS_3_MAGNITUDE (248 * 64 + 31)
 
-/* A block is smooth if no magnitude reaches this. */
-#define SMOOTH_MAGNITUDE (8 * 64)
+/* With less energy than this, a block keeps a quarter of its variance only if it keeps every level. */
+#define LEAST_ENERGY 10
+
+/* The activities of a block with no more than that, and with one unit more. */
+#define LEAST_ACTIVITY 32
+#define FIRST_ACTIVITY 48
 
 /* How much cheaper 2-4-8 must look. Without it, noise would decide between equals. */
 #define MODE_BIAS 72
@@ -116,16 +121,14 @@ static void fdct_c(DV314Spectrum dst[2], const DV314Samples *src)
     }
 }
 
-/*
- * Roughly the logarithm of a magnitude, and nothing for what rounding the samples
- * could cause. The steep start rewards the exact zeros of a block that has been
- * coded before, so that it keeps its mode and loses nothing more.
- */
+/* Roughly the logarithm of a magnitude in 1/4, with a step where it becomes worth a level. */
 static av_always_inline int apparent_cost(int16_t coef)
 {
+    static const uint8_t steep_start[16] = { 0, 0, 0, 2, 6, 8, 8, 8, 8, 8, 9, 10, 11, 12, 13, 14 };
+
     int size = FFMIN(FFABS(coef) >> 3, 255);
 
-    return 4 * av_clip(size - 1, 0, 4) + FFMIN(size, ((size + 1) / 2 + 57) / 2);
+    return steep_start[FFMIN(size, 15)] + FFMIN(size, ((size + 1) / 2 + 73) / 2);
 }
 
 /* A level costs more the later it stands in the scan, where runs are long. */
@@ -171,11 +174,19 @@ static av_always_inline int weighted_magnitude(int magnitude, int forward, int i
     return 64 * whole + dv314_mul_q15(2 * magnitude - 64 * below, inverse_gap[above - below]);
 }
 
+/* The energy is about half the sum of the squared coefficients. A float's top bits are 8 log2(x) + 8 * 127. */
+static av_always_inline int activity(int energy)
+{
+    float excess = (float)FFMAX(FFMIN(energy, UINT16_MAX) - LEAST_ENERGY, 0);
+
+    return FFMAX((int)(av_float2int(excess) >> 20) - 8 * 127 + FIRST_ACTIVITY, LEAST_ACTIVITY);
+}
+
 static void weigh_c(DV314Spectrum *spectrum)
 {
     for (int lane = 0; lane < DV314_LANES; lane++) {
         unsigned is_248 = spectrum->is_248[lane];
-        int largest     = 0;
+        int largest = 0, energy = 0;
 
         for (int position = 1; position < 64; position++) {
             int coef      = (int16_t)spectrum->coef[position][lane];
@@ -184,10 +195,11 @@ static void weigh_c(DV314Spectrum *spectrum)
             int magnitude = weighted_magnitude(FFABS(coef), forward, inverse);
 
             spectrum->coef[position][lane] = 2 * magnitude + (coef < 0);
-            largest                        = FFMAX(largest, magnitude);
+            energy += dv314_mul_q15(av_clip_int16(4 * magnitude), av_clip_int16(4 * magnitude));
+            largest = FFMAX(largest, magnitude);
         }
         spectrum->needs_class_3[lane] = -(largest > CLASS_3_MAGNITUDE);
-        spectrum->is_smooth[lane]     = -(largest < SMOOTH_MAGNITUDE);
+        spectrum->activity[lane]      = activity(energy);
     }
 }
 

@@ -16,6 +16,7 @@
 #include "../tables.h"
 #include "dsp.h"
 #include "enctables.h"
+#include "lambda.h"
 
 /* A level may follow the best path, or one that ends at most this far back. More would gain about 0.003 dB. */
 #define WINDOW 2
@@ -24,6 +25,17 @@ typedef struct Candidate {
     int amp;
     int gain; ///< the error that it saves over a zero, in 1/8 bit
 } Candidate;
+
+static void prepare_lambda_c(DV314TrellisLambda *dst, const uint16_t *lambda, const uint16_t *activity)
+{
+    for (int lane = 0; lane < DV314_LANES; lane++) {
+        int own = dv314_block_lambda(lambda[lane], activity[lane]);
+
+        dst->inverse_root[lane] = av_clip_uint16((int)dv314_exp2(16 * 32 - own, 5));
+        /* Zeroing a weighted magnitude m adds an error of 4 m^2 or more: 32 bits' worth at m = sqrt(8 lambda). */
+        dst->always_keep[lane] = av_clip_uint16((int)dv314_exp2(6 * 32 + 16 + own, 5));
+    }
+}
 
 static av_always_inline Candidate find_candidate(const DV314Spectrum *src, int position, int lane, int pattern,
                                                  const DV314TrellisLambda *lambda)
@@ -115,5 +127,6 @@ static void trellis_c(DV314Levels *dst, uint16_t *bits, const DV314Spectrum *src
 
 av_cold void ff_dv314enc_trellis_init(DV314EncDSPContext *dsp)
 {
-    dsp->trellis = trellis_c;
+    dsp->prepare_lambda = prepare_lambda_c;
+    dsp->trellis        = trellis_c;
 }

@@ -9,12 +9,15 @@
         sxtl            v\n\().4s, v\n\().4h
 .endm
 
-// Sets v5 to the exchange rate of the block whose halfwords are at x7. x2 points to the lanes' rates.
-.macro  load_exchange
-        load_mask       5,   x7,  SURVEY_IS_SMOOTH
-        ldr             q0,  [x2]
-        ldr             q1,  [x2, #4 * LANES]
-        bsl             v5.16b, v1.16b, v0.16b
+// Sets v5 to the worth of error in the block whose halfwords are at x7. x2 points to the lanes' lambda.
+.macro  load_worth
+        ldr             d5,  [x7, #SURVEY_ACTIVITY]
+        ldr             d0,  [x2]
+        block_lambda    v5,  v0,  v1
+        movi            v0.4s,  #(127 + 3) / 2, lsl #24
+        shll            v5.4s,  v5.4h,  #16
+        shl             v5.4s,  v5.4s,  #23 - 4 - 16
+        sub             v5.4s,  v0.4s,  v5.4s
 .endm
 
 .macro  load_cost_constants
@@ -164,7 +167,7 @@ function ff_dv314enc_choose_qno_neon, export=1
         add             x7,  x1,  x9,  lsl #1
         mov             w8,  w3
 2:
-        load_exchange
+        load_worth
         tbz             w4,  #0,  3f
         add_block       1
 3:
@@ -191,7 +194,7 @@ function ff_dv314enc_choose_qno_neon, export=1
         and             v16.16b, v16.16b, v1.16b
         str             q16, [x0, #4 * LANES]
         str             q0,  [x0], #16
-        add             x2,  x2,  #16
+        add             x2,  x2,  #8
         add             x9,  x9,  #4
         cmp             x9,  #LANES
         b.lo            1b
@@ -222,7 +225,7 @@ function ff_dv314enc_choose_class_neon, export=1
         movi            v18.4s, #0
         add             x6,  x1,  x9,  lsl #2
         add             x7,  x1,  x9,  lsl #1
-        load_exchange
+        load_worth
         mov             w8,  w4
 2:
         load_mask       20,  x7,  SURVEY_NEEDS_CLASS_3
@@ -262,7 +265,7 @@ function ff_dv314enc_choose_class_neon, export=1
         str             d0,  [x6, x9]
         str             s2,  [x6, #2 * LANES]
         str             s1,  [x6, #3 * LANES]
-        add             x2,  x2,  #16
+        add             x2,  x2,  #8
         add             x9,  x9,  #4
         cmp             x9,  #LANES
         b.lo            1b

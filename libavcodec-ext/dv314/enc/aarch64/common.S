@@ -81,6 +81,14 @@
         add             \dst, \dst, x15
 .endm
 
+// As dv314_block_lambda(), in place of the activities.
+.macro  block_lambda    activity, lambda, tmp
+        movi            \tmp\().8h, #64
+        usra            \activity\().8h, \lambda\().8h, #1
+        uqsub           \activity\().8h, \activity\().8h, \tmp\().8h
+        umin            \activity\().8h, \activity\().8h, \lambda\().8h
+.endm
+
 // The high halves of unsigned products.
 .macro  mul_high        dst, a, b, tmp
         umull           \tmp\().4s, \a\().4h, \b\().4h

@@ -16,7 +16,7 @@
 
 #define SPECTRUM_IS_248        8192
 #define SPECTRUM_NEEDS_CLASS_3 8320
-#define SPECTRUM_IS_SMOOTH     8448
+#define SPECTRUM_ACTIVITY      8448
 #define SPECTRUM_SIZE          8576
 
 #define AREA_BITS        256
@@ -26,7 +26,7 @@
 
 #define SURVEY_BITS          3328
 #define SURVEY_NEEDS_CLASS_3 4992
-#define SURVEY_IS_SMOOTH     5120
+#define SURVEY_ACTIVITY      5120
 #define SURVEY_SIZE          5248
 
 #define STRINGS_DATA 128

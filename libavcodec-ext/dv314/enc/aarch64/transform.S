@@ -178,9 +178,9 @@ endfunc
 
 // The first 48 values of apparent_cost().
 const   small_costs, align=4
-        .byte           0, 1, 6, 11, 16, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31
-        .byte           32, 33, 34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47
-        .byte           48, 49, 50, 51, 52, 53, 54, 54, 54, 55, 55, 55, 55, 56, 56, 56
+        .byte           0, 1, 2, 5, 10, 13, 14, 15, 16, 17, 19, 21, 23, 25, 27, 29
+        .byte           30, 31, 32, 33, 34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 44, 45
+        .byte           46, 47, 48, 49, 50, 51, 52, 53, 54, 55, 56, 57, 58, 59, 60, 61
 endconst
 
 .macro  apparent_cost   dst, low, high
@@ -212,7 +212,7 @@ endconst
 function ff_dv314enc_guess_mode_neon, export=1
         movrel          x1,  small_costs
         ld1             {v16.16b, v17.16b, v18.16b}, [x1]
-        movi            v19.16b, #56 + 2 * 16           // the knee, and the whole of the steep start
+        movi            v19.16b, #72 + 2 * 14           // the knee, and the whole of the steep start
         movi            v20.16b, #5                     // the position's weight
         movi            v21.16b, #1
 .irp n, 24, 25, 26, 27, 28, 29, 30, 31
@@ -265,7 +265,7 @@ function ff_dv314enc_merge_modes_neon, export=1
 endfunc
 
 // v27 is the position's mode_weights.
-.macro  weigh_8_lanes   coef, forward_indices, inverse_indices, largest
+.macro  weigh_8_lanes   coef, forward_indices, inverse_indices, largest, energy
         tbl             v5.16b, {v27.16b}, \forward_indices\().16b
         abs             v4.8h,  \coef\().8h
         tbl             v6.16b, {v27.16b}, \inverse_indices\().16b
@@ -282,18 +282,37 @@ endfunc
         mul             v4.8h,  v4.8h,  v8.8h
         srsra           v5.8h,  v4.8h,  #6
         smax            \largest\().8h, \largest\().8h, v5.8h
+        sqshl           v4.8h,  v5.8h,  #2
+        sqrdmulh        v4.8h,  v4.8h,  v4.8h
+        uqadd           \energy\().8h, \energy\().8h, v4.8h
         sli             \coef\().8h, v5.8h, #1
 .endm
 
-.macro  start_8_lanes   n, forward_indices, inverse_indices, largest
+.macro  start_8_lanes   n, forward_indices, inverse_indices, largest, energy
         ldr             q0,  [x0, #SPECTRUM_IS_248 + 16 * \n]
         mode_indices    \forward_indices, MODE_FORWARD, v0, v1
         mode_indices    \inverse_indices, MODE_INVERSE, v0, v1
         movi            \largest\().8h, #0
+        movi            \energy\().8h, #0
+.endm
+
+.macro  finish_8_lanes  n, largest, energy
+        uqsub           v1.8h,  \energy\().8h, v5.8h
+        cmgt            v0.8h,  \largest\().8h, v4.8h
+        uxtl2           v2.4s,  v1.8h
+        uxtl            v1.4s,  v1.4h
+        ucvtf           v2.4s,  v2.4s
+        ucvtf           v1.4s,  v1.4s
+        uzp2            v1.8h,  v1.8h,  v2.8h
+        ushr            v1.8h,  v1.8h,  #20 - 16
+        sub             v1.8h,  v1.8h,  v6.8h
+        smax            v1.8h,  v1.8h,  v7.8h
+        str             q0,  [x0, #SPECTRUM_NEEDS_CLASS_3 + 16 * \n]
+        str             q1,  [x0, #SPECTRUM_ACTIVITY + 16 * \n]
 .endm
 
 function ff_dv314enc_weigh_neon, export=1
-        str             d8,  [sp, #-16]!
+        save_d8_to_d15
         find_tables
         movrel          x1,  inverse_gap
         ldr             q24, [x1]
@@ -301,12 +320,13 @@ function ff_dv314enc_weigh_neon, export=1
         movi            v26.8h, #32
         mov             x5,  #ROW
         mov             w6,  #248 * 64 + 31             // above this it needs class 3
+        mov             w8,  #8 * 127 - 48              // a float's bias, less the first activity
         mov             w1,  #LANES
 1:
-        start_8_lanes   0,   v16, v20, v28
-        start_8_lanes   1,   v17, v21, v29
-        start_8_lanes   2,   v18, v22, v30
-        start_8_lanes   3,   v19, v23, v31
+        start_8_lanes   0,   v16, v20, v28, v9
+        start_8_lanes   1,   v17, v21, v29, v10
+        start_8_lanes   2,   v18, v22, v30, v11
+        start_8_lanes   3,   v19, v23, v31, v12
         add             x2,  x0,  #ROW
         mov             x7,  x2
         find_mode_weights x3
@@ -314,25 +334,25 @@ function ff_dv314enc_weigh_neon, export=1
 2:
         ld1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2], x5
         ldr             q27, [x3], #MODE_WEIGHTS_SIZE
-        weigh_8_lanes   v0,  v16, v20, v28
-        weigh_8_lanes   v1,  v17, v21, v29
-        weigh_8_lanes   v2,  v18, v22, v30
-        weigh_8_lanes   v3,  v19, v23, v31
+        weigh_8_lanes   v0,  v16, v20, v28, v9
+        weigh_8_lanes   v1,  v17, v21, v29, v10
+        weigh_8_lanes   v2,  v18, v22, v30, v11
+        weigh_8_lanes   v3,  v19, v23, v31, v12
         st1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x7], x5
         subs            w4,  w4,  #1
         b.gt            2b
 
         dup             v4.8h,  w6
-        movi            v5.8h,  #2, lsl #8              // below this it is smooth
-.irp n, 28, 29, 30, 31
-        cmgt            v0.8h,  v\n\().8h, v4.8h
-        cmgt            v1.8h,  v5.8h,  v\n\().8h
-        str             q0,  [x0, #SPECTRUM_NEEDS_CLASS_3 + 16 * (\n - 28)]
-        str             q1,  [x0, #SPECTRUM_IS_SMOOTH + 16 * (\n - 28)]
-.endr
+        movi            v5.8h,  #10                     // the least energy
+        dup             v6.8h,  w8
+        movi            v7.8h,  #32                     // the least activity
+        finish_8_lanes  0,   v28, v9
+        finish_8_lanes  1,   v29, v10
+        finish_8_lanes  2,   v30, v11
+        finish_8_lanes  3,   v31, v12
         add             x0,  x0,  #64
         subs            w1,  w1,  #32
         b.gt            1b
-        ldr             d8,  [sp], #16
+        restore_d8_to_d15
         ret
 endfunc

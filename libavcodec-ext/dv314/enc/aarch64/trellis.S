@@ -2,6 +2,38 @@
 
 #include "common.S"
 
+// As dv314_exp2(), from exponents in 1/32 that have the bias of a float.
+.macro  exp2            n
+        shl             v\n\().8h, v\n\().8h, #23 - 5 - 16
+        shll            v2.4s,  v\n\().4h, #16
+        shll2           v3.4s,  v\n\().8h, #16
+        fcvtzu          v2.4s,  v2.4s
+        fcvtzu          v3.4s,  v3.4s
+        uqxtn           v\n\().4h, v2.4s
+        uqxtn2          v\n\().8h, v3.4s
+.endm
+
+function ff_dv314enc_prepare_lambda_neon, export=1
+        mov             w3,  #(127 + 16) * 32
+        mov             w4,  #(127 + 6) * 32 + 16
+        dup             v4.8h,  w3
+        dup             v5.8h,  w4
+        mov             w3,  #LANES
+1:
+        ldr             q1,  [x1], #16
+        ldr             q0,  [x2], #16
+        block_lambda    v0,  v1,  v2
+        add             v1.8h,  v5.8h,  v0.8h
+        sub             v0.8h,  v4.8h,  v0.8h
+        exp2            1
+        exp2            0
+        str             q1,  [x0, #ROW]
+        str             q0,  [x0], #16
+        subs            w3,  w3,  #8
+        b.gt            1b
+        ret
+endfunc
+
 // The stack has three vectors for each position: the candidate, and the run and the bits on the best path to it.
 #define NODE       48
 #define STACK_SIZE (64 * NODE)

@@ -16,6 +16,7 @@ endstruc
 %define TAG_BITS 13
 
 VECTOR dwords_1,     dd, 1
+VECTOR first_worth,  dd, (127 + 3) * 16
 VECTOR most_error,   dd, 65535.0
 VECTOR unsurveyed,   dd, 0x13000 << TAG_BITS | 1023
 VECTOR class_3,      dd, 3 << 24
@@ -39,10 +40,13 @@ twice_bytes:
 SECTION .text
 
 ; Sets m12, m14 and m15 for COST, for the block at bitsq.
-%macro LOAD_EXCHANGE 0
-    mova          m12, [exchangeq + 4 * laneq]
-    pmovsxwd      m14, [bitsq + Survey.is_smooth]
-    SELECT        m12, [exchangeq + 4 * laneq + 4 * LANES], m14
+%macro LOAD_WORTH 0
+    pmovzxwd      m11, [lambdaq + 2 * laneq]
+    pmovzxwd      m12, [bitsq + Survey.activity]
+    BLOCK_LAMBDA  m14, m11, m12
+    mova          m12, [first_worth]
+    psubd         m12, m14
+    pslld         m12, 23 - 4
     mova          m14, [most_error]
 %if mmsize == 64
     mova          m15, [twice_words]
@@ -131,7 +135,7 @@ SECTION .text
 
 %macro CHOOSE_QNO 0
 cglobal dv314enc_choose_qno, 6, 10, 16 + 16 * (mmsize / 64), mmsize * (CLASS_3 + NB_PATTERNS), \
-                             dst, surveys, exchange, blocks, modes, patterns, lane, count, error, bits
+                             dst, surveys, lambda, blocks, modes, patterns, lane, count, error, bits
     mova           m0, [unsurveyed]
 %assign i 3
 %rep NB_PATTERNS - 3
@@ -156,7 +160,7 @@ cglobal dv314enc_choose_qno, 6, 10, 16 + 16 * (mmsize / 64), mmsize * (CLASS_3 +
     lea         bitsq, [surveysq + 2 * laneq]
     mov        countd, blocksd
 .block:
-    LOAD_EXCHANGE
+    LOAD_WORTH
     cmp        modesd, 1
     jne .two_modes
     COST_PATTERNS   1
@@ -244,7 +248,7 @@ cglobal dv314enc_choose_qno, 6, 10, 16 + 16 * (mmsize / 64), mmsize * (CLASS_3 +
 
 %macro CHOOSE_CLASS 0
 ; An option is a dword of class << 24, mode << 16 and pattern. m4 is the best one, m5 its cost and m6 the next.
-cglobal dv314enc_choose_class, 6, 12, 16, dst, surveys, exchange, qno, modes, patterns, tables, lane, count, error, \
+cglobal dv314enc_choose_class, 6, 12, 16, dst, surveys, lambda, qno, modes, patterns, tables, lane, count, error, \
                                           bits, pattern
     shl     patternsd, 5
     lea       tablesq, [dv314enc_tables]
@@ -261,7 +265,7 @@ cglobal dv314enc_choose_class, 6, 12, 16, dst, surveys, exchange, qno, modes, pa
     lea        errorq, [surveysq + 4 * laneq + Survey.error]
     lea         bitsq, [surveysq + 2 * laneq]
     mov        countd, modesd
-    LOAD_EXCHANGE
+    LOAD_WORTH
 .mode:
     pmovsxwd       m8, [bitsq + Survey.needs_class_3]
     xor      patternd, patternd

@@ -18,14 +18,14 @@ struc Spectrum
     .coef:          resw 64 * LANES
     .is_248:        resw LANES
     .needs_class_3: resw LANES
-    .is_smooth:     resw LANES
+    .activity:      resw LANES
 endstruc
 
 struc Survey
     .error:         resd NB_PATTERNS * LANES
     .bits:          resw NB_PATTERNS * LANES
     .needs_class_3: resw LANES
-    .is_smooth:     resw LANES
+    .activity:      resw LANES
 endstruc
 
 struc Weights
@@ -93,6 +93,7 @@ VECTOR bytes_15,  db, 15
 VECTOR bytes_23,  db, 23
 VECTOR bytes_0x70, db, 0x70
 VECTOR bytes_minus_16, db, -16
+VECTOR words_64,  dw, 64
 VECTOR words_eob, dw, EOB_BITS
 VECTOR low_words, dd, 0xffff
 VECTOR words_0x8000, dw, 0x8000
@@ -135,6 +136,14 @@ lane_order:      dq 0, 2, 4, 6, 1, 3, 5, 7
     pmovzxbw        %4, [%3]
     por             %4, [words_0x8000]
     LOOKUP          %1, Tables.%2 + areaq, %4
+%endmacro
+
+; As dv314_block_lambda().
+%macro BLOCK_LAMBDA 3 ; dst, lambda, activity
+    psrlw           %1, %2, 1
+    paddw           %1, %3
+    psubusw         %1, [words_64]
+    pminuw          %1, %2
 %endmacro
 
 %macro BY_MODE 4 ; dst, address of a DV314ByMode, is_248, tmp

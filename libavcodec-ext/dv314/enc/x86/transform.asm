@@ -21,15 +21,17 @@ VECTOR column_cos7, dw, 6393
 VECTOR even_times_32, dw, 32
 VECTOR odd_times_32,  dw, 32 << 8
 
-VECTOR knee,         db, 56
+VECTOR knee,         db, 72
 VECTOR mode_bias,    dw, 72
 VECTOR last_weights, dw, 12 << 8 | (-12 & 255)
 VECTOR weights_step, dw, 1 << 8 | (-1 & 255)
-steep_start: times 4 db 0, 0, 4, 8, 12, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16, 16
+steep_start: times 4 db 0, 0, 0, 2, 6, 8, 8, 8, 8, 8, 9, 10, 11, 12, 13, 14
 
 VECTOR words_4,           dw, 4
 VECTOR class_3_magnitude, dw, 248 * 64 + 31
-VECTOR smooth_magnitude,  dw, 8 * 64
+VECTOR least_energy,      dw, 10
+VECTOR activity_bias,     dw, 8 * 127 - 48
+VECTOR least_activity,    dw, 32
 inverse_gap: times 4 db 0, 0, 64, 43, 32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
 
 SECTION .text
@@ -262,6 +264,7 @@ cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
 .lanes:
     mova           m7, [spectrumq + Spectrum.is_248]
     pxor           m8, m8                   ; the largest magnitude
+    pxor           m6, m6                   ; the energy
     lea      weightsq, [dv314enc_tables + Tables.weights + 63 * Weights_size]
     mov       offsetd, 63 * ROW
 .position:
@@ -285,6 +288,10 @@ cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
     psllw          m2, 4
     paddw          m1, m2
     pmaxsw         m8, m1
+    paddsw         m2, m1, m1
+    paddsw         m2, m2
+    pmulhrsw       m2, m2
+    paddusw        m6, m2
 %if mmsize == 64
     vpshldw        m1, m1, m0, 1
 %else
@@ -300,9 +307,15 @@ cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
     psubw          m0, m8
     psraw          m0, 15
     mova [spectrumq + Spectrum.needs_class_3], m0
-    psubw          m8, [smooth_magnitude]
-    psraw          m8, 15
-    mova [spectrumq + Spectrum.is_smooth], m8
+    psubusw        m6, [least_energy]
+    punpcklwd      m0, m6, [zeros]
+    punpckhwd      m6, [zeros]
+    REPX {cvtdq2ps x, x}, m0, m6
+    REPX {psrld x, 20}, m0, m6
+    packusdw       m0, m6
+    psubw          m0, [activity_bias]
+    pmaxsw         m0, [least_activity]
+    mova [spectrumq + Spectrum.activity], m0
     add     spectrumq, mmsize
     sub        lanesd, mmsize / 2
     jg .lanes

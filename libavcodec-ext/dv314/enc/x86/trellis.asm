@@ -13,9 +13,37 @@ VECTOR words_32,   dw, 32
 VECTOR words_95,   dw, 95
 VECTOR words_255,  dw, 255
 VECTOR words_2048, dw, 2048
+VECTOR first_root, dw, (127 + 16) * 32
+VECTOR first_keep, dw, (127 + 6) * 32 + 16
 VECTOR fraction,   dw, 63 << 6
 
 SECTION .text
+
+; As dv314_exp2(), from exponents in 1/32 that have the bias of a float.
+%macro STORE_EXP2 2 ; member, exponents (destroyed)
+    punpcklwd      m3, %2, [zeros]
+    punpckhwd      %2, [zeros]
+    REPX {pslld x, 23 - 5}, m3, %2
+    REPX {cvttps2dq x, x}, m3, %2
+    packusdw       m3, %2
+    mova [dstq + offsetq + %1], m3
+%endmacro
+
+%macro PREPARE_LAMBDA 0
+cglobal dv314enc_prepare_lambda, 3, 4, 4, dst, lambda, activity, offset
+    mov       offsetd, ROW - mmsize
+.lanes:
+    mova           m1, [lambdaq + offsetq]
+    BLOCK_LAMBDA   m0, m1, [activityq + offsetq]
+    mova           m1, [first_root]
+    psubw          m1, m0
+    paddw          m0, [first_keep]
+    STORE_EXP2 Lambda.inverse_root, m1
+    STORE_EXP2 Lambda.always_keep, m0
+    sub       offsetd, mmsize
+    jge .lanes
+    RET
+%endmacro
 
 ; The stack, in vectors. For each position: the candidate and, on the best path to it, its run and its bits.
 %define PATH         0
@@ -242,4 +270,5 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
     RET
 %endmacro
 
+FOR_EACH_ISA PREPARE_LAMBDA
 FOR_EACH_ISA TRELLIS
