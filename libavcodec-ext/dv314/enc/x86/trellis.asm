@@ -170,12 +170,15 @@ cglobal dv314enc_prepare_lambda, 3, 4, 4, dst, lambda, activity, offset
 
 %macro TRELLIS 0
 ; m12 and m13 are how far behind the paths with runs of 0 and 1 are, and m15 is the best path's run.
+; That run is m11 where the last position took no lead, and otherwise 0. The lookups use m11, which is known a
+; position earlier. The mask is k3 or m10.
 cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
                           dst, bits, src, pattern, lambda, tables, lanes, offset, area, sizes, count, weights, path
     lea       tablesq, [dv314enc_tables]
     LOAD_LENGTHS
 %if mmsize == 64
     mova          m22, [words_255]
+    psllw         m17, 3                    ; what runs add, in 1/8 bit
 %endif
     mova         ones, [bytes_1]
     mov        lanesd, LANES
@@ -186,7 +189,7 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
     SKIP_ZEROS      3, 43
     SKIP_ZEROS      2, 21
 .search:
-    pxor          m15, m15
+    REPX  {pxor x, x}, m10, m11, m15
     psubb         m13, m12, ones
     lea      weightsq, [tablesq + Tables.weights + Weights_size]
     lea         pathq, [rsp + PATH * mmsize]
@@ -197,9 +200,14 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
 .position:
     FIND_CANDIDATE
     AMP_GROUP      m2, m0, m3
-    pminub         m4, m15, [bytes_15]
+    pminub         m4, m11, [bytes_15]
+%if mmsize == 64
+    RUN_BITS m7{k3}{z}, m4, m2, m5, m6
+%else
     RUN_BITS       m7, m4, m2, m5, m6
     psllw          m7, 3
+    pand           m7, m10
+%endif
     TRY_PATHS
     LOOKUP         m5, Tables.group_cost, m2
     paddusb        m3, m5
@@ -211,13 +219,13 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
     psubusb        m5, m1, m3               ; the lead that the candidate takes
     paddusb       m13, m12, m5
     psubusb       m12, m3, m1
+    paddb         m11, m15, ones
 %if mmsize == 64
-    vpcmpub        k1, m1, m3, 2            ; <=
-    vpaddb m15{k1}{z}, m15, ones
+    vpcmpub        k3, m1, m3, 2            ; <=
+    vmovdqu8 m15{k3}{z}, m11
 %else
-    pcmpeqb        m5, [zeros]
-    psubb         m15, m5
-    pand          m15, m5
+    pcmpeqb       m10, m5, [zeros]
+    pand          m15, m11, m10
 %endif
     add       offsetd, LANES
     add      weightsq, Weights_size
