@@ -80,19 +80,11 @@ static DV314Spectrum *both_modes(Scene *scene)
     return both;
 }
 
-static DV314Spectrum *mixed_modes(Scene *scene)
-{
-    DV314Spectrum *both = both_modes(scene);
-
-    scene->dsp->merge_modes(both);
-    return duplicate(scene, both, sizeof(*both));
-}
-
 static DV314Spectrum *weighted(Scene *scene)
 {
-    DV314Spectrum *spectrum = mixed_modes(scene);
+    DV314Spectrum *spectrum = TAKE(DV314Spectrum, 1);
 
-    scene->dsp->weigh(spectrum);
+    scene->dsp->weigh(spectrum, both_modes(scene));
     return spectrum;
 }
 
@@ -174,17 +166,6 @@ static uint16_t *words_up_to(Scene *scene, int limit)
         COMPARE(blank, sizeof(type) * (count), __VA_ARGS__); \
     } while (0)
 
-static void compare_in_place(Scene *scene, DV314Spectrum *want, int count)
-{
-    DV314Spectrum *got = duplicate(scene, want, count * sizeof(*want));
-
-    declare_func(void, DV314Spectrum *);
-
-    call_ref(want);
-    call_new(got);
-    expect_same(want, got, count * sizeof(*want));
-}
-
 static void check_fdct(Scene *scene)
 {
     const DV314Samples *src = samples(scene);
@@ -196,12 +177,23 @@ static void check_fdct(Scene *scene)
 
 static void check_modes(Scene *scene)
 {
-    compare_in_place(scene, both_modes(scene), 2);
+    DV314Spectrum *want = both_modes(scene), *got = duplicate(scene, want, 2 * sizeof(*want));
+
+    declare_func(void, DV314Spectrum *);
+
+    call_ref(want);
+    call_new(got);
+    expect_same(want, got, 2 * sizeof(*want));
+    bench_new(got);
 }
 
 static void check_weigh(Scene *scene)
 {
-    compare_in_place(scene, mixed_modes(scene), 1);
+    const DV314Spectrum *both = both_modes(scene);
+
+    declare_func(void, DV314Spectrum *, const DV314Spectrum *);
+
+    COMPARE_OUTPUT(DV314Spectrum, 1, both);
 }
 
 static void check_survey_area(Scene *scene)
@@ -322,15 +314,17 @@ static void check_trellis(Scene *scene)
 
 static void check_polish(Scene *scene)
 {
-    const DV314Spectrum *src = mixed_modes(scene);
-    const uint8_t *pattern   = bytes_below(scene, DV314_NB_PATTERNS);
-    DV314Spectrum *weighed   = duplicate(scene, src, sizeof(*src));
-    DV314Levels *levels      = TAKE(DV314Levels, 1);
-    int16_t *lambda          = TAKE(int16_t, DV314_LANES);
+    DV314Spectrum *src     = both_modes(scene);
+    const uint8_t *pattern = bytes_below(scene, DV314_NB_PATTERNS);
+    DV314Spectrum *weighed = TAKE(DV314Spectrum, 1);
+    DV314Levels *levels    = TAKE(DV314Levels, 1);
+    int16_t *lambda        = TAKE(int16_t, DV314_LANES);
 
     declare_func(void, DV314Levels *, const DV314Spectrum *, const uint8_t *, const int16_t *);
 
-    scene->dsp->weigh(weighed);
+    scene->dsp->weigh(weighed, src);
+    scene->dsp->merge_modes(src);
+    src = duplicate(scene, src, sizeof(*src));
     scene->dsp->quantize(levels, weighed, pattern);
     memset(levels->amp[1 + rnd() % 63], 0, DV314_LANES);
     for (int lane = 0; lane < DV314_LANES; lane++)

@@ -74,7 +74,7 @@ static void compare_block(Errors *errors, const DV314Spectrum *spectrum, int lan
 
 static Errors measure(const DV314EncDSPContext *dsp)
 {
-    static DECLARE_ALIGNED(64, DV314Spectrum, spectra)[2];
+    static DECLARE_ALIGNED(64, DV314Spectrum, spectra)[3]; // in both modes, and weighed
     static DECLARE_ALIGNED(64, DV314Samples, samples);
     double factors[2][8][8], exact[64];
     Errors errors = { 0 };
@@ -93,10 +93,11 @@ static Errors measure(const DV314EncDSPContext *dsp)
             *dv314enc_sample(&samples, i / 64, i % 8, i / 8 % 8) = round * DV314_LANES + i / 64;
         dsp->fdct(spectra, &samples);
         for (int mode = 0; mode < 2; mode++) {
-            dsp->weigh(&spectra[mode]);
+            memset(spectra->is_248, -mode, sizeof(spectra->is_248));
+            dsp->weigh(&spectra[2], spectra);
             for (int lane = 0; lane < DV314_LANES; lane++) {
                 exact_dct(exact, &samples, lane, mode, factors);
-                compare_block(&errors, &spectra[mode], lane, exact, is_flat);
+                compare_block(&errors, &spectra[2], lane, exact, is_flat);
             }
         }
     }

@@ -34,8 +34,7 @@ av_cold void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, en
         setup->nb_blocks += !is_extra;
         setup->budget += DV314_MBS_PER_SEGMENT * (room - DV314_BLOCK_HEADER_BITS - is_extra * DV314_EOB_BITS);
     }
-    for (int i = 0; i < setup->layout->segments * DV314_MBS_PER_SEGMENT; i++)
-        setup->positions[i] = dv314_mb_position(setup->layout, i / DV314_MBS_PER_SEGMENT, i % DV314_MBS_PER_SEGMENT);
+    ff_dv314enc_find_positions(setup);
 }
 
 /* Running sums need no branch that depends on a segment's length. */
@@ -78,12 +77,9 @@ static void transform_in_likely_mode(const DV314EncSetup *setup, DV314Batch *bat
     const DV314EncDSPContext *dsp = &setup->dsp;
 
     for (int block = 0; block < setup->nb_blocks; block++) {
-        DV314Spectrum *spectra = batch->spectra[block];
-
-        dsp->fdct(spectra, &batch->samples[block]);
-        dsp->guess_mode(spectra);
-        dsp->merge_modes(spectra);
-        dsp->weigh(spectra);
+        dsp->fdct(batch->unweighed, &batch->samples[block]);
+        dsp->guess_mode(batch->unweighed);
+        dsp->weigh(batch->spectra[block], batch->unweighed);
     }
 }
 
@@ -95,9 +91,7 @@ static void transform_in_other_mode(const DV314EncSetup *setup, DV314Batch *batc
         setup->dsp.fdct(batch->unweighed, &batch->samples[block]);
         for (int lane = 0; lane < DV314_LANES; lane++)
             batch->unweighed->is_248[lane] = ~spectra[0].is_248[lane];
-        setup->dsp.merge_modes(batch->unweighed);
-        setup->dsp.weigh(batch->unweighed);
-        spectra[1] = batch->unweighed[0];
+        setup->dsp.weigh(&spectra[1], batch->unweighed);
     }
 }
 
@@ -241,15 +235,16 @@ static void encode_lanes(const DV314EncSetup *setup, DV314Batch *batch)
 void ff_dv314enc_encode_batch(const DV314EncSetup *setup, DV314Batch *batch, uint8_t *dst, const DV314Plan *plan,
                               int index)
 {
-    int first = plan->first_segment[index], end = plan->first_segment[index + 1];
+    int first = plan->batch_start[index], end = plan->batch_start[index + 1];
 
     ff_dv314enc_gather(setup, batch, plan, index);
     if (batch->nb_lanes)
         encode_lanes(setup, batch);
 
     /* Packing needs little from memory, so the next batch's samples can arrive meanwhile. */
-    for (int segment = first, lane = 0; segment < end; segment++) {
-        ff_dv314enc_prefetch(setup, plan, segment + end - first);
-        lane = ff_dv314enc_pack(setup, batch, dst, plan, segment, lane);
+    for (int i = first, lane = 0; i < end; i++) {
+        if (i + end - first < setup->layout->segments)
+            ff_dv314enc_prefetch(setup, plan, plan->order[i + end - first]);
+        lane = ff_dv314enc_pack(setup, batch, dst, plan, plan->order[i], lane);
     }
 }

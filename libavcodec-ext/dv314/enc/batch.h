@@ -13,6 +13,7 @@
 
 #include <stdint.h>
 
+#include "libavutil/common.h"
 #include "libavutil/frame.h"
 #include "libavutil/mem_internal.h"
 
@@ -37,6 +38,7 @@ typedef struct DV314EncSetup {
     int nb_blocks; ///< in a macro block
     int budget;    ///< a segment's bits for AC codes and EOBs
     DV314Position positions[DV314_MAX_SEGMENTS * DV314_MBS_PER_SEGMENT];
+    uint16_t by_address[DV314_MAX_SEGMENTS * DV314_MBS_PER_SEGMENT]; ///< indices of positions, row after row
 } DV314EncSetup;
 
 /** The division of a picture into batches. It does not depend on the threads, since the bytes depend on it. */
@@ -44,7 +46,8 @@ typedef struct DV314Plan {
     const AVFrame *picture;
     uint8_t flat_members[DV314_MAX_SEGMENTS]; ///< a bit for each macro block in which every block has one value
     uint8_t flat_values[DV314_MAX_SEGMENTS][DV314_MBS_PER_SEGMENT][DV314_MAX_BLOCKS];
-    uint16_t first_segment[DV314_MAX_SEGMENTS + 1]; ///< by batch, and the end of the last
+    uint16_t order[DV314_MAX_SEGMENTS];           ///< of the segments
+    uint16_t batch_start[DV314_MAX_SEGMENTS + 1]; ///< in order, and the end of the last batch
     int nb_batches;
 } DV314Plan;
 
@@ -99,6 +102,11 @@ enum DV314Saving {
 
 void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset);
 
+static inline int dv314_count_lanes(const DV314Plan *plan, int segment)
+{
+    return DV314_MBS_PER_SEGMENT - av_popcount(plan->flat_members[segment]);
+}
+
 /** Call it for the segments in their order. The fixed length spares a branch. */
 static inline void dv314_set_lambda(DV314LaneLambda *dst, const DV314Segment *segment, int lambda)
 {
@@ -112,6 +120,7 @@ void ff_dv314enc_sum_macroblocks(int *dst, const DV314Batch *batch, const uint32
 /** Sum the bits of each segment's blocks. @param stride the bytes from one block's lanes to the next one's */
 void ff_dv314enc_sum_blocks(int *dst, const DV314Batch *batch, const uint16_t *bits, size_t stride, int nb_blocks);
 
+void ff_dv314enc_find_positions(DV314EncSetup *setup);
 void ff_dv314enc_plan(const DV314EncSetup *setup, DV314Plan *plan, const AVFrame *picture);
 
 /** Write the compressed macro blocks of one of the plan's batches into the DV frame dst. */
@@ -158,7 +167,7 @@ void ff_dv314enc_finish_fit(const DV314EncSetup *setup, DV314Batch *batch, int t
 /** Improve the levels that the fit has left, within the budget, by the error of the decoded samples. */
 void ff_dv314enc_polish(const DV314EncSetup *setup, DV314Batch *batch);
 
-/** Ask the cache for a segment's samples, if the frame has it, except those asked for with the segments before it. */
+/** Ask the cache for a segment's samples, except those asked for with the segments before it. */
 void ff_dv314enc_prefetch(const DV314EncSetup *setup, const DV314Plan *plan, int segment);
 
 /**

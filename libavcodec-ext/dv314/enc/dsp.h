@@ -95,13 +95,14 @@ typedef struct DV314EncDSPContext {
     /** Transform in both modes. dst is indexed by DV314DCTMode. */
     void (*fdct)(DV314Spectrum dst[2], const DV314Samples *src);
 
-    /** Set is_248 of both[0] in the lanes where both[1] looks cheaper to code. Call before weigh(). */
+    /** Set is_248 of both[0] in the lanes where both[1] looks cheaper to code. */
     void (*guess_mode)(DV314Spectrum both[2]);
 
     /** Copy the coefficients of both[1] to both[0] in the lanes where is_248 of both[0] is set. */
     void (*merge_modes)(DV314Spectrum both[2]);
 
-    void (*weigh)(DV314Spectrum *spectrum);
+    /** Weigh what merge_modes() would give. */
+    void (*weigh)(DV314Spectrum *dst, const DV314Spectrum both[2]);
 
     /**
      * Find the bits and, nearly, the error that quantize() would give in one area.

@@ -35,6 +35,12 @@ static av_always_inline Block block_at(const AVFrame *picture, int plane, int x,
     return (Block){ picture->data[plane] + (ptrdiff_t)y * picture->linesize[plane] + x, picture->linesize[plane] };
 }
 
+static av_always_inline Block chroma_at(const AVFrame *picture, int plane, enum AVPixelFormat format, DV314Position at)
+{
+    return block_at(picture, plane, at.x >> (format == AV_PIX_FMT_YUV411P ? 2 : 1),
+                    at.y >> (format == AV_PIX_FMT_YUV420P));
+}
+
 /* At the right edge of 4:1:1, chroma is 4 wide and 16 high, and its lower half becomes the block's right half. */
 static Block fold_edge_chroma(uint8_t *dst, Block src)
 {
@@ -54,11 +60,18 @@ static av_always_inline int locate(Macroblock *mb, const AVFrame *picture, enum 
     for (int i = 0; i < nb_luma; i++)
         mb->blocks[i] = (Block){ luma.samples + i / 2 * second_pair + i % 2 * 8, luma.stride };
     for (int i = 0; i < 2; i++) {
-        Block chroma = block_at(picture, 2 - i, at.x >> (format == AV_PIX_FMT_YUV411P ? 2 : 1), at.y >> is_420);
+        Block chroma = chroma_at(picture, 2 - i, format, at);
 
         mb->blocks[nb_luma + i] = is_edge ? fold_edge_chroma(mb->edge_chroma[i], chroma) : chroma;
     }
     return nb_luma + 2;
+}
+
+static av_always_inline void prefetch_rows(Block block, int height)
+{
+    for (int top = 0; top < height; top += 8)
+        for (int row = 0; row < 8; row++, block.samples += block.stride)
+            PREFETCH(block.samples);
 }
 
 /* 0 if the row has only the block's first value. */
@@ -83,32 +96,89 @@ static int is_flat(uint8_t *values, const AVFrame *picture, enum AVPixelFormat f
     return 1;
 }
 
+av_cold void ff_dv314enc_find_positions(DV314EncSetup *setup)
+{
+    uint16_t grid[576 / 8 * DV314_WIDTH / 16] = { 0 }; // one more than the index of what begins there
+    int count                                 = 0;
+
+    for (int i = 0; i < setup->layout->segments * DV314_MBS_PER_SEGMENT; i++) {
+        DV314Position at = dv314_mb_position(setup->layout, i / DV314_MBS_PER_SEGMENT, i % DV314_MBS_PER_SEGMENT);
+
+        setup->positions[i]                           = at;
+        grid[at.y / 8 * DV314_WIDTH / 16 + at.x / 16] = i + 1;
+    }
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(grid); i++)
+        if (grid[i])
+            setup->by_address[count++] = grid[i] - 1;
+}
+
+static av_always_inline int may_be_flat(const AVFrame *picture, DV314Position at)
+{
+    return !row_differs(block_at(picture, 0, at.x, at.y), 0);
+}
+
+/* A camera's picture has next to no flat macro blocks, and to look at each would wait for memory in vain. */
+static int is_worth_searching(const DV314EncSetup *setup, const AVFrame *picture)
+{
+    int count = 0;
+
+    for (int i = 0; i < setup->layout->segments * DV314_MBS_PER_SEGMENT; i += setup->layout->segments / 16)
+        count += may_be_flat(picture, setup->positions[setup->by_address[i]]);
+    return count >= 4;
+}
+
+static void find_flat_macroblocks(const DV314EncSetup *setup, DV314Plan *plan)
+{
+    const AVFrame *picture    = plan->picture;
+    enum AVPixelFormat format = setup->layout->pix_fmt;
+
+    for (int i = 0; i < setup->layout->segments * DV314_MBS_PER_SEGMENT; i++) {
+        unsigned segment = setup->by_address[i] / DV314_MBS_PER_SEGMENT;
+        unsigned member  = setup->by_address[i] % DV314_MBS_PER_SEGMENT;
+        DV314Position at = setup->positions[setup->by_address[i]], below = { at.x, at.y + 16 };
+
+        if (!may_be_flat(picture, at))
+            continue;
+        if (at.x % CACHE_LINE == 0 && below.y + 16 <= setup->layout->height) {
+            prefetch_rows(block_at(picture, 0, below.x, below.y), 8);
+            for (int plane = 1; plane < 3 && at.x % (2 * CACHE_LINE) == 0; plane++)
+                prefetch_rows(chroma_at(picture, plane, format, below), 8);
+        }
+        plan->flat_members[segment] |= is_flat(plan->flat_values[segment][member], picture, format, at) << member;
+    }
+}
+
+/*
+ * A batch costs as much as its hardest segment, and those with few lanes mostly fit with the finest steps.
+ * So the segments go in the order of their lanes, which also leaves few lanes spare.
+ */
 void ff_dv314enc_plan(const DV314EncSetup *setup, DV314Plan *plan, const AVFrame *picture)
 {
-    const DV314Position *at = setup->positions;
-    int free_lanes          = -1;
+    int nb_segments = setup->layout->segments, starts[DV314_MBS_PER_SEGMENT + 2] = { 0 }, free_lanes = -1;
 
-    plan->picture    = picture;
+    plan->picture = picture;
+    memset(plan->flat_members, 0, sizeof(plan->flat_members));
+    if (is_worth_searching(setup, picture))
+        find_flat_macroblocks(setup, plan);
+
+    for (int segment = 0; segment < nb_segments; segment++)
+        starts[dv314_count_lanes(plan, segment) + 1]++;
+    for (int i = 1; i <= DV314_MBS_PER_SEGMENT; i++)
+        starts[i] += starts[i - 1];
+    for (int segment = 0; segment < nb_segments; segment++)
+        plan->order[starts[dv314_count_lanes(plan, segment)]++] = segment;
+
     plan->nb_batches = 0;
-    for (int segment = 0; segment < setup->layout->segments; segment++) {
-        int flat = 0, nb_lanes = DV314_MBS_PER_SEGMENT;
+    for (int i = 0; i < nb_segments; i++) {
+        int nb_lanes = dv314_count_lanes(plan, plan->order[i]);
 
-        for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++, at++) {
-            /* In a camera's picture, one row nearly always settles it. */
-            if (!row_differs(block_at(picture, 0, at->x, at->y), 0) &&
-                is_flat(plan->flat_values[segment][member], picture, setup->layout->pix_fmt, *at)) {
-                flat |= 1 << member;
-                nb_lanes--;
-            }
-        }
-        plan->flat_members[segment] = flat;
         if (nb_lanes > free_lanes) {
-            plan->first_segment[plan->nb_batches++] = segment;
-            free_lanes                              = DV314_LANES;
+            plan->batch_start[plan->nb_batches++] = i;
+            free_lanes                            = DV314_LANES;
         }
         free_lanes -= nb_lanes;
     }
-    plan->first_segment[plan->nb_batches] = setup->layout->segments;
+    plan->batch_start[plan->nb_batches] = nb_segments;
 }
 
 static av_always_inline void copy_block(DV314Samples *dst, unsigned lane, Block src)
@@ -121,15 +191,32 @@ static av_always_inline void copy_block(DV314Samples *dst, unsigned lane, Block 
     }
 }
 
-/* If it is inlined, GCC keeps the offsets of all the rows on the stack. */
-static av_noinline void gather_macroblock(DV314Samples *dst, int lane, const AVFrame *picture,
-                                          enum AVPixelFormat format, DV314Position at)
+static av_always_inline void copy_macroblock(DV314Samples *dst, int lane, const AVFrame *picture,
+                                             enum AVPixelFormat format, DV314Position at)
 {
     Macroblock mb;
     int nb_blocks = locate(&mb, picture, format, at);
 
-    for (int i = 0; i < nb_blocks; i++)
-        copy_block(&dst[i], lane, mb.blocks[i]);
+    copy_block(dst + 0, lane, mb.blocks[0]);
+    copy_block(dst + 1, lane, mb.blocks[1]);
+    copy_block(dst + 2, lane, mb.blocks[2]);
+    copy_block(dst + 3, lane, mb.blocks[3]);
+    if (nb_blocks == DV314_MAX_BLOCKS) {
+        copy_block(dst + 4, lane, mb.blocks[4]);
+        copy_block(dst + 5, lane, mb.blocks[5]);
+    }
+}
+
+/* If it is inlined, GCC keeps the offsets of all the rows on the stack. */
+static av_noinline void gather_macroblock(DV314Samples *dst, int lane, const AVFrame *picture,
+                                          enum AVPixelFormat format, DV314Position at)
+{
+    if (format == AV_PIX_FMT_YUV411P)
+        copy_macroblock(dst, lane, picture, AV_PIX_FMT_YUV411P, at);
+    else if (format == AV_PIX_FMT_YUV422P)
+        copy_macroblock(dst, lane, picture, AV_PIX_FMT_YUV422P, at);
+    else
+        copy_macroblock(dst, lane, picture, AV_PIX_FMT_YUV420P, at);
 }
 
 void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const DV314Plan *plan, int index)
@@ -138,7 +225,8 @@ void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const DV3
     int lane = 0;
 
     batch->nb_segments = 0;
-    for (int segment = plan->first_segment[index]; segment < plan->first_segment[index + 1]; segment++) {
+    for (int i = plan->batch_start[index]; i < plan->batch_start[index + 1]; i++) {
+        int segment       = plan->order[i];
         DV314Segment part = { .first_lane = lane, .budget = setup->budget };
 
         for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
@@ -160,16 +248,6 @@ void ff_dv314enc_gather(const DV314EncSetup *setup, DV314Batch *batch, const DV3
     batch->nb_lanes = lane;
 }
 
-static av_always_inline void prefetch_rows(const AVFrame *picture, int plane, int x, int y, int height)
-{
-    ptrdiff_t stride   = picture->linesize[plane];
-    const uint8_t *src = picture->data[plane] + y * stride + x;
-
-    for (int top = 0; top < height; top += 8)
-        for (int row = 0; row < 8; row++, src += stride)
-            PREFETCH(src);
-}
-
 /*
  * Segments go down and up the columns of five super blocks, from left to right. The first column asks for the
  * samples up to the next multiple of CACHE_LINE, and a column that starts at such a multiple does so again.
@@ -182,7 +260,7 @@ void ff_dv314enc_prefetch(const DV314EncSetup *setup, const DV314Plan *plan, int
     int is_first_column    = segment % DV314_SEGMENTS_PER_SEQUENCE < (is_411 ? 6 : 3);
 
     /* Finding flat macro blocks has brought them and their neighbours into the cache. */
-    if (segment >= setup->layout->segments || plan->flat_members[segment])
+    if (plan->flat_members[segment])
         return;
     for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
         DV314Position at = setup->positions[DV314_MBS_PER_SEGMENT * segment + member];
@@ -194,9 +272,9 @@ void ff_dv314enc_prefetch(const DV314EncSetup *setup, const DV314Plan *plan, int
             int last   = (plane ? DV314_WIDTH >> (1 + is_411) : DV314_WIDTH) - 1;
 
             if (is_first_column)
-                prefetch_rows(picture, plane, x, y, height);
+                prefetch_rows(block_at(picture, plane, x, y), height);
             if (is_first_column || !(x & (CACHE_LINE - 1)))
-                prefetch_rows(picture, plane, FFMIN(x | (CACHE_LINE - 1), last), y, height);
+                prefetch_rows(block_at(picture, plane, FFMIN(x | (CACHE_LINE - 1), last), y), height);
         }
     }
 }

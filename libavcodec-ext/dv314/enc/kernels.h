@@ -14,7 +14,7 @@
     X(isa, void, fdct, (DV314Spectrum *, const DV314Samples *))                                               \
     X(isa, void, guess_mode, (DV314Spectrum *))                                                               \
     X(isa, void, merge_modes, (DV314Spectrum *))                                                              \
-    X(isa, void, weigh, (DV314Spectrum *))                                                                    \
+    X(isa, void, weigh, (DV314Spectrum *, const DV314Spectrum *))                                             \
     X(isa, int, survey_area, (DV314AreaCost *, const DV314Spectrum *, int, int))                              \
     X(isa, void, join_areas, (DV314Survey *, const DV314AreaCost *const *, int))                              \
     X(isa, void, choose_qno, (DV314MacroblockChoice *, const DV314Survey *, const uint16_t *, int, int, int)) \

@@ -154,26 +154,40 @@ static av_always_inline void fill_macroblock(uint8_t *out, const DV314Strings *s
 }
 
 /* Each area has a DC and EOB. What is left of the pool follows them, at whole bytes. */
+static av_always_inline void fill_flat_area(uint8_t *out, int area, unsigned header, Pool *pool, int pool_is_empty)
+{
+    int from = FFMIN(pool->taken, pool->end);
+
+    out += dv314_area_offset(area);
+    AV_WB16(out, header);
+    if (pool_is_empty)
+        return;
+    for (ptrdiff_t i = 0; i < 2; i++)
+        AV_WB64(out + 2 + WORD_BYTES * i, AV_RB64(pool->data + from / 8 + WORD_BYTES * i) << from % 8);
+    pool->taken += area_room(area) - 16;
+}
+
 static av_always_inline void fill_flat_macroblock(uint8_t *out, const uint8_t *values, Pool *pool, int is_422)
 {
-    for (int area = 0; area < DV314_AREAS_PER_MB; area++) {
-        uint8_t *start = out + dv314_area_offset(area);
-        int from       = FFMIN(pool->taken, pool->end);
+    int pool_is_empty = pool->taken >= pool->end;
 
-        if (is_422 && (area == 1 || area == 3))
-            memcpy(start, extra_area, 2);
-        else
-            AV_WB16(start, (unsigned)dv314_coded_dc(256 * (*values++ - 128)) << 7 | EOB_CODE);
-        for (ptrdiff_t i = 0; i < 2; i++)
-            AV_WB64(start + 2 + WORD_BYTES * i, AV_RB64(pool->data + from / 8 + WORD_BYTES * i) << from % 8);
-        pool->taken += area_room(area) - 16;
-    }
+#define AREA(area, header) fill_flat_area(out, area, header, pool, pool_is_empty)
+#define HEADER(block)      ((unsigned)dv314_coded_dc(256 * (values[block] - 128)) << 7 | EOB_CODE)
+    memset(out, 0, DV314_DIF_BLOCK_SIZE);
+    AREA(0, HEADER(0));
+    AREA(1, is_422 ? AV_RB16(extra_area) : HEADER(1));
+    AREA(2, HEADER(is_422 ? 1 : 2));
+    AREA(3, is_422 ? AV_RB16(extra_area) : HEADER(3));
+    AREA(4, HEADER(is_422 ? 2 : 4));
+    AREA(5, HEADER(is_422 ? 3 : 5));
+#undef HEADER
+#undef AREA
 }
 
 static av_always_inline int pack(const DV314Batch *batch, uint8_t *dst, const DV314Plan *plan, int segment,
                                  int first_lane, int flat, int is_422)
 {
-    int count = DV314_MBS_PER_SEGMENT - av_popcount(flat);
+    int count = dv314_count_lanes(plan, segment);
     Filler fillers[DV314_MBS_PER_SEGMENT];
     uint8_t out[DV314_MBS_PER_SEGMENT][DV314_DIF_BLOCK_SIZE + 16];
     Pool pool;

@@ -182,24 +182,27 @@ static av_always_inline int activity(int energy)
     return FFMAX((int)(av_float2int(excess) >> 20) - 8 * 127 + FIRST_ACTIVITY, LEAST_ACTIVITY);
 }
 
-static void weigh_c(DV314Spectrum *spectrum)
+static void weigh_c(DV314Spectrum *dst, const DV314Spectrum both[2])
 {
     for (int lane = 0; lane < DV314_LANES; lane++) {
-        unsigned is_248 = spectrum->is_248[lane];
+        unsigned is_248          = both->is_248[lane];
+        const DV314Spectrum *src = &both[is_248 & 1];
         int largest = 0, energy = 0;
 
         for (int position = 1; position < 64; position++) {
-            int coef      = (int16_t)spectrum->coef[position][lane];
+            int coef      = (int16_t)src->coef[position][lane];
             int forward   = dv314_by_mode(&ff_dv314enc_tables.weights[position].forward, is_248);
             int inverse   = dv314_by_mode(&ff_dv314enc_tables.weights[position].inverse, is_248);
             int magnitude = weighted_magnitude(FFABS(coef), forward, inverse);
 
-            spectrum->coef[position][lane] = 2 * magnitude + (coef < 0);
+            dst->coef[position][lane] = 2 * magnitude + (coef < 0);
             energy += dv314_mul_q15(av_clip_int16(4 * magnitude), av_clip_int16(4 * magnitude));
             largest = FFMAX(largest, magnitude);
         }
-        spectrum->needs_class_3[lane] = -(largest > CLASS_3_MAGNITUDE);
-        spectrum->activity[lane]      = activity(energy);
+        dst->coef[0][lane]       = src->coef[0][lane];
+        dst->is_248[lane]        = is_248;
+        dst->needs_class_3[lane] = -(largest > CLASS_3_MAGNITUDE);
+        dst->activity[lane]      = activity(energy);
     }
 }
 

@@ -273,12 +273,13 @@ endfunc
         ushr            \coef\().8h, \coef\().8h, #15
         bic             v5.8h,  #63                     // 64 * whole
         ushr            v7.8h,  v5.8h,  #4
-        add             v8.8h,  v7.8h,  v25.8h
+        movi            v8.8h,  #4
+        add             v8.8h,  v8.8h,  v7.8h
         sqrdmulh        v7.8h,  v7.8h,  v6.8h           // below
         sqrdmulh        v8.8h,  v8.8h,  v6.8h           // above
         mls             v4.8h,  v7.8h,  v26.8h
         sub             v8.8h,  v8.8h,  v7.8h
-        tbl             v8.16b, {v24.16b}, v8.16b
+        tbl             v8.16b, {v25.16b}, v8.16b
         mul             v4.8h,  v4.8h,  v8.8h
         srsra           v5.8h,  v4.8h,  #6
         smax            \largest\().8h, \largest\().8h, v5.8h
@@ -288,8 +289,10 @@ endfunc
         sli             \coef\().8h, v5.8h, #1
 .endm
 
-.macro  start_8_lanes   n, forward_indices, inverse_indices, largest, energy
-        ldr             q0,  [x0, #SPECTRUM_IS_248 + 16 * \n]
+.macro  start_8_lanes   n, is_248, forward_indices, inverse_indices, largest, energy
+        ldr             q0,  [x9, #SPECTRUM_IS_248 + 16 * \n]
+        str             q0,  [x0, #SPECTRUM_IS_248 + 16 * \n]
+        mov             \is_248\().16b, v0.16b
         mode_indices    \forward_indices, MODE_FORWARD, v0, v1
         mode_indices    \inverse_indices, MODE_INVERSE, v0, v1
         movi            \largest\().8h, #0
@@ -311,28 +314,41 @@ endfunc
         str             q1,  [x0, #SPECTRUM_ACTIVITY + 16 * \n]
 .endm
 
+.macro  load_32_lanes
+        ld1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2], x5
+        ld1             {v4.8h, v5.8h, v6.8h, v7.8h}, [x10], x5
+        bit             v0.16b, v4.16b, v13.16b
+        bit             v1.16b, v5.16b, v14.16b
+        bit             v2.16b, v6.16b, v15.16b
+        bit             v3.16b, v7.16b, v24.16b
+.endm
+
 function ff_dv314enc_weigh_neon, export=1
         save_d8_to_d15
         find_tables
+        mov             x9,  x1
         movrel          x1,  inverse_gap
-        ldr             q24, [x1]
-        movi            v25.8h, #4
+        ldr             q25, [x1]
         movi            v26.8h, #32
         mov             x5,  #ROW
         mov             w6,  #248 * 64 + 31             // above this it needs class 3
         mov             w8,  #8 * 127 - 48              // a float's bias, less the first activity
         mov             w1,  #LANES
 1:
-        start_8_lanes   0,   v16, v20, v28, v9
-        start_8_lanes   1,   v17, v21, v29, v10
-        start_8_lanes   2,   v18, v22, v30, v11
-        start_8_lanes   3,   v19, v23, v31, v12
-        add             x2,  x0,  #ROW
-        mov             x7,  x2
+        start_8_lanes   0,   v13, v16, v20, v28, v9
+        start_8_lanes   1,   v14, v17, v21, v29, v10
+        start_8_lanes   2,   v15, v18, v22, v30, v11
+        start_8_lanes   3,   v24, v19, v23, v31, v12
+        mov             x2,  x9
+        mov             x10, #SPECTRUM_SIZE
+        add             x10, x10, x9
+        mov             x7,  x0
+        load_32_lanes
+        st1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x7], x5
         find_mode_weights x3
         mov             w4,  #63
 2:
-        ld1             {v0.8h, v1.8h, v2.8h, v3.8h}, [x2], x5
+        load_32_lanes
         ldr             q27, [x3], #MODE_WEIGHTS_SIZE
         weigh_8_lanes   v0,  v16, v20, v28, v9
         weigh_8_lanes   v1,  v17, v21, v29, v10
@@ -351,6 +367,7 @@ function ff_dv314enc_weigh_neon, export=1
         finish_8_lanes  2,   v30, v11
         finish_8_lanes  3,   v31, v12
         add             x0,  x0,  #64
+        add             x9,  x9,  #64
         subs            w1,  w1,  #32
         b.gt            1b
         restore_d8_to_d15

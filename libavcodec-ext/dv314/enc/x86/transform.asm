@@ -257,18 +257,19 @@ cglobal dv314enc_merge_modes, 1, 3, 2, both, lanes, offset
 %endmacro
 
 %macro WEIGH 0
-cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
+cglobal dv314enc_weigh, 2, 5, 11, dst, both, lanes, offset, weights
     mova           m9, [inverse_gap]
     mova          m10, [words_4]
     mov        lanesd, LANES
 .lanes:
-    mova           m7, [spectrumq + Spectrum.is_248]
+    mova           m7, [bothq + Spectrum.is_248]
     pxor           m8, m8                   ; the largest magnitude
     pxor           m6, m6                   ; the energy
     lea      weightsq, [dv314enc_tables + Tables.weights + 63 * Weights_size]
     mov       offsetd, 63 * ROW
 .position:
-    mova           m0, [spectrumq + offsetq]
+    mova           m0, [bothq + offsetq]
+    SELECT         m0, [bothq + offsetq + Spectrum_size], m7
     BY_MODE        m2, weightsq + Weights.forward, m7, m4
     BY_MODE        m3, weightsq + Weights.inverse, m7, m4
     pabsw          m1, m0
@@ -299,14 +300,18 @@ cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
     paddw          m1, m1
     por            m1, m0
 %endif
-    mova [spectrumq + offsetq], m1
+    mova [dstq + offsetq], m1
     sub      weightsq, Weights_size
     sub       offsetd, ROW
     jg .position
+    mova           m0, [bothq]
+    SELECT         m0, [bothq + Spectrum_size], m7
+    mova       [dstq], m0
+    mova [dstq + Spectrum.is_248], m7
     mova           m0, [class_3_magnitude]
     psubw          m0, m8
     psraw          m0, 15
-    mova [spectrumq + Spectrum.needs_class_3], m0
+    mova [dstq + Spectrum.needs_class_3], m0
     psubusw        m6, [least_energy]
     punpcklwd      m0, m6, [zeros]
     punpckhwd      m6, [zeros]
@@ -315,8 +320,9 @@ cglobal dv314enc_weigh, 1, 4, 11, spectrum, lanes, offset, weights
     packusdw       m0, m6
     psubw          m0, [activity_bias]
     pmaxsw         m0, [least_activity]
-    mova [spectrumq + Spectrum.activity], m0
-    add     spectrumq, mmsize
+    mova [dstq + Spectrum.activity], m0
+    add          dstq, mmsize
+    add         bothq, mmsize
     sub        lanesd, mmsize / 2
     jg .lanes
     RET
