@@ -15,7 +15,7 @@
 #define NB_TRIALS 4
 
 /* Misses of the budgets, as ff_dv314enc_fit_miss() counts them, that are not worth another sweep of the trellis. */
-#define TOLERANCE      20
+#define TOLERANCE      30
 #define SLOW_TOLERANCE 2
 
 /* With the finest steps: the bits of a busy block, and the error of 64 samples that have only been rounded. */

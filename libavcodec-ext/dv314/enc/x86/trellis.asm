@@ -235,15 +235,22 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
     ; m15 counts down the zeros to the path's next level. m2 sums the bits as words, and m3 those of the odd bytes.
     pxor           m2, m2
     pxor           m3, m3
+%if mmsize == 64
+    vptestnmb      k1, m15, m15
+%endif
 .back:
     sub       offsetd, LANES
     sub         pathq, 3 * mmsize
 %if mmsize == 64
-    vptestnmb      k1, m15, m15
+    mova           m1, [pathq + mmsize]
+    vpcmpeqb       k2, m15, ones            ; these two make the next k1 without waiting for the next m15
+    vptestnmb      k3, m1, m1
     psubb         m15, ones
     vmovdqu8 m0{k1}{z}, [pathq]
-    vmovdqu8  m15{k1}, [pathq + mmsize]
+    vmovdqu8  m15{k1}, m1
     vmovdqu8 m4{k1}{z}, [pathq + 2 * mmsize]
+    kandq          k1, k1, k3
+    korq           k1, k1, k2
 %else
     pcmpeqb        m1, m15, [zeros]
     psubusb       m15, ones
