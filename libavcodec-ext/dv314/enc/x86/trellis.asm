@@ -146,6 +146,38 @@ cglobal dv314enc_prepare_lambda, 3, 4, 4, dst, lambda, activity, offset
 %endif
 %endmacro
 
+; By the candidate at pathq, whose gain and group give way to its run and its bits.
+%macro EXTEND_PATHS 0
+    mova           m1, [pathq + mmsize]
+    mova           m2, [pathq + 2 * mmsize]
+    pminub         m4, m11, [bytes_15]
+%if mmsize == 64
+    RUN_BITS m7{k3}{z}, m4, m2, m5, m6
+%else
+    RUN_BITS       m7, m4, m2, m5, m6
+    psllw          m7, 3
+    pand           m7, m10
+%endif
+    TRY_PATHS
+    LOOKUP         m5, Tables.group_cost, m2
+    paddusb        m3, m5
+    paddb          m7, m5
+    mova [pathq + mmsize], m4
+    mova [pathq + 2 * mmsize], m7
+
+    psubusb        m5, m1, m3               ; the lead that the candidate takes
+    paddusb       m13, m12, m5
+    psubusb       m12, m3, m1
+    paddb         m11, m15, ones
+%if mmsize == 64
+    vpcmpub        k3, m1, m3, 2            ; <=
+    vmovdqu8 m15{k3}{z}, m11
+%else
+    pcmpeqb       m10, m5, [zeros]
+    pand          m15, m11, m10
+%endif
+%endmacro
+
 ; Takes positions off the end of an area for as long as no lane has a candidate there. m12 is zero.
 %macro SKIP_ZEROS 2 ; area, its first position
     mov         aread, 16 * %1
@@ -190,7 +222,12 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
     SKIP_ZEROS      2, 21
 .search:
     REPX  {pxor x, x}, m10, m11, m15
-    psubb         m13, m12, ones
+    psubb         m12, ones
+    mova          m13, m12
+    ; The paths are extended one position behind the candidates, which take long to find.
+    ; Position 0 has a gain with which every path begins there.
+    mova [rsp + (PATH + 1) * mmsize], m12
+    mova [rsp + (PATH + 2) * mmsize], ones
     lea      weightsq, [tablesq + Tables.weights + Weights_size]
     lea         pathq, [rsp + PATH * mmsize]
     mov       offsetd, LANES
@@ -200,37 +237,16 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
 .position:
     FIND_CANDIDATE
     AMP_GROUP      m2, m0, m3
-    pminub         m4, m11, [bytes_15]
-%if mmsize == 64
-    RUN_BITS m7{k3}{z}, m4, m2, m5, m6
-%else
-    RUN_BITS       m7, m4, m2, m5, m6
-    psllw          m7, 3
-    pand           m7, m10
-%endif
-    TRY_PATHS
-    LOOKUP         m5, Tables.group_cost, m2
-    paddusb        m3, m5
-    paddb          m7, m5
-    mova      [pathq], m0
-    mova [pathq + mmsize], m4
-    mova [pathq + 2 * mmsize], m7
-
-    psubusb        m5, m1, m3               ; the lead that the candidate takes
-    paddusb       m13, m12, m5
-    psubusb       m12, m3, m1
-    paddb         m11, m15, ones
-%if mmsize == 64
-    vpcmpub        k3, m1, m3, 2            ; <=
-    vmovdqu8 m15{k3}{z}, m11
-%else
-    pcmpeqb       m10, m5, [zeros]
-    pand          m15, m11, m10
-%endif
+    mova [pathq + 3 * mmsize], m0
+    mova [pathq + 4 * mmsize], m1
+    mova [pathq + 5 * mmsize], m2
+    EXTEND_PATHS
     add       offsetd, LANES
     add      weightsq, Weights_size
     add         pathq, 3 * mmsize
     END_AREAS
+    EXTEND_PATHS
+    add         pathq, 3 * mmsize
 
     ; m15 counts down the zeros to the path's next level. m2 sums the bits as words, and m3 those of the odd bytes.
     pxor           m2, m2
