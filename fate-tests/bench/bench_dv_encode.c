@@ -1,22 +1,16 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The dv314 encoder beside stock dvvideo with -flags +ildct: speed, and quality as decoded by dvvideo. */
+/* The dv314 encoder beside stock dvvideo with -flags +ildct, by speed. bench_dv_quality.c compares their pictures. */
 
-#include <math.h>
 #include <stdio.h>
 
 #include "libavutil/cpu.h"
 
+#include "lib/corpus.h"
 #include "lib/media.h"
-#include "lib/pictures.h"
-#include "lib/quality.h"
 #include "lib/timing.h"
 
-#define NB_PRESETS  3
-#define NB_SETS     3 ///< of instructions: all, up to AVX2, and up to SSE4.1
-#define GENERATIONS 10
-
-static const char *const presets[NB_PRESETS] = { "fast", "medium", "slow" };
+#define NB_SETS 3 ///< of instructions: all, up to AVX2, and up to SSE4.1
 
 typedef struct Encoding {
     const char *codec;
@@ -31,18 +25,13 @@ static Encoding ours(AVFrame **frames, int preset, int cpu_flags, const char *th
 {
     Encoding encoding = { .codec = "dv314", .cpu_flags = cpu_flags, .frames = frames, .nb_frames = NB_PICTURES };
 
-    snprintf(encoding.options, sizeof(encoding.options), "preset=%s%s", presets[preset], threads);
+    snprintf(encoding.options, sizeof(encoding.options), "%s%s", preset_options[preset], threads);
     return encoding;
 }
 
 static Encoding stock(AVFrame **frames, int cpu_flags)
 {
     return (Encoding){ "dvvideo", "flags=+ildct", cpu_flags, frames, NB_PICTURES, NULL };
-}
-
-static AVCodecContext *open_encoding(const Encoding *encoding)
-{
-    return open_encoder(encoding->codec, encoding->options, encoding->cpu_flags, encoding->frames[0]);
 }
 
 /* Frame threads keep a few frames from one pass to the next, so that every pass does the same amount of work. */
@@ -62,67 +51,37 @@ static void run_encoding(void *opaque)
 static void time_encodings(Contender *contenders, Encoding *encodings, int count, double budget)
 {
     for (int i = 0; i < count; i++) {
-        encodings[i].encoder = open_encoding(&encodings[i]);
-        contenders[i]        = (Contender){ .run = run_encoding, .opaque = &encodings[i] };
+        encodings[i].encoder =
+            open_encoder(encodings[i].codec, encodings[i].options, encodings[i].cpu_flags, encodings[i].frames[0]);
+        contenders[i] = (Contender){ .run = run_encoding, .opaque = &encodings[i] };
     }
     race(contenders, count, budget);
     for (int i = 0; i < count; i++)
         avcodec_free_context(&encodings[i].encoder);
 }
 
-static void measure(Quality quality[NB_PICTURES], const Encoding *encoding, int generations)
-{
-    AVCodecContext *encoder = open_encoding(encoding);
-
-    for (int i = 0; i < NB_PICTURES; i++)
-        quality[i] = quality_after(encoder, encoding->frames[i], generations);
-    avcodec_free_context(&encoder);
-}
-
-static void print_quality(const Encoding *encoding, const Quality base[NB_PICTURES])
-{
-    double mean = 0, least = INFINITY, least_ssim = INFINITY, loss = -INFINITY;
-    Quality first[NB_PICTURES], last[NB_PICTURES];
-
-    measure(first, encoding, 1);
-    measure(last, encoding, GENERATIONS);
-    for (int i = 0; i < NB_PICTURES; i++) {
-        mean += (first[i].psnr - base[i].psnr) / NB_PICTURES;
-        least      = fmin(least, first[i].psnr - base[i].psnr);
-        least_ssim = fmin(least_ssim, first[i].ssim - base[i].ssim);
-        loss       = fmax(loss, first[i].psnr - last[i].psnr);
-    }
-    printf(" %+10.2f %+10.2f %+11.4f %10.3f\n", mean, least, least_ssim, loss);
-}
-
-static void compare_with_stock(const char *title, enum PictureKind kind, enum AVPixelFormat format)
+static void compare_with_stock(const char *name, enum AVPixelFormat format)
 {
     const int cpu_flags[NB_SETS] = { -1, cpu_flags_up_to_avx2(), cpu_flags_up_to_sse4() };
-    Encoding encodings[NB_SETS][1 + NB_PRESETS]; // stock comes first
-    Contender c[NB_SETS][1 + NB_PRESETS];
-    double psnr = 0;
+    Contender c[NB_SETS][1 + NB_PRESETS]; // stock comes first
     AVFrame *frames[NB_PICTURES];
-    Quality base[NB_PICTURES];
 
-    pictures_make(frames, kind, format);
-    for (int set = 0; set < NB_SETS; set++) {
-        encodings[set][0] = stock(frames, cpu_flags[set]);
-        for (int preset = 0; preset < NB_PRESETS; preset++)
-            encodings[set][1 + preset] = ours(frames, preset, cpu_flags[set], "");
-        time_encodings(c[set], encodings[set], 1 + NB_PRESETS, 1.5);
-    }
-    measure(base, &encodings[0][0], 1);
     for (int i = 0; i < NB_PICTURES; i++)
-        psnr += base[i].psnr / NB_PICTURES;
+        frames[i] = corpus_picture(corpus_find(name), i, format);
+    for (int set = 0; set < NB_SETS; set++) {
+        Encoding encodings[1 + NB_PRESETS] = { stock(frames, cpu_flags[set]) };
 
-    printf("%s, %s: stock has %.0f fps and %.2f dB\n", title, pictures_origin(),
-           NB_PICTURES / c[0][0].processor_seconds, psnr);
-    for (int preset = 0; preset < NB_PRESETS; preset++) {
-        printf("  %-8s", presets[preset]);
-        for (int set = 0; set < NB_SETS; set++)
-            printf(" %7.2fx", c[set][0].processor_seconds / c[set][1 + preset].processor_seconds);
-        print_quality(&encodings[0][1 + preset], base);
+        for (int preset = 0; preset < NB_PRESETS; preset++)
+            encodings[1 + preset] = ours(frames, preset, cpu_flags[set], "");
+        time_encodings(c[set], encodings, 1 + NB_PRESETS, 1);
     }
+    printf("DV%d %-12s %6.0f", format == AV_PIX_FMT_YUV422P ? 50 : 25, name, NB_PICTURES / c[0][0].processor_seconds);
+    for (int preset = 0; preset < NB_PRESETS; preset++) {
+        printf(" |");
+        for (int set = 0; set < NB_SETS; set++)
+            printf(" %6.2fx", c[set][0].processor_seconds / c[set][1 + preset].processor_seconds);
+    }
+    printf("\n");
     pictures_free(frames);
 }
 
@@ -141,25 +100,27 @@ static void compare_threads(const char *title, enum AVPixelFormat format)
             encodings[i].nb_frames = (preset == NB_PRESETS - 1 ? 2 : 8) * NB_PICTURES;
         }
         time_encodings(c, encodings, 3, 3);
-        printf("%s %-6s on two threads: %.2fx one with frame threads, %.2fx with slice threads\n", title,
-               presets[preset], c[1].typical, c[2].typical);
+        printf("%s %-13s on two threads: %.2fx one with frame threads, %.2fx with slice threads\n", title,
+               preset_options[preset], c[1].typical, c[2].typical);
     }
     pictures_free(frames);
 }
 
 int main(void)
 {
-    av_log_set_level(AV_LOG_ERROR);
+    static const char *const names[] = { "stills", "motion", "luma grain", "DV again",
+                                         "titles", "bars",   "testsrc2",   "black" };
+
+    av_log_set_level(AV_LOG_FATAL); // stock overflows its segments on noise
     setvbuf(stdout, NULL, _IOLBF, 0);
-    printf("One thread, relative to stock with the same instructions. The last three columns are each for their worst "
-           "picture.\n");
-    printf("  %-8s %8s %8s %8s %10s %10s %11s %10s\n", "preset", "speed", "AVX2", "SSE4.1", "mean dB", "least dB",
-           "least SSIM", "dB lost*");
-    compare_with_stock("DV25 stills", PICTURES_STILL, AV_PIX_FMT_YUV411P);
-    compare_with_stock("DV25 motion", PICTURES_MOTION, AV_PIX_FMT_YUV411P);
-    compare_with_stock("DV50 stills", PICTURES_STILL, AV_PIX_FMT_YUV422P);
-    compare_with_stock("DV50 motion", PICTURES_MOTION, AV_PIX_FMT_YUV422P);
-    printf("* from generation 1 to generation %d\n", GENERATIONS);
+    printf("Fast, medium and slow on one thread, beside stock with the same instructions, on %s pictures.\n%24s",
+           pictures_origin(), "stock's fps");
+    for (int preset = 0; preset < NB_PRESETS; preset++)
+        printf(" | %7s %7s %7s", "all", "AVX2", "SSE4.1");
+    printf("\n");
+    for (size_t i = 0; i < 2 * FF_ARRAY_ELEMS(names); i++)
+        compare_with_stock(names[i % FF_ARRAY_ELEMS(names)],
+                           i < FF_ARRAY_ELEMS(names) ? AV_PIX_FMT_YUV411P : AV_PIX_FMT_YUV422P);
     if (av_cpu_count() > 1) {
         compare_threads("DV25", AV_PIX_FMT_YUV411P);
         compare_threads("DV50", AV_PIX_FMT_YUV422P);

@@ -151,7 +151,7 @@ static void check_picture(const DV314Layout *layout, enum HardPicture kind, cons
     CHECK_INT(tally.too_large, 0);
     CHECK_INT(tally.bad_status, 0);
     CHECK_INT(tally.bad_extra_area, 0);
-    if (kind == HARD_PATCHWORK) {
+    if (kind == HARD_PATCHWORK || kind == HARD_ISLANDS) {
         CHECK(tally.modes[0] && tally.modes[1]);
         CHECK(tally.classes[0] && tally.classes[1] && tally.classes[2] && tally.classes[3]);
         CHECK(tally.pass_3_bits);

@@ -63,10 +63,10 @@ static void turn_over(AVFrame *frame)
     }
 }
 
-static void check_format(enum AVPixelFormat format, int height)
+static void check_format(enum HardPicture kind, enum AVPixelFormat format, int height)
 {
     for (int preset = 0; preset < NB_PRESETS; preset++) {
-        AVFrame *frame = hard_picture(HARD_PATCHWORK, format, height);
+        AVFrame *frame = hard_picture(kind, format, height);
         AVPacket *want = encode_picture(frame, preset_options[preset], 0);
 
         expect_from(want, frame, preset_options[preset], cpu_flags_up_to_avx2());
@@ -82,7 +82,8 @@ static void check_format(enum AVPixelFormat format, int height)
 int main(void)
 {
     av_log_set_level(AV_LOG_ERROR);
-    check_format(AV_PIX_FMT_YUV411P, 480);
-    check_format(AV_PIX_FMT_YUV422P, 576);
+    check_format(HARD_PATCHWORK, AV_PIX_FMT_YUV411P, 480);
+    check_format(HARD_PATCHWORK, AV_PIX_FMT_YUV422P, 576);
+    check_format(HARD_ISLANDS, AV_PIX_FMT_YUV411P, 576);
     return check_status();
 }

@@ -40,7 +40,7 @@ const Material corpus[] = {
     { "zone plate", GROUP_GRAPHICS, PICTURES_STILL,
       "geq=lum=126+100*cos((pow(X-360\\,2)+pow(Y-240\\,2))/$):cb=128:cr=128",
       { 200, 230, 300, 400, 600, 800, 1200, 2000 } },
-    { "black", GROUP_GRAPHICS, NO_PICTURE, "color=black:s=720x480", { 0 } },
+    { "black", GROUP_EXACT, NO_PICTURE, "color=black:s=720x480", { 0 } },
     { 0 },
 };
 /* clang-format on */

@@ -14,6 +14,7 @@ enum MaterialGroup {
     GROUP_NOISY,
     GROUP_EARLIER_DV, ///< goes through dvvideo's DV25 before the filters
     GROUP_GRAPHICS,
+    GROUP_EXACT, ///< stock too loses nothing
     NB_GROUPS
 };
 

@@ -10,6 +10,8 @@
 
 #include "media.h"
 
+const char *const preset_options[NB_PRESETS] = { "preset=fast", "preset=medium", "preset=slow" };
+
 void must_succeed(int status, const char *what)
 {
     if (status < 0) {

@@ -8,6 +8,9 @@
 #include "libavcodec/avcodec.h"
 
 #define MAX_CLIP_FRAMES 32
+#define NB_PRESETS      3
+
+extern const char *const preset_options[NB_PRESETS];
 
 typedef struct Clip {
     AVPacket *packets[MAX_CLIP_FRAMES];

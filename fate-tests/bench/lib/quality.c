@@ -81,13 +81,14 @@ static Quality compare(const AVFrame *a, const AVFrame *b)
             for (int x = 0; x + 8 <= width; x += 4, windows++)
                 ssim += window_ssim(a, b, plane, x, y);
     }
-    return (Quality){ 10 * log10(255.0 * 255.0 * (double)samples / (double)error), ssim / (double)windows,
+    return (Quality){ 10 * log10(255.0 * 255.0 * (double)samples / fmax((double)error, 0.25)), ssim / (double)windows,
                       flattened_share(a, b) };
 }
 
-Quality quality_after(AVCodecContext *encoder, const AVFrame *original, int generations)
+Quality quality_of(const char *codec, const char *options, const AVFrame *original, int generations)
 {
-    AVFrame *frame = must_exist(av_frame_clone(original), "a frame");
+    AVCodecContext *encoder = open_encoder(codec, options, -1, original);
+    AVFrame *frame          = must_exist(av_frame_clone(original), "a frame");
     Quality quality;
 
     for (int generation = 0; generation < generations; generation++) {
@@ -98,14 +99,6 @@ Quality quality_after(AVCodecContext *encoder, const AVFrame *original, int gene
     }
     quality = compare(original, frame);
     av_frame_free(&frame);
-    return quality;
-}
-
-Quality quality_of(const char *codec, const char *options, const AVFrame *original, int generations)
-{
-    AVCodecContext *encoder = open_encoder(codec, options, -1, original);
-    Quality quality         = quality_after(encoder, original, generations);
-
     avcodec_free_context(&encoder);
     return quality;
 }

@@ -7,14 +7,12 @@
 
 /** Over the samples of all three planes together. */
 typedef struct Quality {
-    double psnr;
+    double psnr;      ///< of equal pictures, as if they differed by a half in one sample
     double ssim;      ///< the mean over 8x8 windows, four samples apart
     double flattened; ///< the share of luma blocks that have lost over three quarters of their variance
 } Quality;
 
-/** Encodes, with an encoder that has no delay, and decodes with stock dvvideo, as many times as there are generations.
- */
-Quality quality_after(AVCodecContext *encoder, const AVFrame *original, int generations);
+/** Encodes, and decodes with stock dvvideo, as many times as there are generations. */
 Quality quality_of(const char *codec, const char *options, const AVFrame *original, int generations);
 
 #endif /* FATE_TESTS_BENCH_LIB_QUALITY_H */

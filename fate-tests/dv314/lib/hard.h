@@ -5,13 +5,10 @@
 
 #include "libavcodec/avcodec.h"
 
-#define NB_PRESETS 3
-
-extern const char *const preset_options[NB_PRESETS];
-
 enum HardPicture {
     HARD_NOISE,     ///< every sample 0 or 255
     HARD_PATCHWORK, ///< blocks from flat to noise, black and white ones, and stripes and checks at full contrast
+    HARD_ISLANDS,   ///< patchwork between flat macro blocks of every value, which grow fewer towards the bottom
     HARD_BLACK,     ///< every sample 0
     NB_HARD_PICTURES
 };

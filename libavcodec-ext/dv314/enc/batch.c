@@ -11,11 +11,12 @@
 #include "libavutil/intreadwrite.h"
 
 #include "batch.h"
+#include "lambda.h"
 
 #define NB_TRIALS 4
 
 /* Misses of the budgets, as ff_dv314enc_fit_miss() counts them, that are not worth another sweep of the trellis. */
-#define TOLERANCE      30
+#define TOLERANCE      20
 #define SLOW_TOLERANCE 2
 
 /* With the finest steps: the bits of a busy block, and the error of 64 samples that have only been rounded. */
@@ -134,6 +135,20 @@ static int has_been_dv(const DV314Batch *batch)
     return 4 * exact > busy + 2;
 }
 
+/* The first nb_guarded blocks of each macro block are kept from turning flat. */
+static void set_activities(const DV314EncSetup *setup, DV314Batch *batch, int nb_guarded)
+{
+    for (int block = 0; block < setup->nb_blocks; block++) {
+        uint16_t *activity = batch->surveys[block]->activity;
+
+        if (block < nb_guarded)
+            memcpy(activity, batch->spectra[block]->activity, sizeof(batch->surveys[block]->activity));
+        else
+            for (int lane = 0; lane < DV314_LANES; lane += 4)
+                AV_WN64A(activity + lane, DV314_FULL_ACTIVITY * UINT64_C(0x0001000100010001));
+    }
+}
+
 static void survey_other_mode(const DV314EncSetup *setup, DV314Batch *batch)
 {
     transform_in_other_mode(setup, batch);
@@ -201,24 +216,33 @@ static void search_slow(const DV314EncSetup *setup, DV314Batch *batch)
     fit(setup, batch, SLOW_TOLERANCE);
 }
 
+/*
+ * Its blocks lose nothing with the mode and the steps that they had, and the budget is often just enough for those.
+ * So no bit may go to the rounding noise of smooth blocks, and the polish must not trade error for bits.
+ */
+static void search_earlier_dv(const DV314EncSetup *setup, DV314Batch *batch)
+{
+    set_activities(setup, batch, 0);
+    survey_other_mode(setup, batch);
+    search_by_survey(setup, batch, DV314_MAX_TRIALS);
+    for (int i = 0; i < batch->nb_segments; i++)
+        batch->segments[i].lambda = 0;
+}
+
 static void search(const DV314EncSetup *setup, DV314Batch *batch)
 {
     transform_in_likely_mode(setup, batch);
     ff_dv314enc_survey(setup, batch, setup->preset == DV314_PRESET_SLOW ? 70 : 75);
+    set_activities(setup, batch, setup->nb_blocks - 2); // tiles hardly show in chroma
 
-    if (has_been_dv(batch)) {
-        /* Its blocks lose nothing with the mode and the steps that they had, and a trellis could only harm them. */
-        survey_other_mode(setup, batch);
-        search_by_survey(setup, batch, DV314_MAX_TRIALS);
-        for (int i = 0; i < batch->nb_segments; i++)
-            batch->segments[i].lambda = 0; // nor may the polish trade error for bits
-    } else if (setup->preset == DV314_PRESET_SLOW) {
+    if (has_been_dv(batch))
+        search_earlier_dv(setup, batch);
+    else if (setup->preset == DV314_PRESET_SLOW)
         search_slow(setup, batch);
-    } else if (setup->preset == DV314_PRESET_MEDIUM && batch->nb_surveyed > DV314_FINEST_PATTERN + 1) {
+    else if (setup->preset == DV314_PRESET_MEDIUM && batch->nb_surveyed > DV314_FINEST_PATTERN + 1)
         search_medium(setup, batch);
-    } else {
+    else
         search_by_survey(setup, batch, NB_TRIALS); // if the finest steps fit, a trellis has nothing to save
-    }
     if (setup->preset == DV314_PRESET_SLOW)
         ff_dv314enc_polish(setup, batch);
 }

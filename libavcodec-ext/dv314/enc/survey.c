@@ -12,7 +12,6 @@
 
 #include "batch.h"
 #include "enctables.h"
-#include "lambda.h"
 
 /* The trellis tries a block's pattern, and the next finer and coarser ones. Trying all would gain about 0.02 dB. */
 #define WINDOW 3
@@ -104,16 +103,8 @@ void ff_dv314enc_survey(const DV314EncSetup *setup, DV314Batch *batch, int share
     while (!is_enough && batch->nb_surveyed < DV314_NB_PATTERNS)
         is_enough = survey_all_blocks(setup, batch, batch->nb_surveyed++, share, known);
 
-    for (int block = 0; block < setup->nb_blocks; block++) {
-        DV314Survey *survey = batch->surveys[block];
-
+    for (int block = 0; block < setup->nb_blocks; block++)
         finish_survey(&setup->dsp, batch, block, 0, &known[block]);
-        if (block < setup->nb_blocks - 2)
-            memcpy(survey->activity, batch->spectra[block]->activity, sizeof(survey->activity));
-        else // chroma, where tiles hardly show
-            for (int lane = 0; lane < DV314_LANES; lane++)
-                survey->activity[lane] = DV314_FULL_ACTIVITY;
-    }
 }
 
 void ff_dv314enc_survey_other_mode(const DV314EncSetup *setup, DV314Batch *batch)
