@@ -43,7 +43,7 @@ static int usual_saving(int lambda, int first_lambda)
  */
 static Search start_search(const DV314Batch *batch, int segment, enum DV314Saving saving)
 {
-    static const uint8_t usual_lambda[] = { 28, 62, 75, 88, 112, 127, 141, 158, 174, 188, 204 };
+    static const uint8_t usual_lambda[] = { 20, 61, 75, 88, 112, 127, 141, 158, 174, 188, 204 };
     static const uint8_t usual_slope[]  = { 3, 4, 5, 6, 13, 18, 16, 15, 18, 18, 18 }; // of a macro block
 
     const DV314Segment *s = &batch->segments[segment];

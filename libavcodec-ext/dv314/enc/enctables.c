@@ -24,15 +24,15 @@ static const uint8_t pattern_steps[DV314_NB_PATTERNS][4] = {
 
 /* By area and log2 of the step, in 1/64 step. The finest step is used only where bits are plentiful. */
 static const uint8_t rounding[4][6] = {
-    { 30, 25, 25, 25, 25, 25 },
+    { 30, 27, 25, 25, 25, 25 },
     { 30, 24, 25, 25, 25, 25 },
-    { 30, 25, 26, 26, 26, 26 },
+    { 30, 23, 26, 26, 26, 26 },
     { 30, 25, 26, 26, 26, 26 },
 };
 
 static const uint8_t area_energy[4] = { 78, 86, 112, 160 };
 
-static const uint8_t lower_saves[16] = { 0, 0, 11, 10, 3, 9, 1, 8, 0, 8, 0, 0, 8, 0, 0, 0 };
+static const uint8_t lower_saves[16] = { 0, 0, 11, 12, 1, 9, 1, 8, 0, 8, 0, 0, 8, 0, 0, 0 };
 
 static const uint8_t group_start[DV314_NB_AMP_GROUPS] = { 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 12, 15, 18, 23 };
 /* clang-format on */

@@ -158,7 +158,7 @@ void ff_dv314enc_finish_fit(const DV314EncSetup *setup, DV314Batch *batch, int t
     for (int i = 0; i < batch->nb_segments; i++) {
         const DV314Segment *s = &batch->segments[i];
 
-        strides[i] = av_clip(3 * s->excess / (4 * s->slope), -32, 32) + (s->excess > 0 ? 3 : -3);
+        strides[i] = av_clip(3 * s->excess / (4 * s->slope), -32, 32) + (s->excess > 0 ? 2 : -5);
         all_fit &= s->excess <= 0;
         all_at_best &= !s->lambda;
     }
