@@ -176,8 +176,8 @@ static void mix_trials(DV314Batch *batch, uint16_t *lambda, const Search *search
 
 int ff_dv314enc_allocate(const DV314EncSetup *setup, DV314Batch *batch, int nb_trials, enum DV314Saving saving)
 {
-    DV314LaneLambda by_lane = { 0 };
-    Search searches[DV314_LANES];
+    DV314LaneLambda by_lane      = { 0 };
+    Search searches[DV314_LANES] = { 0 };
     Trial trials[DV314_MAX_TRIALS];
     int all_fit = 1;
 

@@ -173,6 +173,12 @@ static void search_by_survey(const DV314EncSetup *setup, DV314Batch *batch, int 
         fit(setup, batch, TOLERANCE);
 }
 
+/* The search begins where natural pictures end up. Graphics, whose segments have few lanes, take longer from there. */
+static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
+{
+    search_by_survey(setup, batch, batch->nb_lanes < 4 * batch->nb_segments ? DV314_MAX_TRIALS : NB_TRIALS);
+}
+
 /* In grain the trellis saves several times the usual, and the steps are then chosen again. */
 static void search_medium(const DV314EncSetup *setup, DV314Batch *batch)
 {
@@ -191,7 +197,7 @@ static void search_medium(const DV314EncSetup *setup, DV314Batch *batch)
  */
 static int allocate_by_trellis(const DV314EncSetup *setup, DV314Batch *batch, int is_last)
 {
-    int before[DV314_LANES], moved = 0;
+    int before[DV314_LANES] = { 0 }, moved = 0;
 
     for (int i = 0; i < batch->nb_segments; i++)
         before[i] = batch->segments[i].lambda;
@@ -217,8 +223,8 @@ static void search_slow(const DV314EncSetup *setup, DV314Batch *batch)
 }
 
 /*
- * Its blocks lose nothing with the mode and the steps that they had, and the budget is often just enough for those.
- * So no bit may go to the rounding noise of smooth blocks, and the polish must not trade error for bits.
+ * Blocks of earlier DV lose nothing with the mode and the steps that they had, and the budget is often just enough
+ * for those. So no bit may go to the rounding noise of smooth blocks, and the polish must not trade error for bits.
  */
 static void search_earlier_dv(const DV314EncSetup *setup, DV314Batch *batch)
 {
@@ -242,7 +248,7 @@ static void search(const DV314EncSetup *setup, DV314Batch *batch)
     else if (setup->preset == DV314_PRESET_MEDIUM && batch->nb_surveyed > DV314_FINEST_PATTERN + 1)
         search_medium(setup, batch);
     else
-        search_by_survey(setup, batch, NB_TRIALS); // if the finest steps fit, a trellis has nothing to save
+        search_fast(setup, batch); // if the finest steps fit, a trellis has nothing to save
     if (setup->preset == DV314_PRESET_SLOW)
         ff_dv314enc_polish(setup, batch);
 }

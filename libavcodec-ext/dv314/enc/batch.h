@@ -13,7 +13,6 @@
 
 #include <stdint.h>
 
-#include "libavutil/common.h"
 #include "libavutil/frame.h"
 #include "libavutil/mem_internal.h"
 
@@ -102,11 +101,6 @@ enum DV314Saving {
 
 void ff_dv314enc_setup(DV314EncSetup *setup, enum DV314Format format, enum DV314Preset preset);
 
-static inline int dv314_count_lanes(const DV314Plan *plan, int segment)
-{
-    return DV314_MBS_PER_SEGMENT - av_popcount(plan->flat_members[segment]);
-}
-
 /** Call it for the segments in their order. The fixed length spares a branch. */
 static inline void dv314_set_lambda(DV314LaneLambda *dst, const DV314Segment *segment, int lambda)
 {
@@ -120,7 +114,9 @@ void ff_dv314enc_sum_macroblocks(int *dst, const DV314Batch *batch, const uint32
 /** Sum the bits of each segment's blocks. @param stride the bytes from one block's lanes to the next one's */
 void ff_dv314enc_sum_blocks(int *dst, const DV314Batch *batch, const uint16_t *bits, size_t stride, int nb_blocks);
 
+/** Fill positions and by_address. */
 void ff_dv314enc_find_positions(DV314EncSetup *setup);
+
 void ff_dv314enc_plan(const DV314EncSetup *setup, DV314Plan *plan, const AVFrame *picture);
 
 /** Write the compressed macro blocks of one of the plan's batches into the DV frame dst. */

@@ -274,9 +274,9 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
 #define OFFSET(member) offsetof(DV314EncContext, member)
 #define FLAGS          (AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_ENCODING_PARAM)
 
-#define CONSTANT(option, name, value, help)                                             \
-    {                                                                                   \
-        name, help, 0, AV_OPT_TYPE_CONST, { .i64 = value }, 0, 0, FLAGS, .unit = option \
+#define CONSTANT(option, name, value, help)                                                 \
+    {                                                                                       \
+        name, help, 0, AV_OPT_TYPE_CONST, { .i64 = (value) }, 0, 0, FLAGS, .unit = (option) \
     }
 #define PRESET(name, value, help) CONSTANT("preset", name, DV314_PRESET_##value, help)
 #define ORDER(name, value, help)  CONSTANT("field_order", name, AV_FIELD_##value, help)

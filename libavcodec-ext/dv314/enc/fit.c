@@ -53,7 +53,7 @@ static void sweep(const DV314EncSetup *setup, DV314Batch *batch)
     count_excess(setup, batch);
 }
 
-/* Lambda grows by 1/23 a unit, so the bits that it takes to change it by n units lose n / 46 of their worth. */
+/* A unit of lambda is 1/23 of it. Bits that take a change of n units are thus misjudged by n / 46 on average. */
 int ff_dv314enc_fit_miss(const DV314Batch *batch)
 {
     int sum = 0;
@@ -82,30 +82,42 @@ void ff_dv314enc_start_fit(const DV314EncSetup *setup, DV314Batch *batch)
     }
 }
 
-/* Moves each segment's lambda by the secant method, but never beyond one that has been too small or too large. */
+/* One segment's search for lambda by sweeps. */
+typedef struct Search {
+    int too_small, enough;        ///< the nearest on each side
+    int last_lambda, last_excess; ///< of the sweep before
+} Search;
+
+/* By the secant method, or by halving where that would leave what is known. */
+static int next_lambda(Search *search, const DV314Segment *s, int most_stride)
+{
+    int stride = av_clip(ROUNDED_DIV(s->excess, s->slope), -most_stride, most_stride);
+    int lambda = FFMAX(s->lambda + stride, 0);
+
+    *(s->excess > 0 ? &search->too_small : &search->enough) = s->lambda;
+    search->last_lambda                                     = s->lambda;
+    search->last_excess                                     = s->excess;
+    if (!stride || (lambda > search->too_small && lambda < search->enough))
+        return lambda;
+    return (search->too_small + search->enough + 1) / 2;
+}
+
 static void approach_budgets(const DV314EncSetup *setup, DV314Batch *batch, int tolerance)
 {
-    DV314Segment before[DV314_LANES];
-    int least[DV314_LANES], most[DV314_LANES];
+    int nb_segments = batch->nb_segments;
+    Search searches[DV314_LANES];
 
+    for (int i = 0; i < nb_segments; i++)
+        searches[i] = (Search){ .too_small = -1, .enough = DV314_MAX_TRELLIS_LAMBDA };
     for (int count = 1; count < MAX_SWEEPS && ff_dv314enc_fit_miss(batch) > tolerance; count++) {
-        for (int i = 0; i < batch->nb_segments; i++) {
-            DV314Segment *s = &batch->segments[i];
-            int lambda      = s->lambda + av_clip(ROUNDED_DIV(s->excess, s->slope), -16 * count, 16 * count);
-
-            before[i] = *s;
-            least[i]  = s->excess > 0 ? s->lambda : count > 1 ? least[i] : -1;
-            most[i]   = s->excess <= 0 ? s->lambda : count > 1 ? most[i] : DV314_MAX_TRELLIS_LAMBDA;
-            if (lambda != s->lambda)
-                s->lambda =
-                    lambda < most[i] && FFMAX(lambda, 0) > least[i] ? FFMAX(lambda, 0) : (least[i] + most[i] + 1) / 2;
-        }
+        for (int i = 0; i < nb_segments; i++)
+            batch->segments[i].lambda = next_lambda(&searches[i], &batch->segments[i], 16 * count);
         sweep(setup, batch);
-        for (int i = 0; i < batch->nb_segments; i++) {
+        for (int i = 0; i < nb_segments; i++) {
             DV314Segment *s = &batch->segments[i];
 
-            if (s->lambda != before[i].lambda)
-                s->slope = FFMAX((before[i].excess - s->excess) / (s->lambda - before[i].lambda), 1);
+            if (s->lambda != searches[i].last_lambda)
+                s->slope = FFMAX((searches[i].last_excess - s->excess) / (s->lambda - searches[i].last_lambda), 1);
         }
     }
 }

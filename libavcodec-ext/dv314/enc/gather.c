@@ -7,6 +7,7 @@
 
 #include <string.h>
 
+#include "libavutil/common.h"
 #include "libavutil/intreadwrite.h"
 
 #include "batch.h"
@@ -148,6 +149,11 @@ static void find_flat_macroblocks(const DV314EncSetup *setup, DV314Plan *plan)
     }
 }
 
+static int count_lanes(const DV314Plan *plan, int segment)
+{
+    return DV314_MBS_PER_SEGMENT - av_popcount(plan->flat_members[segment]);
+}
+
 /*
  * A batch costs as much as its hardest segment, and those with few lanes mostly fit with the finest steps.
  * So the segments go in the order of their lanes, which also leaves few lanes spare.
@@ -162,15 +168,15 @@ void ff_dv314enc_plan(const DV314EncSetup *setup, DV314Plan *plan, const AVFrame
         find_flat_macroblocks(setup, plan);
 
     for (int segment = 0; segment < nb_segments; segment++)
-        starts[dv314_count_lanes(plan, segment) + 1]++;
+        starts[count_lanes(plan, segment) + 1]++;
     for (int i = 1; i <= DV314_MBS_PER_SEGMENT; i++)
         starts[i] += starts[i - 1];
     for (int segment = 0; segment < nb_segments; segment++)
-        plan->order[starts[dv314_count_lanes(plan, segment)]++] = segment;
+        plan->order[starts[count_lanes(plan, segment)]++] = segment;
 
     plan->nb_batches = 0;
     for (int i = 0; i < nb_segments; i++) {
-        int nb_lanes = dv314_count_lanes(plan, plan->order[i]);
+        int nb_lanes = count_lanes(plan, plan->order[i]);
 
         if (nb_lanes > free_lanes) {
             plan->batch_start[plan->nb_batches++] = i;

@@ -187,13 +187,17 @@ static av_always_inline void fill_flat_macroblock(uint8_t *out, const uint8_t *v
 static av_always_inline int pack(const DV314Batch *batch, uint8_t *dst, const DV314Plan *plan, int segment,
                                  int first_lane, int flat, int is_422)
 {
-    int count = dv314_count_lanes(plan, segment);
+    int count = 0;
     Filler fillers[DV314_MBS_PER_SEGMENT];
     uint8_t out[DV314_MBS_PER_SEGMENT][DV314_DIF_BLOCK_SIZE + 16];
     Pool pool;
 
-    for (int i = 0; i < count; i++)
-        collect_overflows(&fillers[i], batch->strings, first_lane + i, is_422);
+    for (int member = 0; member < DV314_MBS_PER_SEGMENT; member++) {
+        if (!(flat >> member & 1)) {
+            collect_overflows(&fillers[count], batch->strings, first_lane + count, is_422);
+            count++;
+        }
+    }
     fill_pool(&pool, fillers, count);
 
     for (int member = 0, i = 0; member < DV314_MBS_PER_SEGMENT; member++)
