@@ -40,7 +40,7 @@ static const int16_t cosines[2][8] = {
 
 /* The activities of a block with no more than that, and with one unit more. */
 #define LEAST_ACTIVITY 32
-#define FIRST_ACTIVITY 48
+#define FIRST_ACTIVITY 44
 
 /* How much cheaper 2-4-8 must look. Without it, noise would decide between equals. */
 #define MODE_BIAS 72

@@ -332,7 +332,7 @@ function ff_dv314enc_weigh_neon, export=1
         movi            v26.8h, #32
         mov             x5,  #ROW
         mov             w6,  #248 * 64 + 31             // above this it needs class 3
-        mov             w8,  #8 * 127 - 48              // a float's bias, less the first activity
+        mov             w8,  #8 * 127 - 44              // a float's bias, less the first activity
         mov             w1,  #LANES
 1:
         start_8_lanes   0,   v13, v16, v20, v28, v9

@@ -30,7 +30,7 @@ steep_start: times 4 db 0, 0, 0, 2, 6, 8, 8, 8, 8, 8, 9, 10, 11, 12, 13, 14
 VECTOR words_4,           dw, 4
 VECTOR class_3_magnitude, dw, 248 * 64 + 31
 VECTOR least_energy,      dw, 10
-VECTOR activity_bias,     dw, 8 * 127 - 48
+VECTOR activity_bias,     dw, 8 * 127 - 44
 VECTOR least_activity,    dw, 32
 inverse_gap: times 4 db 0, 0, 64, 43, 32, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0
 
