@@ -13,8 +13,6 @@
 #include "batch.h"
 #include "lambda.h"
 
-#define NB_TRIALS 4
-
 /* Misses of the budgets, as ff_dv314enc_fit_miss() counts them, that are not worth another sweep of the trellis. */
 #define TOLERANCE      20
 #define SLOW_TOLERANCE 2
@@ -155,6 +153,12 @@ static void survey_other_mode(const DV314EncSetup *setup, DV314Batch *batch)
     ff_dv314enc_survey_other_mode(setup, batch);
 }
 
+/* The search begins where natural pictures end up. Graphics, whose segments have few lanes, take longer from there. */
+static int count_trials(const DV314Batch *batch)
+{
+    return batch->nb_lanes < 4 * batch->nb_segments ? DV314_MAX_TRIALS : 4;
+}
+
 static void fit(const DV314EncSetup *setup, DV314Batch *batch, int tolerance)
 {
     ff_dv314enc_start_fit(setup, batch);
@@ -173,19 +177,13 @@ static void search_by_survey(const DV314EncSetup *setup, DV314Batch *batch, int 
         fit(setup, batch, TOLERANCE);
 }
 
-/* The search begins where natural pictures end up. Graphics, whose segments have few lanes, take longer from there. */
-static void search_fast(const DV314EncSetup *setup, DV314Batch *batch)
-{
-    search_by_survey(setup, batch, batch->nb_lanes < 4 * batch->nb_segments ? DV314_MAX_TRIALS : NB_TRIALS);
-}
-
 /* In grain the trellis saves several times the usual, and the steps are then chosen again. */
 static void search_medium(const DV314EncSetup *setup, DV314Batch *batch)
 {
-    ff_dv314enc_allocate(setup, batch, NB_TRIALS, DV314_USUAL_SAVING);
+    ff_dv314enc_allocate(setup, batch, count_trials(batch), DV314_USUAL_SAVING);
     ff_dv314enc_start_fit(setup, batch);
     if (ff_dv314enc_fit_miss(batch) > TOLERANCE) {
-        ff_dv314enc_allocate(setup, batch, NB_TRIALS, DV314_KNOWN_SAVING);
+        ff_dv314enc_allocate(setup, batch, count_trials(batch), DV314_KNOWN_SAVING);
         ff_dv314enc_start_fit(setup, batch);
     }
     ff_dv314enc_finish_fit(setup, batch, TOLERANCE);
@@ -215,7 +213,7 @@ static int allocate_by_trellis(const DV314EncSetup *setup, DV314Batch *batch, in
 static void search_slow(const DV314EncSetup *setup, DV314Batch *batch)
 {
     survey_other_mode(setup, batch);
-    ff_dv314enc_allocate(setup, batch, NB_TRIALS, DV314_USUAL_SAVING);
+    ff_dv314enc_allocate(setup, batch, count_trials(batch), DV314_USUAL_SAVING);
     for (int round = 1; !allocate_by_trellis(setup, batch, round == 3); round++)
         ;
     merge_chosen_modes(setup, batch);
@@ -247,8 +245,8 @@ static void search(const DV314EncSetup *setup, DV314Batch *batch)
         search_slow(setup, batch);
     else if (setup->preset == DV314_PRESET_MEDIUM && batch->nb_surveyed > DV314_FINEST_PATTERN + 1)
         search_medium(setup, batch);
-    else
-        search_fast(setup, batch); // if the finest steps fit, a trellis has nothing to save
+    else // which includes medium if the finest steps fit, and a trellis has nothing to save
+        search_by_survey(setup, batch, count_trials(batch));
     if (setup->preset == DV314_PRESET_SLOW)
         ff_dv314enc_polish(setup, batch);
 }

@@ -58,9 +58,13 @@ int ff_dv314enc_fit_miss(const DV314Batch *batch)
 {
     int sum = 0;
 
-    for (const DV314Segment *s = batch->segments; s < batch->segments + batch->nb_segments; s++)
-        if (s->excess > 0 || s->lambda)
-            sum += FFABS(s->excess) * FFMIN(FFABS(s->excess) / s->slope, s->excess > 0 ? 255 : s->lambda);
+    for (const DV314Segment *s = batch->segments; s < batch->segments + batch->nb_segments; s++) {
+        /* Where the trellis has found little to save, it has few small levels to give up. */
+        if (s->excess > 0)
+            sum += s->excess * FFMIN(s->excess / av_clip(2 + s->saving / 10, 1, s->slope), 255);
+        else
+            sum -= s->excess * FFMIN(-s->excess / s->slope, s->lambda);
+    }
     return sum / (46 * batch->nb_segments);
 }
 
