@@ -75,26 +75,34 @@ static av_always_inline void prefetch_rows(Block block, int height)
             PREFETCH(block.samples);
 }
 
-/* 0 if the row has only the block's first value. */
-static av_always_inline uint64_t row_differs(Block block, ptrdiff_t row)
+static av_always_inline int first_row_is_flat(Block block)
 {
-    return AV_RN64(block.samples + row * block.stride) ^ block.samples[0] * UINT64_C(0x0101010101010101);
+    return AV_RN64(block.samples) == block.samples[0] * UINT64_C(0x0101010101010101);
 }
 
-static int is_flat(uint8_t *values, const AVFrame *picture, enum AVPixelFormat format, DV314Position at)
+static av_always_inline int rows_differ(Block block)
+{
+    uint64_t first = AV_RN64(block.samples), differences = 0;
+
+    for (ptrdiff_t row = 1; row < 8; row++)
+        differences |= AV_RN64(block.samples + row * block.stride) ^ first;
+    return differences != 0;
+}
+
+/* Returns whether it is flat. A block whose rows are all alike has few coefficients; the others count as busy. */
+static av_always_inline int inspect(uint8_t *values, uint8_t *nb_busy, const AVFrame *picture,
+                                    enum AVPixelFormat format, DV314Position at)
 {
     Macroblock mb;
-    int nb_blocks = locate(&mb, picture, format, at);
+    int nb_blocks = locate(&mb, picture, format, at), busy = 0, is_flat = 1;
 
     for (int i = 0; i < nb_blocks; i++) {
-        Block b = mb.blocks[i];
-
-        if (row_differs(b, 0) | row_differs(b, 1) | row_differs(b, 2) | row_differs(b, 3) | row_differs(b, 4) |
-            row_differs(b, 5) | row_differs(b, 6) | row_differs(b, 7))
-            return 0;
-        values[i] = b.samples[0];
+        busy += rows_differ(mb.blocks[i]);
+        is_flat &= first_row_is_flat(mb.blocks[i]);
+        values[i] = mb.blocks[i].samples[0];
     }
-    return 1;
+    *nb_busy += busy;
+    return is_flat && !busy;
 }
 
 av_cold void ff_dv314enc_find_positions(DV314EncSetup *setup)
@@ -113,22 +121,20 @@ av_cold void ff_dv314enc_find_positions(DV314EncSetup *setup)
             setup->by_address[count++] = grid[i] - 1;
 }
 
-static av_always_inline int may_be_flat(const AVFrame *picture, DV314Position at)
-{
-    return !row_differs(block_at(picture, 0, at.x, at.y), 0);
-}
-
 /* A camera's picture has next to no flat macro blocks, and to look at each would wait for memory in vain. */
 static int is_worth_searching(const DV314EncSetup *setup, const AVFrame *picture)
 {
     int count = 0;
 
-    for (int i = 0; i < setup->layout->segments * DV314_MBS_PER_SEGMENT; i += setup->layout->segments / 16)
-        count += may_be_flat(picture, setup->positions[setup->by_address[i]]);
+    for (int i = 0; i < setup->layout->segments * DV314_MBS_PER_SEGMENT; i += setup->layout->segments / 16) {
+        DV314Position at = setup->positions[setup->by_address[i]];
+
+        count += first_row_is_flat(block_at(picture, 0, at.x, at.y));
+    }
     return count >= 4;
 }
 
-static void find_flat_macroblocks(const DV314EncSetup *setup, DV314Plan *plan)
+static void find_flat_macroblocks(const DV314EncSetup *setup, DV314Plan *plan, uint8_t *nb_busy)
 {
     const AVFrame *picture    = plan->picture;
     enum AVPixelFormat format = setup->layout->pix_fmt;
@@ -138,45 +144,41 @@ static void find_flat_macroblocks(const DV314EncSetup *setup, DV314Plan *plan)
         unsigned member  = setup->by_address[i] % DV314_MBS_PER_SEGMENT;
         DV314Position at = setup->positions[setup->by_address[i]], below = { at.x, at.y + 16 };
 
-        if (!may_be_flat(picture, at))
-            continue;
         if (at.x % CACHE_LINE == 0 && below.y + 16 <= setup->layout->height) {
             prefetch_rows(block_at(picture, 0, below.x, below.y), 8);
             for (int plane = 1; plane < 3 && at.x % (2 * CACHE_LINE) == 0; plane++)
                 prefetch_rows(chroma_at(picture, plane, format, below), 8);
         }
-        plan->flat_members[segment] |= is_flat(plan->flat_values[segment][member], picture, format, at) << member;
+        plan->flat_members[segment] |=
+            inspect(plan->flat_values[segment][member], &nb_busy[segment], picture, format, at) << member;
     }
 }
 
-static int count_lanes(const DV314Plan *plan, int segment)
-{
-    return DV314_MBS_PER_SEGMENT - av_popcount(plan->flat_members[segment]);
-}
-
 /*
- * A batch costs as much as its hardest segment, and those with few lanes mostly fit with the finest steps.
- * So the segments go in the order of their lanes, which also leaves few lanes spare.
+ * A batch costs as much as its hardest segment, and those with few busy blocks fit with the finest steps.
+ * So the segments go in the order of that number.
  */
 void ff_dv314enc_plan(const DV314EncSetup *setup, DV314Plan *plan, const AVFrame *picture)
 {
-    int nb_segments = setup->layout->segments, starts[DV314_MBS_PER_SEGMENT + 2] = { 0 }, free_lanes = -1;
+    int nb_segments = setup->layout->segments, starts[DV314_MBS_PER_SEGMENT * DV314_MAX_BLOCKS + 2] = { 0 },
+        free_lanes                      = -1;
+    uint8_t nb_busy[DV314_MAX_SEGMENTS] = { 0 };
 
     plan->picture = picture;
     memset(plan->flat_members, 0, sizeof(plan->flat_members));
     if (is_worth_searching(setup, picture))
-        find_flat_macroblocks(setup, plan);
+        find_flat_macroblocks(setup, plan, nb_busy);
 
     for (int segment = 0; segment < nb_segments; segment++)
-        starts[count_lanes(plan, segment) + 1]++;
-    for (int i = 1; i <= DV314_MBS_PER_SEGMENT; i++)
+        starts[nb_busy[segment] + 1]++;
+    for (int i = 1; i <= DV314_MBS_PER_SEGMENT * DV314_MAX_BLOCKS; i++)
         starts[i] += starts[i - 1];
     for (int segment = 0; segment < nb_segments; segment++)
-        plan->order[starts[count_lanes(plan, segment)]++] = segment;
+        plan->order[starts[nb_busy[segment]]++] = segment;
 
     plan->nb_batches = 0;
     for (int i = 0; i < nb_segments; i++) {
-        int nb_lanes = count_lanes(plan, plan->order[i]);
+        int nb_lanes = DV314_MBS_PER_SEGMENT - av_popcount(plan->flat_members[plan->order[i]]);
 
         if (nb_lanes > free_lanes) {
             plan->batch_start[plan->nb_batches++] = i;
