@@ -1,5 +1,5 @@
 OBJS-$(CONFIG_DV314_DECODER) += $(addprefix ext/dv314/dec/, \
-    codes.o damage.o decoder.o dsp.o idct.o passes.o picture.o recon.o stock.o)
+    codes.o damage.o decoder.o dsp.o idct.o passes.o picture.o recon.o stock.o workers.o)
 
 ifeq ($(ARCH_X86_64),yes)
 X86ASM-OBJS-$(CONFIG_DV314_DECODER) += $(addprefix ext/dv314/dec/x86/, \

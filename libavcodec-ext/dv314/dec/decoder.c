@@ -11,8 +11,8 @@
 #include "libavutil/mem.h"
 #include "libavutil/opt.h"
 
-#include "../workers.h"
 #include "picture.h"
+#include "workers.h"
 
 enum Conceal {
     CONCEAL_NONE,

@@ -14,12 +14,10 @@
 #include "libavcodec/dv_profile.h"
 #include "libavcodec/encode.h"
 #include "libavcodec/internal.h"
-#include "libavcodec/pthread_internal.h"
 
 #include "../../compat.h"
 #include "../../dif/captions.h"
 #include "../../dif/write.h"
-#include "../workers.h"
 #include "batch.h"
 
 extern const FFCodec ff_dvvideo_encoder;
@@ -36,15 +34,9 @@ typedef struct DV314EncContext {
     enum DV314Format format;
     DV314EncSetup setup;
     DV314Plan plan;
-    DV314Workers *workers; ///< for slice threads; the frame threads are libavcodec's
     void *batch_memory;
     DV314Batch *batches; ///< one for each slice thread
 } DV314EncContext;
-
-typedef struct FrameJob {
-    const DV314EncContext *encoder;
-    uint8_t *dst;
-} FrameJob;
 
 /* dvvideo runs on the caller's own context, so that threads, buffers and output are just as they are without us. */
 static av_cold int init_dv100(AVCodecContext *avctx)
@@ -58,11 +50,6 @@ static av_cold int init_dv100(AVCodecContext *avctx)
     av_opt_set_defaults(s->dv100);
     if ((ret = av_opt_set_int(s->dv100, "quant_deadzone", s->quant_deadzone, 0)) < 0)
         return ret;
-
-#if HAVE_THREADS
-    if (avctx->active_thread_type == FF_THREAD_SLICE && (ret = ff_slice_thread_init(avctx)) < 0)
-        return ret;
-#endif
 
     avctx->priv_data = s->dv100;
     ret              = ff_dvvideo_encoder.init(avctx);
@@ -144,7 +131,7 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
     DV314EncContext *s         = avctx->priv_data;
     const AVDVProfile *profile = av_dv_codec_profile2(avctx->width, avctx->height, avctx->pix_fmt, avctx->time_base);
     DV314EncSetup *setup       = &s->setup;
-    int ret;
+    int nb_threads             = avctx->active_thread_type == FF_THREAD_SLICE ? avctx->thread_count : 1;
 
     if (!profile)
         return refuse_format(avctx);
@@ -170,10 +157,8 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
     if (avctx->active_thread_type & FF_THREAD_FRAME)
         give_advice(avctx);
 
-    if (avctx->active_thread_type == FF_THREAD_SLICE && (ret = ff_dv314_workers_init(&s->workers, avctx)) < 0)
-        return ret;
     /* av_malloc() aligns to 64 only in builds with AVX-512. */
-    if (!(s->batch_memory = av_mallocz((s->workers ? avctx->thread_count : 1) * sizeof(*s->batches) + 63)))
+    if (!(s->batch_memory = av_mallocz(nb_threads * sizeof(*s->batches) + 63)))
         return AVERROR(ENOMEM);
     s->batches = (DV314Batch *)((uint8_t *)s->batch_memory + (-(uintptr_t)s->batch_memory & 63));
     return 0;
@@ -183,7 +168,6 @@ static av_cold int dv314_encode_close(AVCodecContext *avctx)
 {
     DV314EncContext *s = avctx->priv_data;
 
-    ff_dv314_workers_free(&s->workers);
     av_freep(&s->dv100);
     av_freep(&s->batch_memory);
     return 0;
@@ -219,29 +203,22 @@ static DIFPicture describe_picture(const AVCodecContext *avctx, const AVFrame *f
                          .top_field_first = top_first };
 }
 
-static void encode_job(void *opaque, int index, int thread)
+static int encode_job(AVCodecContext *avctx, void *dst, int index, int thread)
 {
-    const FrameJob *job      = opaque;
-    const DV314EncContext *s = job->encoder;
+    const DV314EncContext *s = avctx->priv_data;
 
-    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, &s->plan, index);
+    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], dst, &s->plan, index);
+    return 0;
 }
 
-static void encode_picture(const AVCodecContext *avctx, uint8_t *dst, const AVFrame *frame)
+static void encode_picture(AVCodecContext *avctx, uint8_t *dst, const AVFrame *frame)
 {
     DV314EncContext *s = avctx->priv_data;
     DIFPicture picture = describe_picture(avctx, frame);
-    FrameJob job       = { s, dst };
 
-    ff_dv314enc_plan(&s->setup, &s->plan, frame);
-    if (s->workers)
-        ff_dv314_workers_start(s->workers, encode_job, &job, s->plan.nb_batches);
     ff_dif_write_frame(dst, s->format, &picture);
-    if (s->workers)
-        ff_dv314_workers_finish(s->workers);
-    else
-        for (int i = 0; i < s->plan.nb_batches; i++)
-            encode_job(&job, i, 0);
+    ff_dv314enc_plan(&s->setup, &s->plan, frame);
+    avctx->execute2(avctx, encode_job, dst, NULL, s->plan.nb_batches);
 }
 
 static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFrame *frame, int *got_packet)
@@ -332,7 +309,7 @@ const FFCodec ff_dv314_encoder = {
                       AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE,
     .p.priv_class   = &dv314_encoder_class,
     .color_ranges   = AVCOL_RANGE_MPEG,
-    .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_OWN_THREADS,
+    .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP,
     .priv_data_size = sizeof(DV314EncContext),
     .init           = dv314_encode_init,
     .close          = dv314_encode_close,

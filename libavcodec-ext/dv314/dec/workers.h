@@ -9,8 +9,8 @@
  * coming, and the calling thread works with them where it would wait.
  */
 
-#ifndef AVCODEC_EXT_DV314_WORKERS_H
-#define AVCODEC_EXT_DV314_WORKERS_H
+#ifndef AVCODEC_EXT_DV314_DEC_WORKERS_H
+#define AVCODEC_EXT_DV314_DEC_WORKERS_H
 
 #include "libavcodec/avcodec.h"
 
@@ -38,4 +38,4 @@ void ff_dv314_workers_finish(DV314Workers *workers);
 /** Every frame must have been finished. */
 void ff_dv314_workers_free(DV314Workers **workers);
 
-#endif /* AVCODEC_EXT_DV314_WORKERS_H */
+#endif /* AVCODEC_EXT_DV314_DEC_WORKERS_H */
