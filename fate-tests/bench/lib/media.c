@@ -10,6 +10,8 @@
 
 #include "media.h"
 
+const char *const preset_options[NB_PRESETS] = { "preset=fast", "preset=medium", "preset=slow" };
+
 void must_succeed(int status, const char *what)
 {
     if (status < 0) {
@@ -127,4 +129,18 @@ AVFrame *decode_one(AVCodecContext *decoder, const AVPacket *packet)
     must_succeed(avcodec_send_packet(decoder, packet), "decoding");
     must_succeed(avcodec_receive_frame(decoder, frame), "decoding");
     return frame;
+}
+
+AVFrame *encode_and_decode(AVCodecContext *encoder, const AVFrame *frame)
+{
+    AVCodecContext *decoder = open_decoder("dvvideo", "", -1);
+    AVPacket *packet        = must_exist(av_packet_alloc(), "a packet");
+    AVFrame *decoded;
+
+    must_succeed(avcodec_send_frame(encoder, frame), "encoding");
+    must_succeed(avcodec_receive_packet(encoder, packet), "encoding");
+    decoded = decode_one(decoder, packet);
+    av_packet_free(&packet);
+    avcodec_free_context(&decoder);
+    return decoded;
 }

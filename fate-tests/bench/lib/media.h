@@ -8,6 +8,9 @@
 #include "libavcodec/avcodec.h"
 
 #define MAX_CLIP_FRAMES 32
+#define NB_PRESETS      3
+
+extern const char *const preset_options[NB_PRESETS];
 
 typedef struct Clip {
     AVPacket *packets[MAX_CLIP_FRAMES];
@@ -42,5 +45,8 @@ void clip_encode(Clip *clip, AVCodecContext **encoder, AVFrame *const *frames, i
 
 /** Decodes one packet with a decoder that has no delay. */
 AVFrame *decode_one(AVCodecContext *decoder, const AVPacket *packet);
+
+/** Encodes with an encoder that has no delay, and decodes with stock dvvideo. */
+AVFrame *encode_and_decode(AVCodecContext *encoder, const AVFrame *frame);
 
 #endif /* FATE_TESTS_BENCH_LIB_MEDIA_H */

@@ -14,12 +14,10 @@
 #include "libavcodec/dv_profile.h"
 #include "libavcodec/encode.h"
 #include "libavcodec/internal.h"
-#include "libavcodec/pthread_internal.h"
 
 #include "../../compat.h"
 #include "../../dif/captions.h"
 #include "../../dif/write.h"
-#include "../workers.h"
 #include "batch.h"
 
 extern const FFCodec ff_dvvideo_encoder;
@@ -29,21 +27,16 @@ typedef struct DV314EncContext {
     int preset;
     int quant_deadzone;
     int a53cc;
+    int field_order;
 
     void *dv100; ///< dvvideo's private context, if it does the work
 
     enum DV314Format format;
     DV314EncSetup setup;
-    DV314Workers *workers; ///< for slice threads; the frame threads are libavcodec's
+    DV314Plan plan;
     void *batch_memory;
     DV314Batch *batches; ///< one for each slice thread
 } DV314EncContext;
-
-typedef struct FrameJob {
-    const DV314EncContext *encoder;
-    const AVFrame *picture;
-    uint8_t *dst;
-} FrameJob;
 
 /* dvvideo runs on the caller's own context, so that threads, buffers and output are just as they are without us. */
 static av_cold int init_dv100(AVCodecContext *avctx)
@@ -57,11 +50,6 @@ static av_cold int init_dv100(AVCodecContext *avctx)
     av_opt_set_defaults(s->dv100);
     if ((ret = av_opt_set_int(s->dv100, "quant_deadzone", s->quant_deadzone, 0)) < 0)
         return ret;
-
-#if HAVE_THREADS
-    if (avctx->active_thread_type == FF_THREAD_SLICE && (ret = ff_slice_thread_init(avctx)) < 0)
-        return ret;
-#endif
 
     avctx->priv_data = s->dv100;
     ret              = ff_dvvideo_encoder.init(avctx);
@@ -143,12 +131,17 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
     DV314EncContext *s         = avctx->priv_data;
     const AVDVProfile *profile = av_dv_codec_profile2(avctx->width, avctx->height, avctx->pix_fmt, avctx->time_base);
     DV314EncSetup *setup       = &s->setup;
-    int ret;
+    int nb_threads             = avctx->active_thread_type == FF_THREAD_SLICE ? avctx->thread_count : 1;
 
     if (!profile)
         return refuse_format(avctx);
+    if (s->field_order != AV_FIELD_UNKNOWN)
+        avctx->field_order = s->field_order;
     if (profile->height > 576)
         return init_dv100(avctx);
+    /* The container must not contradict describe_picture(). */
+    if (s->field_order == AV_FIELD_UNKNOWN && avctx->field_order == AV_FIELD_PROGRESSIVE)
+        avctx->field_order = AV_FIELD_BT;
     if (avctx->chroma_sample_location != AVCHROMA_LOC_UNSPECIFIED &&
         avctx->chroma_sample_location != AVCHROMA_LOC_TOPLEFT && avctx->strict_std_compliance > FF_COMPLIANCE_NORMAL) {
         av_log(avctx, AV_LOG_ERROR, "DV's chroma is sited top left. Use -vf scale=out_chroma_loc=topleft.\n");
@@ -164,10 +157,8 @@ static av_cold int dv314_encode_init(AVCodecContext *avctx)
     if (avctx->active_thread_type & FF_THREAD_FRAME)
         give_advice(avctx);
 
-    if (avctx->active_thread_type == FF_THREAD_SLICE && (ret = ff_dv314_workers_init(&s->workers, avctx)) < 0)
-        return ret;
     /* av_malloc() aligns to 64 only in builds with AVX-512. */
-    if (!(s->batch_memory = av_mallocz((s->workers ? avctx->thread_count : 1) * sizeof(*s->batches) + 63)))
+    if (!(s->batch_memory = av_mallocz(nb_threads * sizeof(*s->batches) + 63)))
         return AVERROR(ENOMEM);
     s->batches = (DV314Batch *)((uint8_t *)s->batch_memory + (-(uintptr_t)s->batch_memory & 63));
     return 0;
@@ -177,7 +168,6 @@ static av_cold int dv314_encode_close(AVCodecContext *avctx)
 {
     DV314EncContext *s = avctx->priv_data;
 
-    ff_dv314_workers_free(&s->workers);
     av_freep(&s->dv100);
     av_freep(&s->batch_memory);
     return 0;
@@ -198,41 +188,37 @@ static int is_wide(const AVCodecContext *avctx, const AVFrame *frame)
     return of_frame >= 17 || (of_frame != 13 && of_stream >= 17);
 }
 
+/*
+ * A frame cannot say that it is progressive: without its flag, it may as well come from a source that does not say,
+ * such as a raw capture. It then gets DV's own order, bottom field first, which does a progressive picture no harm.
+ */
 static DIFPicture describe_picture(const AVCodecContext *avctx, const AVFrame *frame)
 {
-    /* ffmpeg's -top 1 sets the order of frames and stream, but does not mark the frames as interlaced. */
-    int top_first  = frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST;
-    int interlaced = frame->flags & AV_FRAME_FLAG_INTERLACED ||
-                     (top_first && (avctx->field_order == AV_FIELD_TT || avctx->field_order == AV_FIELD_TB));
+    const DV314EncContext *s = avctx->priv_data;
+    int top_first            = s->field_order == AV_FIELD_UNKNOWN ? !!(frame->flags & AV_FRAME_FLAG_TOP_FIELD_FIRST)
+                                                                  : s->field_order == AV_FIELD_TT || s->field_order == AV_FIELD_TB;
 
     return (DIFPicture){ .wide            = is_wide(avctx, frame),
-                         .interlaced      = interlaced,
-                         .top_field_first = interlaced && top_first };
+                         .interlaced      = s->field_order != AV_FIELD_PROGRESSIVE,
+                         .top_field_first = top_first };
 }
 
-static void encode_job(void *opaque, int index, int thread)
-{
-    const FrameJob *job      = opaque;
-    const DV314EncContext *s = job->encoder;
-
-    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], job->dst, job->picture, index * DV314_BATCH_SEGMENTS);
-}
-
-static void encode_picture(const AVCodecContext *avctx, uint8_t *dst, const AVFrame *frame)
+static int encode_job(AVCodecContext *avctx, void *dst, int index, int thread)
 {
     const DV314EncContext *s = avctx->priv_data;
-    DIFPicture picture       = describe_picture(avctx, frame);
-    FrameJob job             = { s, frame, dst };
-    int nb_jobs              = (s->setup.layout->segments + DV314_BATCH_SEGMENTS - 1) / DV314_BATCH_SEGMENTS;
 
-    if (s->workers)
-        ff_dv314_workers_start(s->workers, encode_job, &job, nb_jobs);
+    ff_dv314enc_encode_batch(&s->setup, &s->batches[thread], dst, &s->plan, index);
+    return 0;
+}
+
+static void encode_picture(AVCodecContext *avctx, uint8_t *dst, const AVFrame *frame)
+{
+    DV314EncContext *s = avctx->priv_data;
+    DIFPicture picture = describe_picture(avctx, frame);
+
     ff_dif_write_frame(dst, s->format, &picture);
-    if (s->workers)
-        ff_dv314_workers_finish(s->workers);
-    else
-        for (int i = 0; i < nb_jobs; i++)
-            encode_job(&job, i, 0);
+    ff_dv314enc_plan(&s->setup, &s->plan, frame);
+    avctx->execute2(avctx, encode_job, dst, NULL, s->plan.nb_batches);
 }
 
 static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFrame *frame, int *got_packet)
@@ -265,10 +251,12 @@ static int dv314_encode_frame(AVCodecContext *avctx, AVPacket *pkt, const AVFram
 #define OFFSET(member) offsetof(DV314EncContext, member)
 #define FLAGS          (AV_OPT_FLAG_VIDEO_PARAM | AV_OPT_FLAG_ENCODING_PARAM)
 
-#define PRESET(name, value, help)                                                                        \
-    {                                                                                                    \
-        name, help, 0, AV_OPT_TYPE_CONST, { .i64 = DV314_PRESET_##value }, 0, 0, FLAGS, .unit = "preset" \
+#define CONSTANT(option, name, value, help)                                                 \
+    {                                                                                       \
+        name, help, 0, AV_OPT_TYPE_CONST, { .i64 = (value) }, 0, 0, FLAGS, .unit = (option) \
     }
+#define PRESET(name, value, help) CONSTANT("preset", name, DV314_PRESET_##value, help)
+#define ORDER(name, value, help)  CONSTANT("field_order", name, AV_FIELD_##value, help)
 
 /* clang-format off */
 static const AVOption options[] = {
@@ -285,6 +273,15 @@ static const AVOption options[] = {
     PRESET("slower",    SLOW,   "Same as slow"),
     PRESET("veryslow",  SLOW,   "Same as slow"),
     PRESET("placebo",   SLOW,   "Same as slow"),
+    /* It takes the place of libavcodec's option, which ffmpeg overwrites with "progressive" if the frames do not say. */
+    { "field_order", "How to mark the frames", OFFSET(field_order), AV_OPT_TYPE_INT,
+      { .i64 = AV_FIELD_UNKNOWN }, AV_FIELD_UNKNOWN, AV_FIELD_BT, FLAGS, .unit = "field_order" },
+    ORDER("unknown",     UNKNOWN,     "Bottom field first, unless a frame says top field first"),
+    ORDER("progressive", PROGRESSIVE, "Progressive"),
+    ORDER("tt",          TT,          "Top field first"),
+    ORDER("bb",          BB,          "Bottom field first"),
+    ORDER("tb",          TB,          "Top field first"),
+    ORDER("bt",          BT,          "Bottom field first"),
     { "a53cc", "Write a frame's line 21 captions into its VAUX", OFFSET(a53cc), AV_OPT_TYPE_BOOL,
       { .i64 = 1 }, 0, 1, FLAGS, .unit = NULL },
     { "quant_deadzone", "Passed to dvvideo for DV100; no effect on DV25 and DV50", OFFSET(quant_deadzone),
@@ -312,7 +309,7 @@ const FFCodec ff_dv314_encoder = {
                       AV_CODEC_CAP_ENCODER_REORDERED_OPAQUE,
     .p.priv_class   = &dv314_encoder_class,
     .color_ranges   = AVCOL_RANGE_MPEG,
-    .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP | FF_CODEC_CAP_OWN_THREADS,
+    .caps_internal  = FF_CODEC_CAP_INIT_CLEANUP,
     .priv_data_size = sizeof(DV314EncContext),
     .init           = dv314_encode_init,
     .close          = dv314_encode_close,

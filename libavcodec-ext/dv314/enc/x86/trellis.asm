@@ -13,9 +13,37 @@ VECTOR words_32,   dw, 32
 VECTOR words_95,   dw, 95
 VECTOR words_255,  dw, 255
 VECTOR words_2048, dw, 2048
+VECTOR first_root, dw, (127 + 16) * 32
+VECTOR first_keep, dw, (127 + 6) * 32 + 16
 VECTOR fraction,   dw, 63 << 6
 
 SECTION .text
+
+; As dv314_exp2(), from exponents in 1/32 that have the bias of a float.
+%macro STORE_EXP2 2 ; member, exponents (destroyed)
+    punpcklwd      m3, %2, [zeros]
+    punpckhwd      %2, [zeros]
+    REPX {pslld x, 23 - 5}, m3, %2
+    REPX {cvttps2dq x, x}, m3, %2
+    packusdw       m3, %2
+    mova [dstq + offsetq + %1], m3
+%endmacro
+
+%macro PREPARE_LAMBDA 0
+cglobal dv314enc_prepare_lambda, 3, 4, 4, dst, lambda, activity, offset
+    mov       offsetd, ROW - mmsize
+.lanes:
+    mova           m1, [lambdaq + offsetq]
+    BLOCK_LAMBDA   m0, m1, [activityq + offsetq]
+    mova           m1, [first_root]
+    psubw          m1, m0
+    paddw          m0, [first_keep]
+    STORE_EXP2 Lambda.inverse_root, m1
+    STORE_EXP2 Lambda.always_keep, m0
+    sub       offsetd, mmsize
+    jge .lanes
+    RET
+%endmacro
 
 ; The stack, in vectors. For each position: the candidate and, on the best path to it, its run and its bits.
 %define PATH         0
@@ -118,6 +146,38 @@ SECTION .text
 %endif
 %endmacro
 
+; By the candidate at pathq, whose gain and group give way to its run and its bits.
+%macro EXTEND_PATHS 0
+    mova           m1, [pathq + mmsize]
+    mova           m2, [pathq + 2 * mmsize]
+    pminub         m4, m11, [bytes_15]
+%if mmsize == 64
+    RUN_BITS m7{k3}{z}, m4, m2, m5, m6
+%else
+    RUN_BITS       m7, m4, m2, m5, m6
+    psllw          m7, 3
+    pand           m7, m10
+%endif
+    TRY_PATHS
+    LOOKUP         m5, Tables.group_cost, m2
+    paddusb        m3, m5
+    paddb          m7, m5
+    mova [pathq + mmsize], m4
+    mova [pathq + 2 * mmsize], m7
+
+    psubusb        m5, m1, m3               ; the lead that the candidate takes
+    paddusb       m13, m12, m5
+    psubusb       m12, m3, m1
+    paddb         m11, m15, ones
+%if mmsize == 64
+    vpcmpub        k3, m1, m3, 2            ; <=
+    vmovdqu8 m15{k3}{z}, m11
+%else
+    pcmpeqb       m10, m5, [zeros]
+    pand          m15, m11, m10
+%endif
+%endmacro
+
 ; Takes positions off the end of an area for as long as no lane has a candidate there. m12 is zero.
 %macro SKIP_ZEROS 2 ; area, its first position
     mov         aread, 16 * %1
@@ -142,12 +202,15 @@ SECTION .text
 
 %macro TRELLIS 0
 ; m12 and m13 are how far behind the paths with runs of 0 and 1 are, and m15 is the best path's run.
+; That run is m11 where the last position took no lead, and otherwise 0. The lookups use m11, which is known a
+; position earlier. The mask is k3 or m10.
 cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
                           dst, bits, src, pattern, lambda, tables, lanes, offset, area, sizes, count, weights, path
     lea       tablesq, [dv314enc_tables]
     LOAD_LENGTHS
 %if mmsize == 64
     mova          m22, [words_255]
+    psllw         m17, 3                    ; what runs add, in 1/8 bit
 %endif
     mova         ones, [bytes_1]
     mov        lanesd, LANES
@@ -158,8 +221,13 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
     SKIP_ZEROS      3, 43
     SKIP_ZEROS      2, 21
 .search:
-    pxor          m15, m15
-    psubb         m13, m12, ones
+    REPX  {pxor x, x}, m10, m11, m15
+    psubb         m12, ones
+    mova          m13, m12
+    ; The paths are extended one position behind the candidates, which take long to find.
+    ; Position 0 has a gain with which every path begins there.
+    mova [rsp + (PATH + 1) * mmsize], m12
+    mova [rsp + (PATH + 2) * mmsize], ones
     lea      weightsq, [tablesq + Tables.weights + Weights_size]
     lea         pathq, [rsp + PATH * mmsize]
     mov       offsetd, LANES
@@ -169,45 +237,36 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
 .position:
     FIND_CANDIDATE
     AMP_GROUP      m2, m0, m3
-    pminub         m4, m15, [bytes_15]
-    RUN_BITS       m7, m4, m2, m5, m6
-    psllw          m7, 3
-    TRY_PATHS
-    LOOKUP         m5, Tables.group_cost, m2
-    paddusb        m3, m5
-    paddb          m7, m5
-    mova      [pathq], m0
-    mova [pathq + mmsize], m4
-    mova [pathq + 2 * mmsize], m7
-
-    psubusb        m5, m1, m3               ; the lead that the candidate takes
-    paddusb       m13, m12, m5
-    psubusb       m12, m3, m1
-%if mmsize == 64
-    vpcmpub        k1, m1, m3, 2            ; <=
-    vpaddb m15{k1}{z}, m15, ones
-%else
-    pcmpeqb        m5, [zeros]
-    psubb         m15, m5
-    pand          m15, m5
-%endif
+    mova [pathq + 3 * mmsize], m0
+    mova [pathq + 4 * mmsize], m1
+    mova [pathq + 5 * mmsize], m2
+    EXTEND_PATHS
     add       offsetd, LANES
     add      weightsq, Weights_size
     add         pathq, 3 * mmsize
     END_AREAS
+    EXTEND_PATHS
+    add         pathq, 3 * mmsize
 
     ; m15 counts down the zeros to the path's next level. m2 sums the bits as words, and m3 those of the odd bytes.
     pxor           m2, m2
     pxor           m3, m3
+%if mmsize == 64
+    vptestnmb      k1, m15, m15
+%endif
 .back:
     sub       offsetd, LANES
     sub         pathq, 3 * mmsize
 %if mmsize == 64
-    vptestnmb      k1, m15, m15
+    mova           m1, [pathq + mmsize]
+    vpcmpeqb       k2, m15, ones            ; these two make the next k1 without waiting for the next m15
+    vptestnmb      k3, m1, m1
     psubb         m15, ones
     vmovdqu8 m0{k1}{z}, [pathq]
-    vmovdqu8  m15{k1}, [pathq + mmsize]
+    vmovdqu8  m15{k1}, m1
     vmovdqu8 m4{k1}{z}, [pathq + 2 * mmsize]
+    kandq          k1, k1, k3
+    korq           k1, k1, k2
 %else
     pcmpeqb        m1, m15, [zeros]
     psubusb       m15, ones
@@ -242,4 +301,5 @@ cglobal dv314enc_trellis, 5, 13, 16 + 8 * (mmsize / 64), mmsize * STACK_SIZE, \
     RET
 %endmacro
 
+FOR_EACH_ISA PREPARE_LAMBDA
 FOR_EACH_ISA TRELLIS
