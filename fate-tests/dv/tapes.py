@@ -124,6 +124,11 @@ FAULTY = {
 }
 
 
+def dropping(first, last):
+    """The bitstream filter by which a capture loses these frames, and keeps their time."""
+    return f"noise=drop=between(n\\,{first}\\,{last})"
+
+
 def avi_type_1(frames):
     def chunk(tag, body):
         return tag + struct.pack("<I", len(body)) + body

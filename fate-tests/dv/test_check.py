@@ -1,6 +1,9 @@
 """dv_check."""
 
+import json
+
 from dv import frames as f
+from dv import tapes as t
 from harness import sample
 
 EOB = "0110"
@@ -117,6 +120,51 @@ class Check(f.DVCase):
         self.assertIn((1, "dropout", "cut_off"), self.findings(self.write([frames[0], frames[1][:-800]])))
         self.assertEqual(self.findings(self.write(f.clip("720", 2, "-timecode", "10:20:30:12")[:1])),
                          {(0, "departure", "format"): 1})
+
+    def test_missing_frames_and_junk(self):
+        tape = t.recording(8)
+        jump = {(3, "dropout", "missing"): 2, (3, "note", "timecode_jump"): 1}
+        self.assertEqual(self.findings(self.write(tape[:3] + tape[5:])), jump)
+        self.assertEqual(self.findings(self.write(tape[:3] + [bytes(240000)] + tape[5:])),
+                         {(2, "dropout", "junk"): 1, **jump})
+        self.assertEqual(self.findings(self.write([b"junk"] + tape + [tape[0][:900]])),
+                         {(0, "dropout", "junk"): 1, (7, "dropout", "junk"): 1})
+        self.assertEqual(self.findings(self.write(tape[:3] + t.recording(3, timecode=1900, track=1030,
+                                                                         when=t.DAY.replace(day=18)))),
+                         {(3, "note", "timecode_jump"): 1})
+        plain = self.write([t.lose_subcode(frame) for frame in tape])
+        for container in ("avi", "mov", "mkv"):
+            self.ffmpeg("-i", plain, "-c", "copy", "-bsf:v", t.dropping(3, 4), "dropped." + container)
+            self.assertEqual(self.findings("dropped." + container)[3, "dropout", "missing"], 2)
+
+    def test_impossible_audio_packs_are_a_dropout_and_no_noise(self):
+        for number in (0, 2):
+            tape = t.recording(4)
+            sound = self.sound(self.write(tape))
+            tape[number] = f.changed(tape[number], *f.everywhere(f.audio_source, "30c0c1", skip=2))
+            self.assertEqual(self.findings(self.write(tape)), {(number, "dropout", "audio_format"): 1})
+            self.assert_same(self.sound("in.dv"), sound)
+
+    def test_the_json_report_and_the_texts_summary(self):
+        tape = t.recording(9) + t.recording(4, 32000, four=True, timecode=0, track=1090, when=t.DAY.replace(day=18))
+        for frame in tape[1:3]:
+            t.lose_sound(t.lose_video(frame, t.VIDEO[135:145]), t.AAUX[:1])
+        source = self.write(tape[:5] + tape[7:])
+        report = json.loads(self.check(source, "-report", "json"))
+        self.assertEqual(report["format"], {"system": "525/60", "pix_fmt": "yuv411p", "aspect": "4:3",
+                                            "field_order": "bff", "sample_rate": 48000, "bits": 16, "channels": 2})
+        keys = "first_frame", "frames", "timecode", "recording_date", "channels"
+        self.assertEqual([[scene[key] for key in keys] for scene in report["scenes"]],
+                         [[0, 7, "00:01:00:00", "2003-05-17", 2], [7, 4, "00:00:00:00", "2003-05-18", 4]])
+        self.assertEqual([(r["first_frame"], r["last_frame"], r["rules"]) for r in report["dropouts"]],
+                         [(1, 2, ["audio_error", "concealed"]), (5, 5, ["missing"])])
+        self.assertEqual(report["heads"], {"even": {"bad_macroblocks": 0, "bad_audio_blocks": 2},
+                                           "odd": {"bad_macroblocks": 20, "bad_audio_blocks": 0}})
+        self.assertEqual((report["missing_frames"], report["frames"], report["frames_with_dropouts"]), (2, 11, 3))
+        text = self.check(source)
+        for line in ("scene first_frame=7 frames=4 timecode=00:00:00:00", "dropouts first_frame=1 last_frame=2",
+                     "head odd bad_macroblocks=20", "missing frames: 2"):
+            self.assertIn("\n" + line, text)
 
     def test_interlace_flag_against_the_container(self):
         self.ffmpeg(*f.picture_input("525", 1), "-c:v", "dvvideo", "out.mov")

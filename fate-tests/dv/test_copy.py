@@ -129,10 +129,48 @@ class Metadata(f.DVCase):
         self.assertNotIn("creation_time", self.probe("-show_format", "out.dv")["format"]["tags"])
         self.assert_same(self.sound("out.dv"), self.sound(source))
 
+    def test_date_offset_keeps_the_days_apart(self):
+        late = tapes.DAY.replace(day=31, hour=23)
+        source = self.write(tapes.recording(2) + tapes.recording(2, when=None) + tapes.recording(2, when=late))
+        for offset, expected in (("3600", ["2003-05-17 15:30:00", "2003-06-01 00:30:00"]),
+                                 ("-365d01-00-01", ["2002-05-17 13:29:59", "2002-05-31 22:29:59"])):
+            self.ffmpeg("-i", source, "-map_metadata", "0", "-c", "copy", "-bsf:v", "dv_metadata=date_offset=" + offset,
+                        "out.dv")
+            tags = [frame["tags"] for frame in self.decoded("out.dv")]
+            self.assertEqual([f"{tags[n]['dv.recording_date']} {tags[n]['dv.recording_time']}" for n in (0, 5)],
+                             expected)
+            self.assertNotIn("dv.recording_date", tags[2])
+        self.assertIn("out of 1970 to 2069", self.edit(source, "date_offset=30000d").log)
+        self.assert_same((self.dir / "out.dv").read_bytes(), (self.dir / source).read_bytes())
+
+    def test_map_metadata_none_removes_the_date(self):
+        source = self.write(tapes.recording(2))
+        self.edit(source, "date=none")
+        self.assert_same(self.copy(source, "-map_metadata", "-1"), (self.dir / "out.dv").read_bytes())
+        self.assertNotIn("creation_time", self.probe("-show_format", "out.dv")["format"]["tags"])
+        dated = self.copy(source, "-map_metadata", "-1", "-metadata", "creation_time=2020-02-29T01:02:03Z")
+        self.assertEqual(self.decoded(self.write([dated]))[1]["tags"]["dv.recording_date"], "2020-02-29")
+
+    def test_mute_leaves_no_sound_in_the_frames(self):
+        frames = tapes.edited(tapes.recording(4, 32000, four=True), 2, tapes.blank, tapes.AAUX)
+        muted = b"".join(f.changed(frame, *[(at + 5, bytes(72)) for at in tapes.AAUX]) for frame in frames)
+        self.ffmpeg("-i", self.write(frames), "-c", "copy", "in.avi")
+        for source in ("in.dv", "in.avi"):
+            for output in ("out.dv", "out.mov"):
+                self.edit(source, "sound=mute", output)
+                self.assert_same(self.pictures(output)[0], muted)
+
+    def test_a_filtered_track_is_told_that_the_frames_keep_the_original(self):
+        command = "-i", self.write(tapes.recording(3)), "-c:v", "copy", "-c:a", "pcm_s16le"
+        for options, count in (((), 0), (("-af", "anull"), 1), (("-filter_complex", "anull"), 1),
+                               (("-af", "anull", "-bsf:v", "dv_metadata=sound=mute"), 0)):
+            self.assertEqual(self.ffmpeg(*command, *options, "out.mov").log.count("still hold the original"), count)
+
     def test_bad_values(self):
         source = self.write(f.clip("625", 2))
         for option in ("aspect=2", "timecode=00-00-00-25", "timecode=00-00-00.00", "timecode=24-00-00-00",
-                       "date=2023-02-30", "date=1969-12-31", "date=2070-01-01", "binary_groups=12"):
+                       "date=2023-02-30", "date=1969-12-31", "date=2070-01-01", "binary_groups=12", "date_offset=soon",
+                       "date=none:date_offset=1"):
             with self.subTest(option):
                 self.assertIn("[dv_metadata", self.edit(source, option, fails=True).log)
         self.assertIn("[dv_metadata", self.edit(self.write(f.clip("525")), "timecode=00-01-00.00", fails=True).log)

@@ -207,6 +207,37 @@ class Merge(f.DVCase):
         first = t.edited(copies(tape[:3] + tape[4:7]), 4, t.lose_video, t.VIDEO[:50])
         self.assert_merges([first + tape[3:], tape[:2]], tape)
 
+    def test_a_replay_of_long_ago_repairs_a_single_capture(self):
+        tape = t.recording(280)
+        first = t.edited(copies(tape[:3] + tape[4:275]), 4, t.lose_video, t.VIDEO[:50])
+        self.ffmpeg("-i", self.write(first + tape[2:8] + tape[275:]), "-c", "copy", "in.avi")
+        for source in ("in.dv", "in.avi"):
+            self.assert_same(self.merge(source).data, b"".join(tape))
+
+    def test_captures_that_abut_or_leave_a_gap_are_joined(self):
+        for track in (1000, None):
+            tape = t.recording(14, track=track)
+            for captures in itertools.permutations([tape[:4], tape[4:7], tape[9:]]):
+                log = self.assert_merges(captures, tape[:7] + tape[9:])
+                self.assertIn("gap of 2 frames", log)
+                self.assertIn("2 frames are missing from every capture", log)
+            self.assert_merges([tape[:4] + tape[9:], tape[4:9]], tape)
+        restarted = t.recording(4, timecode=0, track=1050, when=LATER, seed=1)
+        self.assert_merges([restarted, t.recording(4)], t.recording(4) + restarted)
+
+    def test_still_cards_that_differ_a_little_are_scenes_of_their_own(self):
+        tape = []
+        for card in range(3):
+            frames = still(t.recording(5, silent="all", timecode=0, track=None, when=None))
+            for frame in frames:
+                frame[t.VIDEO[20] + 30] = card
+            tape += frames
+        odd = copies(tape)
+        for frame in odd:
+            frame[t.VIDEO[700] + 30] ^= 1
+        for captures in ([tape], [tape, tape], [tape[:12], tape[6:]], [tape[6:], tape[:12]], [odd, tape, tape]):
+            self.assert_merges(captures, tape)
+
     def test_a_third_capture_bridges_two_and_restarts_do_not_mislead(self):
         tape = t.recording(6, timecode=0, track=None) + t.recording(6, timecode=0, track=None, when=LATER, seed=1)
         self.assert_merges([tape[8:], tape[:4], tape[3:9]], tape)
@@ -219,7 +250,7 @@ class Merge(f.DVCase):
         tape = t.recording(12)
         first = t.edited(copies(tape[:5]), 2, t.lose_subcode)
         t.blank(first[2], t.AAUX)
-        self.assertIn("shares no frame", self.merge(self.source([first, tape[7:]]), fails=True).log)
+        self.assertIn("gap of 2 frames", self.assert_merges([first, tape[7:]], first + tape[7:]))
         self.assert_merges([first, tape[7:], tape[1:9]], tape)
 
     def test_blank_tape_is_paired_by_position(self):
@@ -273,7 +304,10 @@ class Merge(f.DVCase):
     def test_refusals(self):
         source = self.source([t.recording(3), t.recording(3, when=LATER, seed=1)])
         self.assertIn("'pass1.dv', shares no frame", self.merge(source, fails=True).log)
-        self.assertIn("2 to 16 captures", self.merge("pass0.dv", fails=True).log)
+        self.assertIn("1 to 16 captures", self.merge("|".join(["pass0.dv"] * 17), fails=True).log)
+        for other in (t.recording(3, timecode=1810, track=500), t.recording(3, timecode=9000, track=73000, when=LATER),
+                      t.recording(3, timecode=1810, track=1100, when=t.DAY.replace(day=1))):
+            self.assertIn("shares no frame", self.merge(self.source([t.recording(3), other]), fails=True).log)
         self.assertIn("capture 2, 'none.dv'", self.merge("pass0.dv|none.dv", fails=True).log)
         self.assertIn("not on whitelist", self.merge("pass0.dv|concat:pass0.dv", "-protocol_whitelist", "file",
                                                      fails=True).log)

@@ -70,9 +70,43 @@ class Framing(f.DVCase):
     def test_junk(self):
         a, b, c = f.clip("525")[:3]
         noise = random.Random(1).randbytes
-        for junk in (noise(1), noise(12000), bytes(120000), noise(400001), a[:4] + noise(999), a[:500], a[36000:]):
+        for junk in (noise(1), noise(12000), bytes(120000), noise(400001), a[:4] + noise(999), a[:500]):
             with self.subTest(len(junk)):
                 self.assert_reads([junk, a, junk, b, c, junk], [a, b, c], f"Skipped {len(junk)} bytes at byte 0")
+
+    def test_a_capture_that_starts_within_a_frame(self):
+        a, b = f.clip("525")[:2]
+        self.assert_reads([a[36000:], b], [b], "Skipped 84000 bytes at byte 0")
+
+    def assert_places(self, frames, pieces, lost):
+        """Every block but the lost ones, which are counted through the file, is where it was."""
+        whole = b"".join(frames)
+        for data, _ in (self.pictures(self.write(pieces)), self.pictures("-", "-f", "dv", input=b"".join(pieces))):
+            self.assertEqual(len(data), len(whole))
+            changed = {at // 80 for at in range(0, len(whole), 80) if data[at:at + 80] != whole[at:at + 80]}
+            self.assertLessEqual(changed, set(lost))
+
+    def test_blocks_are_placed_by_their_ids(self):
+        for name in ("525", "625_50", "1080"):
+            frames = f.clip(name, 4, "-timecode", "10:20:30:12")
+            whole, size = b"".join(frames), len(frames[0])
+            for at, count in ((0, 480), (480, 480), (48000, 480), (size - 480, 480), (size - 960, 1920), (0, 36000),
+                              (size // 2, size // 2), (0, size // 2), (5003, 1000), (size - 333, 999)):
+                with self.subTest(f"{name} {at} {count}"):
+                    at += size
+                    self.assert_places(frames, [whole[:at], whole[at + count:]],
+                                       range(at // 80, (at + count + 79) // 80))
+
+    def test_junk_or_a_repeated_packet_within_a_frame(self):
+        frames = f.clip("525")[:3]
+        whole = b"".join(frames)
+        for extra in (bytes(800), random.Random(1).randbytes(1001), whole[167520:168000]):
+            self.assert_places(frames, [whole[:168000], extra, whole[168000:]], ())
+
+    def test_a_hole_that_begins_and_ends_within_frames(self):
+        a, b, c, d = f.clip("525")[:4]
+        b, c = b[:50000] + bytes(70000), bytes(60000) + c[60000:]
+        self.assert_reads([a, b, bytes(120000), c, d], [a, b, c, d], "Skipped 120000 bytes")
 
     def test_a_damaged_first_sequence_after_junk(self):
         a, b = f.clip("525")[:2]

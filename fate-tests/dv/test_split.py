@@ -112,6 +112,34 @@ class Split(f.DVCase):
                          [("dvc ", "4:3", "2"), ("dvc ", "4:3", "2"), ("dvc ", "16:9", "2"), ("dvpp", "4:3", "2")])
         self.assertEqual(len(self.split("in.dv", "aspect")), 3)
 
+    def test_a_first_piece_that_is_unlike_the_tape(self):
+        wide = [f.changed(frame, *f.everywhere(f.vsc, "82", skip=2)) for frame in t.recording(20)]
+        pieces = self.split(self.write(t.recording(3) + wide), "aspect", "mov")
+        self.assertEqual([self.probe("-show_streams", path)["streams"][0]["display_aspect_ratio"] for path in pieces],
+                         ["4:3", "16:9"])
+
+    def chapters(self, *source):
+        return [(round(float(chapter["start_time"]) * 29.97), round(float(chapter["end_time"]) * 29.97),
+                 chapter["tags"]["title"]) for chapter in self.probe("-show_chapters", *source)["chapters"]]
+
+    def test_chapters_in_every_container(self):
+        frames = three_scenes()
+        expected = [(0, 5, "2003-05-17 14:30:00"), (5, 11, "2003-05-18 14:30:00"), (11, 15, "2003-05-19 14:30:00")]
+        sources = [[self.write([t.avi_type_1(frames)], "one.avi")], ["-f", "dv_merge", self.write(frames)]]
+        for container in ("avi", "mov", "mxf", "mkv"):
+            self.ffmpeg("-i", "in.dv", "-c", "copy", "in." + container)
+            sources += [["in." + container], ["-dv_audio", "frames", "in." + container]]
+        damaged = frames[:2] + [frames[2][:9000] + frames[2][9480:], b"junk"] + frames[3:]
+        for source in sources + [["in.dv"], [self.write(damaged, "damaged.dv")]]:
+            with self.subTest(source):
+                self.assertEqual(self.chapters("-dv_chapters", "start", *source), expected)
+                self.assert_same(self.sound(source[-1], before=("-dv_chapters", "start", *source[:-1])),
+                                 self.sound(source[-1], before=source[:-1]))
+        self.assertEqual([chapter[0] for chapter in self.chapters("-dv_chapters", "timecode", "in.dv")], [0, 11])
+        self.ffmpeg("-dv_chapters", "start", "-i", "in.dv", "-c:v", "ffv1", "-c:a", "copy", "master.mkv")
+        self.assertEqual(self.chapters("master.mkv"), expected)
+        self.assertIn("must be a file", self.ffprobe("-dv_chapters", "start", "-", input=frames[0], fails=True).log)
+
     def test_refusals(self):
         command = "-i", self.write(t.recording(2)), "-f", "segment", "-dv_split", "start"
         self.assertIn("-c:v copy", self.ffmpeg(*command, "-c:v", "ffv1", "-c:a", "copy", "%d.mkv", fails=True).log)

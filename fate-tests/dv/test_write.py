@@ -101,6 +101,23 @@ class Sound(f.DVCase):
         self.mux("625_50", "-i", "pairs.nut", "-map", "0:v", "-map", "1:a")
         self.assert_same((self.dir / "out.dv").read_bytes(), whole)
 
+    def test_two_mono_streams_are_a_pair(self):
+        source = f.sound_input("625", 6)
+        given = self.reference(*source)[:2 * 6 * 1920]
+        graph = "[1]pan=mono|c0=c0[left];[2]pan=mono|c0=c1,atrim=start_sample=3000:end_sample=9000[right]"
+        self.mux("625", *source, *source, "-filter_complex", graph, "-map", "0:v", "-map", "[left]", "-map", "[right]")
+        got = self.sound("out.dv", program=self.stock_ffmpeg)
+        self.assert_same(got[::2], given[::2])
+        self.assertEqual(list(got[1::2]), [value * (3000 <= t < 9000) for t, value in enumerate(given[1::2])])
+
+    def test_other_frame_rates_are_converted(self):
+        for size, rate, count in (("720x576", 50, 25), ("720x576", 24, 25), ("720x480", 25, 30)):
+            self.ffmpeg("-f", "lavfi", "-i", f"color=s={size}:r={rate}:d=1,format=yuv411p", *f.sound_input("625", 25),
+                        "-preset", "fast", "out.dv")
+            # FFmpeg's conversion ends up to two frames late when it drops frames.
+            self.assertIn(len(self.decoded("out.dv")) - count, (0, 1, 2))
+            self.assert_same(self.sound("out.dv")[:96000], self.reference(*f.sound_input("625", 25))[:96000])
+
     def test_consumer_rates(self):
         for rate in (44100, 32000):
             source = f.sound_input("420", 6, rate)

@@ -15,6 +15,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         { .demuxer = "dv", .muxer = "null", .from_pipe = 1 },
         { .demuxer = "dv", .muxer = "dv", .filter = "dv_metadata", .filter_options = "aspect=16/9" },
         { .demuxer = "dv", .muxer = "dv_check" },
+        { .demuxer         = "dv",
+          .demuxer_options = "dv_chapters=start+timecode+date+format",
+          .muxer           = "dv_check",
+          .muxer_options   = "report=json" },
+        { .demuxer = "dv", .muxer = "mxf", .filter = "dv_metadata", .filter_options = "sound=mute:date_offset=-9d" },
     };
     size_t dv_size;
     uint8_t *dv;

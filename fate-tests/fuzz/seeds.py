@@ -131,7 +131,7 @@ def make(folder):
         "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7)),
         "pcap": pcap_seeds(),
         "v210": v210_seeds(),
-        "dv_demux": [bytes([conversion, *formats]) + script for conversion in range(4)
+        "dv_demux": [bytes([conversion, *formats]) + script for conversion in range(6)
                      for formats in ((0, 0, 0), (1, 0, 3)) for script in dv_scripts()],
         "dv_archive": list(dv_captures()),
         "dv_decode": [bytes([flags, kind]) + dv_scripts()[2] for flags in (0, 7) for kind in range(6)],

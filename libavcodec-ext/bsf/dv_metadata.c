@@ -2,7 +2,7 @@
 
 /**
  * @file
- * Change the aspect, field order, time code or date of DV frames.
+ * Change the aspect, field order, time code, date or sound of DV frames.
  */
 
 #include <stdlib.h>
@@ -12,7 +12,6 @@
 #include "libavcodec/bsf_internal.h"
 #include "libavutil/avstring.h"
 #include "libavutil/bswap.h"
-#include "libavutil/mem.h"
 #include "libavutil/opt.h"
 #include "libavutil/parseutils.h"
 
@@ -25,12 +24,15 @@ typedef struct DVMetadataContext {
     const AVClass *class;
     AVRational aspect;
     int field_order;
-    char *timecode, *date, *binary_groups;
+    char *timecode, *date, *binary_groups, *date_offset;
+    int mutes;
 
     int wide; ///< or -1 to leave it
     uint32_t first_timecode, groups;
     int64_t first_date; ///< in seconds, or -1 to remove the date
     int keeps_time;     ///< only the day was given
+    int64_t offset;     ///< in seconds
+    int told_of_range;
 
     DIFInfo info;
     int64_t elapsed; ///< in DV_TIMESCALE_VIDEO
@@ -48,13 +50,18 @@ static int parse_aspect(AVBSFContext *ctx)
     return AVERROR(EINVAL);
 }
 
+/** A colon has to be escaped twice to get here. */
+static void dashes_to_colons(char *text)
+{
+    while ((text = strchr(text, '-')))
+        *text = ':';
+}
+
 static int parse_timecode(AVBSFContext *ctx, const AVDVProfile *profile)
 {
     DVMetadataContext *c = ctx->priv_data;
 
-    /* A colon has to be escaped twice to get here. */
-    for (char *dash = c->timecode; (dash = strchr(dash, '-'));)
-        *dash = ':';
+    dashes_to_colons(c->timecode);
     if (ff_dif_timecode_parse(profile, c->timecode, &c->first_timecode) >= 0)
         return 0;
     av_log(ctx, AV_LOG_ERROR, "'%s' is no time code at %d frames a second. Write hh-mm-ss-ff%s.\n", c->timecode,
@@ -94,6 +101,31 @@ static int parse_date(AVBSFContext *ctx)
     return AVERROR(EINVAL);
 }
 
+/** [-][DAYSd][hh-mm-ss], or anything that FFmpeg takes for a duration. */
+static int parse_date_offset(AVBSFContext *ctx)
+{
+    DVMetadataContext *c = ctx->priv_data;
+    char *text           = c->date_offset + (*c->date_offset == '-' || *c->date_offset == '+');
+    size_t digits        = strspn(text, "0123456789");
+    int has_days         = digits && digits < 6 && text[digits] == 'd';
+    char *rest           = has_days ? text + digits + 1 : text;
+    int64_t time         = 0;
+
+    if (c->date) {
+        av_log(ctx, AV_LOG_ERROR, "date_offset does not go with date.\n");
+        return AVERROR(EINVAL);
+    }
+    dashes_to_colons(rest);
+    if ((*rest || !has_days) && av_parse_time(&time, rest, 1) < 0) {
+        av_log(ctx, AV_LOG_ERROR, "'%s' is no date_offset. Write seconds, hh-mm-ss, or days as in -365d01-00-00.\n",
+               c->date_offset);
+        return AVERROR(EINVAL);
+    }
+    c->offset = (has_days ? strtoll(text, NULL, 10) * 86400 : 0) + time / AV_TIME_BASE;
+    c->offset *= *c->date_offset == '-' ? -1 : 1;
+    return 0;
+}
+
 static int parse_binary_groups(AVBSFContext *ctx)
 {
     DVMetadataContext *c = ctx->priv_data;
@@ -114,6 +146,7 @@ static int dv_metadata_init(AVBSFContext *ctx)
     int ret;
 
     if ((ret = parse_aspect(ctx)) < 0 || (c->date && (ret = parse_date(ctx)) < 0) ||
+        (c->date_offset && (ret = parse_date_offset(ctx)) < 0) ||
         (c->binary_groups && (ret = parse_binary_groups(ctx)) < 0))
         return ret;
     if (c->field_order != AV_FIELD_UNKNOWN)
@@ -132,10 +165,8 @@ static void set_picture(const DVMetadataContext *c, uint8_t *frame, DIFInfo *inf
         info->picture.interlaced = 1;
     if (c->wide >= 0)
         info->picture.wide = c->wide;
-    if (c->field_order != AV_FIELD_UNKNOWN) {
-        info->picture.interlaced      = c->field_order != AV_FIELD_PROGRESSIVE;
-        info->picture.top_field_first = c->field_order == AV_FIELD_TT;
-    }
+    if (c->field_order != AV_FIELD_UNKNOWN)
+        dif_set_field_order(&info->picture, c->field_order);
     ff_dif_write_picture(frame, info, c->wide >= 0);
 }
 
@@ -172,25 +203,35 @@ static void set_date(const DVMetadataContext *c, uint8_t *frame, DIFInfo *info)
     ff_dif_write_date(frame, info);
 }
 
+static void move_date(AVBSFContext *ctx, uint8_t *frame, DIFInfo *info)
+{
+    DVMetadataContext *c = ctx->priv_data;
+    int has_time         = info->time != DIF_NO_INFO;
+    char text[DIF_DATE_STRING_SIZE];
+    uint32_t time;
+
+    if (info->date == DIF_NO_INFO || dif_date_is_placeholder(info->date))
+        return;
+    /* Without a time of day, noon rounds the offset to whole days. */
+    if (ff_dif_date_from_seconds(ff_dif_date_to_seconds(info->date, info->time) + (has_time ? 0 : 43200) + c->offset,
+                                 &info->date, &time) < 0) {
+        /* An error would cost the frame, and ffmpeg would go on. */
+        av_log_once(ctx, AV_LOG_WARNING, AV_LOG_DEBUG, &c->told_of_range,
+                    "date_offset would move %s, the date at %.3f s, out of 1970 to 2069; such dates stay.\n",
+                    ff_dif_date_string(text, info->date), (double)c->elapsed / DV_TIMESCALE_VIDEO);
+        return;
+    }
+    if (has_time)
+        info->time = time;
+    ff_dif_write_date(frame, info);
+}
+
 /** Tell the muxer, which would otherwise write the input's tags over what was set here. */
 static int announce(const DVMetadataContext *c, AVPacket *pkt)
 {
-    size_t size;
-    uint8_t *data      = av_packet_get_side_data(pkt, AV_PKT_DATA_STRINGS_METADATA, &size);
-    AVDictionary *tags = NULL;
-    int ret            = av_packet_unpack_dictionary(data, size, &tags);
+    int ret = c->timecode ? ff_dif_set_packet_number(pkt, DIF_TAG_TIMECODE_SET, 1) : 0;
 
-    if (ret >= 0 && c->timecode)
-        ret = av_dict_set(&tags, DIF_TAG_TIMECODE_SET, c->timecode, 0);
-    if (ret >= 0 && c->date)
-        ret = av_dict_set(&tags, DIF_TAG_DATE_SET, c->date, 0);
-    data = ret < 0 ? NULL : av_packet_pack_dictionary(tags, &size);
-    av_dict_free(&tags);
-    if (!data)
-        return AVERROR(ENOMEM);
-    if ((ret = av_packet_add_side_data(pkt, AV_PKT_DATA_STRINGS_METADATA, data, size)) < 0)
-        av_free(data);
-    return ret;
+    return ret >= 0 && (c->date || c->date_offset) ? ff_dif_set_packet_number(pkt, DIF_TAG_DATE_SET, 1) : ret;
 }
 
 static int change_frame(AVBSFContext *ctx, AVPacket *pkt)
@@ -200,14 +241,14 @@ static int change_frame(AVBSFContext *ctx, AVPacket *pkt)
     int ret;
 
     if (ff_dif_read_info(&c->info, pkt->data, pkt->size, NULL) < 0) {
-        av_log(ctx, AV_LOG_WARNING, "The %d bytes at %.3f s are not a whole DV frame; leaving them as they are.\n",
-               pkt->size, (double)c->elapsed / DV_TIMESCALE_VIDEO);
-        return 0;
+        av_log(ctx, AV_LOG_WARNING, "The %d bytes at %.3f s are not a whole DV frame; %s.\n", pkt->size,
+               (double)c->elapsed / DV_TIMESCALE_VIDEO, c->mutes ? "dropping them" : "leaving them as they are");
+        return c->mutes ? AVERROR(EAGAIN) : 0;
     }
     info = c->info;
     if (!c->elapsed && c->timecode && (ret = parse_timecode(ctx, info.profile)) < 0)
         return ret;
-    if (!c->elapsed && (c->timecode || c->date) && (ret = announce(c, pkt)) < 0)
+    if (!c->elapsed && (ret = announce(c, pkt)) < 0)
         return ret;
     if ((ret = av_packet_make_writable(pkt)) < 0)
         return ret;
@@ -218,6 +259,10 @@ static int change_frame(AVBSFContext *ctx, AVPacket *pkt)
         set_timecode(c, pkt->data, &info);
     if (c->date)
         set_date(c, pkt->data, &info);
+    if (c->date_offset)
+        move_date(ctx, pkt->data, &info);
+    if (c->mutes)
+        ff_dif_mute(pkt->data, info.profile);
     c->elapsed += dif_picture_period(info.profile);
     return 0;
 }
@@ -255,6 +300,11 @@ static const AVOption options[] = {
       AV_OPT_TYPE_STRING, .flags = FLAGS },
     { "date", "recording date: YYYY-MM-DDThh-mm-ss of the first frame, YYYY-MM-DD to keep the time, or none",
       OFFSET(date), AV_OPT_TYPE_STRING, .flags = FLAGS },
+    { "date_offset", "add to every frame's date and time: seconds, hh-mm-ss, or days as in -365d01-00-00",
+      OFFSET(date_offset), AV_OPT_TYPE_STRING, .flags = FLAGS },
+    { "sound", "the frames' own sound", OFFSET(mutes), AV_OPT_TYPE_INT, .max = 1, .flags = FLAGS, .unit = "sound" },
+    { "keep", "leave it as it is",     0, AV_OPT_TYPE_CONST, { .i64 = 0 }, .flags = FLAGS, .unit = "sound" },
+    { "mute", "silence every channel", 0, AV_OPT_TYPE_CONST, { .i64 = 1 }, .flags = FLAGS, .unit = "sound" },
     { NULL },
 };
 /* clang-format on */

@@ -10,6 +10,7 @@
 #include "ballot.h"
 
 #define AS_FORMAT 0x00001F3Fu ///< STYPE, SMP and QU
+#define AS_QU     0x00000007u
 #define ERROR_12  0x800
 
 static const int sample_rates[3] = { 48000, 44100, 32000 };
@@ -61,6 +62,11 @@ static int is_known_format(uint32_t as)
     return DIF_AS_STYPE(as) <= 3 && DIF_AS_STYPE(as) != 1 && DIF_AS_SMP(as) <= 2 && DIF_AS_QU(as) <= 1;
 }
 
+static int has_room(uint32_t as)
+{
+    return !DIF_AS_QU(as) || sample_rates[DIF_AS_SMP(as)] == 32000;
+}
+
 static uint32_t format_bits(const DIFAudio *audio)
 {
     int stype = audio->pairs >> audio->nonlinear < 2 ? 0 : audio->pairs == 2 ? 2 : 3;
@@ -73,6 +79,8 @@ void ff_dif_read_audio_format(DIFInfo *info, const uint8_t *frame, int tf1)
     const AVDVProfile *profile = info->profile;
     int half_sequences = profile->difseg_size / 2, halves = 2 * profile->n_difchan;
     DIFAudio *audio = &info->audio;
+    uint32_t format = format_bits(audio), claimed;
+    int claims_four = 0;
     DIFBallot formats, sizes;
 
     formats.nb_candidates = sizes.nb_candidates = 0;
@@ -87,6 +95,7 @@ void ff_dif_read_audio_format(DIFInfo *info, const uint8_t *frame, int tf1)
                 continue;
             dif_vote(&formats, as & AS_FORMAT);
             dif_vote(&sizes, DIF_AS_SIZE(as));
+            claims_four |= DIF_AS_CHN(as);
             unused += DIF_AS_MODE(as) == DIF_AUDIO_MODE_UNUSED;
             used += DIF_AS_MODE(as) != DIF_AUDIO_MODE_UNUSED;
         }
@@ -94,17 +103,23 @@ void ff_dif_read_audio_format(DIFInfo *info, const uint8_t *frame, int tf1)
             audio->unused_halves = (audio->unused_halves & ~(1u << half)) | (unused > used) << half;
     }
 
-    info->has_audio_packs = formats.nb_candidates > 0;
+    claimed                   = dif_winner(&formats, format);
+    info->has_audio_packs     = formats.nb_candidates > 0;
+    info->audio_is_impossible = info->has_audio_packs && !has_room(claimed);
     if (!info->has_audio_packs) {
         info->audio_origin = FFMIN(info->audio_origin, DIF_INHERITED);
         if (info->audio_origin)
             audio->samples = ff_dif_locked_samples(profile, audio->sample_rate, 1);
         return;
     }
-    set_format(audio, dif_winner(&formats, format_bits(audio)));
-    audio->samples =
-        profile->audio_min_samples[dif_audio_smp(audio->sample_rate)] + (int)dif_winner(&sizes, UINT32_MAX);
-    /* Some files claim 12 bits at 48 kHz, for which there is no room. Their frames end in silence. */
+    /* 16-bit samples read as 12-bit are full-scale noise, so the frame before knows better. */
+    if (!info->audio_is_impossible || !audio->sample_rate || !has_room(format))
+        format = info->audio_is_impossible && claims_four ? claimed & ~AS_QU : claimed;
+    set_format(audio, format);
+    audio->samples = DIF_AS_SMP(format) == DIF_AS_SMP(claimed)
+                         ? profile->audio_min_samples[DIF_AS_SMP(format)] + (int)dif_winner(&sizes, UINT32_MAX)
+                         : ff_dif_locked_samples(profile, audio->sample_rate, 1);
+    /* Some files claim 12 bits at 48 kHz throughout. Their frames end in silence. */
     audio->samples = FFMIN(audio->samples, capacity(profile, audio->nonlinear && audio->sample_rate == 32000));
     /* Either sign alone is also found in files that do have sound. */
     info->audio_origin = tf1 && !av_zero_extend(~audio->unused_halves, halves) ? DIF_ABSENT : DIF_PRESENT;

@@ -24,6 +24,7 @@
 /* AS */
 #define DIF_AS_LF             0x80000000u
 #define DIF_AS_SIZE(value)    ((value) >> 24 & 63)
+#define DIF_AS_CHN(value)     ((value) >> 21 & 3)
 #define DIF_AS_MODE(value)    ((value) >> 16 & 15)
 #define DIF_AS_STYPE(value)   ((value) >> 8 & 31)
 #define DIF_AS_SMP(value)     ((value) >> 3 & 7)

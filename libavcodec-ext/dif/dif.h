@@ -15,6 +15,7 @@
 
 #include "libavcodec/dv.h"
 #include "libavcodec/dv_profile.h"
+#include "libavutil/avutil.h"
 
 #include "../dv314/layout.h"
 
@@ -106,6 +107,17 @@ static inline int dif_frame_period(const AVDVProfile *profile)
 static inline int dif_picture_period(const AVDVProfile *profile)
 {
     return dif_frame_period(profile) >> (profile->height == 720);
+}
+
+/** How many pictures are missing between two timestamps, either of which may be AV_NOPTS_VALUE. */
+static inline int64_t dif_missing_pictures(const AVDVProfile *profile, int64_t before, int64_t pts,
+                                           AVRational time_base)
+{
+    AVRational period = { dif_picture_period(profile), DV_TIMESCALE_VIDEO };
+
+    if (before == AV_NOPTS_VALUE || pts <= before)
+        return 0;
+    return av_clip64(av_rescale_q(av_sat_sub64(pts, before), time_base, period), 1, INT_MAX) - 1;
 }
 
 /** What block 0..149 of a sequence is. */

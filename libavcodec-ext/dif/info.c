@@ -177,19 +177,20 @@ const AVDVProfile *ff_dif_read_profile(const AVDVProfile *before, const uint8_t 
 {
     const AVDVProfile *profile;
     DIFFlags flags;
-    int measured, is_625;
+    int measured, is_625, is_sure;
 
     if (size < DV_PROFILE_BYTES)
         return NULL;
     profile = profile_by_flags(&flags, before, frame, size, avctx);
-    if (!profile || profile->frame_size == size)
+    is_sure = before ? profile == before : flags.copies >= DIF_MIN_SEQUENCES / 2;
+    if (!profile || (profile->frame_size == size && (is_sure || profile->n_difchan == 1 || DV_PROFILE_IS_HD(profile))))
         return profile;
     measured = measure_frame_size(frame, size);
     if (!measured || measured == profile->frame_size)
         return profile;
 
     /* A frame that agrees with the one before, or a first one whose packs agree, is cut off rather than mislabelled. */
-    if (measured < profile->frame_size && (before ? profile == before : flags.copies >= DIF_MIN_SEQUENCES / 2))
+    if (measured < profile->frame_size && is_sure)
         return profile;
     if (before && before->frame_size == measured)
         return before;
@@ -336,6 +337,8 @@ int ff_dif_read_info(DIFInfo *info, const uint8_t *frame, int size, const AVCode
     if (!profile || profile->frame_size > size)
         return AVERROR_INVALIDDATA;
     ff_dif_read_packs(info, frame, profile);
+    if (!info->picture_origin && avctx && avctx->field_order != AV_FIELD_UNKNOWN)
+        dif_set_field_order(&info->picture, avctx->field_order);
     return 0;
 }
 

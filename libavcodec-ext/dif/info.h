@@ -57,7 +57,8 @@ typedef struct DIFInfo {
 
     enum DIFOrigin audio_origin; ///< inherited: the packs were lost, and the sound with them
     DIFAudio audio;
-    int has_audio_packs; ///< even if they say that there is no sound
+    int has_audio_packs;     ///< even if they say that there is no sound
+    int audio_is_impossible; ///< they claim 12 bits at a rate that leaves no room for the samples
 
     enum DIFOrigin timecode_origin; ///< inherited: counted on from the frame before
     uint32_t timecode;
@@ -84,7 +85,7 @@ const AVDVProfile *ff_dif_read_profile(const AVDVProfile *before, const uint8_t 
 
 /**
  * @param info  describes the frame before on entry, and this one on success
- * @param avctx for the codec tag; may be NULL
+ * @param avctx for the codec tag, and for the field order until a frame states one; may be NULL
  * @return AVERROR_INVALIDDATA, with info unchanged, if the format is unknown or the frame too short for it
  */
 int ff_dif_read_info(DIFInfo *info, const uint8_t *frame, int size, const AVCodecContext *avctx);
@@ -101,6 +102,12 @@ int ff_dif_is_damaged(const DIFInfo *info, const uint8_t *frame);
 static inline enum AVFieldOrder dif_field_order(const DIFPicture *picture)
 {
     return !picture->interlaced ? AV_FIELD_PROGRESSIVE : picture->top_field_first ? AV_FIELD_TT : AV_FIELD_BB;
+}
+
+static inline void dif_set_field_order(DIFPicture *picture, enum AVFieldOrder order)
+{
+    picture->interlaced      = order != AV_FIELD_PROGRESSIVE;
+    picture->top_field_first = order == AV_FIELD_TT || order == AV_FIELD_TB;
 }
 
 /** After a seek, the time code cannot be counted on. */

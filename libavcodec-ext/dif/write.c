@@ -196,6 +196,13 @@ void ff_dif_write_audio_packs(uint8_t *frame, const DIFInfo *info)
     }
 }
 
+void ff_dif_mute(uint8_t *frame, const AVDVProfile *profile)
+{
+    for (int s = 0; s < dif_sequences(profile); s++)
+        for (int i = 0; i < DIF_AUDIO_BLOCKS; i++)
+            memset(frame + dif_audio_data_offset(s, i), 0, DIF_AUDIO_DATA_SIZE);
+}
+
 void ff_dif_write_frame(uint8_t *frame, enum DV314Format format, const DIFPicture *picture)
 {
     const DV314Layout *layout = dv314_layout(format);

@@ -45,4 +45,7 @@ void ff_dif_write_date(uint8_t *frame, const DIFInfo *info);
 /** Replace the AAUX packs and TF1 with those for info->audio, and silence the unused pairs. */
 void ff_dif_write_audio_packs(uint8_t *frame, const DIFInfo *info);
 
+/** Clear every audio block, since one whose packs are lost or call it unused may still hold sound. */
+void ff_dif_mute(uint8_t *frame, const AVDVProfile *profile);
+
 #endif /* AVCODEC_EXT_DIF_WRITE_H */

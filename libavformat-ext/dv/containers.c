@@ -13,7 +13,9 @@
 #include "libavcodec/ext/dif/info.h"
 #include "libavcodec/ext/dif/tags.h"
 #include "libavformat/internal.h"
+#include "libavformat/mux.h"
 
+#include "flags.h"
 #include "hooks.h"
 
 static int note_tag(const AVFormatContext *s, AVStream *st, const char *key, const char *own_key, const char *note_key)
@@ -40,20 +42,51 @@ int ff_dv_note_container_tags(AVFormatContext *s)
     return 0;
 }
 
+int ff_dv_concat_options(const AVFormatContext *s, AVDictionary **options)
+{
+    for (unsigned i = 0; i < s->nb_streams; i++)
+        if (dv_is_frames_sound(s->streams[i]))
+            return av_dict_set_int(options, "audio_rate", s->streams[i]->codecpar->sample_rate, AV_DICT_DONT_OVERWRITE);
+    return 0;
+}
+
+/** A container may round the rate, as to 2997/100, and dropped frames lower the average. @return 0/1 if it is not DV's
+ */
+static AVRational exact_rate(const AVStream *st)
+{
+    const AVCodecParameters *par = st->codecpar;
+    const AVRational stated[]    = { st->avg_frame_rate, st->r_frame_rate };
+
+    for (size_t i = 0; par->codec_id == AV_CODEC_ID_DVVIDEO && i < FF_ARRAY_ELEMS(stated); i++) {
+        AVRational period          = av_q2d(stated[i]) > 55 ? av_make_q(1001, 60000) : av_make_q(1, 50);
+        const AVDVProfile *profile = av_dv_codec_profile2(par->width, par->height, par->format, period);
+
+        if (profile && fabs(av_q2d(stated[i]) - 1 / av_q2d(profile->time_base)) < 0.01)
+            return av_inv_q(profile->time_base);
+    }
+    return av_make_q(0, 1);
+}
+
 void ff_dv_set_avi_time_bases(AVFormatContext *s)
 {
-    static const AVRational rates[] = { { 25, 1 }, { 30000, 1001 }, { 50, 1 }, { 60000, 1001 } };
-
     for (unsigned i = 0; i < s->nb_streams; i++) {
-        AVStream *st = s->streams[i];
+        AVStream *st    = s->streams[i];
+        AVRational rate = exact_rate(st);
 
-        if (st->codecpar->codec_id != AV_CODEC_ID_DVVIDEO || !st->avg_frame_rate.den)
-            continue;
-        for (size_t r = 0; r < FF_ARRAY_ELEMS(rates); r++)
-            if (fabs(av_q2d(st->avg_frame_rate) - av_q2d(rates[r])) < 0.01 &&
-                av_q2d(st->time_base) * av_q2d(rates[r]) < 0.9)
-                avpriv_set_pts_info(st, 64, rates[r].den, rates[r].num);
+        if (rate.num && av_q2d(st->time_base) * av_q2d(rate) < 0.9)
+            avpriv_set_pts_info(st, 64, rate.den, rate.num);
     }
+}
+
+int ff_dv_prepare_mxf(AVFormatContext *s)
+{
+    AVRational rate = s->nb_streams ? exact_rate(s->streams[0]) : av_make_q(0, 1);
+
+    if (!rate.num)
+        return 0;
+    s->streams[0]->avg_frame_rate = rate;
+    avpriv_set_pts_info(s->streams[0], 64, rate.den, rate.num);
+    return ff_stream_add_bitstream_filter(s->streams[0], "dv_repeat", NULL);
 }
 
 static const AVPacket *last_queued(AVStream *st)
@@ -107,13 +140,13 @@ int ff_dv_describe_frame(FFDVDescription *description, const AVStream *st, const
 
     if (ff_dif_read_info(&info, pkt->data, pkt->size, NULL) < 0)
         return 0;
-    /* A frame that has lost every VSC pack leaves it to the stream. */
-    if (!info.picture_origin) {
-        enum AVFieldOrder order = st->codecpar->field_order;
-
-        info.picture.wide            = !av_cmp_q(st->sample_aspect_ratio, info.profile->sar[1]);
-        info.picture.interlaced      = order != AV_FIELD_PROGRESSIVE && info.profile->height != 720;
-        info.picture.top_field_first = order == AV_FIELD_TT || order == AV_FIELD_TB;
+    /* A copy's first frame may be unlike the tape, and any frame may have lost its VSC packs. */
+    if (!info.picture_origin || pkt->pos >= 0) {
+        if (st->sample_aspect_ratio.num)
+            info.picture.wide = av_nearer_q(st->sample_aspect_ratio, info.profile->sar[1], info.profile->sar[0]) > 0;
+        if (st->codecpar->field_order != AV_FIELD_UNKNOWN || !info.picture_origin)
+            dif_set_field_order(&info.picture, st->codecpar->field_order);
+        info.picture.interlaced &= info.profile->height != 720;
     }
     *description = (FFDVDescription){
         .apt                = info.apt,

@@ -11,8 +11,10 @@
 #include "libavutil/opt.h"
 
 #include "framer.h"
+#include "hooks.h"
+#include "split/chapters.h"
+#include "split/split.h"
 #include "stream.h"
-#include "survey.h"
 
 /* Seeking grows less exact beyond this many breaks, and memory stays bounded. */
 #define MAX_RUNS 65536
@@ -27,6 +29,7 @@ typedef struct DVReader {
     const AVClass *class;
     DVDemuxContext stream;
     DVFramer framer;
+    int chapters;
 
     DVRun *runs; ///< from the start of the file, as far as it has been read
     int nb_runs;
@@ -97,9 +100,8 @@ static int peek_info(DVFramer *framer, DIFInfo *info, int64_t *pos)
 
 static int dv_read_header(AVFormatContext *s)
 {
-    DVReader *r    = s->priv_data;
-    DIFInfo info   = { 0 };
-    DIFAudio needs = { 0 };
+    DVReader *r  = s->priv_data;
+    DIFInfo info = { 0 };
     int64_t pos, file_size;
     int ret;
 
@@ -111,16 +113,15 @@ static int dv_read_header(AVFormatContext *s)
         return AVERROR_INVALIDDATA;
     }
     info.profile = r->framer.profile;
-    if (ret < 0 || (ret = ff_dv_stream_describe(&r->stream, &info)) < 0 || (ret = add_run(r, pos, 0)) < 0)
+    if (ret < 0 || (ret = ff_dv_stream_open(&r->stream)) < 0 || (ret = ff_dv_stream_describe(&r->stream, &info)) < 0 ||
+        (ret = add_run(r, pos, 0)) < 0)
         return ret;
     s->bit_rate = r->stream.video->codecpar->bit_rate;
 
     file_size = s->pb->seekable & AVIO_SEEKABLE_NORMAL ? avio_size(s->pb) : 0;
     if (file_size > pos)
         r->stream.video->duration = av_rescale(file_size - pos, r->runs[0].duration, r->runs[0].frame_size);
-    if ((ret = ff_dv_survey_sound(s, pos, &needs)) < 0)
-        return ret;
-    return ff_dv_stream_plan_audio(&r->stream, &needs);
+    return ff_dv_raw_chapters(s, r->chapters);
 }
 
 static int dv_read_packet(AVFormatContext *s, AVPacket *pkt)
@@ -156,7 +157,9 @@ static int dv_read_seek(AVFormatContext *s, int stream_index, int64_t timestamp,
 
     if ((ret = ff_dv_framer_seek(&r->framer, run->pos + frames * run->frame_size)) < 0)
         return ret;
-    ff_dv_ts_reset(&r->stream, run->pts + frames * run->duration);
+    timestamp        = run->pts + frames * run->duration;
+    r->framer.is_due = timestamp < r->mapped_pts && r->framer.profile->frame_size == run->frame_size;
+    ff_dv_ts_reset(&r->stream, timestamp);
     return 0;
 }
 
@@ -171,6 +174,7 @@ static int dv_read_close(AVFormatContext *s)
 
 static const AVOption options[] = {
     FF_DV_SOUND_OPTIONS(offsetof(DVReader, stream.options)),
+    FF_DV_CHAPTERS_OPTIONS(offsetof(DVReader, chapters)),
     { NULL },
 };
 

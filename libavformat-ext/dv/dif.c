@@ -9,5 +9,7 @@
 #include "libavcodec/ext/dif/export.c"
 #include "libavcodec/ext/dif/info.c"
 #include "libavcodec/ext/dif/packs.c"
+#include "libavcodec/ext/dif/resample.c"
+#include "libavcodec/ext/dif/tags.c"
 #include "libavcodec/ext/dif/write.c"
 // NOLINTEND(bugprone-suspicious-include)

@@ -2,16 +2,15 @@
 
 #include <string.h>
 
+#include "libavcodec/ext/dif/tags.h"
 #include "libavutil/mem.h"
 
 #include "framer.h"
+#include "repair.h"
 
 /* Enough to see whether a 625/50 frame has a second channel. */
 #define LOOKAHEAD   (15 * DIF_SEQUENCE_SIZE)
 #define WINDOW_SIZE (DV_MAX_FRAME_SIZE + 2 * LOOKAHEAD)
-
-/* A frame is found if one of its first sequences is whole, so many of them. */
-#define LEADING_SEQUENCES 3
 
 int ff_dv_is_frame_start(const uint8_t *data, int size)
 {
@@ -37,24 +36,24 @@ int ff_dv_is_frame_start(const uint8_t *data, int size)
     return !profile || profile->height != 1080;
 }
 
-/** @return the first offset below limit at which a frame starts, or limit */
-static int find_frame(const uint8_t *data, int size, int from, int limit)
+/** Any sequence tells where its frame starts. @return the first such offset below limit, or limit */
+static int find_frame(const uint8_t *data, int size, int limit)
 {
-    for (int offset = from; offset < limit; offset++) {
-        int visible = FFMIN(dif_visible_sequences(size - offset), LEADING_SEQUENCES);
+    for (int at = 0; at + DIF_ID_SIZE <= FFMIN(size, limit + DIF_MIN_FRAME_SIZE); at++) {
+        int sequence = data[at + 1] >> 4, start = at - dif_block_offset(sequence, 2);
 
-        for (int s = 0; s < visible; s++)
-            if (dif_id_is(data + offset + dif_block_offset(s, 2), dif_block_id(2), s) &&
-                ff_dv_is_frame_start(data + offset, size - offset))
-                return offset;
+        if (dif_id_is(data + at, dif_block_id(2), sequence) && start >= 0 && start < limit &&
+            ff_dv_is_frame_start(data + start, size - start))
+            return start;
     }
     return limit;
 }
 
 static int ends_in_place(const uint8_t *frame, const AVDVProfile *profile)
 {
-    return dif_id_is(frame + profile->frame_size - DIF_BLOCK_SIZE, dif_block_id(DIF_BLOCKS - 1),
-                     profile->difseg_size - 1);
+    int last = profile->frame_size / DIF_BLOCK_SIZE - 1;
+
+    return ff_dv_block_index(frame + dif_block_offset(0, last), profile) == last;
 }
 
 /** @param is_all the file ends there; otherwise the size is chance, and must not be taken for a frame's */
@@ -75,6 +74,8 @@ static void forget(DVFramer *f)
     f->start = f->end = 0;
     f->end_pos        = avio_tell(f->s->pb);
     f->has_jumped     = 1;
+    f->is_due         = 0;
+    f->junk           = 0;
     av_buffer_unref(&f->previous);
 }
 
@@ -146,6 +147,24 @@ static void put_back(DVFramer *f, const uint8_t *data, int size)
     memcpy(f->window + f->start, data, size);
 }
 
+static int is_first_sequence(const uint8_t *data, int size)
+{
+    return size >= DV_PROFILE_BYTES && dif_is_sequence(data, 0) && !dif_id_fsc(data) && dif_id_fsp(data);
+}
+
+/** Where a frame is due, any of its blocks are proof enough. Part of a block may be left before them. */
+static int is_rest_of_frame(const DVFramer *f, const uint8_t *data, int size)
+{
+    for (int offset = 0; f->is_due && offset < DIF_BLOCK_SIZE; offset++) {
+        int index = ff_dv_run_index(data + offset, size - offset, f->profile);
+
+        /* Block 1 may follow a block 0 whose start the frame before has swallowed. */
+        if (index >= 0)
+            return index > (offset > 0);
+    }
+    return 0;
+}
+
 /** Move to where a frame starts, or to the end of the file. */
 static int skip_junk(DVFramer *f)
 {
@@ -153,12 +172,11 @@ static int skip_junk(DVFramer *f)
 
     if (size <= 0)
         return size;
-    /* Where a frame is due, its first sequence is proof enough. */
-    if (ff_dv_is_frame_start(f->window + f->start, size) ||
-        (size >= DV_PROFILE_BYTES && dif_is_sequence(f->window + f->start, 0) && !dif_id_fsc(f->window + f->start) &&
-         dif_id_fsp(f->window + f->start)))
+    if (ff_dv_is_frame_start(f->window + f->start, size) || is_first_sequence(f->window + f->start, size) ||
+        is_rest_of_frame(f, f->window + f->start, size))
         return 0;
 
+    f->is_due = 0;
     /* If the frame before lacked a few bytes, it has swallowed the start of this one. */
     if (f->previous) {
         put_back(f, f->previous->data + f->pool_frame_size - DIF_BLOCK_SIZE, DIF_BLOCK_SIZE);
@@ -166,7 +184,7 @@ static int skip_junk(DVFramer *f)
     }
     while ((size = fill(f, 2 * LOOKAHEAD)) > 0) {
         int limit  = size < 2 * LOOKAHEAD ? size : size - LOOKAHEAD;
-        int offset = find_frame(f->window + f->start, size, 0, limit);
+        int offset = find_frame(f->window + f->start, size, limit);
 
         f->start += offset;
         if (offset < limit)
@@ -175,7 +193,7 @@ static int skip_junk(DVFramer *f)
     return size;
 }
 
-/** @return how many bytes of the frame at the window's start there are, up to the next frame */
+/** @return how many bytes the frame at the window's start takes */
 static int measure_frame(DVFramer *f)
 {
     int size = fill(f, LOOKAHEAD), wanted = LOOKAHEAD, frame_size;
@@ -183,7 +201,10 @@ static int measure_frame(DVFramer *f)
 
     if (size < 0)
         return size;
-    profile = read_profile(f, f->window + f->start, size, size < wanted);
+    /* The flags of a frame whose blocks are out of place cannot be read yet. */
+    profile = f->is_due && !ff_dv_is_frame_start(f->window + f->start, size)
+                  ? f->profile
+                  : read_profile(f, f->window + f->start, size, size < wanted);
     /* A change of format is confirmed by where the next frame starts, which for two channels is further on. */
     if (profile && profile != f->profile) {
         if ((size = fill(f, wanted *= 2)) < 0)
@@ -202,13 +223,15 @@ static int measure_frame(DVFramer *f)
         return frame_size;
     if ((size = fill(f, frame_size + LOOKAHEAD)) < 0)
         return size;
-    return find_frame(f->window + f->start, size, 1, FFMIN(size, frame_size));
+    return ff_dv_measure_frame(f->window + f->start, size, f->profile);
 }
 
-static void report_skip(const DVFramer *f, int64_t from)
+static void report_skip(DVFramer *f, int64_t from)
 {
     int64_t skipped = position(f) - from;
 
+    if (skipped > 0 && !f->has_jumped)
+        f->junk += skipped;
     if (f->is_quiet)
         return;
     if (skipped > 0 && !f->has_jumped)
@@ -252,10 +275,9 @@ int ff_dv_framer_peek(DVFramer *f, const uint8_t **frame, int64_t *pos)
     return size;
 }
 
-/** Move up to size bytes into a new packet of the frame's size. @return how many there were */
-static int take(DVFramer *f, AVPacket *pkt, int size)
+static int new_packet(DVFramer *f, AVPacket *pkt)
 {
-    int frame_size = f->profile->frame_size, buffered = FFMIN(size, f->end - f->start), ret;
+    int frame_size = f->profile->frame_size;
 
     if (!f->pool || f->pool_frame_size != frame_size) {
         av_buffer_unref(&f->previous);
@@ -269,10 +291,17 @@ static int take(DVFramer *f, AVPacket *pkt, int size)
     pkt->size = frame_size;
     pkt->pos  = position(f);
     memset(pkt->data + frame_size, 0, AV_INPUT_BUFFER_PADDING_SIZE);
+    return 0;
+}
+
+/** Move a frame's size of bytes into the packet. @return how many there were */
+static int take(DVFramer *f, AVPacket *pkt)
+{
+    int buffered = FFMIN(pkt->size, f->end - f->start), ret;
 
     memcpy(pkt->data, f->window + f->start, buffered);
     f->start += buffered;
-    ret = read_bytes(f, pkt->data + buffered, size - buffered);
+    ret = read_bytes(f, pkt->data + buffered, pkt->size - buffered);
     return ret < 0 ? ret : buffered + ret;
 }
 
@@ -280,17 +309,39 @@ static int read_irregular(DVFramer *f, AVPacket *pkt)
 {
     const uint8_t *frame;
     int64_t pos;
-    int size = ff_dv_framer_peek(f, &frame, &pos);
+    int size = ff_dv_framer_peek(f, &frame, &pos), ret;
 
-    if (size < 0 || (size = take(f, pkt, size)) < 0)
+    if (size < 0)
         return size;
-    if (size < pkt->size) {
-        av_log(f->s, AV_LOG_WARNING, "The %sframe at byte %" PRId64 " is cut off: it has %d of %d bytes.\n",
-               f->start == f->end ? "last " : "", pkt->pos, size, pkt->size);
-        ff_dv_repair_frame(pkt->data, size, f->profile, f->previous ? f->previous->data : NULL);
-        pkt->flags |= AV_PKT_FLAG_CORRUPT;
-    }
+    if ((ret = new_packet(f, pkt)) < 0)
+        return ret;
+    if (size == pkt->size)
+        return take(f, pkt);
+    f->start += size;
+    av_log(f->s, AV_LOG_WARNING, "The %sframe at byte %" PRId64 " %s: it has %d of %d bytes.\n",
+           f->start == f->end ? "last " : "", pos, size < pkt->size ? "is cut off" : "holds junk", size, pkt->size);
+    ff_dv_repair_frame(pkt->data, frame, size, f->profile, f->previous ? f->previous->data : NULL);
+    pkt->flags |= AV_PKT_FLAG_CORRUPT;
     return 0;
+}
+
+/** Junk may end the file, so it is the frame before it that tells of it. */
+static int tag_junk(DVFramer *f, AVPacket *pkt)
+{
+    const AVDVProfile *profile = f->profile;
+    int ret                    = fill(f, DIF_SEQUENCE_SIZE);
+    const uint8_t *next;
+    int64_t pos;
+
+    /* An error comes again when the next frame is read. */
+    if (ret > 0 && (ret < DIF_SEQUENCE_SIZE || !is_first_sequence(f->window + f->start, ret)))
+        ff_dv_framer_peek(f, &next, &pos);
+    f->profile = profile;
+    if (!f->junk)
+        return 0;
+    ret     = ff_dif_set_packet_number(pkt, DIF_TAG_JUNK_BYTES, f->junk);
+    f->junk = 0;
+    return ret;
 }
 
 int ff_dv_framer_read(DVFramer *f, AVPacket *pkt)
@@ -302,7 +353,7 @@ int ff_dv_framer_read(DVFramer *f, AVPacket *pkt)
         forget(f);
 
     /* Nearly every frame is like the one before, and goes straight from the file into its packet. */
-    if ((size = take(f, pkt, f->profile->frame_size)) < 0)
+    if ((size = new_packet(f, pkt)) < 0 || (size = take(f, pkt)) < 0)
         return size;
     if (size < pkt->size || !ends_in_place(pkt->data, f->profile) || !ff_dv_is_frame_start(pkt->data, size) ||
         read_profile(f, pkt->data, size, 0) != f->profile) {
@@ -312,5 +363,6 @@ int ff_dv_framer_read(DVFramer *f, AVPacket *pkt)
             return size;
     }
     f->has_jumped = 0;
-    return av_buffer_replace(&f->previous, pkt->buf);
+    f->is_due     = 1;
+    return (size = av_buffer_replace(&f->previous, pkt->buf)) < 0 ? size : tag_junk(f, pkt);
 }

@@ -20,6 +20,8 @@ typedef struct DVFramer {
     int is_quiet;
     int64_t first_pos;
     int has_jumped; ///< so that bytes before the next frame are no surprise
+    int is_due;     ///< a frame is known to start here, even if it has lost its first blocks
+    int64_t junk;   ///< bytes that were skipped, and that no packet has told of yet
 
     /* Bytes that were read ahead. They end at end_pos in the file. */
     uint8_t *window;
@@ -37,7 +39,7 @@ void ff_dv_framer_uninit(DVFramer *f);
  * Skip to the next frame and set f->profile, but leave the frame to be read.
  *
  * @param frame receives the bytes, which hold until the next call
- * @return how many bytes of the frame there are, or an error
+ * @return how many bytes the frame takes in the file, or an error
  */
 int ff_dv_framer_peek(DVFramer *f, const uint8_t **frame, int64_t *pos);
 
@@ -47,15 +49,12 @@ static inline void ff_dv_framer_skip(DVFramer *f, int size)
     f->start += size;
 }
 
-/** Read a frame of f->profile. One that is cut off is filled up and flagged as corrupt. */
+/**
+ * Read a frame of f->profile. One that is not whole is repaired and flagged as corrupt. One that junk follows, or that
+ * is the first after junk at the start, gets DIF_TAG_JUNK_BYTES.
+ */
 int ff_dv_framer_read(DVFramer *f, AVPacket *pkt);
 
 int ff_dv_framer_seek(DVFramer *f, int64_t pos);
-
-/**
- * Fill up a frame after its first size bytes: the picture from the frame
- * before (or NULL), marked as concealed, and the sound with error codes.
- */
-void ff_dv_repair_frame(uint8_t *frame, int size, const AVDVProfile *profile, const uint8_t *before);
 
 #endif /* AVFORMAT_EXT_DV_FRAMER_H */

@@ -11,16 +11,38 @@
 #include "libavformat/avformat.h"
 #include "libavformat/dv.h"
 
-#include "sound_options.h"
+/* Reading */
 
-/** For a type 1 AVI file, whose frames begin at start: apply the options and create the audio streams. */
-int ff_dv_open_sound(DVDemuxContext *c, const DVSoundOptions *options, int64_t start);
+/** Before read_header(). If the options ask for the frames' own sound, put a demuxer that gives it in front of s's. */
+int ff_dv_choose_demuxer(AVFormatContext *s, AVDictionary **options);
+
+/** After read_header(): describe a container's DV stream by its frames, and warn of channels that only they have. */
+int ff_dv_open_input(AVFormatContext *s, AVDictionary **options);
+
+/**
+ * After read_packet(): repair a container's DV frame that is cut off.
+ *
+ * @return 0, FFERROR_REDO for the empty packet of a dropped frame, or an error
+ */
+int ff_dv_check_packet(AVFormatContext *s, AVPacket *pkt);
+
+/** Have the concat demuxer's next file give its frames' sound at the rate of the stream that an earlier file has made.
+ */
+int ff_dv_concat_options(const AVFormatContext *s, AVDictionary **options);
+
+/** Survey the file, and create the audio streams. */
+int ff_dv_stream_open(DVDemuxContext *c);
 
 /** Repeat a container's timecode and creation_time in its DV streams, so that the DV muxer knows them for its. */
 int ff_dv_note_container_tags(AVFormatContext *s);
 
+/* Writing */
+
 /** AVI has a chunk for every tick of the time base, so make a DV stream's tick a frame. */
 void ff_dv_set_avi_time_bases(AVFormatContext *s);
+
+/** Give a DV stream its exact rate and, since MXF cannot leave a frame out, the dv_repeat filter. */
+int ff_dv_prepare_mxf(AVFormatContext *s);
 
 /** QuickTime's fiel tells how the fields are stored as well as shown, and DV's are interleaved. */
 static inline enum AVFieldOrder ff_dv_mov_field_order(const AVCodecParameters *par)

@@ -24,7 +24,7 @@ typedef struct DVWriter {
     DVPackWriter packs;
     DVAudioWriter audio;
     DIFInfo info; ///< of the last frame, as it came
-    int64_t frames;
+    int64_t frames, last_pts;
     int error; ///< that has ended the writing
 
     /** For their sound, and for later frames that show whether it is their own. */
@@ -58,6 +58,7 @@ static int dv_init(AVFormatContext *s)
     DVWriter *w = s->priv_data;
 
     w->packs.s = w->audio.s = s;
+    w->last_pts             = AV_NOPTS_VALUE;
     for (unsigned i = 0; i < s->nb_streams; i++) {
         const AVStream *st = s->streams[i];
         int ret            = 0;
@@ -74,13 +75,14 @@ static int dv_init(AVFormatContext *s)
         av_log(s, AV_LOG_ERROR, "A DV file needs a video stream.\n");
         return AVERROR(EINVAL);
     }
-    return 0;
+    return ff_dv_audio_check_streams(&w->audio);
 }
 
 static int queue_frame(AVFormatContext *s, const AVPacket *pkt)
 {
     DVWriter *w                = s->priv_data;
     const AVDVProfile *profile = ff_dif_read_profile(w->info.profile, pkt->data, pkt->size, NULL);
+    int64_t missing = dif_missing_pictures(w->info.profile, w->last_pts, pkt->pts, w->packs.video->time_base);
 
     if (!profile || profile->frame_size != pkt->size)
         profile = w->info.profile;
@@ -89,8 +91,14 @@ static int queue_frame(AVFormatContext *s, const AVPacket *pkt)
                profile->frame_size);
         return AVERROR_INVALIDDATA;
     }
+    if (missing)
+        av_log(s, AV_LOG_WARNING,
+               "%" PRId64 " frames are missing before frame %" PRId64 ", and a .dv file has no time for them or their "
+               "sound. -bsf:v dv_repeat would fill the gap.\n",
+               missing, w->frames);
+    w->last_pts = pkt->pts;
     ff_dif_read_packs(&w->info, pkt->data, profile);
-    w->waiting[w->nb_waiting] = (DVWaitingFrame){ av_packet_clone(pkt), w->info };
+    w->waiting[w->nb_waiting] = (DVWaitingFrame){ av_packet_clone(pkt), w->info, missing };
     if (!w->waiting[w->nb_waiting].pkt)
         return AVERROR(ENOMEM);
     w->nb_waiting++;
@@ -106,6 +114,8 @@ static int finish_frame(DVWriter *w)
 
     if (afresh < 0)
         return afresh;
+    if ((ret = ff_dv_audio_end_waiting(&w->audio, w->waiting)) < 0)
+        return ret;
     packs_change = ff_dv_packs_plan(&w->packs, &info, pkt->data, afresh);
 
     if (afresh && (w->audio.nb_pairs || !info.audio_origin))
@@ -119,14 +129,11 @@ static int finish_frame(DVWriter *w)
         return ret;
     if (afresh)
         ff_dv_packs_renew(pkt->data, &info);
-    if (!keeps_sound && (ret = ff_dv_audio_write(&w->audio, pkt->data, &info)) < 0)
+    if (!keeps_sound && (ret = ff_dv_audio_write(&w->audio, pkt->data, &info, afresh)) < 0)
         return ret;
     if (keeps_sound && afresh && info.audio_origin == DIF_PRESENT)
         ff_dif_write_audio_packs(pkt->data, &info);
     ff_dv_packs_write(&w->packs, pkt->data, &info, afresh);
-    /* New audio packs take the date's places with them. */
-    if (!keeps_sound && info.date != DIF_NO_INFO)
-        ff_dif_write_date(pkt->data, &info);
     return 0;
 }
 
@@ -140,7 +147,7 @@ static int can_decide(const DVWriter *w)
 
     for (int i = 2; is_in_doubt && i < w->nb_waiting; i++)
         is_in_doubt = w->waiting[i].info.audio_origin != DIF_PRESENT;
-    return !is_in_doubt && ff_dv_audio_is_ready(&w->audio);
+    return !is_in_doubt && ff_dv_audio_is_ready(&w->audio, w->waiting);
 }
 
 static int write_waiting(AVFormatContext *s, int may_wait)

@@ -5,13 +5,10 @@
 
 #include "libavcodec/ext/dif/tags.h"
 #include "libavcodec/ext/dif/write.h"
-#include "libavutil/intreadwrite.h"
 
 #include "mux_audio.h"
 
-#define SAMPLE_SIZE        (2 * sizeof(int16_t))
-#define MAX_QUEUED_SECONDS 100
-#define OR_NONE            ", or -an to leave copied frames the sound that they hold.\n"
+#define OR_NONE ", or -an to leave copied frames the sound that they hold.\n"
 
 static int sample_rate(const DVInputPair *pair)
 {
@@ -31,10 +28,13 @@ static int check_stream(const DVAudioWriter *w, const AVStream *st)
     if (par->codec_id != AV_CODEC_ID_PCM_S16LE && par->codec_id != AV_CODEC_ID_PCM_S16BE)
         av_log(w->s, AV_LOG_ERROR, "Stream %d is %s, but DV holds 16-bit PCM; use -c:a pcm_s16le" OR_NONE, st->index,
                avcodec_get_name(par->codec_id));
-    else if (channels < 2 || channels % 2)
+    else if (channels < 1 || (channels % 2 && channels > 1))
         av_log(w->s, AV_LOG_ERROR, "Stream %d has %d channels, but DV holds pairs; use -ac 2" OR_NONE, st->index,
                channels);
-    else if (w->nb_pairs + channels / 2 > DIF_MAX_PAIRS)
+    else if (channels == 1 && w->half_pair && sample_rate(w->half_pair) != par->sample_rate)
+        av_log(w->s, AV_LOG_ERROR, "Streams %d and %d make a pair, but differ in rate; use -ar 48000.\n",
+               w->half_pair->stream->index, st->index);
+    else if (w->nb_pairs + (channels + !w->half_pair) / 2 > DIF_MAX_PAIRS)
         av_log(w->s, AV_LOG_ERROR, "With stream %d there are more than the %d audio channels that any DV holds.\n",
                st->index, 2 * DIF_MAX_PAIRS);
     else if (par->sample_rate != 48000 && !dif_audio_smp(par->sample_rate))
@@ -46,64 +46,40 @@ static int check_stream(const DVAudioWriter *w, const AVStream *st)
 
 int ff_dv_audio_add_stream(DVAudioWriter *w, const AVStream *st)
 {
-    int ret = check_stream(w, st);
+    int channels = st->codecpar->ch_layout.nb_channels, ret = check_stream(w, st);
 
-    for (int channel = 0; ret >= 0 && channel < st->codecpar->ch_layout.nb_channels; channel += 2) {
+    if (ret >= 0 && channels == 1 && w->half_pair) {
+        w->half_pair->source.streams[1] = st;
+        w->half_pair                    = NULL;
+        return 0;
+    }
+    for (int channel = 0; ret >= 0 && channel < channels; channel += 2) {
         DVInputPair *pair = &w->pairs[w->nb_pairs++];
-        size_t limit      = (size_t)MAX_QUEUED_SECONDS * st->codecpar->sample_rate;
 
+        pair->source        = (DVPairSource){ .streams = { st, st }, .first_channel = channel };
+        ret                 = ff_dv_source_init(&pair->source);
         pair->stream        = st;
-        pair->first_channel = channel;
         pair->samples.rate  = st->codecpar->sample_rate;
-        pair->samples.queue = av_fifo_alloc2(8 * DV_MAX_SAMPLES, SAMPLE_SIZE, AV_FIFO_FLAG_AUTO_GROW);
-        if (!pair->samples.queue)
-            return AVERROR(ENOMEM);
-        av_fifo_auto_grow_limit(pair->samples.queue, limit);
+        pair->samples.queue = pair->source.queue;
+        if (channels == 1)
+            w->half_pair = pair;
     }
     return ret;
+}
+
+int ff_dv_audio_check_streams(const DVAudioWriter *w)
+{
+    if (!w->half_pair)
+        return 0;
+    av_log(w->s, AV_LOG_ERROR, "Stream %d is mono, but DV holds pairs; -map a second one, use -ac 2" OR_NONE,
+           w->half_pair->stream->index);
+    return AVERROR(EINVAL);
 }
 
 void ff_dv_audio_uninit(DVAudioWriter *w)
 {
     for (int i = 0; i < w->nb_pairs; i++)
-        av_fifo_freep2(&w->pairs[i].samples.queue);
-}
-
-static int queue_pair(DVAudioWriter *w, DVInputPair *pair, const AVPacket *pkt)
-{
-    int stride = 2 * pair->stream->codecpar->ch_layout.nb_channels, samples = pkt->size / stride, ret = 0;
-    const uint8_t *data = pkt->data + 2 * pair->first_channel;
-    int is_big_endian   = pair->stream->codecpar->codec_id == AV_CODEC_ID_PCM_S16BE;
-
-    if (pkt->size % stride) {
-        av_log(w->s, AV_LOG_ERROR, "A packet of stream %d has %d bytes, which is not a whole number of samples.\n",
-               pkt->stream_index, pkt->size);
-        return AVERROR_INVALIDDATA;
-    }
-    if ((int64_t)queued(pair) + samples > (int64_t)MAX_QUEUED_SECONDS * sample_rate(pair)) {
-        av_log(w->s, AV_LOG_ERROR, "Stream %d runs more than %d s past the video; use -shortest.\n", pkt->stream_index,
-               MAX_QUEUED_SECONDS);
-        return AVERROR(EINVAL);
-    }
-    if (!pair->has_begun) {
-        pair->has_begun  = 1;
-        pair->first_pts  = pkt->pts;
-        pair->first_pos  = pkt->pos;
-        pair->first_size = pkt->size;
-    }
-
-    while (samples && ret >= 0) {
-        int16_t pcm[2 * DV_MAX_SAMPLES];
-        int count = FFMIN(samples, DV_MAX_SAMPLES);
-
-        for (int t = 0; t < count; t++, data += stride) {
-            pcm[2 * t]     = (int16_t)(is_big_endian ? AV_RB16(data) : AV_RL16(data));
-            pcm[2 * t + 1] = (int16_t)(is_big_endian ? AV_RB16(data + 2) : AV_RL16(data + 2));
-        }
-        ret = av_fifo_write(pair->samples.queue, pcm, count);
-        samples -= count;
-    }
-    return ret;
+        ff_dv_source_uninit(&w->pairs[i].source);
 }
 
 int ff_dv_audio_put_packet(DVAudioWriter *w, const AVPacket *pkt)
@@ -111,21 +87,36 @@ int ff_dv_audio_put_packet(DVAudioWriter *w, const AVPacket *pkt)
     int ret = 0;
 
     for (int i = 0; i < w->nb_pairs && ret >= 0; i++)
-        if (w->pairs[i].stream->index == pkt->stream_index)
-            ret = queue_pair(w, &w->pairs[i], pkt);
+        ret = ff_dv_source_put(&w->pairs[i].source, w->s, pkt);
     return ret;
 }
 
-int ff_dv_audio_is_ready(const DVAudioWriter *w)
+/** How many samples belong to the pictures that are missing before a frame. */
+static int64_t gap_before(const DVInputPair *pair, const DVWaitingFrame *frame)
+{
+    return av_rescale(frame->missing * dif_picture_period(frame->info.profile), sample_rate(pair), DV_TIMESCALE_VIDEO);
+}
+
+int ff_dv_audio_is_ready(const DVAudioWriter *w, const DVWaitingFrame *frame)
 {
     for (int i = 0; i < w->nb_pairs; i++)
-        if (queued(&w->pairs[i]) < DV_MAX_SAMPLES * (w->is_writing ? 1 : 5))
+        if (queued(&w->pairs[i]) - gap_before(&w->pairs[i], frame) < DV_MAX_SAMPLES * (w->is_writing ? 1 : 5))
             return 0;
     return 1;
 }
 
+int ff_dv_audio_end_waiting(DVAudioWriter *w, const DVWaitingFrame *frame)
+{
+    int ret = 0;
+
+    for (int i = 0; i < w->nb_pairs && ret >= 0; i++)
+        if (queued(&w->pairs[i]) - gap_before(&w->pairs[i], frame) < 2 * DV_MAX_SAMPLES)
+            ret = ff_dv_source_flush(&w->pairs[i].source);
+    return ret;
+}
+
 /** A packet that was copied still has its place in the input. One that shares bytes with a frame is another file's. */
-static int is_stored_beside(const DVInputPair *pair, const AVPacket *frame)
+static int is_stored_beside(const DVPairSource *pair, const AVPacket *frame)
 {
     int64_t after = av_sat_sub64(pair->first_pos, frame->pos);
 
@@ -141,24 +132,25 @@ static void list_matches(DVInputPair *pair, int index, const DVWaitingFrame *fra
     const AVDictionaryEntry *tag = av_dict_get(pair->stream->metadata, DIF_TAG_AUDIO_PAIR, NULL, 0);
     const DIFInfo *info          = &frame->info;
     long tagged                  = tag ? strtol(tag->value, NULL, 10) : 0;
-    int is_beside                = is_stored_beside(pair, frame->pkt);
+    int is_beside                = is_stored_beside(&pair->source, frame->pkt);
     int room =
         DV_PROFILE_IS_HD(info->profile) ? DIF_MAX_PAIRS : dif_audio_room(info->profile, info->apt == DIF_APT_IEC);
 
     pair->is_from_frames = tag || is_beside;
     /* Straight from the frames, only the first pair has no tag. */
-    if (!tag && is_beside && pair->first_pos == frame->pkt->pos)
+    if (!tag && is_beside && pair->source.first_pos == frame->pkt->pos)
         tagged = 1;
-    pair->is_named = tagged > 0;
-    for (int n = 0; n < DIF_MAX_PAIRS; n++) {
-        int candidate = (index + n) % DIF_MAX_PAIRS;
+    pair->named_pair = (int)av_clip64(tagged, 0, DIF_MAX_PAIRS + 1);
+    for (int n = 0; n < 2 * DIF_MAX_PAIRS; n++) {
+        int candidate = (index + n / 2) % DIF_MAX_PAIRS;
 
-        if (tagged > 0 ? candidate + 1 == tagged : !n || !candidate || (is_beside && candidate < room))
+        if (tagged > 0 ? candidate + 1 == tagged : n < 2 || !candidate || (is_beside && candidate < room))
             pair->matches[pair->nb_matches++] = (DVMatch){
                 .pair           = candidate,
                 .position       = pair->position,
                 .slack          = dv_match_max_slack(info->profile, sample_rate(pair)) / (is_beside ? 1 : 2),
                 .may_lack_start = is_beside,
+                .keeps_time     = n & 1,
             };
     }
 }
@@ -169,10 +161,10 @@ static void align(DVInputPair *pair, int index, const DVWaitingFrame *frame, AVR
     AVRational samples = { 1, sample_rate(pair) };
 
     pair->is_aligned = 1;
-    if (frame->pkt->pts != AV_NOPTS_VALUE && pair->first_pts != AV_NOPTS_VALUE)
-        pair->position = av_clip64(av_sat_sub64(av_rescale_q(frame->pkt->pts, time_base, samples),
-                                                av_rescale_q(pair->first_pts, pair->stream->time_base, samples)),
-                                   INT64_MIN / 2, queued(pair));
+    if (frame->pkt->pts != AV_NOPTS_VALUE && pair->source.first_pts != AV_NOPTS_VALUE)
+        pair->position =
+            av_clip64(av_sat_sub64(av_rescale_q(frame->pkt->pts, time_base, samples), pair->source.first_pts),
+                      INT64_MIN / 2, queued(pair));
     list_matches(pair, index, frame);
 }
 
@@ -194,14 +186,21 @@ static int needs_audio_packs(const DVAudioWriter *w, const DVWaitingFrame *frame
            !ff_dif_is_damaged(&frames->info, frames->pkt->data);
 }
 
-/** Drop the suppositions that the frame refutes. @return whether any is left */
-static int follow_matches(DVInputPair *pair, const DVWaitingFrame *frames, int nb_frames)
+/** Drop the suppositions that the frame refutes. A track may or may not have the sound of missing frames. */
+static int follow_matches(DVInputPair *pair, const DVWaitingFrame *frames, int nb_frames, int64_t gap)
 {
     int left = 0;
 
-    for (int i = 0; i < pair->nb_matches; i++)
-        if (ff_dv_match_frame(&pair->matches[i], &pair->samples, frames, nb_frames))
+    for (int i = 0; i < pair->nb_matches; i++) {
+        DVMatch match = pair->matches[i];
+
+        match.position += gap;
+        match.slack = gap ? dv_match_max_slack(frames->info.profile, sample_rate(pair)) : match.slack;
+        if (gap && match.position < queued(pair) && ff_dv_match_frame(&match, &pair->samples, frames, nb_frames))
+            pair->matches[left++] = match;
+        else if (ff_dv_match_frame(&pair->matches[i], &pair->samples, frames, nb_frames))
             pair->matches[left++] = pair->matches[i];
+    }
     pair->nb_matches = left;
     return left > 0;
 }
@@ -209,7 +208,7 @@ static int follow_matches(DVInputPair *pair, const DVWaitingFrame *frames, int n
 /** Silence proves little, so the user is told when nothing else keeps the frames' sound from being replaced. */
 static void tell_of_doubt(const DVAudioWriter *w, DVInputPair *pair, int index)
 {
-    if (pair->is_named || pair->told_of_doubt || pair->matches[0].pair == index || pair->matches[0].has_heard)
+    if (pair->named_pair || pair->told_of_doubt || pair->matches[0].pair == index || pair->matches[0].has_heard)
         return;
     pair->told_of_doubt = 1;
     av_log(w->s, AV_LOG_WARNING,
@@ -233,14 +232,16 @@ static void drop_matched(DVInputPair *pair)
 /** Less than half a frame between the starts of a stream and the picture is the jitter of a cut, and stays. */
 static void skip_to_position(const DVAudioWriter *w, DVInputPair *pair, const AVDVProfile *profile)
 {
-    if (!pair->is_aligned || pair->is_placed)
+    int is_start = !w->kept && !pair->is_placed;
+
+    if (!pair->is_aligned)
         return;
     pair->is_placed = 1;
-    if (!w->kept && FFABS(pair->position) <= dv_sound_nominal_samples(profile, sample_rate(pair)) / 2)
+    if (is_start && FFABS(pair->position) <= dv_sound_nominal_samples(profile, sample_rate(pair)) / 2)
         pair->position = 0;
     if (pair->position <= 0)
         return;
-    if (!w->kept)
+    if (is_start)
         av_log(w->s, AV_LOG_WARNING, "Dropping the %.3f s of stream %d that come before the first picture.\n",
                (double)pair->position / sample_rate(pair), pair->stream->index);
     av_fifo_drain2(pair->samples.queue, FFMIN(pair->position, queued(pair)));
@@ -249,16 +250,22 @@ static void skip_to_position(const DVAudioWriter *w, DVInputPair *pair, const AV
 
 int ff_dv_audio_keep(DVAudioWriter *w, const DVWaitingFrame *frames, int nb_frames, AVRational time_base)
 {
-    for (int i = 0; i < w->nb_pairs; i++)
-        if (w->pairs[i].has_begun && !w->pairs[i].is_aligned)
-            align(&w->pairs[i], i, frames, time_base);
+    int64_t gaps[DIF_MAX_PAIRS];
+
+    for (int i = 0; i < w->nb_pairs; i++) {
+        DVInputPair *pair = &w->pairs[i];
+
+        gaps[i] = pair->is_aligned ? gap_before(pair, frames) : 0;
+        if (queued(pair) && !pair->is_aligned)
+            align(pair, i, frames, time_base);
+    }
     if (w->nb_pairs && (w->rewrite || (!w->is_writing && needs_audio_packs(w, frames, nb_frames))))
         w->is_writing = 1;
 
     for (int i = 0; i < w->nb_pairs && !w->is_writing; i++) {
         DVInputPair *pair = &w->pairs[i];
 
-        w->is_writing = pair->is_aligned && !follow_matches(pair, frames, nb_frames);
+        w->is_writing = pair->is_aligned && !follow_matches(pair, frames, nb_frames, gaps[i]);
         if (w->is_writing && (w->has_kept_sound || any_has_sound(frames, nb_frames)))
             av_log(w->s, w->has_kept_sound || pair->is_from_frames ? AV_LOG_WARNING : AV_LOG_INFO,
                    "Stream %d is not the sound that frame %" PRId64 " holds, and replaces that from there on. "
@@ -267,12 +274,16 @@ int ff_dv_audio_keep(DVAudioWriter *w, const DVWaitingFrame *frames, int nb_fram
     }
     for (int i = 0; i < w->nb_pairs; i++) {
         if (w->is_writing) {
+            w->pairs[i].position += gaps[i];
             skip_to_position(w, &w->pairs[i], frames->info.profile);
         } else if (w->pairs[i].is_aligned) {
             tell_of_doubt(w, &w->pairs[i], i);
             drop_matched(&w->pairs[i]);
         }
     }
+    /* Sound that was filtered still comes in the frames' own lengths. */
+    if (w->nb_pairs && !w->kept && !w->pictures)
+        w->follows_frames = w->pairs[0].source.first_samples == frames->info.audio.samples;
     w->kept += !w->is_writing;
     w->has_kept_sound |= !w->is_writing && frames->info.audio_origin == DIF_PRESENT;
     return !w->is_writing;
@@ -291,7 +302,41 @@ static int choose_format(const DVAudioWriter *w, const DIFInfo *info, DIFAudio *
         return AVERROR(EINVAL);
     }
     audio->samples = ff_dif_locked_samples(profile, audio->sample_rate, w->pictures >> (profile->height == 720));
+    if (consumer && w->follows_frames && info->audio_origin && audio->sample_rate == info->audio.sample_rate)
+        audio->samples = info->audio.samples;
     return 0;
+}
+
+static unsigned halves_of(const DIFAudio *audio, int place)
+{
+    return audio->nonlinear ? 1u << place : 3u << 2 * place;
+}
+
+/** @return whether the frame has channels that no stream supplies, and can keep them */
+static int keeps_other_channels(DVAudioWriter *w, const DIFInfo *info, const DIFAudio *chosen)
+{
+    int has_others = 0, keeps = chosen->sample_rate == info->audio.sample_rate;
+
+    for (int i = w->nb_pairs; info->audio_origin && w->nb_pairs && i < info->audio.pairs; i++) {
+        int place = dv_sound_place(info, i);
+
+        has_others |= place >= 0 && place < dif_audio_room(info->profile, info->audio.nonlinear) &&
+                      ~info->audio.unused_halves & halves_of(&info->audio, place);
+    }
+    if (!has_others || w->told_of_other_channels & 1 << keeps)
+        return has_others && keeps;
+    w->told_of_other_channels |= 1 << keeps;
+    if (keeps)
+        av_log(w->s, AV_LOG_WARNING,
+               "The frames have more than the %d audio channels that are given, and keep the others. "
+               "-bsf:v dv_metadata=sound=mute would silence those.\n",
+               2 * w->nb_pairs);
+    else
+        av_log(w->s, AV_LOG_WARNING,
+               "From frame %" PRId64 ", the frames lose their audio channels after the first %d: those are %d Hz, and "
+               "the new sound is %d Hz.\n",
+               w->kept + w->pictures, 2 * w->nb_pairs, info->audio.sample_rate, chosen->sample_rate);
+    return keeps;
 }
 
 static void take(DVInputPair *pair, int16_t *pcm, int samples)
@@ -299,7 +344,7 @@ static void take(DVInputPair *pair, int16_t *pcm, int samples)
     int lead  = (int)FFMIN(-pair->position, samples);
     int count = FFMIN(samples - lead, queued(pair));
 
-    memset(pcm, 0, samples * SAMPLE_SIZE);
+    memset(pcm, 0, samples * DV_SAMPLE_SIZE);
     av_fifo_read(pair->samples.queue, pcm + 2 * lead, count);
     pair->position += lead;
     pair->padded += samples - lead - count;
@@ -309,7 +354,7 @@ static void take_converted(const DVAudioWriter *w, DVInputPair *pair, int16_t *p
 {
     int16_t given[2 * DV_MAX_SAMPLES];
 
-    if (!pair->converted && !pair->first_channel)
+    if (!pair->converted && !pair->source.first_channel)
         av_log(w->s, AV_LOG_WARNING, "Converting stream %d from %d Hz to the %d Hz that this DV format needs.\n",
                pair->stream->index, sample_rate(pair), audio->sample_rate);
     take(pair, given, dv_convert_needs(pair->converted, audio->samples, audio->sample_rate, sample_rate(pair)));
@@ -318,29 +363,43 @@ static void take_converted(const DVAudioWriter *w, DVInputPair *pair, int16_t *p
     pair->converted += audio->samples;
 }
 
-int ff_dv_audio_write(DVAudioWriter *w, uint8_t *frame, DIFInfo *info)
+int ff_dv_audio_write(DVAudioWriter *w, uint8_t *frame, DIFInfo *info, int afresh)
 {
     DIFAudio audio = { .unused_halves = ~0u };
-    int ret        = choose_format(w, info, &audio);
+    int ret = choose_format(w, info, &audio), first = 0, keeps;
 
     if (ret < 0)
         return ret;
+    if ((keeps = keeps_other_channels(w, info, &audio))) {
+        audio = info->audio;
+        /* A stream that is known to come from a later pair goes back there. */
+        if (w->nb_pairs == 1 && !w->rewrite && w->pairs[0].named_pair <= audio.pairs)
+            first = FFMAX(w->pairs[0].named_pair - 1, 0);
+        /* Samples whose packs are lost must not come to pass for good ones. */
+        if (info->audio_origin != DIF_PRESENT)
+            ff_dif_mute(frame, info->profile);
+    }
     for (int i = 0; i < w->nb_pairs; i++) {
         int16_t pcm[2 * DV_MAX_SAMPLES];
         DVInputPair *pair = &w->pairs[i];
-        int place         = dv_sound_place(info, i);
+        int place         = dv_sound_place(info, first + i);
 
-        if (place < 0)
+        if (place < 0 || place >= dif_audio_room(info->profile, audio.nonlinear))
             continue;
         if (sample_rate(pair) == audio.sample_rate)
             take(pair, pcm, audio.samples);
         else
             take_converted(w, pair, pcm, &audio);
         ff_dif_pack_audio(frame, info->profile, &audio, place, pcm);
-        audio.unused_halves &= ~(audio.nonlinear ? 1u << place : 3u << 2 * place);
+        audio.unused_halves &= ~halves_of(&audio, place);
     }
+    afresh |= !keeps || info->audio_origin != DIF_PRESENT || audio.unused_halves != info->audio.unused_halves;
     info->audio = audio;
-    ff_dif_write_audio_packs(frame, info);
+    if (afresh)
+        ff_dif_write_audio_packs(frame, info);
+    /* New audio packs take the date's places with them. */
+    if (afresh && info->date != DIF_NO_INFO)
+        ff_dif_write_date(frame, info);
     w->pictures++;
     return 0;
 }
@@ -353,7 +412,7 @@ void ff_dv_audio_finish(const DVAudioWriter *w)
         /* Streams seldom end on the same sample. */
         int level = FFMAX(pair->padded, left) > DV_MAX_SAMPLES ? AV_LOG_WARNING : AV_LOG_VERBOSE;
 
-        if (pair->first_channel)
+        if (pair->source.first_channel)
             continue;
         if (pair->padded)
             av_log(w->s, level, "Stream %d was %.3f s short of the video, and was filled up with silence.\n",

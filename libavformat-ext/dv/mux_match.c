@@ -60,7 +60,7 @@ static int step_over(DVMatch *match, const Window *w, const Expected *e, int max
     for (int shift = 0; shift <= w->slack; shift = shift > 0 && !flat ? -shift : FFABS(shift) + 1) {
         if (!lies_at(w, e, shift))
             continue;
-        match->position += shift + e->size;
+        match->position += shift + (flat && match->keeps_time ? match->length : e->size);
         match->slack = flat ? FFMIN(match->slack - shift + MAX_STRETCH, max_slack) : 0;
         match->has_heard |= !flat;
         return 1;
@@ -99,7 +99,7 @@ static int step_over_frame(DVMatch *match, DVSamples *samples, const DVWaitingFr
 
     open_window(&w, samples, match);
     if (!ff_dv_sound_is_present(info, match->pair)) {
-        Expected silence = { own[0], ff_dif_locked_samples(info->profile, samples->rate, match->frames), 0 };
+        Expected silence = { own[0], match->length, 0 };
 
         memset(own[0], 0, sizeof(own[0]));
         return step_over(match, &w, &silence, max_slack);
@@ -117,11 +117,12 @@ static int step_over_frame(DVMatch *match, DVSamples *samples, const DVWaitingFr
     for (int i = 0; i < variants; i++)
         if (step_over_resampled(match, samples, &w, own[i], info))
             return 1;
-    return 0;
+    /* The concat demuxer passes on another file's track as it is, whatever its rate. */
+    return step_over(match, &w, &(Expected){ own[0], info->audio.samples, 0 }, max_slack);
 }
 
 /** @return for how many of its samples a frame without sound, or with digital silence, agrees; else -1 */
-static int silence_in_common(const DVMatch *match, const DVSamples *samples, const DVWaitingFrame *frame, int length)
+static int silence_in_common(const DVMatch *match, const DVSamples *samples, const DVWaitingFrame *frame)
 {
     int16_t own[2 * DIF_MAX_SAMPLES];
     int count = 0;
@@ -134,27 +135,28 @@ static int silence_in_common(const DVMatch *match, const DVSamples *samples, con
             return -1;
     }
     open_window(&w, samples, match);
-    while (count < length && w.at + count < w.size &&
+    while (count < match->length && w.at + count < w.size &&
            (w.at + count < 0 || !memcmp(w.pcm + 2 * (w.at + count), own, SAMPLE_SIZE)))
         count++;
     return count;
 }
 
+/** Across a gap there is no telling yet. */
 static int next_sound_follows(DVMatch match, DVSamples *samples, const DVWaitingFrame *frames, int nb_frames)
 {
     for (int i = 1; i < nb_frames; i++)
-        if (ff_dv_sound_is_present(&frames[i].info, match.pair))
-            return step_over_frame(&match, samples, &frames[i]);
+        if (frames[i].missing || ff_dv_sound_is_present(&frames[i].info, match.pair))
+            return frames[i].missing || step_over_frame(&match, samples, &frames[i]);
     return 0;
 }
 
 /** A cut can cost the first frame its sound. The stream then starts with the next frame's, or where its time says. */
-static int step_over_cut(DVMatch *match, DVSamples *samples, const DVWaitingFrame *frames, int nb_frames, int length)
+static int step_over_cut(DVMatch *match, DVSamples *samples, const DVWaitingFrame *frames, int nb_frames)
 {
-    const int64_t positions[] = { 0, match->position + length };
+    const int64_t positions[] = { 0, match->position + match->length };
     DVMatch next              = *match;
 
-    if (match->frames || match->position >= match->may_lack_start || match->position < -2LL * length)
+    if (match->frames || match->position >= match->may_lack_start || match->position < -2LL * match->length)
         return 0;
     next.slack = MAX_STRETCH;
     for (size_t i = 0; i < FF_ARRAY_ELEMS(positions); i++) {
@@ -168,14 +170,13 @@ static int step_over_cut(DVMatch *match, DVSamples *samples, const DVWaitingFram
 }
 
 /** Silence may end early, and stock FFmpeg gives none at all for a frame without packs. */
-static int step_over_short_silence(DVMatch *match, DVSamples *samples, const DVWaitingFrame *frames, int nb_frames,
-                                   int length)
+static int step_over_short_silence(DVMatch *match, DVSamples *samples, const DVWaitingFrame *frames, int nb_frames)
 {
-    int common   = silence_in_common(match, samples, frames, length);
+    int common   = silence_in_common(match, samples, frames);
     DVMatch next = *match;
 
     if (common < 0 ||
-        (ff_dv_sound_is_present(&frames->info, match->pair) && length - common > match->slack + MAX_STRETCH))
+        (ff_dv_sound_is_present(&frames->info, match->pair) && match->length - common > match->slack + MAX_STRETCH))
         return 0;
     next.position += common;
     next.slack = dv_match_max_slack(frames->info.profile, samples->rate);
@@ -188,16 +189,17 @@ static int step_over_short_silence(DVMatch *match, DVSamples *samples, const DVW
 int ff_dv_match_frame(DVMatch *match, DVSamples *samples, const DVWaitingFrame *frames, int nb_frames)
 {
     const DIFInfo *info = &frames->info;
-    int length          = ff_dif_locked_samples(info->profile, samples->rate, match->frames);
-    int has_begun       = match->position >= MIN_OVERLAP - length;
+    int has_begun;
 
+    match->length = ff_dif_locked_samples(info->profile, samples->rate, match->frames);
+    has_begun     = match->position >= MIN_OVERLAP - match->length;
     if (dv_sound_place(info, match->pair) < 0)
         return 1;
     if (!has_begun && !ff_dv_sound_is_present(info, match->pair))
-        match->position += length;
+        match->position += match->length;
     else if (!(has_begun && (step_over_frame(match, samples, frames) ||
-                             step_over_short_silence(match, samples, frames, nb_frames, length))) &&
-             !step_over_cut(match, samples, frames, nb_frames, length))
+                             step_over_short_silence(match, samples, frames, nb_frames))) &&
+             !step_over_cut(match, samples, frames, nb_frames))
         return 0;
     match->frames++;
     return 1;

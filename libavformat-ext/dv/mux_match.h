@@ -20,7 +20,8 @@
 
 typedef struct DVWaitingFrame {
     AVPacket *pkt;
-    DIFInfo info; ///< as it came
+    DIFInfo info;    ///< as it came
+    int64_t missing; ///< pictures before it, by the timestamps
 } DVWaitingFrame;
 
 /** The supposition that a stream is one pair of the frames. */
@@ -30,6 +31,8 @@ typedef struct DVMatch {
     int slack;        ///< by how many samples that may be wrong
     int stretch;      ///< the samples by which the last frame was made longer
     int64_t frames;
+    int length;         ///< of the frame, if its sound were locked
+    int keeps_time;     ///< it was resampled to the picture, which digital silence does not show
     int may_lack_start; ///< AVI and MXF cannot say that a stream begins late
     int has_heard;      ///< something other than silence has matched
 } DVMatch;
@@ -50,7 +53,7 @@ static inline int dv_match_max_slack(const AVDVProfile *profile, int sample_rate
 /**
  * Step over the first frame's sound, if the queue has it. The later frames serve to settle doubts.
  *
- * @return whether it has; if not, match is as it was
+ * @return whether it has; if not, its position is as it was
  */
 int ff_dv_match_frame(DVMatch *match, DVSamples *samples, const DVWaitingFrame *frames, int nb_frames);
 

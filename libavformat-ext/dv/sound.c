@@ -10,8 +10,6 @@
 
 /* Unlocked sound wanders by about a millisecond without going anywhere. */
 #define TOLERANCE_MS 4
-/* Drift beyond that is taken out over this many frames, too slowly for the pitch to be heard to move. */
-#define CORRECTION_FRAMES 16
 
 int ff_dv_sound_is_present(const DIFInfo *info, int pair)
 {
@@ -68,7 +66,7 @@ void ff_dv_sound_read(int16_t *pcm, const DIFInfo *info, const uint8_t *frame, i
 static int correction(int64_t excess, int sample_rate)
 {
     int64_t beyond = FFABS(excess) - sample_rate * TOLERANCE_MS / 1000;
-    int samples    = (int)av_clip64((beyond + CORRECTION_FRAMES - 1) / CORRECTION_FRAMES, 0, DV_MAX_CORRECTION);
+    int samples    = (int)av_clip64((beyond + DV_CORRECTION_FRAMES - 1) / DV_CORRECTION_FRAMES, 0, DV_MAX_CORRECTION);
 
     return excess > 0 ? -samples : samples;
 }

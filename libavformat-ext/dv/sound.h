@@ -11,15 +11,12 @@
 #include <stdint.h>
 
 #include "libavcodec/ext/dif/audio.h"
+#include "libavcodec/ext/dif/resample.h"
 
-#include "resample.h"
 #include "sound_options.h"
 
 /** The most by which a silent frame differs from its nominal length, in samples. */
 #define DV_SILENCE_SLACK 2
-
-/** The most by which a frame is stretched. */
-#define DV_MAX_CORRECTION 40
 
 typedef struct DVSound {
     int sample_rate;

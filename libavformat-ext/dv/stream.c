@@ -11,8 +11,8 @@
 #include "libavutil/mem.h"
 
 #include "hooks.h"
+#include "repair.h"
 #include "stream.h"
-#include "survey.h"
 
 #if CONFIG_DV_DEMUXER
 
@@ -42,22 +42,26 @@ int ff_dv_stream_init(DVDemuxContext *c, AVFormatContext *s)
 
 static void describe_picture(DVDemuxContext *c, const DIFInfo *info)
 {
-    const DIFPicture *picture = &info->picture;
-    AVStream *st              = c->video;
+    AVStream *st = c->video;
+    enum AVFieldOrder order;
 
     if (!st->avg_frame_rate.num) {
         st->avg_frame_rate = st->r_frame_rate = av_inv_q(info->profile->time_base);
         st->codecpar->bit_rate = av_rescale_q(8LL * info->profile->frame_size, st->avg_frame_rate, av_make_q(1, 1));
     }
-    /* Probing must leave the aspect that goes with the first frame's size; later it follows the frames. */
-    if (!c->has_picture_properties || !ffstream(st)->info)
-        st->sample_aspect_ratio = info->profile->sar[picture->wide];
-    if (c->has_picture_properties || !info->picture_origin)
+    /* Probing must leave the tape's aspect; later it follows the frames. */
+    if (!ffstream(st)->info) {
+        st->sample_aspect_ratio = info->profile->sar[info->picture.wide];
         return;
-    st->codecpar->field_order = dif_field_order(picture);
-
-    ffstream(st)->need_context_update = 1;
-    c->has_picture_properties         = 1;
+    }
+    if (c->is_described)
+        return;
+    ff_dv_count_picture(&c->probed, info->profile, info);
+    st->sample_aspect_ratio = c->probed.profile->sar[dif_winner(&c->probed.wide, 0)];
+    order                   = dif_winner(&c->probed.field_order, st->codecpar->field_order);
+    ffstream(st)->need_context_update |= order != st->codecpar->field_order;
+    st->codecpar->field_order = order;
+    st->event_flags |= DV_STREAM_HAS_TAPES_ASPECT | DV_STREAM_HAS_TAPES_FIELD_ORDER;
 }
 
 /** The container's own tag, as an AVI file may have, goes first. */
@@ -95,12 +99,12 @@ int ff_dv_stream_describe(DVDemuxContext *c, const DIFInfo *info)
 }
 
 /** Create the audio streams that this sound needs and that are still missing. */
-static int add_audio(DVDemuxContext *c, const DIFAudio *audio)
+static int add_audio(DVDemuxContext *c, int sample_rate, int pairs)
 {
     if (!c->sample_rate || c->options.rate == DV_RATE_RECORDED)
-        c->sample_rate = audio->sample_rate;
+        c->sample_rate = sample_rate;
 
-    for (; c->nb_pairs < audio->pairs; c->nb_pairs++) {
+    for (; c->nb_pairs < pairs; c->nb_pairs++) {
         DVPair *pair = &c->pairs[c->nb_pairs];
         AVStream *st = avformat_new_stream(c->s, NULL);
 
@@ -133,7 +137,7 @@ static int add_audio(DVDemuxContext *c, const DIFAudio *audio)
     return 0;
 }
 
-int ff_dv_stream_plan_audio(DVDemuxContext *c, const DIFAudio *needs)
+int ff_dv_stream_plan(DVDemuxContext *c, const DVTape *tape)
 {
     int rate = c->options.rate;
 
@@ -141,18 +145,19 @@ int ff_dv_stream_plan_audio(DVDemuxContext *c, const DIFAudio *needs)
         av_log(c->s, AV_LOG_ERROR, "-audio_rate is 48000, 44100 or 32000, not %d. Use -ar on the output.\n", rate);
         return AVERROR(EINVAL);
     }
-    c->sample_rate = FFMAX(rate, 0);
+    ff_dv_describe_tape(c->video, tape);
+    c->is_described = tape->wide.nb_candidates || c->video->sample_aspect_ratio.num;
+    c->sample_rate  = FFMAX(rate, 0);
     /* A stream that follows the frames starts with the first that has sound. */
-    return needs->pairs && rate != DV_RATE_RECORDED ? add_audio(c, needs) : 0;
+    return tape->pairs && rate != DV_RATE_RECORDED ? add_audio(c, tape->sample_rate, tape->pairs) : 0;
 }
 
-int ff_dv_open_sound(DVDemuxContext *c, const DVSoundOptions *options, int64_t start)
+int ff_dv_stream_open(DVDemuxContext *c)
 {
-    DIFAudio needs = { 0 };
-    int ret        = ff_dv_survey_sound(c->s, start, &needs);
+    DVTape tape = { 0 };
+    int ret     = ff_dv_survey(c->s, &tape);
 
-    c->options = *options;
-    return ret < 0 ? ret : ff_dv_stream_plan_audio(c, &needs);
+    return ret < 0 ? ret : ff_dv_stream_plan(c, &tape);
 }
 
 /** Each passage at another rate gets a warning, and drift gets one in all. */
@@ -170,8 +175,8 @@ static void tell_of_timing(DVDemuxContext *c, const DVPair *pair, const DIFAudio
         return;
     if (pair->sound.has_drifted)
         av_log(c->s, AV_LOG_WARNING,
-               "The sound has drifted from the picture by a frame at %.3f s. Its samples stay as recorded, and its "
-               "timestamps jump; -audio_sync resample would keep it in sync.\n",
+               "The sound has drifted from the picture by a frame at %.3f s. Where it is kept as recorded, its "
+               "timestamps jump; -audio_sync resample would keep it in sync there too.\n",
                seconds_now(c));
     else if (samples != audio->samples)
         av_log(c->s, AV_LOG_INFO, "The sound is not locked to the picture; resampling it from %.3f s to keep sync.\n",
@@ -179,9 +184,10 @@ static void tell_of_timing(DVDemuxContext *c, const DVPair *pair, const DIFAudio
     c->told_of_drift = pair->sound.has_drifted || samples != audio->samples;
 }
 
+/** @param frame NULL if it is missing */
 static void queue_sound(DVDemuxContext *c, int index, const uint8_t *frame)
 {
-    const DIFAudio *audio = ff_dv_sound_is_present(&c->info, index) ? &c->info.audio : NULL;
+    const DIFAudio *audio = frame && ff_dv_sound_is_present(&c->info, index) ? &c->info.audio : NULL;
     DVPair *pair          = &c->pairs[index];
     int samples           = ff_dv_sound_advance(&pair->sound, c->info.profile, audio, &c->options);
     int16_t recorded[2 * DIF_MAX_SAMPLES];
@@ -190,7 +196,8 @@ static void queue_sound(DVDemuxContext *c, int index, const uint8_t *frame)
         pair->backlog.sample_rate = 0;
         return;
     }
-    pair->samples = samples;
+    pair->samples       = samples;
+    pair->recorded_rate = audio ? audio->sample_rate : pair->sound.sample_rate;
     if (audio)
         tell_of_timing(c, pair, audio, samples);
     if (!audio) {
@@ -231,7 +238,7 @@ int ff_dv_stream_put_frame(DVDemuxContext *c, AVPacket *pkt, const uint8_t *fram
     ff_dif_read_packs(&c->info, frame, profile);
     if ((ret = ff_dv_stream_describe(c, &c->info)) < 0)
         return ret;
-    if (c->info.audio_origin == DIF_PRESENT && (ret = add_audio(c, &c->info.audio)) < 0)
+    if (c->info.audio_origin == DIF_PRESENT && (ret = add_audio(c, c->info.audio.sample_rate, c->info.audio.pairs)) < 0)
         return ret;
 
     for (int i = 0; i < c->nb_pairs; i++) {
@@ -253,6 +260,17 @@ int ff_dv_stream_put_frame(DVDemuxContext *c, AVPacket *pkt, const uint8_t *fram
     c->pos = pos;
     c->elapsed += duration;
     return 0;
+}
+
+void ff_dv_stream_skip_frame(DVDemuxContext *c)
+{
+    if (c->info.part != DIF_WHOLE_FRAME)
+        c->info.part = c->info.part == DIF_FIRST_PICTURE ? DIF_SECOND_PICTURE : DIF_FIRST_PICTURE;
+    for (int i = 0; i < c->nb_pairs; i++)
+        if (dv_sound_place(&c->info, i) >= 0)
+            queue_sound(c, i, NULL);
+    c->pos = -1;
+    c->elapsed += dif_picture_period(c->info.profile);
 }
 
 /** The packet borrows its data, which holds until the next frame. */
@@ -304,6 +322,9 @@ int avpriv_dv_get_packet(DVDemuxContext *c, AVPacket *pkt)
                 return ret;
             pair->announced_rate = pair->sound.sample_rate;
         }
+        if (pair->recorded_rate != pair->sound.sample_rate &&
+            (ret = ff_dif_set_packet_number(pkt, DIF_TAG_RECORDED_RATE, pair->recorded_rate)) < 0)
+            return ret;
         return fill_packet(c, pkt, pair, pair->pcm, samples, pair->sound.time);
     }
     return AVERROR(EAGAIN);
@@ -314,7 +335,17 @@ int avpriv_dv_produce_packet(DVDemuxContext *c, AVPacket *pkt, uint8_t *frame, i
     const AVDVProfile *profile = ff_dif_read_profile(c->info.profile, frame, size, NULL);
     int ret;
 
-    if (!profile || profile->frame_size > size) {
+    /* AVI has an empty chunk for a frame that the capture dropped. */
+    if (pkt && !size) {
+        if (c->info.profile)
+            ff_dv_stream_skip_frame(c);
+        return 0;
+    }
+    if (profile && profile->frame_size > size && pkt && pkt->buf) {
+        if ((ret = ff_dv_repair_packet(pkt, profile)) < 0)
+            return ret;
+        frame = pkt->data;
+    } else if (!profile || profile->frame_size > size) {
         av_log(c->s, AV_LOG_ERROR, "The %d bytes at %.3f s are not a whole DV frame.\n", size, seconds_now(c));
         return AVERROR_INVALIDDATA;
     }
@@ -355,7 +386,7 @@ DVDemuxContext *avpriv_dv_init_demux(AVFormatContext *s)
     if (c && ff_dv_stream_init(c, s) < 0)
         av_freep(&c);
     if (c)
-        c->options.sync = DV_SYNC_TIMESTAMPS;
+        c->options.sync = DV_SYNC_AUTO;
     return c;
 }
 

@@ -13,12 +13,13 @@
 #include "libavformat/dv.h"
 
 #include "sound.h"
+#include "survey.h"
 
 typedef struct DVPair {
     AVStream *stream;
     DVSound sound;
     DVResampler resampler;
-    int announced_rate;
+    int announced_rate, recorded_rate;
 
     /* Silence owed for the frames before the pair first appeared. */
     DVSound backlog;
@@ -40,7 +41,9 @@ struct DVDemuxContext {
     int64_t origin;  ///< the timestamp at which reading began
     int64_t elapsed; ///< since then, in DV_TIMESCALE_VIDEO
 
-    int has_picture_properties, has_timecode, has_date;
+    int is_described; ///< by a survey or a container
+    DVTape probed;    ///< or else by the pictures that are read while probing
+    int has_timecode, has_date;
     int told_of_drift;
     int converted_rate; ///< of the last frame with sound, if that is not the stream's
     int sound_was_damaged;
@@ -54,8 +57,8 @@ int ff_dv_stream_init(DVDemuxContext *c, AVFormatContext *s);
 /** Set the video stream's properties and the file's tags, where no earlier frame has. */
 int ff_dv_stream_describe(DVDemuxContext *c, const DIFInfo *info);
 
-/** Check c->options, and create the audio streams for the sample_rate and pairs that a survey has found. */
-int ff_dv_stream_plan_audio(DVDemuxContext *c, const DIFAudio *needs);
+/** Check c->options, and describe the video stream and create the audio streams as a survey has found. */
+int ff_dv_stream_plan(DVDemuxContext *c, const DVTape *tape);
 
 /**
  * Take a whole frame and queue its sound for avpriv_dv_get_packet().
@@ -64,5 +67,8 @@ int ff_dv_stream_plan_audio(DVDemuxContext *c, const DIFAudio *needs);
  */
 int ff_dv_stream_put_frame(DVDemuxContext *c, AVPacket *pkt, const uint8_t *frame, const AVDVProfile *profile,
                            int64_t pos);
+
+/** Let the time of a missing frame pass, and queue silence for it. Not before the first frame. */
+void ff_dv_stream_skip_frame(DVDemuxContext *c);
 
 #endif /* AVFORMAT_EXT_DV_STREAM_H */

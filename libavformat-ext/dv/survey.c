@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "libavcodec/ext/dif/audio.h"
+#include "libavformat/internal.h"
 
 #include "framer.h"
+#include "sound.h"
 #include "survey.h"
 
 #define LASTING (DV_TIMESCALE_VIDEO / 4)
@@ -14,12 +15,38 @@
 
 typedef struct DVSurvey {
     DVFramer framer;
+    DVTape *tape;
     DIFAudio lasting;
     struct {
         int frames;
         DIFAudio audio;
     } seen[3]; ///< by SMP
 } DVSurvey;
+
+static void note_used_pairs(DVTape *tape, const DIFInfo *info, const uint8_t *frame)
+{
+    int16_t pcm[2 * DIF_MAX_SAMPLES];
+
+    for (int pair = tape->used_pairs; pair < info->audio.pairs; pair++) {
+        if (!ff_dv_sound_is_present(info, pair))
+            continue;
+        ff_dv_sound_read(pcm, info, frame, pair, 0);
+        /* Decks leave an empty channel at 0 or -1. */
+        for (int i = 0; i < 2 * info->audio.samples; i++)
+            if (pcm[i] && pcm[i] != -1)
+                tape->used_pairs = pair + 1;
+    }
+}
+
+void ff_dv_count_picture(DVTape *tape, const AVDVProfile *profile, const DIFInfo *info)
+{
+    if (!tape->profile)
+        tape->profile = profile;
+    if (!info->picture_origin)
+        return;
+    dif_vote(&tape->wide, info->picture.wide);
+    dif_vote(&tape->field_order, dif_field_order(&info->picture));
+}
 
 /** @return a negative value at the end of what can be read, else whether the next frame has sound */
 static int next_frame(DVSurvey *v, DIFInfo *info, int64_t *pos)
@@ -33,6 +60,7 @@ static int next_frame(DVSurvey *v, DIFInfo *info, int64_t *pos)
     if (size < v->framer.profile->frame_size)
         return 0;
     ff_dif_read_packs(info, frame, v->framer.profile);
+    note_used_pairs(v->tape, info, frame);
     return info->audio_origin == DIF_PRESENT;
 }
 
@@ -62,9 +90,9 @@ static int measure_runs(DVSurvey *v, int64_t from)
     return ret == AVERROR_EOF ? 0 : ret;
 }
 
-static int visit_spots(DVSurvey *v, int64_t start, int64_t end)
+static int visit_spots(DVSurvey *v, int64_t end)
 {
-    int64_t spot = start;
+    int64_t spot = 0;
 
     while (spot < end) {
         DIFInfo info = { 0 };
@@ -76,26 +104,27 @@ static int visit_spots(DVSurvey *v, int64_t start, int64_t end)
         if (ret < 0)
             return ret;
         frame_size = v->framer.profile->frame_size;
+        ff_dv_count_picture(v->tape, v->framer.profile, &info);
         if (ret && (info.audio.sample_rate > v->lasting.sample_rate || info.audio.pairs > v->lasting.pairs) &&
-            (ret = measure_runs(v, FFMAX(pos - (int64_t)LASTING_FRAMES * frame_size, start))) < 0)
+            (ret = measure_runs(v, FFMAX(pos - (int64_t)LASTING_FRAMES * frame_size, 0))) < 0)
             return ret;
         /* In a raw file, whole frames on from a frame is where another starts. */
-        spot = pos + FFMAX((end - start) / MAX_SPOTS / frame_size, LASTING_FRAMES - 2) * frame_size;
+        spot = pos + FFMAX(end / MAX_SPOTS / frame_size, LASTING_FRAMES - 2) * frame_size;
     }
     return 0;
 }
 
-int ff_dv_survey_sound(AVFormatContext *s, int64_t start, DIFAudio *needs)
+int ff_dv_survey(AVFormatContext *s, DVTape *tape)
 {
     int64_t end   = s->pb && s->pb->seekable & AVIO_SEEKABLE_NORMAL ? avio_size(s->pb) : 0, resume;
-    DVSurvey v    = { .framer.is_quiet = 1 };
+    DVSurvey v    = { .framer.is_quiet = 1, .tape = tape };
     int commonest = 0, ret;
 
-    if (end <= start)
+    if (end <= 0)
         return 0;
     resume = avio_tell(s->pb);
     if ((ret = ff_dv_framer_init(&v.framer, s)) >= 0)
-        ret = visit_spots(&v, start, end);
+        ret = visit_spots(&v, end);
     ff_dv_framer_uninit(&v.framer);
     /* What is wrong with the file is reported when the reading gets there. */
     if (ret == AVERROR(ENOMEM) || ret == AVERROR_EXIT)
@@ -106,8 +135,31 @@ int ff_dv_survey_sound(AVFormatContext *s, int64_t start, DIFAudio *needs)
             commonest = (int)smp;
     if (!v.lasting.sample_rate)
         v.lasting = v.seen[commonest].audio;
-    needs->sample_rate = FFMAX(needs->sample_rate, v.lasting.sample_rate);
-    needs->pairs       = FFMAX(needs->pairs, v.lasting.pairs);
-    resume             = avio_seek(s->pb, resume, SEEK_SET);
+    tape->sample_rate = FFMAX(tape->sample_rate, v.lasting.sample_rate);
+    tape->pairs       = FFMAX(tape->pairs, v.lasting.pairs);
+    resume            = avio_seek(s->pb, resume, SEEK_SET);
     return (int)FFMIN(resume, 0);
+}
+
+void ff_dv_describe_tape(AVStream *st, const DVTape *tape)
+{
+    AVCodecParameters *par = st->codecpar;
+    DIFPicture stated;
+    int wide;
+
+    st->event_flags |= DV_STREAM_IS_SURVEYED | (tape->used_pairs ? DV_STREAM_HAS_SOUND : 0);
+    if (!tape->wide.nb_candidates)
+        return;
+    wide = (int)dif_winner(&tape->wide, UINT32_MAX);
+    if (!st->sample_aspect_ratio.num && !par->sample_aspect_ratio.num)
+        st->sample_aspect_ratio = tape->profile->sar[wide];
+    if (!av_cmp_q(st->sample_aspect_ratio, tape->profile->sar[wide]))
+        st->event_flags |= DV_STREAM_HAS_TAPES_ASPECT;
+
+    if (par->field_order == AV_FIELD_UNKNOWN)
+        par->field_order = dif_winner(&tape->field_order, UINT32_MAX);
+    dif_set_field_order(&stated, par->field_order);
+    if (dif_field_order(&stated) == dif_winner(&tape->field_order, UINT32_MAX))
+        st->event_flags |= DV_STREAM_HAS_TAPES_FIELD_ORDER;
+    ffstream(st)->need_context_update = 1;
 }

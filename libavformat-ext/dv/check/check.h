@@ -12,6 +12,7 @@
 #include "libavformat/avio.h"
 #include "libavutil/attributes.h"
 
+#include "../split/scene_list.h"
 #include "automaton.h"
 
 enum DVKind {
@@ -51,9 +52,12 @@ enum DVRule {
     RULE_OVERRUN,
     RULE_EOB,
 
+    RULE_MISSING,
+    RULE_JUNK,
     RULE_CUT_OFF,
     RULE_LOST_PACK,
     RULE_ODD_COPY,
+    RULE_AUDIO_FORMAT,
     RULE_AUDIO_ERROR,
     RULE_CONCEALED,
     RULE_VIDEO_ERROR,
@@ -70,10 +74,29 @@ typedef struct DVFinding {
     int64_t frames, total;
 } DVFinding;
 
+/** Frames in a row that have dropouts. */
+typedef struct DVRange {
+    int64_t first, last;
+    char timecode[AV_TIMECODE_STR_SIZE]; ///< of the first
+    uint64_t rules;                      ///< a bit for each that they break
+    int64_t missing;
+} DVRange;
+
+/** A deck's two heads read the even and the odd sequences. */
+typedef struct DVHead {
+    int64_t macroblocks, audio_blocks; ///< that are bad
+} DVHead;
+
 typedef struct DVReport {
+    int is_json;
     DVFinding findings[DV_NB_RULES];
     int64_t frames, consumer_frames;
     int64_t departure_frames, dropout_frames;
+
+    DVSceneList scenes;
+    DVRange *ranges;
+    int nb_ranges;
+    DVHead heads[2];
 } DVReport;
 
 #define DV_CODE_PREFIX_BITS 12
@@ -100,8 +123,13 @@ typedef struct DVCheck {
 void ff_dv_report(DVReport *report, enum DVRule rule, int count, const char *format, ...) av_printf_format(4, 5);
 
 /** Write the frame's findings and add them to the totals. */
-void ff_dv_report_frame(DVReport *report, AVIOContext *pb, const char *timecode);
-void ff_dv_report_summary(const DVReport *report, AVIOContext *pb);
+int ff_dv_report_frame(DVReport *report, AVIOContext *pb, const char *timecode);
+
+const char *ff_dv_rule_name(enum DVRule rule);
+const char *ff_dv_rule_kind(enum DVRule rule);
+
+/** End the text report, or write the whole of the JSON one. */
+void ff_dv_write_summary(const DVReport *report, AVIOContext *pb);
 
 void ff_dv_init_code_table(DVCodeTable *table);
 

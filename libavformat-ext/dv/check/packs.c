@@ -278,6 +278,7 @@ void ff_dv_check_packs(DVCheck *c)
     check_main_pack(c, "AS", DV_AUDIO_SOURCE);
     check_main_pack(c, "ASC", DV_AUDIO_CONTROL);
     check_audio_sequence(c);
+    ff_dv_report(&c->report, RULE_AUDIO_FORMAT, info->audio_is_impossible, "AS claims 12 bits at more than 32 kHz");
     ff_dv_report(&c->report, RULE_AUDIO_ERROR, ff_dif_count_audio_errors(info, c->frame), "%s",
                  info->audio_origin == DIF_PRESENT ? "samples hold the error code or a deck's filling"
                                                    : "samples went with the AS packs");

@@ -4,6 +4,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "libavutil/avstring.h"
+#include "libavutil/mem.h"
+
 #include "check.h"
 
 /* clang-format off */
@@ -40,9 +43,12 @@ static const struct {
     [RULE_ESCAPE]         = { "escape",         DV_DEPARTURE, "5.4"       },
     [RULE_OVERRUN]        = { "overrun",        DV_DEPARTURE, "5.4"       },
     [RULE_EOB]            = { "eob",            DV_DEPARTURE, "5.4"       },
+    [RULE_MISSING]        = { "missing",        DV_DROPOUT,   "4.2"       },
+    [RULE_JUNK]           = { "junk",           DV_DROPOUT,   "4.2"       },
     [RULE_CUT_OFF]        = { "cut_off",        DV_DROPOUT,   "4.2"       },
     [RULE_LOST_PACK]      = { "lost_pack",      DV_DROPOUT,   "4"         },
     [RULE_ODD_COPY]       = { "odd_copy",       DV_DROPOUT,   "4"         },
+    [RULE_AUDIO_FORMAT]   = { "audio_format",   DV_DROPOUT,   "table 16"  },
     [RULE_AUDIO_ERROR]    = { "audio_error",    DV_DROPOUT,   "4.6.2.1.3" },
     [RULE_CONCEALED]      = { "concealed",      DV_DROPOUT,   "table 26"  },
     [RULE_VIDEO_ERROR]    = { "video_error",    DV_DROPOUT,   "table 26"  },
@@ -52,8 +58,15 @@ static const struct {
 };
 /* clang-format on */
 
-static const char *kind_name(enum DVKind kind)
+const char *ff_dv_rule_name(enum DVRule rule)
 {
+    return rules[rule].name;
+}
+
+const char *ff_dv_rule_kind(enum DVRule rule)
+{
+    enum DVKind kind = rules[rule].kind;
+
     return kind == DV_DEPARTURE ? "departure" : kind == DV_DROPOUT ? "dropout" : "note";
 }
 
@@ -70,39 +83,45 @@ void ff_dv_report(DVReport *report, enum DVRule rule, int count, const char *for
     finding->count += count;
 }
 
-void ff_dv_report_frame(DVReport *report, AVIOContext *pb, const char *timecode)
+static int add_to_ranges(DVReport *report, const char *timecode, uint64_t broken, int missing)
 {
-    unsigned kinds = 0;
+    DVRange *range = report->nb_ranges ? &report->ranges[report->nb_ranges - 1] : NULL;
+
+    if (!range || range->last != report->frames - 1) {
+        if (!(range = av_dynarray2_add((void **)&report->ranges, &report->nb_ranges, sizeof(*range), NULL)))
+            return AVERROR(ENOMEM);
+        *range = (DVRange){ .first = report->frames };
+        av_strlcpy(range->timecode, timecode, sizeof(range->timecode));
+    }
+    range->last = report->frames;
+    range->rules |= broken;
+    range->missing += missing;
+    return 0;
+}
+
+int ff_dv_report_frame(DVReport *report, AVIOContext *pb, const char *timecode)
+{
+    int missing       = report->findings[RULE_MISSING].count, ret;
+    uint64_t dropouts = 0;
+    unsigned kinds    = 0;
 
     for (int rule = 0; rule < DV_NB_RULES; rule++) {
         DVFinding *finding = &report->findings[rule];
 
         if (!finding->count)
             continue;
-        avio_printf(pb, "frame %" PRId64 " %s %s %s x%d: %s (%s)\n", report->frames, timecode,
-                    kind_name(rules[rule].kind), rules[rule].name, finding->count, finding->first, rules[rule].clause);
+        if (!report->is_json)
+            avio_printf(pb, "frame %" PRId64 " %s %s %s x%d: %s (%s)\n", report->frames, timecode,
+                        ff_dv_rule_kind(rule), rules[rule].name, finding->count, finding->first, rules[rule].clause);
         kinds |= rules[rule].kind;
+        dropouts |= (uint64_t)(rules[rule].kind == DV_DROPOUT) << rule;
         finding->frames++;
         finding->total += finding->count;
         finding->count = 0;
     }
+    ret = dropouts ? add_to_ranges(report, timecode, dropouts, missing) : 0;
     report->frames++;
     report->departure_frames += !!(kinds & DV_DEPARTURE);
-    report->dropout_frames += !!(kinds & DV_DROPOUT);
-}
-
-void ff_dv_report_summary(const DVReport *report, AVIOContext *pb)
-{
-    for (int rule = 0; rule < DV_NB_RULES; rule++) {
-        const DVFinding *finding = &report->findings[rule];
-
-        if (finding->frames)
-            avio_printf(pb, "total %s %s x%" PRId64 " in %" PRId64 " of the frames\n", kind_name(rules[rule].kind),
-                        rules[rule].name, finding->total, finding->frames);
-    }
-    if (report->consumer_frames)
-        avio_printf(pb, "consumer DV: %" PRId64 " of the frames, held only to what IEC 61834 shares with ST 314M\n",
-                    report->consumer_frames);
-    avio_printf(pb, "summary: %" PRId64 " checked, %" PRId64 " with departures, %" PRId64 " with dropouts\n",
-                report->frames, report->departure_frames, report->dropout_frames);
+    report->dropout_frames += !!dropouts;
+    return ret;
 }

@@ -6,39 +6,21 @@
 #include "libavformat/internal.h"
 #include "libavutil/mem.h"
 
-#include "../framer.h"
-#include "../survey.h"
+#include "../input.h"
 #include "capture.h"
+#include "index.h"
 
-static int find_video(const AVFormatContext *input)
-{
-    for (unsigned i = 0; i < input->nb_streams; i++)
-        if (input->streams[i]->codecpar->codec_id == AV_CODEC_ID_DVVIDEO)
-            return (int)i;
-    return -1;
-}
+/* Up to this many frames are read through, rather than passed by a seek. */
+#define MAX_READ_THROUGH 8
 
 static int open_capture(AVFormatContext *s, DVCapture *c)
 {
     AVDictionary *options = NULL;
     int ret;
 
-    if (!(c->input = avformat_alloc_context()))
-        return AVERROR(ENOMEM);
-    c->input->interrupt_callback = s->interrupt_callback;
-    c->input->opaque             = s->opaque;
-    c->input->io_open            = s->io_open;
-    c->input->io_close2          = s->io_close2;
-    if ((ret = ff_copy_whiteblacklists(c->input, s)) < 0)
-        return ret;
-    /* Its sound is not used, so it is not to be converted or warned of. */
-    if ((ret = av_dict_set(&options, "audio_rate", "recorded", 0)) < 0)
-        return ret;
     /* avformat_close_input() would not close the file through the application's callback. */
-    if ((ret = s->io_open(s, &c->pb, c->url, AVIO_FLAG_READ, NULL)) >= 0) {
-        c->input->pb = c->pb;
-        ret          = avformat_open_input(&c->input, c->url, NULL, &options);
-    }
+    if ((ret = s->io_open(s, &c->pb, c->url, AVIO_FLAG_READ, NULL)) >= 0)
+        ret = ff_dv_open_container(s, &c->input, c->pb, c->url, NULL, &options);
     av_dict_free(&options);
     if (ret < 0) {
         av_log(s, AV_LOG_ERROR, "Cannot open capture %d, '%s': %s.\n", c->number + 1, c->url, av_err2str(ret));
@@ -48,58 +30,54 @@ static int open_capture(AVFormatContext *s, DVCapture *c)
         av_log(s, AV_LOG_ERROR, "Capture %d, '%s', is no file, and so cannot be read twice.\n", c->number + 1, c->url);
         return AVERROR(EINVAL);
     }
-    if (find_video(c->input) < 0 && (ret = avformat_find_stream_info(c->input, NULL)) < 0)
-        return ret;
-    if ((c->stream_index = find_video(c->input)) < 0) {
+    if (!(c->video = ff_dv_find_video(c->input))) {
         av_log(s, AV_LOG_ERROR, "Capture %d, '%s', has no DV stream.\n", c->number + 1, c->url);
         return AVERROR_INVALIDDATA;
     }
     for (unsigned i = 0; i < c->input->nb_streams; i++)
-        if ((int)i != c->stream_index)
+        if (c->input->streams[i] != c->video)
             c->input->streams[i]->discard = AVDISCARD_ALL;
     return 0;
 }
 
-void ff_dv_capture_close(AVFormatContext *s, DVCapture *c)
+static void close_capture(AVFormatContext *s, DVCapture *c)
 {
     avformat_close_input(&c->input);
     ff_format_io_close(s, &c->pb);
-    while (c->nb_held)
-        av_packet_free(&c->held[--c->nb_held].pkt);
     c->profile = NULL;
     c->next    = 0;
 }
 
-/** Read the next frame, filled up if it is cut off. A packet that is no frame goes to the log at this level. */
+void ff_dv_capture_free(AVFormatContext *s, DVCapture *c)
+{
+    close_capture(s, c);
+    av_freep(&c->list.keys);
+    av_freep(&c->unsure.keys);
+    av_freep(&c->times);
+    av_freep(&c->by_place);
+}
+
+/** Read the next frame. A packet that is no frame goes to the log at this level. */
 static int read_frame(AVFormatContext *s, DVCapture *c, AVPacket *pkt, int level)
 {
     for (;;) {
         const AVDVProfile *profile;
-        int ret, size;
+        int ret;
 
         av_packet_unref(pkt);
         if ((ret = av_read_frame(c->input, pkt)) < 0)
             return ret;
-        if (pkt->stream_index != c->stream_index) {
+        if (pkt->stream_index != c->video->index) {
             c->input->streams[pkt->stream_index]->discard = AVDISCARD_ALL;
             continue;
         }
-        size    = pkt->size;
-        profile = ff_dif_read_profile(c->profile, pkt->data, size, NULL);
-        if (!profile) {
-            if (size)
-                av_log(s, level, "Skipped %d bytes at byte %" PRId64 " of '%s', which are no DV frame.\n", size,
-                       pkt->pos, c->url);
-            continue;
-        }
-        c->profile = profile;
-        if (size >= profile->frame_size)
+        profile = ff_dif_read_profile(c->profile, pkt->data, pkt->size, NULL);
+        if (profile && profile->frame_size <= pkt->size) {
+            c->profile = profile;
             return 0;
-        if ((ret = av_packet_make_writable(pkt)) < 0 || (ret = av_grow_packet(pkt, profile->frame_size - size)) < 0)
-            return ret;
-        ff_dv_repair_frame(pkt->data, size, profile, NULL);
-        pkt->flags |= AV_PKT_FLAG_CORRUPT;
-        return 0;
+        }
+        av_log(s, level, "Skipped %d bytes at byte %" PRId64 " of '%s', which are no DV frame.\n", pkt->size, pkt->pos,
+               c->url);
     }
 }
 
@@ -129,6 +107,8 @@ static int add_key(AVFormatContext *s, DVCapture *c, const DIFInfo *info, const 
     }
     ff_dv_make_key(&key, info, pkt->data);
     key.duplicate = find_duplicate(pkt, before, info->profile);
+    if (!av_dynarray2_add((void **)&c->times, &c->nb_frames, sizeof(pkt->dts), (const uint8_t *)&pkt->dts))
+        return AVERROR(ENOMEM);
     return av_dynarray2_add((void **)&c->list.keys, &c->list.count, sizeof(key), (uint8_t *)&key) ? 0 : AVERROR(ENOMEM);
 }
 
@@ -187,72 +167,82 @@ static int read_keys(AVFormatContext *s, DVCapture *c, AVPacket *pkt, AVPacket *
         av_log(s, AV_LOG_ERROR, "Capture %d, '%s', has no DV frame.\n", c->number + 1, c->url);
         return AVERROR_INVALIDDATA;
     }
-    c->nb_frames = c->list.count;
+    c->next = c->nb_frames;
     forget_constant_timecode(&c->list);
     return copy_unsure_keys(c);
 }
 
-int ff_dv_capture_scan(AVFormatContext *s, DVCapture *c, DIFAudio *needs)
+int ff_dv_capture_scan(AVFormatContext *s, DVCapture *c, DVTape *survey)
 {
     AVPacket *pkt = av_packet_alloc(), *before = av_packet_alloc();
     int ret = pkt && before ? open_capture(s, c) : AVERROR(ENOMEM);
 
-    if (ret >= 0 && (ret = ff_dv_survey_sound(c->input, 0, needs)) >= 0)
+    if (ret >= 0 && (ret = ff_dv_survey(c->input, survey)) >= 0)
         ret = read_keys(s, c, pkt, before);
     av_packet_free(&pkt);
     av_packet_free(&before);
-    ff_dv_capture_close(s, c);
     return ret;
 }
 
-/** Whether the next frame is past, or one soon after it is wanted. */
-static int must_read(const DVCapture *c, const int *places, int place)
+int ff_dv_capture_set_places(DVCapture *c, const int *places)
 {
-    int end = FFMIN(c->nb_frames, c->next + DV_MAX_READ_AHEAD - c->nb_held), wanted = 0;
-
-    for (int i = c->next; i < end; i++)
-        wanted |= places[i] == place;
-    return wanted || (c->next < end && places[c->next] < place);
+    if (!(c->by_place = av_malloc_array(c->nb_frames, sizeof(*c->by_place))))
+        return AVERROR(ENOMEM);
+    for (int i = 0; i < c->nb_frames; i++)
+        c->by_place[i] = (uint64_t)places[i] << 32 | i;
+    dv_index_sort(c->by_place, c->nb_frames);
+    return 0;
 }
 
-/** Move what is held of a frame to versions. Frames that are past, and more repeats than help, are freed. */
-static void release(DVCapture *c, int place, DVVersion *versions, int *count)
+/** Demuxers seek exactly in what they have read before. @return whether pkt is the frame */
+static int seek_frame(AVFormatContext *s, DVCapture *c, int number, AVPacket *pkt)
 {
-    int left = 0;
+    int64_t time = c->times[number];
 
-    for (int i = 0; i < c->nb_held; i++) {
-        if (c->held[i].place > place)
-            c->held[left++] = c->held[i];
-        else if (c->held[i].place == place && *count < DV_MAX_VERSIONS / DV_MAX_CAPTURES)
-            versions[(*count)++] = c->held[i];
+    if (time == AV_NOPTS_VALUE || (number && c->times[number - 1] >= time) ||
+        av_seek_frame(c->input, c->video->index, time, AVSEEK_FLAG_BACKWARD) < 0)
+        return 0;
+    while (read_frame(s, c, pkt, AV_LOG_DEBUG) >= 0)
+        if (pkt->dts >= time)
+            return pkt->dts == time;
+    return 0;
+}
+
+static int fetch_frame(AVFormatContext *s, DVCapture *c, int number, AVPacket *pkt)
+{
+    int ret = 0;
+
+    if (c->input && (number < c->next || number > c->next + MAX_READ_THROUGH)) {
+        if (seek_frame(s, c, number, pkt))
+            c->next = number + 1;
         else
-            av_packet_free(&c->held[i].pkt);
+            close_capture(s, c);
     }
-    c->nb_held = left;
+    if (!c->input)
+        ret = open_capture(s, c);
+    for (; ret >= 0 && c->next <= number; c->next++)
+        ret = read_frame(s, c, pkt, AV_LOG_DEBUG);
+    if (ret < 0)
+        close_capture(s, c);
+    if (ret != AVERROR_EOF)
+        return ret;
+    av_log(s, AV_LOG_ERROR, "'%s' has become shorter while it was merged.\n", c->url);
+    return AVERROR(EIO);
 }
 
-int ff_dv_capture_fetch(AVFormatContext *s, DVCapture *c, const int *places, int place, DVVersion *versions)
+int ff_dv_capture_fetch(AVFormatContext *s, DVCapture *c, int place, DVVersion *versions)
 {
-    int count = 0, ret = 0;
+    int first  = dv_index_find(c->by_place, c->nb_frames, place),
+        end    = dv_index_find(c->by_place, c->nb_frames, place + 1);
+    int wanted = FFMIN(end - first, DV_MAX_VERSIONS / DV_MAX_CAPTURES), count = 0, ret = 0;
 
-    release(c, place, versions, &count);
-    while (ret >= 0 && must_read(c, places, place)) {
-        DVVersion version = { .pkt = av_packet_alloc(), .place = places[c->next], .capture = c->number };
+    /* Of many repeats, the last is the likeliest to be from a better playing. */
+    for (; ret >= 0 && count < wanted; count++) {
+        int number    = (int)(uint32_t)c->by_place[count + 1 < wanted ? first + count : end - 1];
+        AVPacket *pkt = av_packet_alloc();
 
-        ret = !version.pkt ? AVERROR(ENOMEM) : c->input ? 0 : open_capture(s, c);
-        if (ret >= 0 && (ret = read_frame(s, c, version.pkt, AV_LOG_DEBUG)) == AVERROR_EOF) {
-            av_log(s, AV_LOG_ERROR, "'%s' has become shorter while it was merged.\n", c->url);
-            ret = AVERROR(EIO);
-        }
-        if (ret < 0) {
-            av_packet_free(&version.pkt);
-            ff_dv_capture_close(s, c);
-            break;
-        }
-        version.profile       = c->profile;
-        c->held[c->nb_held++] = version;
-        c->next++;
-        release(c, place, versions, &count);
+        ret             = pkt ? fetch_frame(s, c, number, pkt) : AVERROR(ENOMEM);
+        versions[count] = (DVVersion){ pkt, c->profile, c->number };
     }
     while (ret < 0 && count)
         av_packet_free(&versions[--count].pkt);

@@ -10,18 +10,16 @@
 
 #include "libavformat/avformat.h"
 
+#include "../survey.h"
 #include "order.h"
 #include "parts.h"
 
 /** About 19 hours of 525/60. */
 #define DV_MAX_CAPTURE_FRAMES (1 << 21)
-/** A passage that was played again helps to repair the first playing if it starts at most this far back. */
-#define DV_MAX_READ_AHEAD 256
 
 typedef struct DVVersion {
     AVPacket *pkt;
     const AVDVProfile *profile;
-    int place; ///< in the tape
     int capture;
 } DVVersion;
 
@@ -30,7 +28,7 @@ typedef struct DVCapture {
     int number; ///< from 0
     AVIOContext *pb;
     AVFormatContext *input;
-    int stream_index;
+    const AVStream *video;
     const AVDVProfile *first_profile;
     const AVDVProfile *profile; ///< of the frame read last
 
@@ -38,9 +36,9 @@ typedef struct DVCapture {
     DVKeyList unsure; ///< copies of the keys that are not is_sure, for checking where they went
     int first_id, nb_frames;
 
-    int next; ///< the frame that is to be read
-    DVVersion held[DV_MAX_READ_AHEAD];
-    int nb_held;
+    int64_t *times;     ///< of its frames, to seek by
+    uint64_t *by_place; ///< sorted: a place in the tape, and below it the frame of the capture that goes there
+    int next;           ///< the frame that the input is at
 
     DVDamage damage;
 } DVCapture;
@@ -48,19 +46,16 @@ typedef struct DVCapture {
 /**
  * Read the capture through, and fill in first_profile, list, unsure and nb_frames.
  *
- * @param needs as in ff_dv_survey_sound()
+ * @param survey as in ff_dv_survey()
  */
-int ff_dv_capture_scan(AVFormatContext *s, DVCapture *c, DIFAudio *needs);
+int ff_dv_capture_scan(AVFormatContext *s, DVCapture *c, DVTape *survey);
 
-/**
- * Add the capture's versions of one frame of the tape, at most four, and pass over those of earlier frames.
- *
- * @param places for each of its frames, the place in the tape
- * @return how many were added, or an error
- */
-int ff_dv_capture_fetch(AVFormatContext *s, DVCapture *c, const int *places, int place, DVVersion *versions);
+/** @param places for each of its frames, the place in the tape */
+int ff_dv_capture_set_places(DVCapture *c, const int *places);
 
-/** The next fetch starts again from the first frame. */
-void ff_dv_capture_close(AVFormatContext *s, DVCapture *c);
+/** Add the capture's versions of one frame of the tape, at most four. @return how many, or an error */
+int ff_dv_capture_fetch(AVFormatContext *s, DVCapture *c, int place, DVVersion *versions);
+
+void ff_dv_capture_free(AVFormatContext *s, DVCapture *c);
 
 #endif /* AVFORMAT_EXT_DV_MERGE_CAPTURE_H */

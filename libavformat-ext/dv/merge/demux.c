@@ -12,9 +12,11 @@
 #include "libavutil/internal.h"
 #include "libavutil/mem.h"
 
+#include "../missing.h"
 #include "../stream.h"
 #include "capture.h"
 #include "doubts.h"
+#include "join.h"
 
 typedef struct DVMerge {
     const AVClass *class;
@@ -33,7 +35,9 @@ typedef struct DVMerge {
     AVBufferPool *pool;
     DIFInfo info;
     DVDamage left;
-    int frames, repaired_frames, damaged_frames, disputed_frames, unreached_frames;
+    int frames, repaired_frames, damaged_frames, disputed_frames;
+    DVContinuity continuity;
+    int64_t missing_frames;
     int has_summed_up;
 } DVMerge;
 
@@ -50,9 +54,9 @@ static int split_urls(AVFormatContext *s)
         m->captures[m->nb_captures].number = m->nb_captures;
         m->nb_captures++;
     }
-    if (!url && m->nb_captures >= 2)
+    if (!url && m->nb_captures)
         return 0;
-    av_log(s, AV_LOG_ERROR, "Give 2 to %d captures, as in 'pass1.dv|pass2.dv'.\n", DV_MAX_CAPTURES);
+    av_log(s, AV_LOG_ERROR, "Give 1 to %d captures, as in 'pass1.dv|pass2.dv'.\n", DV_MAX_CAPTURES);
     return AVERROR(EINVAL);
 }
 
@@ -66,15 +70,52 @@ static int add_captures(DVMerge *m, DVKeyList *tape)
         if (ret < 0)
             return ret;
         if (ret) {
-            av_freep(&list->keys);
-            list->count = 0;
-            i           = -1;
+            dv_free_keys(list);
+            i = -1;
         }
     }
     return 0;
 }
 
-static int scan_captures(AVFormatContext *s, DVKeyList *tape, DIFAudio *needs)
+/** Add the captures that share no frame with the tape, the nearest first, so that none is left to lie in a gap. */
+static int join_captures(AVFormatContext *s, DVKeyList *tape)
+{
+    DVMerge *m = s->priv_data;
+
+    for (;;) {
+        DVCapture *nearest = NULL;
+        DVJoint best       = { .gap = -1 };
+        int ret;
+
+        for (DVCapture *c = m->captures; c < m->captures + m->nb_captures; c++) {
+            DVJoint joint = c->list.count ? ff_dv_find_joint(tape, &c->list) : best;
+
+            if (c->list.count && (!nearest || (uint64_t)joint.gap < (uint64_t)best.gap)) {
+                nearest = c;
+                best    = joint;
+            }
+        }
+        if (!nearest)
+            return 0;
+        if (best.gap < 0) {
+            av_log(s, AV_LOG_ERROR,
+                   "Capture %d, '%s', shares no frame with '%s' or any capture that overlaps it, and its time code, "
+                   "tracks and clock do not show it to be of the same tape.\n",
+                   nearest->number + 1, nearest->url, m->captures[0].url);
+            return AVERROR_INVALIDDATA;
+        }
+        av_log(s, best.gap ? AV_LOG_WARNING : AV_LOG_INFO,
+               "Capture %d, '%s', is joined on with a gap of %" PRId64 " frames %s it.\n", nearest->number + 1,
+               nearest->url, best.gap, best.follows ? "before" : "after");
+        if ((ret = ff_dv_insert_capture(tape, &nearest->list, best.place)) < 0)
+            return ret;
+        dv_free_keys(&nearest->list);
+        if ((ret = add_captures(m, tape)) < 0)
+            return ret;
+    }
+}
+
+static int scan_captures(AVFormatContext *s, DVKeyList *tape, DVTape *survey)
 {
     DVMerge *m = s->priv_data;
     int ids    = 0, ret;
@@ -83,7 +124,7 @@ static int scan_captures(AVFormatContext *s, DVKeyList *tape, DIFAudio *needs)
         DVCapture *c = &m->captures[i];
 
         c->first_id = ids;
-        if ((ret = ff_dv_capture_scan(s, c, needs)) < 0 ||
+        if ((ret = ff_dv_capture_scan(s, c, survey)) < 0 ||
             (ret = av_reallocp_array(&m->places, ids + c->nb_frames, sizeof(*m->places))) < 0)
             return ret;
         for (; ids < c->first_id + c->nb_frames; ids++)
@@ -96,14 +137,7 @@ static int scan_captures(AVFormatContext *s, DVKeyList *tape, DIFAudio *needs)
         else if ((ret = add_captures(m, tape)) < 0)
             return ret;
     }
-    for (int i = 0; i < m->nb_captures; i++) {
-        if (m->captures[i].list.count) {
-            av_log(s, AV_LOG_ERROR, "Capture %d, '%s', shares no frame with '%s' or any capture that overlaps it.\n",
-                   i + 1, m->captures[i].url, m->captures[0].url);
-            return AVERROR_INVALIDDATA;
-        }
-    }
-    return ids;
+    return (ret = join_captures(s, tape)) < 0 ? ret : ids;
 }
 
 /** Turn the links into places. Until the end, a place is told from a link by being negative. */
@@ -150,31 +184,33 @@ static int dv_merge_read_header(AVFormatContext *s)
 {
     DVMerge *m     = s->priv_data;
     DIFInfo first  = { .date = DIF_NO_INFO };
-    DIFAudio needs = { 0 };
+    DVTape survey  = { 0 };
     DVKeyList tape = { 0 };
     int ret;
 
     if ((ret = split_urls(s)) < 0 || (ret = ff_dv_stream_init(&m->stream, s)) < 0)
         return ret;
-    if ((ret = scan_captures(s, &tape, &needs)) >= 0) {
+    if ((ret = scan_captures(s, &tape, &survey)) >= 0) {
         ff_dv_fold_unnumbered_repeats(&tape, m->places);
         number_frames(m, &tape, ret);
         first.profile = m->captures[tape.count ? ff_ctz(tape.keys[0].captures) : 0].first_profile;
         ret           = count_doubts(m, &tape);
     }
     av_free(tape.keys);
+    for (int i = 0; i < m->nb_captures && ret >= 0; i++)
+        ret = ff_dv_capture_set_places(&m->captures[i], m->places + m->captures[i].first_id);
     if (ret < 0)
         return ret;
 
     /* The tags are left to the first merged frame, which may know better. */
-    if ((ret = ff_dv_stream_describe(&m->stream, &first)) < 0)
+    if ((ret = ff_dv_stream_plan(&m->stream, &survey)) < 0 || (ret = ff_dv_stream_describe(&m->stream, &first)) < 0)
         return ret;
     m->period                  = dif_picture_period(first.profile);
     m->stream.video->duration  = (int64_t)m->nb_places * m->period;
     m->stream.video->nb_frames = m->nb_places;
     s->bit_rate                = m->stream.video->codecpar->bit_rate;
     m->pool                    = av_buffer_pool_init(DV_MAX_FRAME_SIZE + AV_INPUT_BUFFER_PADDING_SIZE, NULL);
-    return m->pool ? ff_dv_stream_plan_audio(&m->stream, &needs) : AVERROR(ENOMEM);
+    return m->pool ? 0 : AVERROR(ENOMEM);
 }
 
 static void add_damage(DVDamage *total, DVDamage damage)
@@ -243,13 +279,13 @@ static int merge_versions(DVMerge *m, AVPacket *pkt, const DVVersion *versions, 
                    differ ? ff_dv_count_damage(&m->info, versions[i].pkt->data) : left);
     has_errors = left.macroblocks || left.audio_samples || left.packs;
     m->frames++;
+    m->missing_frames += ff_dv_count_missing(&m->continuity, &m->info, pkt->data, DV_MAX_UNPROVEN_GAP);
     m->damaged_frames += has_errors;
     m->disputed_frames += repairs.disputed_macroblocks > 0;
     m->repaired_frames += repairs.macroblocks || repairs.audio_blocks || repairs.packs;
     return add_tags(pkt, versions, count, &repairs);
 }
 
-/** @return how many versions of the frame there were, or an error */
 static int read_place(AVFormatContext *s, AVPacket *pkt, int place)
 {
     DVMerge *m = s->priv_data;
@@ -257,14 +293,14 @@ static int read_place(AVFormatContext *s, AVPacket *pkt, int place)
     int count = 0, ret = 0;
 
     for (int i = 0; i < m->nb_captures && ret >= 0; i++) {
-        ret = ff_dv_capture_fetch(s, &m->captures[i], m->places + m->captures[i].first_id, place, versions + count);
+        ret = ff_dv_capture_fetch(s, &m->captures[i], place, versions + count);
         count += FFMAX(ret, 0);
     }
-    if (ret >= 0 && count)
-        ret = merge_versions(m, pkt, versions, count);
+    if (ret >= 0)
+        ret = count ? merge_versions(m, pkt, versions, count) : AVERROR_BUG;
     for (int i = 0; i < count; i++)
         av_packet_free(&versions[i].pkt);
-    return ret < 0 ? ret : count;
+    return ret;
 }
 
 #define DAMAGE_FORMAT    "%" PRId64 " bad macro blocks, %" PRId64 " bad audio samples, %" PRId64 " lost packs"
@@ -302,6 +338,8 @@ static int sum_up(AVFormatContext *s)
     av_log(s, m->damaged_frames ? AV_LOG_WARNING : AV_LOG_INFO,
            "Merged %d frames, and repaired %d. Left in %d frames: " DAMAGE_FORMAT ".\n", m->frames, m->repaired_frames,
            m->damaged_frames, DAMAGE_VALUES(m->left));
+    if (m->missing_frames)
+        av_log(s, AV_LOG_WARNING, "%" PRId64 " frames are missing from every capture.\n", m->missing_frames);
     if (m->doubtful_frames)
         av_log(s, AV_LOG_WARNING,
                "Could not place %d frames for certain; the first is frame %d, at %.3f s. For lack of time code, "
@@ -313,11 +351,6 @@ static int sum_up(AVFormatContext *s)
                "In %d frames the captures' pictures differ where no damage is marked, and there is no majority. "
                "Another capture would decide.\n",
                m->disputed_frames);
-    if (m->unreached_frames)
-        av_log(s, AV_LOG_WARNING,
-               "Left out %d frames, which a capture has only after going back more than %d frames. "
-               "Cut it there, and give both parts.\n",
-               m->unreached_frames, DV_MAX_READ_AHEAD);
     m->has_summed_up = 1;
     return 0;
 }
@@ -329,18 +362,14 @@ static int dv_merge_read_packet(AVFormatContext *s, AVPacket *pkt)
 
     if (ret != AVERROR(EAGAIN))
         return FFMIN(ret, 0);
-    for (; m->next < m->nb_places; m->unreached_frames++) {
-        if ((ret = read_place(s, pkt, m->next++)) < 0)
-            return ret;
-        if (ret) {
-            m->pos += pkt->size;
-            return ff_dv_stream_put_frame(&m->stream, pkt, pkt->data, m->info.profile, m->pos - pkt->size);
-        }
-    }
-    return !m->has_summed_up && (ret = sum_up(s)) < 0 ? ret : AVERROR_EOF;
+    if (m->next == m->nb_places)
+        return !m->has_summed_up && (ret = sum_up(s)) < 0 ? ret : AVERROR_EOF;
+    if ((ret = read_place(s, pkt, m->next++)) < 0)
+        return ret;
+    m->pos += pkt->size;
+    return ff_dv_stream_put_frame(&m->stream, pkt, pkt->data, m->info.profile, m->pos - pkt->size);
 }
 
-/** The captures are read up to the place, from their start if it lies behind. */
 static int dv_merge_read_seek(AVFormatContext *s, int stream_index, int64_t timestamp, av_unused int flags)
 {
     DVMerge *m = s->priv_data;
@@ -348,15 +377,12 @@ static int dv_merge_read_seek(AVFormatContext *s, int stream_index, int64_t time
 
     timestamp = av_rescale_q(timestamp, s->streams[stream_index]->time_base, m->stream.video->time_base);
     place     = (int)av_clip64(av_rescale(timestamp, 1, m->period), 0, m->nb_places - 1);
-    for (int i = 0; i < m->nb_captures; i++) {
-        if (place < m->next)
-            ff_dv_capture_close(s, &m->captures[i]);
+    for (int i = 0; i < m->nb_captures; i++)
         m->captures[i].damage = (DVDamage){ 0 };
-    }
-    m->next   = place;
-    m->left   = (DVDamage){ 0 };
-    m->frames = m->repaired_frames = m->damaged_frames = m->disputed_frames = m->unreached_frames = m->has_summed_up =
-        0;
+    m->next           = place;
+    m->left           = (DVDamage){ 0 };
+    m->continuity     = (DVContinuity){ 0 };
+    m->missing_frames = m->frames = m->repaired_frames = m->damaged_frames = m->disputed_frames = m->has_summed_up = 0;
     dif_info_flush(&m->info);
     ff_dv_ts_reset(&m->stream, (int64_t)place * m->period);
     return 0;
@@ -366,11 +392,8 @@ static int dv_merge_read_close(AVFormatContext *s)
 {
     DVMerge *m = s->priv_data;
 
-    for (int i = 0; i < m->nb_captures; i++) {
-        ff_dv_capture_close(s, &m->captures[i]);
-        av_freep(&m->captures[i].list.keys);
-        av_freep(&m->captures[i].unsure.keys);
-    }
+    for (int i = 0; i < m->nb_captures; i++)
+        ff_dv_capture_free(s, &m->captures[i]);
     av_freep(&m->places);
     av_freep(&m->urls);
     av_buffer_pool_uninit(&m->pool);

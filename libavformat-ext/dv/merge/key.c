@@ -112,6 +112,18 @@ int ff_dv_pictures_differ(const DVFrameKey *a, const DVFrameKey *b)
            count_differences(a, b, FIRST_SEQUENCE_HASH, FIRST_AUDIO_HASH) > 1;
 }
 
+unsigned ff_dv_compare_pictures(const DVFrameKey *a, const DVFrameKey *b, unsigned *differing)
+{
+    unsigned known = 0;
+
+    *differing = 0;
+    for (int i = 0; i < FIRST_AUDIO_HASH; i++) {
+        known |= (unsigned)(a->hash[i] && b->hash[i]) << i;
+        *differing |= (unsigned)count_differences(a, b, i, i + 1) << i;
+    }
+    return known;
+}
+
 /** A picture that differs in part is another frame of a quiet scene, or has damage that the deck did not mark. */
 static int weigh_pictures(const DVFrameKey *a, const DVFrameKey *b)
 {

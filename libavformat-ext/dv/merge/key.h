@@ -64,6 +64,9 @@ int ff_dv_likeness(const DVFrameKey *a, const DVFrameKey *b);
 /** Whether the pictures differ where no damage is marked, in more than one place. */
 int ff_dv_pictures_differ(const DVFrameKey *a, const DVFrameKey *b);
 
+/** @return a bit for each hash of the picture that both frames have, and in differing those that differ */
+unsigned ff_dv_compare_pictures(const DVFrameKey *a, const DVFrameKey *b, unsigned *differing);
+
 /** Complete a key from another of the same frame. */
 void ff_dv_join_keys(DVFrameKey *key, const DVFrameKey *other);
 

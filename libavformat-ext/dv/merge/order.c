@@ -13,8 +13,7 @@ typedef struct Insertion {
     int tracks_ascend;
 } Insertion;
 
-/** They do on a tape that was recorded from its start without gaps, but not in a file that was joined from pieces. */
-static int tracks_ascend(const DVKeyList *list)
+int ff_dv_tracks_ascend(const DVKeyList *list)
 {
     uint32_t last = 0;
     int steps = 0, back = 0;
@@ -89,7 +88,7 @@ static void interleave(Insertion *at, DVFrameKey *out, const DVFrameKey *a, int 
 /** @return the number of keys in out */
 static int join_lists(DVFrameKey *out, const DVKeyList *tape, const DVKeyList *capture, const int *partners, int *links)
 {
-    Insertion at = { .step = -1, .tracks_ascend = tracks_ascend(tape) && tracks_ascend(capture) };
+    Insertion at = { .step = -1, .tracks_ascend = ff_dv_tracks_ascend(tape) && ff_dv_tracks_ascend(capture) };
     int in_tape = 0, in_capture = 0, count = 0;
 
     for (int i = 0; i <= capture->count; i++) {

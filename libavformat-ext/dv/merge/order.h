@@ -12,6 +12,8 @@
 #ifndef AVFORMAT_EXT_DV_MERGE_ORDER_H
 #define AVFORMAT_EXT_DV_MERGE_ORDER_H
 
+#include "libavutil/mem.h"
+
 #include "key.h"
 
 /* Time codes this close are taken to be of one recording. */
@@ -21,6 +23,12 @@ typedef struct DVKeyList {
     DVFrameKey *keys;
     int count;
 } DVKeyList;
+
+static inline void dv_free_keys(DVKeyList *list)
+{
+    av_freep(&list->keys);
+    list->count = 0;
+}
 
 static inline uint32_t dv_timecode_at(const DVKeyList *list, int i)
 {
@@ -65,6 +73,9 @@ void ff_dv_fold_unnumbered_repeats(DVKeyList *tape, int *links);
 
 /** Link the frames that the tape has twice because an earlier capture was inserted in the wrong order. */
 void ff_dv_correct_guesses(DVKeyList *tape, int *links);
+
+/** They do on a tape that was recorded from its start without gaps, but not in a file that was joined from pieces. */
+int ff_dv_tracks_ascend(const DVKeyList *list);
 
 /** @return 1 if the capture has been added to the tape, 0 if they share no frame, or an error */
 int ff_dv_add_capture(DVKeyList *tape, const DVKeyList *capture, int *links);

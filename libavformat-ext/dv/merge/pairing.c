@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "libavutil/common.h"
 #include "libavutil/intreadwrite.h"
 #include "libavutil/mem.h"
 
+#include "index.h"
 #include "pairing.h"
 
 /* These bound the time that a hostile capture can take. */
@@ -56,11 +56,6 @@ static uint32_t lookup_value(const DVFrameKey *key, int kind)
     return (AV_RL32(key->hash) * 251 + AV_RL32(key->hash + 4) * 65521 + AV_RL32(key->hash + 8)) << 2 | kind;
 }
 
-static int compare_entries(const void *a, const void *b)
-{
-    return FFDIFFSIGN(*(const uint64_t *)a, *(const uint64_t *)b);
-}
-
 static int make_index(Pairing *p)
 {
     if (!(p->index = av_malloc_array(p->tape->count, NB_LOOKUPS * sizeof(*p->index))))
@@ -73,40 +68,36 @@ static int make_index(Pairing *p)
                 p->index[p->index_size++] = (uint64_t)value << 32 | i;
         }
     }
-    qsort(p->index, p->index_size, sizeof(*p->index), compare_entries);
+    dv_index_sort(p->index, p->index_size);
     return 0;
 }
 
-static int first_entry(const Pairing *p, uint32_t value)
+/** Likeness allows for damage that is not marked, so that of scenes which differ a little the same one must win a tie.
+ */
+static int rank(const Pairing *p, int in_tape, int in_capture)
 {
-    int low = 0, high = p->index_size;
+    unsigned differing;
 
-    while (low < high) {
-        int middle = low + (high - low) / 2;
-
-        if (p->index[middle] >> 32 < value)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    ff_dv_compare_pictures(&p->tape->keys[in_tape], &p->capture->keys[in_capture], &differing);
+    return 2 * likeness(p, in_tape, in_capture) + !differing;
 }
 
 /** @return the likeliest place of a frame, of equals the nearest to where it is expected; or -1 */
 static int look_up(const Pairing *p, int in_capture, int expected)
 {
-    int at_expected = expected >= 0 && expected < p->tape->count ? likeness(p, expected, in_capture) : -1;
-    int best = at_expected >= DV_SAME_CONTENT ? expected : -1, best_score = FFMAX(at_expected, DV_SAME_CONTENT - 1);
-    int is_tied = 0;
+    int at_expected = expected >= 0 && expected < p->tape->count ? rank(p, expected, in_capture) : -1;
+    int best        = at_expected >= 2 * DV_SAME_CONTENT ? expected : -1,
+        best_score  = FFMAX(at_expected, 2 * DV_SAME_CONTENT - 1);
+    int is_tied     = 0;
 
-    for (int kind = 0; kind < NB_LOOKUPS && at_expected < DV_SAME_FRAME; kind++) {
+    for (int kind = 0; kind < NB_LOOKUPS && at_expected <= 2 * DV_SAME_FRAME; kind++) {
         uint32_t value = lookup_value(&p->capture->keys[in_capture], kind);
-        int first      = first_entry(p, value);
+        int first      = dv_index_find(p->index, p->index_size, value);
 
         for (int i = first; i < FFMIN(p->index_size, first + MAX_CANDIDATES) && p->index[i] >> 32 == value; i++) {
-            int place = (int)(uint32_t)p->index[i], score = likeness(p, place, in_capture);
+            int place = (int)(uint32_t)p->index[i], score = rank(p, place, in_capture);
 
-            if (place == best || score < best_score || score < DV_SAME_CONTENT)
+            if (place == best || score < best_score || score < 2 * DV_SAME_CONTENT)
                 continue;
             is_tied = score == best_score;
             if (!is_tied || FFABS(place - expected) < FFABS(best - expected))
@@ -115,7 +106,7 @@ static int look_up(const Pairing *p, int in_capture, int expected)
         }
     }
     /* A still picture is no guide. */
-    return is_tied && best_score < DV_SAME_FRAME ? -1 : best;
+    return is_tied && best_score < 2 * DV_SAME_FRAME ? -1 : best;
 }
 
 static int find_runs(Pairing *p)

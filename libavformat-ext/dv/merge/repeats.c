@@ -37,6 +37,31 @@ static void find_overlap(const DVKeyList *list, int second, int *first, int *end
     ++*end;
 }
 
+/** For each part of the picture, how often two passages of one capture can be compared there, and how often they
+ * differ. */
+typedef struct Differences {
+    int compared[DV_HASHES], found[DV_HASHES];
+} Differences;
+
+static void note_differences(Differences *d, const DVFrameKey *a, const DVFrameKey *b)
+{
+    unsigned differing, known = ff_dv_compare_pictures(a, b, &differing);
+
+    for (int i = 0; a->captures & b->captures && i < DV_HASHES; i++) {
+        d->compared[i] += (int)(known >> i & 1);
+        d->found[i] += (int)(differing >> i & 1);
+    }
+}
+
+/** Damage that is not marked comes and goes. A few frames may agree by the chance of their hashes. */
+static int differ_throughout(const Differences *d)
+{
+    for (int i = 0; i < DV_HASHES; i++)
+        if (d->found[i] > 1 && d->found[i] >= d->compared[i] - d->compared[i] / 16)
+            return 1;
+    return 0;
+}
+
 /** Whether the deck went back, or frames were inserted out of order, rather than the time code restarting. */
 static int is_one_passage(const DVKeyList *list, int first, int second, int end)
 {
@@ -44,6 +69,7 @@ static int is_one_passage(const DVKeyList *list, int first, int second, int end)
              after  = dv_timecode_at(list, dv_next_numbered(list, end - 1, 1));
     uint32_t low = dv_timecode_at(list, second), high = dv_timecode_at(list, dv_next_numbered(list, second, -1));
     int shared = 0, same = 0, different = 0;
+    Differences differences = { 0 };
 
     for (int a = first, b = second; a < second && b < end;) {
         uint32_t of_a = dv_timecode_at(list, a), of_b = dv_timecode_at(list, b);
@@ -51,6 +77,7 @@ static int is_one_passage(const DVKeyList *list, int first, int second, int end)
         if (of_a == of_b) {
             int likeness = ff_dv_likeness(&list->keys[a], &list->keys[b]);
 
+            note_differences(&differences, &list->keys[a], &list->keys[b]);
             shared++;
             same += likeness >= DV_SAME_FRAME;
             different += likeness < 0;
@@ -61,7 +88,7 @@ static int is_one_passage(const DVKeyList *list, int first, int second, int end)
             b = dv_next_numbered(list, b, 1);
     }
     if (same || different)
-        return same > different;
+        return same > different && !differ_throughout(&differences);
     /* The time code must run on around both. At an end of the list one side will do, if they share none. */
     if ((before == DV_UNKNOWN) + (after == DV_UNKNOWN) > !shared || (before != DV_UNKNOWN && before >= low) ||
         after <= high)
@@ -225,6 +252,9 @@ static void fold_run(DVKeyList *tape, int *links, int first, int end, int64_t ex
                 continue;
             twin = find_twin(tape, i, &likeness, &is_alone);
             if (likeness < needed || (excess <= 0 && !is_alone))
+                continue;
+            /* Where there is room for it, it is no repeat of a frame that only other captures have, some way off. */
+            if (excess <= 0 && FFABS(twin - i) > 1 && !(tape->keys[i].captures & tape->keys[twin].captures))
                 continue;
             /* What two captures have is on the tape, unless the sound or the time code shows that it is a repeat. */
             if (av_popcount(tape->keys[i].captures) > 1 && (!is_alone || (excess <= 0 && likeness < DV_LIKELY_SAME)))

@@ -137,7 +137,8 @@ int ff_dv_scene_length(DVScenes scenes, const DVSceneFrame *frames, int count, i
     return length;
 }
 
-const DVSceneFrame *ff_dv_scene_witness(const DVSceneFrame *frames, int count, enum DVProperty property)
+/** @return the first frame that can be believed about a property, or NULL */
+static const DVSceneFrame *find_witness(const DVSceneFrame *frames, int count, enum DVProperty property)
 {
     const DVSceneFrame *unconfirmed = NULL;
 
@@ -151,4 +152,33 @@ const DVSceneFrame *ff_dv_scene_witness(const DVSceneFrame *frames, int count, e
             unconfirmed = &frames[i];
     }
     return unconfirmed;
+}
+
+DIFInfo ff_dv_describe_scene(const DVSceneFrame *frames, int count)
+{
+    DIFInfo info = {
+        .profile = find_witness(frames, count, DV_PROPERTY_FORMAT)->info.profile,
+        .date    = DIF_NO_INFO,
+        .time    = DIF_NO_INFO,
+    };
+    const DVSceneFrame *witness;
+
+    if ((witness = find_witness(frames, count, DV_PROPERTY_TIMECODE))) {
+        info.timecode_origin = DIF_PRESENT;
+        info.timecode        = ff_dif_timecode_add(witness->info.profile, witness->info.timecode,
+                                                   (frames->time - witness->time) / dif_frame_period(witness->info.profile));
+    }
+    if ((witness = find_witness(frames, count, DV_PROPERTY_DATE))) {
+        info.date = witness->info.date;
+        info.time = witness->info.time;
+    }
+    if ((witness = find_witness(frames, count, DV_PROPERTY_ASPECT))) {
+        info.picture_origin = DIF_PRESENT;
+        info.picture        = witness->info.picture;
+    }
+    if ((witness = find_witness(frames, count, DV_PROPERTY_AUDIO))) {
+        info.audio_origin = DIF_PRESENT;
+        info.audio        = witness->info.audio;
+    }
+    return info;
 }

@@ -13,6 +13,9 @@
 
 #include "libavcodec/ext/dif/info.h"
 
+/** A change is still found if the subcode is lost for this many frames after it. */
+#define DV_SCENE_LOOKAHEAD 32
+
 enum DVProperty {
     DV_PROPERTY_TIMECODE,
     DV_PROPERTY_DATE,
@@ -43,7 +46,10 @@ int ff_dv_scene_begins(DVScenes *scenes, const DVSceneFrame *frames, int count, 
 /** @return how many of the frames belong to the scene that ff_dv_scene_begins() has just been asked about */
 int ff_dv_scene_length(DVScenes scenes, const DVSceneFrame *frames, int count, int reasons);
 
-/** @return the first frame that can be believed about a property of the scene that frames[0] begins, or NULL */
-const DVSceneFrame *ff_dv_scene_witness(const DVSceneFrame *frames, int count, enum DVProperty property);
+/**
+ * Describe the start of the scene that frames[0] begins. Format, picture, sound, time code and date each come from the
+ * first frame that can be believed about them, and are absent if there is none.
+ */
+DIFInfo ff_dv_describe_scene(const DVSceneFrame *frames, int count);
 
 #endif /* AVFORMAT_EXT_DV_SPLIT_SCENES_H */

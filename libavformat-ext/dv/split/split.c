@@ -14,8 +14,6 @@
 #include "scenes.h"
 #include "split.h"
 
-/* A change is still found if the subcode is lost for this many frames after it. */
-#define LOOKAHEAD 32
 /* Where the picture has ended, the other streams do not wait for it without end. */
 #define MAX_OTHER_PACKETS 4096
 
@@ -27,8 +25,8 @@ struct FFDVSplitter {
 
     DVScenes scenes;
     DVSceneFrame newest;
-    DVSceneFrame frames[LOOKAHEAD];
-    AVPacket *packets[LOOKAHEAD];
+    DVSceneFrame frames[DV_SCENE_LOOKAHEAD];
+    AVPacket *packets[DV_SCENE_LOOKAHEAD];
     int nb_frames;
 
     DVOtherPackets others;
@@ -127,40 +125,30 @@ static int set_tag(FFDVSplitter *p, const char *key, const char *own_key, const 
     return av_dict_set(&p->video->metadata, own_key, value, 0);
 }
 
-/** @param timecode receives the piece's first, or DIF_NO_INFO */
-static int set_tags(FFDVSplitter *p, int length, uint32_t *timecode)
+static int set_tags(FFDVSplitter *p, const DIFInfo *scene)
 {
-    const DVSceneFrame *counted = ff_dv_scene_witness(p->frames, length, DV_PROPERTY_TIMECODE);
-    const DVSceneFrame *dated   = ff_dv_scene_witness(p->frames, length, DV_PROPERTY_DATE);
+    int counted = scene->timecode_origin != DIF_ABSENT, dated = scene->date != DIF_NO_INFO, ret = 0;
     char timecode_text[AV_TIMECODE_STR_SIZE], date_text[DIF_CREATION_TIME_SIZE];
-    int ret = 0;
 
-    *timecode = DIF_NO_INFO;
-    if (counted) {
-        const AVDVProfile *profile = counted->info.profile;
-
-        *timecode = ff_dif_timecode_add(profile, counted->info.timecode,
-                                        (p->frames->time - counted->time) / dif_frame_period(profile));
-        ff_dif_timecode_string(timecode_text, profile, *timecode);
-    }
+    if (counted)
+        ff_dif_timecode_string(timecode_text, scene->profile, scene->timecode);
     if (dated)
-        ff_dif_creation_time_string(date_text, dated->info.date, dated->info.time);
+        ff_dif_creation_time_string(date_text, scene->date, scene->time);
 
-    if ((p->has_timecodes |= counted != NULL) || p->pieces)
+    if ((p->has_timecodes |= counted) || p->pieces)
         ret =
             set_tag(p, "timecode", DIF_TAG_FIRST_TIMECODE, DIF_TAG_CONTAINER_TIMECODE, counted ? timecode_text : NULL);
-    if (ret >= 0 && (p->has_dates |= dated != NULL))
+    if (ret >= 0 && (p->has_dates |= dated))
         ret = set_tag(p, "creation_time", DIF_TAG_FIRST_DATE, DIF_TAG_CONTAINER_DATE, dated ? date_text : NULL);
     return ret;
 }
 
 /** What the user has set for the stream stays until the frames change. */
-static void describe_picture(FFDVSplitter *p, int length)
+static void describe_picture(FFDVSplitter *p, const DIFInfo *scene)
 {
-    const AVDVProfile *profile = ff_dv_scene_witness(p->frames, length, DV_PROPERTY_FORMAT)->info.profile;
-    const DVSceneFrame *shaped = ff_dv_scene_witness(p->frames, length, DV_PROPERTY_ASPECT);
+    const AVDVProfile *profile = scene->profile;
     AVCodecParameters *par     = p->video->codecpar;
-    int wide                   = shaped ? shaped->info.picture.wide : p->wide;
+    int wide                   = scene->picture_origin ? scene->picture.wide : p->wide;
     int is_other_format =
         par->width != profile->width || par->height != profile->height || par->format != profile->pix_fmt;
 
@@ -172,10 +160,10 @@ static void describe_picture(FFDVSplitter *p, int length)
         par->framerate = p->video->avg_frame_rate = p->video->r_frame_rate = av_inv_q(profile->time_base);
         par->bit_rate = av_rescale(8LL * profile->frame_size, par->framerate.num, par->framerate.den);
     }
-    if (is_other_format || (p->pieces && wide != p->wide))
+    if (is_other_format || !par->sample_aspect_ratio.num || (p->pieces && wide != p->wide))
         par->sample_aspect_ratio = p->video->sample_aspect_ratio = profile->sar[wide > 0];
-    if (shaped && p->pieces)
-        par->field_order = dif_field_order(&shaped->info.picture);
+    if (scene->picture_origin && (p->pieces || par->field_order == AV_FIELD_UNKNOWN))
+        par->field_order = dif_field_order(&scene->picture);
     p->profile = profile;
     p->wide    = wide;
 }
@@ -202,16 +190,18 @@ static int write_timecode_tracks(FFDVSplitter *p, uint32_t timecode, int64_t pts
     return ret;
 }
 
+/** @param timecode receives the piece's first, if it has one */
 static int begin_piece(FFDVSplitter *p, uint32_t *timecode)
 {
-    int length = ff_dv_scene_length(p->scenes, p->frames, p->nb_frames, p->reasons);
-    int ret    = set_tags(p, length, timecode);
+    DIFInfo scene = ff_dv_describe_scene(p->frames, ff_dv_scene_length(p->scenes, p->frames, p->nb_frames, p->reasons));
+    int ret       = set_tags(p, &scene);
 
+    *timecode = scene.timecode_origin ? scene.timecode : DIF_NO_INFO;
     if (ret < 0)
         return ret;
     if (!p->pieces && !p->has_timecodes && !p->has_dates && p->packets[0]->pos < 0)
         av_log(p->s, AV_LOG_WARNING, "Frames from an encoder show no scenes; use -c:v copy.\n");
-    describe_picture(p, length);
+    describe_picture(p, &scene);
     ff_dv_others_begin_piece(&p->others, p->packets[0], !p->pieces);
     return p->target.begin_piece(p->s, !p->pieces++);
 }
@@ -270,7 +260,8 @@ int ff_dv_split_packet(FFDVSplitter *p, const AVPacket *pkt)
     } else if (pkt && pkt->size) {
         ret = queue_frame(p, pkt);
     }
-    while (ret >= 0 && p->nb_frames && (!pkt || p->nb_frames == LOOKAHEAD || p->others.count > MAX_OTHER_PACKETS))
+    while (ret >= 0 && p->nb_frames &&
+           (!pkt || p->nb_frames == DV_SCENE_LOOKAHEAD || p->others.count > MAX_OTHER_PACKETS))
         ret = pass_frame(p);
     /* Until the first frame, a piece would still be begun anew. */
     if (ret >= 0 && (!pkt || (p->pieces && p->others.count > MAX_OTHER_PACKETS)))

@@ -22,20 +22,24 @@ enum {
 };
 
 /* clang-format off */
-#define DV_SPLIT_CONSTANT(name, help, value) \
-    { name, help, 0, AV_OPT_TYPE_CONST, { .i64 = (value) }, 0, 0, AV_OPT_FLAG_ENCODING_PARAM, .unit = "dv_split" }
+#define DV_SCENE_CONSTANT(name, help, value, flags) \
+    { name, help, 0, AV_OPT_TYPE_CONST, { .i64 = FF_DV_SPLIT_##value }, 0, 0, flags, .unit = "dv_scenes" }
 
 /** Rows of an AVOption table, for an int at this offset. */
-#define FF_DV_SPLIT_OPTIONS(offset)                                                                          \
-    { "dv_split", "cut a DV tape into its scenes", offset, AV_OPT_TYPE_FLAGS, { .i64 = 0 }, 0, INT_MAX,      \
-      AV_OPT_FLAG_ENCODING_PARAM, .unit = "dv_split" },                                                      \
-    DV_SPLIT_CONSTANT("start",    "where the recorder has marked a start",            FF_DV_SPLIT_START),    \
-    DV_SPLIT_CONSTANT("timecode", "at a break in the time code",                      FF_DV_SPLIT_TIMECODE), \
-    DV_SPLIT_CONSTANT("date",     "at a jump in the recording date and time",         FF_DV_SPLIT_DATE),     \
-    DV_SPLIT_CONSTANT("format",   "at a change of picture format, aspect or audio",   FF_DV_SPLIT_FORMAT),   \
-    DV_SPLIT_CONSTANT("picture",  "at a change of system or sampling",                FF_DV_SPLIT_PICTURE),  \
-    DV_SPLIT_CONSTANT("aspect",   "at a change between 4:3 and 16:9",                 FF_DV_SPLIT_ASPECT),   \
-    DV_SPLIT_CONSTANT("audio",    "at a change of sample rate, word size or channels", FF_DV_SPLIT_AUDIO)
+#define DV_SCENE_OPTIONS(name, help, offset, flags)                                                     \
+    { name, help, offset, AV_OPT_TYPE_FLAGS, { .i64 = 0 }, 0, INT_MAX, flags, .unit = "dv_scenes" },    \
+    DV_SCENE_CONSTANT("start",    "where the recorder has marked a start",             START,    flags), \
+    DV_SCENE_CONSTANT("timecode", "at a break in the time code",                       TIMECODE, flags), \
+    DV_SCENE_CONSTANT("date",     "at a jump in the recording date and time",          DATE,     flags), \
+    DV_SCENE_CONSTANT("format",   "at a change of picture format, aspect or audio",    FORMAT,   flags), \
+    DV_SCENE_CONSTANT("picture",  "at a change of system or sampling",                 PICTURE,  flags), \
+    DV_SCENE_CONSTANT("aspect",   "at a change between 4:3 and 16:9",                  ASPECT,   flags), \
+    DV_SCENE_CONSTANT("audio",    "at a change of sample rate, word size or channels", AUDIO,    flags)
+
+#define FF_DV_SPLIT_OPTIONS(offset) \
+    DV_SCENE_OPTIONS("dv_split", "cut a DV tape into its scenes", offset, AV_OPT_FLAG_ENCODING_PARAM)
+#define FF_DV_CHAPTERS_OPTIONS(offset) \
+    DV_SCENE_OPTIONS("dv_chapters", "make a chapter of each scene of a DV tape", offset, AV_OPT_FLAG_DECODING_PARAM)
 /* clang-format on */
 
 typedef struct FFDVSplitter FFDVSplitter;

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <math.h>
-#include <string.h>
 
 #include "libavutil/avassert.h"
 #include "libavutil/common.h"
@@ -64,7 +63,7 @@ static void resample(DVResampler *r, int16_t *out, int out_samples, const int16_
     float cutoff = ratio == 1 ? 1 : 0.92f * FFMIN(ratio, 1);
     int delay    = ratio == 1 ? 0 : HALF;
 
-    av_assert0(in_samples > TAPS && in_samples <= DV_MAX_SAMPLES);
+    av_assert0(in_samples > (delay ? 0 : TAPS) && in_samples <= DV_MAX_SAMPLES);
     if (r->cutoff != cutoff)
         make_filter(r, cutoff);
 
@@ -80,7 +79,8 @@ static void resample(DVResampler *r, int16_t *out, int out_samples, const int16_
 
     for (int i = 0; i < out_samples; i++, position += step)
         interpolate(r, out + 2 * i, start + 2 * ((int)(position >> 32) - delay - HALF + 1), (uint32_t)position);
-    memcpy(r->history, in + 2 * (in_samples - TAPS), sizeof(r->history));
+    for (int i = 0; i < 2 * TAPS; i++)
+        r->history[i] = (int16_t)start[2 * (in_samples - TAPS) + i];
 }
 
 void ff_dv_resample(DVResampler *r, int16_t *out, int out_samples, int out_rate, const int16_t *in, int in_samples,

@@ -5,13 +5,19 @@
  * Fit one frame's stereo sound to another number of samples.
  */
 
-#ifndef AVFORMAT_EXT_DV_RESAMPLE_H
-#define AVFORMAT_EXT_DV_RESAMPLE_H
+#ifndef AVCODEC_EXT_DIF_RESAMPLE_H
+#define AVCODEC_EXT_DIF_RESAMPLE_H
 
 #include <stdint.h>
 
 /** The most samples of one channel that go in or come out. */
 #define DV_MAX_SAMPLES 2048
+
+/** The most by which a frame is stretched. */
+#define DV_MAX_CORRECTION 40
+
+/** Drift is taken out over this many frames, too slowly for the pitch to be heard to move. */
+#define DV_CORRECTION_FRAMES 16
 
 #define DV_RESAMPLE_TAPS   32
 #define DV_RESAMPLE_PHASES 64
@@ -44,4 +50,4 @@ static inline int dv_convert_needs(int64_t done, int out_samples, int out_rate, 
 void ff_dv_convert(DVResampler *r, int16_t *out, int64_t done, int out_samples, int out_rate, const int16_t *in,
                    int in_rate);
 
-#endif /* AVFORMAT_EXT_DV_RESAMPLE_H */
+#endif /* AVCODEC_EXT_DIF_RESAMPLE_H */
