@@ -213,7 +213,7 @@ class Jobs(ContainerCase):
         return frames
 
     def test_random_jobs(self):
-        for seed in sorted({*range(SEEDS), 21}):
+        for seed in sorted({*range(SEEDS), 21, 221}):
             chance = random.Random(seed)
             frames = self.make_tape(chance)
             source, before = self.write(frames), ()
@@ -237,3 +237,19 @@ class Jobs(ContainerCase):
                 self.assert_same(self.copy(wrapped, *("-ss", "0.06") * (cut > 0), before=reading),
                                  b"".join(frames[cut:]))
                 self.assertIn(f"missing frames: {missing}\n", self.check(wrapped))
+
+    def test_random_damage_to_a_container_breaks_nothing(self):
+        raw = self.write(t.recording(5, 32000, four=True))
+        files = {container: (self.dir / self.wrap(raw, container)).read_bytes() for container in CONTAINERS}
+        for seed in range(SEEDS):
+            chance = random.Random(seed)
+            container = chance.choice(CONTAINERS)
+            data = bytearray(files[container])
+            for _ in range(20):
+                data[chance.choice((1, -1)) * chance.randrange(chance.choice((1500, 9000)))] = chance.randrange(256)
+            at = chance.randrange(len(data))
+            del data[at:at + chance.choice((0, 480, 200000))]
+            result = self.ffmpeg(*chance.choice(((), FRAMES_SOUND)), "-dv_chapters", "start", "-i",
+                                 self.write([data], "in." + container), "-t", "1", "-c", "copy", "out.mxf",
+                                 "-c", "copy", "out.dv", "-c", "copy", "-f", "dv_check", "report", fails=None)
+            self.assertNotIn("Assertion", result.log)

@@ -195,7 +195,7 @@ int ff_dv_match_frame(DVMatch *match, DVSamples *samples, const DVWaitingFrame *
     has_begun     = match->position >= MIN_OVERLAP - match->length;
     if (dv_sound_place(info, match->pair) < 0)
         return 1;
-    if (!has_begun && !ff_dv_sound_is_present(info, match->pair))
+    if ((!has_begun || frames->missing) && !ff_dv_sound_is_present(info, match->pair))
         match->position += match->length;
     else if (!(has_begun && (step_over_frame(match, samples, frames) ||
                              step_over_short_silence(match, samples, frames, nb_frames))) &&
