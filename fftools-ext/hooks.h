@@ -83,7 +83,10 @@ int acq_before_header(struct Muxer *mux);
  */
 int acq_receive(struct Muxer *mux, OutputStream *ost, AVPacket *pkt, AcqWriteFunc *write);
 
-/** @return the stream at a place in the muxer's sync queue, which has none of those that we take */
+/** @return whether a stream is metadata or its time code track, which must have no say in -shortest */
+int acq_is_beside_pictures(const OutputStream *ost);
+
+/** @return the stream at a place in the muxer's sync queue, which has none of those */
 OutputStream *acq_synchronised_stream(const OutputFile *of, int place);
 
 /** For each packet of another stream that is to be written, and with NULL at its end. write() may be called later. */

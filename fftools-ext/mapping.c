@@ -90,6 +90,12 @@ int acq_takes_stream(const Muxer *mux, const InputStream *ist)
     return acq_is_data(ist) && !(acq_sink_flags(mux) & ACQ_SINK_CHECKSUM);
 }
 
+int acq_is_beside_pictures(const OutputStream *ost)
+{
+    return acq_takes_stream((const Muxer *)ost->file, ost->ist) ||
+           (ost->ist && ff_acq_is_timecode_track(ost->ist->st) && acq_has_data(ost->ist->file));
+}
+
 int acq_is_copied(const OptionsContext *o, const OutputStream *ost, const char *codec_name)
 {
     return acq_is_automatic(o, ost) ||

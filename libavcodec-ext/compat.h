@@ -27,7 +27,7 @@
 
 /* Of an OutputStream. The parameters are those before any bitstream filter; the others need ost->enc. */
 #define ACQ_OST_ENCODER(ost)        ((ost)->enc->enc_ctx)
-#define ACQ_OST_PARAMETERS(ost)     (ms_from_ost(ost)->par_in)
+#define ACQ_OST_PARAMETERS(ost)     (((const MuxStream *)(ost))->par_in)
 #define ACQ_OST_FRAMES_ENCODED(ost) ((ost)->enc->frames_encoded)
 
 /* Have an InputStream read for copying. Sets the SchedulerNode src, and gives a negative value for an error. */

@@ -28,6 +28,8 @@ class CodedCase(CountingCase):
     def codes(self, name, *options):
         """Each picture's bar code, hidden ones too."""
         hidden = ("-ignore_editlist", "1") if name.endswith((".mp4", ".mov")) else ()
+        # A short transport stream may look like another format.
+        options += ("-f", "mpegts") * name.endswith(".ts")
         luma = self.ffmpeg(*hidden, *options, "-i", name, "-map", "0:v", "-fps_mode", "passthrough", "-pix_fmt",
                            "yuv420p", "-vf", "crop=iw:2:0:0", "-f", "rawvideo", "-").data
         size = BITS * BAR * 3

@@ -13,7 +13,6 @@ D10 = (*PAL, "-c:v", "mpeg2video", "-g", "1", "-flags", "+ildct+low_delay", "-dc
        "-intra_vlc", "1", "-qmin", "1", "-qmax", "12", "-pix_fmt", "yuv422p", "-b:v", "30M", "-minrate", "30M",
        "-maxrate", "30M", "-bufsize", "1200000", "-rc_init_occupancy", "1200000", "-rc_max_vbv_use", "1",
        "-rc_min_vbv_use", "1", "-f", "mxf_d10")
-INSTANCE_UID = 0x3c0a
 ALL = ("-acq_carriage", "system+gc+anc")
 
 
@@ -161,7 +160,7 @@ class Structure(CountingCase):
                 self.assertEqual(self.shown(name), list(range(20)))
                 self.assertEqual([int(frame["tags"]["acq.iso"]) - 100 for frame in frames], list(range(20)))
 
-    def test_captions_alone_are_written_as_stock_writes_them(self):
+    def test_captions_alone_have_a_true_index_and_pass_through_stock(self):
         self.ffmpeg(*self.pictures(5), *self.words([[caption(n)] for n in range(5)]), *SOUND, "-map", "0", "-map", "2",
                     "-map", "1", "-t", "0.2", *MPEG2, "in.mxf")
         for video in (("-c:v", "copy"), DV):
@@ -169,9 +168,9 @@ class Structure(CountingCase):
                 options = "-i", "in.mxf", "-map", "0", "-c", "copy", *video, "-bitexact"
                 self.ffmpeg(*options, "ours.mxf")
                 self.stock_ffmpeg("-i", "ours.mxf", "-map", "0", "-c", "copy", "-bitexact", "stock.mxf")
-                ours, stock = Mxf(self.read("ours.mxf"), False), Mxf(self.read("stock.mxf"), False)
-                self.assertEqual(*([vars(unit) for unit in file.units] for file in (ours, stock)))
-                self.assertEqual(*({**file.segments[0], INSTANCE_UID: None} for file in (ours, stock)))
+                ours, stock = Mxf(self.read("ours.mxf")), Mxf(self.read("stock.mxf"), False)
+                self.assertEqual(*([unit.anc for unit in file.units] for file in (ours, stock)))
+                self.assertEqual(len(ours.units), 5)
 
     def test_mediainfo_reads_the_anc_track(self):
         name = self.clip("anc", [sets(700, 600)] * 3)

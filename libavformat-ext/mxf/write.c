@@ -310,7 +310,7 @@ static int reserve_space(AcqGroup *group)
 
     layout->has_sets      = mxf->carriage || mxf->may_overflow;
     layout->has_sonys_key = mxf->has_rdd18 || mxf->anc_sets == ACQ_ANC_SETS_ADD;
-    layout->is_active     = layout->has_sets || mxf->has_rdd18 || mxf->has_st315;
+    layout->is_active     = layout->has_sets || group->anc_out;
     if (mxf->carriage)
         layout->system_extra = ff_acq_mxf_system_extra(with_headroom(layout, mxf->system_size));
     if (group->anc_out)

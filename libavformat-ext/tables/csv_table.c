@@ -174,10 +174,12 @@ static int name_columns(CsvTable *t, const char *skipped)
 
 static int skip_units_row(CsvTable *t)
 {
-    int ret = ff_csv_next_row(t);
+    int ret = ff_csv_next_row(t), wrong;
 
-    if (ret <= 0 || (ret = ff_csv_is_units_row(t)) <= 0)
-        return ret;
+    if (ret <= 0 || !ff_csv_is_units_row(t, &wrong))
+        return FFMIN(ret, 0);
+    if (wrong >= 0)
+        return ff_csv_error(t, wrong, "is not the unit in the column's name. Convert the values below it");
     t->units_row = t->split.row;
     av_log(t->log, AV_LOG_INFO, "Row %" PRId64 " gives units, and is skipped.\n", t->units_row);
     return 0;

@@ -85,10 +85,11 @@ static void read_cell(const CsvTable *t, int index, char text[UNIT_SIZE])
 }
 
 /* Only numbers and time codes tell, since any word may be a lens. A row with a unit among them holds no values. */
-int ff_csv_is_units_row(const CsvTable *t)
+int ff_csv_is_units_row(const CsvTable *t, int *wrong)
 {
-    int units = 0, wrong = -1;
+    int units = 0;
 
+    *wrong = -1;
     for (int i = 0; i < t->nb_columns; i++) {
         const ColumnName *column = &t->columns[i];
         enum AcqRdd18Kind kind   = ff_column_kind(column);
@@ -102,10 +103,8 @@ int ff_csv_is_units_row(const CsvTable *t)
             units++;
         else if (!is_other_unit(text))
             return 0;
-        else if (wrong < 0)
-            wrong = i;
+        else if (*wrong < 0)
+            *wrong = i;
     }
-    if (wrong >= 0)
-        return ff_csv_error(t, wrong, "is not the unit in the column's name. Convert the values below it");
-    return units > 0;
+    return units > 0 || *wrong >= 0;
 }

@@ -13,7 +13,7 @@
 /** @return whether text is empty or the column's unit */
 int ff_csv_is_unit(const char *text, const ColumnName *column);
 
-/** @return whether the current row gives units rather than values, or an error if one is not its column's */
-int ff_csv_is_units_row(const CsvTable *t);
+/** @param wrong receives the first column with a unit that is not its own, or -1 @return whether the row gives units */
+int ff_csv_is_units_row(const CsvTable *t, int *wrong);
 
 #endif /* AVFORMAT_EXT_TABLES_CSV_UNITS_H */

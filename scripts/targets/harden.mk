@@ -1,6 +1,6 @@
 # make check-sanitize  run the tests and a short seeded fuzz on a lean ASan and UBSan build
 # make fuzz            fuzz each target on that build (SECONDS=600, ONLY=PATTERN)
-# make check-threads   run the DV tests on a lean TSan build
+# make check-threads   run the tests of the DV codec's and ffmpeg's threads on a lean TSan build
 
 SANITIZE_BUILD := $(BUILD)/sanitize
 THREADS_BUILD  := $(BUILD)/threads
@@ -31,6 +31,6 @@ check-threads:
 	@scripts/packages.sh build sanitize
 	@$(call configure_variant,$(THREADS_BUILD)) --disable-x86asm --disable-decoder=h264 --disable-parser=h264 \
 	    --extra-cflags=-fsanitize=thread --extra-ldflags=-fsanitize=thread
-	+@$(MAKE) BUILD=$(THREADS_BUILD) check ONLY='$(or $(ONLY),test_dec_(damage|conceal|threads) test_enc_same_bytes changes_of_format)'
+	+@$(MAKE) BUILD=$(THREADS_BUILD) check ONLY='$(or $(ONLY),test_dec_(damage|conceal|threads) test_enc_same_bytes changes_of_format test_random_jobs SeparateFiles)'
 
 .PHONY: sanitize-build check-sanitize fuzz check-threads
