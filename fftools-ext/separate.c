@@ -5,6 +5,7 @@
  * Finds the video that a file without pictures describes, and has the read stage join the two.
  */
 
+#include "libavutil/avassert.h"
 #include "libavutil/mem.h"
 
 #include "outputs.h"
@@ -130,6 +131,8 @@ int acq_plan_separate(AcqOutput *output, const InputStream *data, AcqVideo **vid
     chosen = claims.nb_fitting && input->match != ACQ_MATCH_FRAME ? claims.fitting
              : claims.nb_moving                                   ? claims.first_moving
                                                                   : claims.first;
+    /* An output has videos only where inputs supply them. */
+    av_assert0(chosen);
     *video = find_video(output, *video, chosen->ist);
     if (!(*video)->timecode.source && source->info.count.start)
         (*video)->timecode.source = &source->info;

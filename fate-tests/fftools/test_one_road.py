@@ -60,7 +60,8 @@ class UnevenTimes(RoadCase):
         self.ffmpeg("-i", "gaps.mp4", *V, *COPY, "copy.mov", *V, *COPY, "copy.ts")
         self.assertEqual(self.assert_own_values("copy.mov", "mov"), kept)
         for name in ("gaps.mp4", "copy.mov", "copy.ts"):
-            self.assertEqual([(int(row["iso"]) - 100, round(float(row["time_s"]) * 25)) for row in self.rows("-i", name)],
+            self.assertEqual([(int(row["iso"]) - 100, round(float(row["time_s"]) * 25)) for row in self.rows("-i",
+                                                                                                             name)],
                              [(n, n) for n in kept], name)
 
     def test_a_copy_that_ends_inside_a_group_of_pictures(self):
@@ -98,7 +99,8 @@ class SeparateFiles(RoadCase):
         self.assertEqual(self.counted("out.mov", "mov"), list(range(5, 25)))
 
     def test_a_file_that_several_videos_could_claim_is_refused(self):
-        log = self.ffmpeg(*self.proxy(), "-i", "proxy.mov", "-i", self.original, "-filter_complex", "[0:v][1:v]concat[v]",
+        log = self.ffmpeg(*self.proxy(), "-i", "proxy.mov", "-i", self.original, "-filter_complex",
+                          "[0:v][1:v]concat[v]",
                           "-map", "[v]", "-map", "2:d:0", *ENCODE, "out.mov", fails=True).log
         self.assertIn("could describe any of 2 videos", log)
 
@@ -109,7 +111,8 @@ class SeparateFiles(RoadCase):
 
     def test_a_table_beside_a_slow_transcode(self):
         self.ffmpeg("-i", self.original, "all.csv")
-        self.ffmpeg(*self.proxy(), "-i", "all.csv", "-map", "0:v", "-map", "1", "-vf", "fps=2", "-c:v", "mpeg4", "out.mov")
+        self.ffmpeg(*self.proxy(), "-i", "all.csv", "-map", "0:v", "-map", "1", "-vf", "fps=2", "-c:v", "mpeg4",
+                    "out.mov")
         self.assert_own_values("out.mov", "mov")
 
     def test_a_table_reaches_openexr(self):
@@ -212,7 +215,8 @@ class WithoutMap(RoadCase):
 class Timecodes(RoadCase):
     def start(self, name):
         listing = self.probe("-show_format", "-show_streams", name)
-        return {text for place in (listing["format"], *listing["streams"]) for key, text in place.get("tags", {}).items()
+        return {text for place in (listing["format"], *listing["streams"]) for key, text in place.get("tags",
+                                                                                                      {}).items()
                 if key.lower() == "timecode"}
 
     def test_every_output_starts_at_its_first_picture(self):
@@ -229,7 +233,8 @@ class Timecodes(RoadCase):
         self.assertEqual(self.start("out.mov"), {"10:00:00:00"})
 
     def test_fragmented_hls(self):
-        self.ffmpeg("-ss", "0.2", "-i", self.coded_clip("mp4", range(30), *TEN), *V, *ENCODE, "-hls_segment_type", "fmp4",
+        self.ffmpeg("-ss", "0.2", "-i", self.coded_clip("mp4", range(30), *TEN), *V, *ENCODE, "-hls_segment_type",
+                    "fmp4",
                     "-hls_time", "0.4", "s.m3u8")
         self.assertEqual(self.rows("-i", "s.m3u8")[0]["timecode"], "10:00:00:05")
 

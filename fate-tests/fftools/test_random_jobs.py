@@ -58,7 +58,8 @@ class RandomJobs(CodedCase):
             chain = rng.sample(FILTERS, rng.randrange(3)) + ["fps={rate}"] * is_uneven
             video = ("-vf", ",".join(chain or ["null"]).format(rate=rate), *ENCODE)
         if rng.random() < 0.25:
-            after = ("-map", f"{inputs.count('-i')}:a", "-c:a", "pcm_s16le" if pattern == "o.mxf" else "aac", "-shortest")
+            after = ("-map", f"{inputs.count('-i')}:a", "-c:a", "pcm_s16le" if pattern == "o.mxf" else "aac",
+                     "-shortest")
             inputs += "-t", "9", *SOUND
         return [*inputs, "-map", "0:v", *video, *after], output, pattern
 
@@ -107,4 +108,5 @@ class RandomJobs(CodedCase):
                 self.assertEqual(self.write(*options, "-map", "0:d", *output, pattern=pattern), plain)
                 codes = sum(plain.values(), [])
                 found = [captions(packets) for name in plain for packets in self.ancillary(name)]
-                self.assertEqual(found, [[] if code in (NO_CODE, *codes[:n]) else [code] for n, code in enumerate(codes)])
+                self.assertEqual(found, [[] if code in (NO_CODE, *codes[:n]) else [code] for n,
+                                         code in enumerate(codes)])

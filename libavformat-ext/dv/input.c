@@ -9,7 +9,6 @@
 #include "libavformat/internal.h"
 #include "libavutil/opt.h"
 
-#include "../common/part.h"
 #include "hooks.h"
 #include "input.h"
 #include "repair.h"
@@ -89,7 +88,7 @@ int ff_dv_open_input(AVFormatContext *s, AVDictionary **options)
         const AVCodecParameters *par = s->streams[i]->codecpar;
 
         /* A file with camera metadata is no capture of a tape, and reading that metadata is to skip the pictures. */
-        if (ff_acq_codec_kinds(par->codec_id) == FF_ACQ_RDD18)
+        if (par->codec_id == AV_CODEC_ID_RDD18 || par->codec_tag == MKTAG('r', 't', 'm', 'd'))
             return 0;
         videos += par->codec_id == AV_CODEC_ID_DVVIDEO;
         channels += FFMIN(par->ch_layout.nb_channels, 2 * DIF_MAX_PAIRS);

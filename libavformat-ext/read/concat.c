@@ -174,7 +174,7 @@ int ff_acq_concat_fit(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt, 
     const int is_before = inpoint != AV_NOPTS_VALUE && pkt->pts != AV_NOPTS_VALUE &&
                           pkt->pts < av_rescale_q(inpoint, AV_TIME_BASE_Q, st->time_base);
 
-    if (pkt->flags & FF_ACQ_PKT_FLAG_RECORD) {
+    if (r && pkt->flags & FF_ACQ_PKT_FLAG_RECORD) {
         ff_acq_frame(pkt->opaque_ref)->is_before_inpoint = is_before;
         return fit_record(s, r, ff_acq_frame(pkt->opaque_ref), out_index);
     }

@@ -100,13 +100,13 @@ static int comes_later(AVFormatContext *s, const AVPacket *queued, const AVPacke
 /** A segment may start with this packet, and then takes its tags from s. */
 static int update_timecode_tags(AVFormatContext *s, const AVPacket *pkt)
 {
-    const AVStream *st  = s->streams[pkt->stream_index];
+    const AVStream *st  = ff_acq_nth_video(s, 0);
     const AcqLink *link = ff_acq_link_get(pkt);
     char text[AV_TIMECODE_STR_SIZE];
     int64_t muxer_counts;
     AVTimecode tc;
 
-    if (!link || !link->timecode.fps || !(pkt->flags & AV_PKT_FLAG_KEY) || st != ff_acq_nth_video(s, 0) ||
+    if (!link || !link->timecode.fps || !(pkt->flags & AV_PKT_FLAG_KEY) || !st || st->index != pkt->stream_index ||
         !ff_acq_is_rate(st->avg_frame_rate) || av_opt_get_int(s->priv_data, "increment_tc", 0, &muxer_counts) < 0 ||
         muxer_counts)
         return 0;
