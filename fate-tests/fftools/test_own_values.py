@@ -3,7 +3,6 @@
 import random
 
 from fftools.coded import ENCODE, NO_CODE, CodedCase
-from mxf.mxf_file import Mxf
 from write.counting import CARRIERS, SOUND, caption, captions, sets
 
 RATES = ("24000/1001", "25", "30000/1001", "50")
@@ -162,9 +161,7 @@ class Events(CodedCase):
         for start in (30, 40):
             self.ffmpeg(*self.captioned(40, "25", start), *V, *COPY, "-acq_carriage", "system", "out.mxf")
             self.assert_own_values("out.mxf", "system")
-            self.assertEqual(Mxf(self.read("out.mxf")).has_anc_track, start < 40)
-            if start < 40:
-                self.assertEqual(sum(map(captions, self.ancillary("out.mxf")), []), list(range(start, 40)))
+            self.assertEqual(sum(map(captions, self.ancillary("out.mxf")), []), list(range(start, 40)))
 
     def test_a_cut_takes_its_captions_along(self):
         inputs = self.captioned(80, "25")

@@ -14,6 +14,8 @@ GC_ELEMENT = bytes.fromhex("060e2b34025301010d0103011402")
 ESSENCE = bytes.fromhex("060e2b34010201010d010301")
 FILL = bytes.fromhex("060e2b34010101020301021001000000")
 ANC_DESCRIPTOR = bytes.fromhex("060e2b34025301010d01010101015c00")
+# The type of an essence element -> the bit by which the system pack announces it
+ITEM_BITS = {5: 8, 6: 4, 7: 2, 8: 8}
 
 
 def klvs(data):
@@ -52,6 +54,7 @@ class Unit:
 
     def __init__(self, offset, pack):
         self.offset, self.elements = offset, []
+        self.stated_items, self.items = pack[0] & 0x0e, 0
         self.timecode = pack[41:45][::-1].hex(":")
         self.system = self.gc = b""
         self.anc = None
@@ -64,26 +67,29 @@ class Unit:
         elif klv.key.startswith(GC_ELEMENT):
             assert (klv.key[14] == 1) == (klv.key[15] == 0)
             self.gc += without_marker(dict(local_items(klv.value)).get(0x0106, b""))
-        elif klv.key == FILL and klv.value == bytes(2) and klv.offset % KAG == 0:
-            self.elements.append(offset)  # it has replaced the empty element of an ANC track that was taken out
         elif klv.key.startswith(ESSENCE):
             assert klv.offset % KAG == 0
             self.elements.append(offset)
+            self.items |= ITEM_BITS[klv.key[12] & 0x0f]
             if klv.key[12] == 0x17:
                 self.anc = klv.value
 
 
 class Mxf:
+    """Besides its index, a file is held to what bmx and MXFDump require."""
+
     def __init__(self, data, check_index=True):
         self.units, self.segments, self.has_anc_track = [], {}, False
         packets = list(klvs(data))
-        stream_size, base = 0, None
+        stream_size, base, kinds = 0, None, set()
         for i, klv in enumerate(packets):
+            assert not klv.key == packets[i - 1].key == FILL, f"the fill item at {klv.offset} follows another"
             if klv.key.startswith(PARTITION) and klv.key[13] in (2, 3, 4):
                 self._check_partition(packets, i, stream_size)
                 base = None
             elif klv.key == INDEX:
                 segment = dict(local_items(klv.value))
+                kinds.add(segment[0x3f05] == bytes(4))
                 self.segments[int.from_bytes(segment[0x3f0c], "big")] = segment
             elif klv.key == ANC_DESCRIPTOR:
                 self.has_anc_track = True
@@ -94,6 +100,8 @@ class Mxf:
                 self.units[-1].add(klv, klv.offset - base)
             if base is not None:
                 stream_size = klv.end - base
+        assert len(kinds) < 2, "there are both constant and variable index segments"
+        assert all(unit.items == unit.stated_items for unit in self.units), "a system pack is wrong about its items"
         self.stream_size = stream_size
         self.is_constant = all(segment[0x3f05] != bytes(4) for segment in self.segments.values())
         self.temporal_offsets = []

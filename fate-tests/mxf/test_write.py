@@ -85,7 +85,7 @@ class Structure(CountingCase):
         for video in (DV, D10):
             with self.subTest(video[5]):
                 self.write(frames, *video, *ALL, "out.mxf")
-                self.assertGreater(len(self.check(frames).segments), 3)
+                self.assertEqual(sorted(self.check(frames).segments), [0, 40, 42])
                 caps = "video/x-dv" if video is DV else "video/mpeg"
                 self.execute(peer("gst-launch-1.0"), *f"filesrc location=out.mxf ! mxfdemux ! {caps} !".split(),
                              "filesink", "location=pictures", timeout=120)
@@ -94,12 +94,12 @@ class Structure(CountingCase):
 
     def test_output_to_a_pipe(self):
         frames = [sets(n, 2000 * (n == 17)) for n in range(19)]
-        for video in (DV, MPEG2):
-            with self.subTest(video[1]):
-                (self.dir / "out.mxf").write_bytes(self.write(frames, *video, *ALL, "-f", "mxf", "-").data)
-                self.check(frames)
+        for video, options in product((DV, D10, MPEG2), ((), ("-acq_reserve", "4000"))):
+            with self.subTest((video[-1], options)):
+                (self.dir / "out.mxf").write_bytes(self.write(frames, "-f", "mxf", *video, *ALL, *options, "-").data)
+                self.assertEqual(self.check(frames).is_constant, video is not MPEG2 and bool(options))
                 # Stock 7.1 says so of the DV that it writes to a pipe itself.
-                remarks = "Guessed|Estimating duration" if video is DV else "Guessed"
+                remarks = "Guessed|Estimating duration" if video is not MPEG2 else "Guessed"
                 self.assertEqual(self.stock_pictures(remarks=remarks), list(range(19)))
 
     def test_reserve_option(self):

@@ -234,6 +234,6 @@ class MainJob(CountingCase):
         out = mxf_file.Mxf(self.read("out.mxf"))
         own_sets = ancillary_sets(model.decode("st436", element.value))
         self.assertEqual([unit.system for unit in out.units], [own_sets] * 6)
-        self.assertFalse(out.has_anc_track)
+        self.assertEqual([model.decode("st436", unit.anc) for unit in out.units], [[]] * 6)
         played = self.stock_ffmpeg("-i", "out.mxf", "-f", "framecrc", "-")
         self.assertEqual((played.text.count(" 829440,"), played.log), (6, ""))

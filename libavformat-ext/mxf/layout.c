@@ -30,7 +30,8 @@ static int filled_size(int size)
     return size % ACQ_MXF_KAG ? FFALIGN(size + ACQ_KLV_HEADER_SIZE, ACQ_MXF_KAG) : size;
 }
 
-void ff_acq_mxf_write_fill(AVIOContext *pb, int size)
+/** @param size with the key and the length, or 0 */
+static void write_fill(AVIOContext *pb, int size)
 {
     static const uint8_t key[ACQ_KLV_KEY_SIZE] = ACQ_KLV_FILL_KEY;
     uint8_t header[ACQ_KLV_HEADER_SIZE];
@@ -75,6 +76,7 @@ int ff_acq_mxf_start_unit(AcqMxf *acq, AVFormatContext *s, const AVPacket *pkt, 
         acq->system_extra = system_extra;
         return 0;
     }
+    acq->index_is_last |= acq->is_active && !(s->pb->seekable & AVIO_SEEKABLE_NORMAL);
     grew = grow(&acq->system_extra, system_extra);
     grew |= grow(&acq->anc_extra, ff_acq_mxf_anc_extra(unit->anc_size));
     if (grew)
@@ -85,37 +87,41 @@ int ff_acq_mxf_start_unit(AcqMxf *acq, AVFormatContext *s, const AVPacket *pkt, 
     return grew;
 }
 
-void ff_acq_mxf_write_sets(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt)
+void ff_acq_mxf_write_sets(AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt)
 {
     size_t size;
     const uint8_t *unit = av_packet_get_side_data(pkt, ACQ_PKT_DATA_MXF_UNIT, &size);
 
     if (!unit)
         return;
+    if (!acq->essence_start)
+        acq->essence_start = avio_tell(pb) - SYSTEM_ITEM_SIZE;
     size -= sizeof(AcqMxfUnit);
     avio_write(pb, unit + sizeof(AcqMxfUnit), size);
-    ff_acq_mxf_write_fill(pb, ACQ_MXF_KAG + acq->system_extra - SYSTEM_ITEM_SIZE - size);
+    write_fill(pb, ACQ_MXF_KAG + acq->system_extra - SYSTEM_ITEM_SIZE - size);
 }
 
-void ff_acq_mxf_write_xml(AVFormatContext *s)
+/* MXFDump takes a fill item that follows another for an error, so this one reaches to what comes next. */
+void ff_acq_mxf_end_header(const AcqMxf *acq, AVFormatContext *s)
 {
     AcqMux *mux = ffformatcontext(s)->acq_mux;
     uint8_t header[ACQ_KLV_HEADER_SIZE];
-    int room;
+    int end = avio_tell(s->pb);
 
-    if (!mux || !mux->xml.text)
-        return;
-    room = ff_acq_clip_xml_reserve(&mux->xml);
-    acq_klv_write_header(header, sizeof(header), ff_acq_mxf_xml_key, mux->xml.size);
-    avio_write(s->pb, header, sizeof(header));
-    avio_write(s->pb, (const uint8_t *)mux->xml.text, mux->xml.size);
-    ff_acq_mxf_write_fill(s->pb, ACQ_KLV_HEADER_SIZE + room - mux->xml.size);
+    if (mux && mux->xml.text) {
+        end = filled_size(end + 2 * ACQ_KLV_HEADER_SIZE + ff_acq_clip_xml_reserve(&mux->xml));
+        acq_klv_write_header(header, sizeof(header), ff_acq_mxf_xml_key, mux->xml.size);
+        avio_write(s->pb, header, sizeof(header));
+        avio_write(s->pb, (const uint8_t *)mux->xml.text, mux->xml.size);
+    }
+    /* Once edit units have grown, it also covers the constant index that the open header had. */
+    write_fill(s->pb, (acq->segments ? acq->essence_start : end) - (int)avio_tell(s->pb));
 }
 
 void ff_acq_mxf_fill_anc(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt)
 {
     if (acq->anc_extra)
-        ff_acq_mxf_write_fill(pb, ACQ_MXF_KAG + acq->anc_extra - ACQ_KLV_HEADER_SIZE - pkt->size);
+        write_fill(pb, ACQ_MXF_KAG + acq->anc_extra - ACQ_KLV_HEADER_SIZE - pkt->size);
 }
 
 /** Edit units of one size, and the constant index segment that mxfenc.c wrote for them. */
@@ -178,23 +184,6 @@ static void list_units(AcqMxf *acq, UnitRun *run, int count)
     run->count -= count;
 }
 
-/** The first segment also replaces the constant one in the header, so it has to be of the same size. */
-static void save_first_segment(AcqMxf *acq, UnitRun *run)
-{
-    const int size = run->segment.size;
-    const int room = filled_size(size) - size - ENTRIES_HEADER_SIZE - ACQ_KLV_HEADER_SIZE;
-
-    if (room >= ENTRY_SIZE) {
-        list_units(acq, run, FFMIN(room / ENTRY_SIZE, run->count));
-    } else {
-        avio_write(acq->segments, run->segment.key, size);
-        acq->indexed_size = run->count * run->unit_size;
-        run->count        = 0;
-    }
-    acq->first_segment_size = filled_size(size);
-    ff_acq_mxf_write_fill(acq->segments, acq->first_segment_size - avio_tell(acq->segments));
-}
-
 /* GStreamer finds a unit of a constant segment by its number times the size, which holds only for the first size. */
 int ff_acq_mxf_save_segment(AcqMxf *acq, AVFormatContext *s, void (*write_segment)(AVFormatContext *))
 {
@@ -205,27 +194,28 @@ int ff_acq_mxf_save_segment(AcqMxf *acq, AVFormatContext *s, void (*write_segmen
 
     if ((!acq->segments && (ret = avio_open_dyn_buf(&acq->segments)) < 0) || (ret = avio_open_dyn_buf(&constant)) < 0)
         return ret;
+    acq->index_is_last = 1;
+
     s->pb = constant;
     write_segment(s);
     s->pb = pb;
 
     size = avio_get_dyn_buf(constant, &data);
-    if ((ret = read_run(&run, data, size)) >= 0 && !acq->first_segment_size)
-        save_first_segment(acq, &run);
+    ret  = read_run(&run, data, size);
     while (run.count > 0) {
         list_units(acq, &run, FFMIN(run.count, MAX_ENTRIES));
         size = avio_tell(acq->segments);
-        ff_acq_mxf_write_fill(acq->segments, filled_size(size) - size);
+        write_fill(acq->segments, filled_size(size) - size);
     }
     ffio_free_dyn_buf(&constant);
     avio_flush(acq->segments);
     return ret < 0 ? ret : acq->segments->error;
 }
 
-void ff_acq_mxf_write_segments(const AcqMxf *acq, AVIOContext *pb, int all)
+void ff_acq_mxf_write_segments(const AcqMxf *acq, AVIOContext *pb)
 {
     uint8_t *data;
     int size = avio_get_dyn_buf(acq->segments, &data);
 
-    avio_write(pb, data, all ? size : FFMIN(size, acq->first_segment_size));
+    avio_write(pb, data, size);
 }

@@ -12,8 +12,6 @@
 #include "libavutil/opt.h"
 #include "libavutil/timecode.h"
 
-#include "spare_anc.h"
-
 #define ACQ_MXF_KAG 512
 
 enum AcqCarriage {
@@ -34,10 +32,9 @@ typedef struct AcqMxf {
     int reserve;
 
     /* Set by the stage before the first picture. */
-    int is_active;     ///< there is more than FFmpeg's own muxer would write
-    int has_sets;      ///< system items vary in size
-    int has_sonys_key; ///< the ANC element has the number 1, the only one that Gyroflow looks for
-    AcqSpareAnc spare_anc;
+    int is_active;       ///< there is more than FFmpeg's own muxer would write
+    int has_sets;        ///< system items vary in size
+    int has_sonys_key;   ///< the ANC element has the number 1, the only one that Gyroflow looks for
     AVTimecode timecode; ///< replaces the tag's, unless fps is 0
 
     /* The bytes beyond one KAG, with fill. With a constant index they are what is reserved. */
@@ -47,9 +44,12 @@ typedef struct AcqMxf {
     int is_reordered;    ///< the index takes its temporal offsets from the units
     int temporal_offset; ///< of the present edit unit
 
+    /* A constant index in the header cannot be taken back in a pipe, and bmx refuses a file that has both kinds. */
+    int index_is_last; ///< only the footer has the index
+    int essence_start; ///< in the file
+
     /* The index that takes the place of a constant one, once edit units have grown. */
     AVIOContext *segments;
-    int first_segment_size;
     int64_t indexed_size; ///< of the edit units in it
 } AcqMxf;
 
@@ -88,14 +88,11 @@ static inline int ff_acq_mxf_slices(const AcqMxf *acq, const AVFormatContext *s)
  */
 int ff_acq_mxf_start_unit(AcqMxf *acq, AVFormatContext *s, const AVPacket *pkt, int is_constant);
 
-/** @param size with the key and the length, or 0 */
-void ff_acq_mxf_write_fill(AVIOContext *pb, int size);
-
 /** Complete the system item, which started on a KAG boundary. */
-void ff_acq_mxf_write_sets(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt);
+void ff_acq_mxf_write_sets(AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt);
 
-/** End the header metadata with the clip's XML, if there is one. It takes the same bytes each time. */
-void ff_acq_mxf_write_xml(AVFormatContext *s);
+/** End the header metadata with the clip's XML, if there is one, so that the essence starts in the same place. */
+void ff_acq_mxf_end_header(const AcqMxf *acq, AVFormatContext *s);
 
 /** Fill what is reserved after an ANC element. */
 void ff_acq_mxf_fill_anc(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt);
@@ -103,7 +100,6 @@ void ff_acq_mxf_fill_anc(const AcqMxf *acq, AVIOContext *pb, const AVPacket *pkt
 /** Keep for the footer an index that lists the edit units since the last growth. */
 int ff_acq_mxf_save_segment(AcqMxf *acq, AVFormatContext *s, void (*write_segment)(AVFormatContext *));
 
-/** Write the first of the saved segments, or all. */
-void ff_acq_mxf_write_segments(const AcqMxf *acq, AVIOContext *pb, int all);
+void ff_acq_mxf_write_segments(const AcqMxf *acq, AVIOContext *pb);
 
 #endif /* AVFORMAT_EXT_MXF_LAYOUT_H */

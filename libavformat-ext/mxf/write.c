@@ -300,13 +300,10 @@ static int with_headroom(const AcqMxf *layout, int size)
     return layout->reserve ? FFMAX(layout->reserve, size) : layout->is_active ? size + size / 2 : size;
 }
 
-static int reserve_space(AcqGroup *group)
+static void reserve_space(AcqGroup *group)
 {
     MxfGroup *mxf  = group->priv;
     AcqMxf *layout = mxf->layout;
-    /* A track that held only the sets, which have moved, may stay empty. It is the muxer's last stream. */
-    int is_spare = group->anc_out && mxf->anc_sets == ACQ_ANC_SETS_REMOVE && mxf->has_rdd18 &&
-                   mxf->anc_size <= ACQ_EMPTY_ANC_SIZE && !mxf->has_st315;
 
     layout->has_sets      = mxf->carriage || mxf->may_overflow;
     layout->has_sonys_key = mxf->has_rdd18 || mxf->anc_sets == ACQ_ANC_SETS_ADD;
@@ -316,7 +313,6 @@ static int reserve_space(AcqGroup *group)
     if (group->anc_out)
         layout->anc_extra = ff_acq_mxf_anc_extra(with_headroom(layout, mxf->anc_size));
     mxf->has_reserved = 1;
-    return is_spare ? ff_acq_spare_anc_init(&layout->spare_anc) : 0;
 }
 
 static int flush(AcqMux *mux)
@@ -326,7 +322,7 @@ static int flush(AcqMux *mux)
     int ret         = 0;
 
     if (!mxf->has_reserved && mxf->units.head)
-        ret = reserve_space(group);
+        reserve_space(group);
     mxf->layout->is_reordered = mxf->layout->is_active && mxf->is_reordered;
     /* A frame that failed may have left its packet here. */
     av_packet_unref(mux->out);
