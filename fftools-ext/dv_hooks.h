@@ -29,6 +29,9 @@ typedef struct AcqDVInput {
     enum AVFieldOrder field_order; ///< of the tape, until the first frame has been given it
 } AcqDVInput;
 
+/** Before a file is opened for writing: refuse one of the captures that dv_merge reads. */
+int acq_dv_check_overwrite(const char *url);
+
 /** When an output has its streams and tags, and before its bitstream filters are initialized. */
 int acq_dv_prepare_output(struct Muxer *mux, const struct OptionsContext *o);
 

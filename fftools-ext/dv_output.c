@@ -6,12 +6,15 @@
  */
 
 #include <string.h>
+#include <sys/stat.h>
 
 #include "fftools/ffmpeg.h"
 #include "fftools/ffmpeg_mux.h"
 #include "libavcodec/ext/compat.h"
+#include "libavcodec/ext/dif/tags.h"
 #include "libavformat/ext/dv/flags.h"
 #include "libavutil/avstring.h"
+#include "libavutil/mem.h"
 #include "libavutil/opt.h"
 
 #include "dv_sound.h"
@@ -89,6 +92,18 @@ static int drops_date(const DVOutput *out)
            acq_is_scrubbed(out->o);
 }
 
+/** These tags tell the DV muxer and a split what the input's were. In a file they would give away the date. */
+static void drop_notes(const DVOutput *out, OutputStream *ost)
+{
+    static const char *const keys[] = { DIF_TAG_FIRST_TIMECODE, DIF_TAG_FIRST_DATE, DIF_TAG_CONTAINER_TIMECODE,
+                                        DIF_TAG_CONTAINER_DATE };
+
+    if (!strcmp(out->format, "dv") || (!ost->enc && acq_sink_flags(out->mux) & ACQ_SINK_WRAPS))
+        return;
+    for (size_t i = 0; i < FF_ARRAY_ELEMS(keys); i++)
+        av_dict_set(&ost->st->metadata, keys[i], NULL, 0);
+}
+
 /** The first piece of a split is to have its own aspect and field order, where the stream has the whole tape's. */
 static void leave_picture_to_split(OutputStream *ost)
 {
@@ -139,6 +154,7 @@ int acq_dv_prepare_output(Muxer *mux, const OptionsContext *o)
     for (int i = 0; i < mux->of.nb_streams; i++) {
         OutputStream *ost = mux->of.streams[i];
 
+        drop_notes(&out, ost);
         out.has_video |= ost->type == AVMEDIA_TYPE_VIDEO;
         if (ost->type == AVMEDIA_TYPE_VIDEO && ost->filter)
             ost->filter->dv_needs.dv_rate = !strcmp(out.format, "dv");
@@ -166,4 +182,39 @@ int acq_dv_prepare_output(Muxer *mux, const OptionsContext *o)
     if (av_dict_get(mux->opts, "dv_split", NULL, 0))
         leave_picture_to_split(out.frames);
     return drops_date(&out) ? prepend_named_filter(out.frames, "dv_metadata=date=none") : 0;
+}
+
+/** Windows has no numbers for files, so there only the names are compared. */
+static int is_same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+
+    av_strstart(a, "file:", &a);
+    av_strstart(b, "file:", &b);
+    return !stat(a, &first) && !stat(b, &second) &&
+           (first.st_ino ? first.st_ino == second.st_ino && first.st_dev == second.st_dev : !av_strcasecmp(a, b));
+}
+
+int acq_dv_check_overwrite(const char *url)
+{
+    int ret = 0;
+
+    for (int i = 0; i < nb_input_files && ret >= 0; i++) {
+        const AVFormatContext *s = input_files[i]->ctx;
+        char *list, *rest = NULL;
+
+        if (strcmp(s->iformat->name, "dv_merge") != 0)
+            continue;
+        if (!(list = av_strdup(s->url)))
+            return AVERROR(ENOMEM);
+        for (char *name = av_strtok(list, "|", &rest); name && ret >= 0; name = av_strtok(NULL, "|", &rest)) {
+            if (is_same_file(name, url)) {
+                av_log(NULL, AV_LOG_FATAL, "Output %s would destroy the capture %s. Give it another name.\n", url,
+                       name);
+                ret = AVERROR(EINVAL);
+            }
+        }
+        av_free(list);
+    }
+    return ret;
 }

@@ -213,7 +213,8 @@ static int check_tape_table(Muxer *mux, const OutputStream *ost)
 {
     if (!ost->ist || ost->ist->par->codec_id != AV_CODEC_ID_DVVIDEO || !(acq_sink_flags(mux) & ACQ_SINK_DATA_ONLY))
         return 0;
-    av_log(mux, AV_LOG_ERROR, "strip and remove cannot clean a table of DV frames. Name its columns with -fields.\n");
+    av_log(mux, AV_LOG_ERROR,
+           "strip, remove and -map_metadata -1 cannot clean a table of DV frames. Name its columns with -fields.\n");
     return AVERROR(EINVAL);
 }
 
@@ -223,15 +224,15 @@ static int clean_streams(const OptionsContext *o, Muxer *mux, const AcqRequest *
     int has_metadata = 0, is_edited = 0, ret = 0;
 
     for (int i = 0; i < mux->of.nb_streams && ret >= 0; i++) {
-        OutputStream *ost   = mux->of.streams[i];
-        const char *filters = NULL;
+        OutputStream *ost     = mux->of.streams[i];
+        const int is_stripped = erases || (ost->ist && acq_input(ost->ist->file)->is_stripped);
+        const char *filters   = NULL;
 
         opt_match_per_stream_str(ost, &o->bitstream_filters, mux->fc, ost->st, &filters);
-        if (erases || (ost->ist && acq_input(ost->ist->file)->is_stripped)) {
-            if ((ret = check_tape_table(mux, ost)) < 0)
-                return ret;
+        if ((is_stripped || acq_is_scrubbed(o)) && (ret = check_tape_table(mux, ost)) < 0)
+            return ret;
+        if (is_stripped)
             warn_of_opaque(mux, ost, filters);
-        }
         has_metadata |= acq_is_data(ost->ist);
         is_edited |= acq_is_data(ost->ist) && filters && strstr(filters, "acq_metadata");
         /* The recording date is among OpenEXR's attributes. */

@@ -37,18 +37,16 @@ static int add_option(AcqRequest *request, void *options, const AVOption *option
 }
 
 /** The filter's own options read the text, so that it means here what it means there. */
-static int add_filter(AcqRequest *request, const char *text)
+static int add_filter(AcqRequest *request, const char *text, size_t length)
 {
-    static const char *const shorthand[] = { "set", NULL };
-    const AVBitStreamFilter *filter      = av_bsf_get_by_name(FILTER);
-    AVBSFContext *bsf                    = NULL;
-    int64_t strip                        = 0;
-    int ret;
+    char *copy        = av_strndup(text, length);
+    AVBSFContext *bsf = NULL;
+    int64_t strip     = 0;
+    int ret           = copy ? av_bsf_list_parse_str(copy, &bsf) : AVERROR(ENOMEM);
 
-    if (!filter || (ret = av_bsf_alloc(filter, &bsf)) < 0)
-        return filter ? ret : 0;
+    av_free(copy);
     request->names_filter = 1;
-    if ((ret = av_opt_set_from_string(bsf->priv_data, text, shorthand, "=", ":")) >= 0)
+    if (ret >= 0)
         ret = av_opt_get_int(bsf->priv_data, "strip", 0, &strip);
     request->edits.strip |= strip;
     for (const AVOption *option = NULL; ret >= 0 && (option = av_opt_next(bsf->priv_data, option));)
@@ -63,13 +61,13 @@ int acq_request_add_filters(AcqRequest *request, const char *filters)
     int ret = 0;
 
     while (filters && *filters && ret >= 0) {
-        char *filter = av_get_token(&filters, ",");
-        const char *text;
+        const char *start = filters, *text;
+        char *filter      = av_get_token(&filters, ",");
 
         if (!filter)
             return AVERROR(ENOMEM);
         if (av_strstart(filter, FILTER, &text) && (!*text || *text == '='))
-            ret = add_filter(request, text + !!*text);
+            ret = add_filter(request, start, filters - start);
         av_free(filter);
         filters += !!*filters;
     }

@@ -19,11 +19,7 @@ OUTPUTS = [(*COPY, "out.mp4"), (*COPY, "out.mov"), (*COPY, "-movflags", "empty_m
            ("out.klv",), ("-map", "0:d:1", "-c", "copy", "-f", "data", "out.bin")]
 
 
-class Strip(ClipCase):
-    def setUp(self):
-        super().setUp()
-        self.write("in.MP4", sony_clip.clip())
-
+class SearchCase(ClipCase):
     def found(self, texts, *args, **options):
         """Those of the texts that a command's outputs hold, as bytes, as UTF-16 or in hex."""
         for old in self.dir.glob("out*"):
@@ -33,6 +29,12 @@ class Strip(ClipCase):
         self.assertTrue(data)
         return [text for text in texts
                 if text in data or text.hex().encode() in data or text.decode("latin-1").encode("utf-16-be") in data]
+
+
+class Strip(SearchCase):
+    def setUp(self):
+        super().setUp()
+        self.write("in.MP4", sony_clip.clip())
 
     def test_every_muxer(self):
         for output in OUTPUTS:
@@ -103,7 +105,7 @@ class Strip(ClipCase):
     def test_a_table_of_dv_frames_is_refused(self):
         self.ffmpeg("-f", "lavfi", "-i", "color=size=720x576:duration=0.04", "-pix_fmt", "yuv411p", "tape.dv")
         remove = "-bsf:v", "acq_metadata=remove=date_time"
-        for args in ("-i", "tape.dv", *remove), (*remove, "-i", "tape.dv"):
+        for args in ("-i", "tape.dv", *remove), (*remove, "-i", "tape.dv"), ("-i", "tape.dv", "-map_metadata", "-1"):
             self.assertIn("-fields", self.ffmpeg(*args, "out.csv", fails=True).log)
         self.assertIn("keeps its packs", self.ffmpeg("-i", "tape.dv", *remove, "-c", "copy", "out.mov").log)
 

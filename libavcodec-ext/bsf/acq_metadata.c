@@ -16,6 +16,8 @@
 #include "../acq/clip_xml.h"
 #include "acq_metadata.h"
 
+#define TAG_CLIP_START 0xf020
+
 int ff_acq_metadata_edit_sets(AVBSFContext *ctx, AVPacket *pkt, uint8_t *out, const uint8_t *sets, int size)
 {
     AcqMetadataContext *s = ctx->priv_data;
@@ -62,6 +64,23 @@ static int edit_st315(AVBSFContext *ctx, AVPacket *pkt)
     return size < 0 ? size : ff_acq_edits_apply_st315(&s->edits, s->filter.out, size);
 }
 
+/** A clip's first sample repeats the recording date in this item, at a place that is known for only one camera. */
+static int copy_without_date(uint8_t *out, const uint8_t *items, size_t size)
+{
+    size_t start = 0, end = 0, kept = 0;
+    AcqKlvItem item;
+
+    for (; acq_klv_next_item(items, size, &end, &item) > 0 && item.tag; start = end) {
+        if (item.tag != TAG_CLIP_START) {
+            memcpy(out + kept, items + start, end - start);
+            kept += end - start;
+        }
+    }
+    /* What follows is padding, or an item that is cut off. */
+    memset(out + kept, 0, size - start);
+    return kept + size - start;
+}
+
 static int edit_rtmd(AVBSFContext *ctx, AVPacket *pkt)
 {
     static const uint8_t end_mark[] = { 0xff, 0xff, 0, 0 };
@@ -85,8 +104,11 @@ static int edit_rtmd(AVBSFContext *ctx, AVPacket *pkt)
     if ((size = ff_acq_metadata_edit_sets(ctx, pkt, f->out + parts.header_size, parts.sets, parts.sets_size)) < 0)
         return size;
     memcpy(f->out, pkt->data, parts.header_size);
-    memcpy(f->out + parts.header_size + size, parts.outside, parts.outside_size);
-    return parts.header_size + size + parts.outside_size;
+    size += parts.header_size;
+    if (av_dict_get(s->edits.removed, "date_time", NULL, 0))
+        return size + copy_without_date(f->out + size, parts.outside, parts.outside_size);
+    memcpy(f->out + size, parts.outside, parts.outside_size);
+    return size + parts.outside_size;
 }
 
 /** A container may not tell what a data stream is, as with KLV whose first packets are of another kind. */

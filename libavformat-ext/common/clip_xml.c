@@ -5,5 +5,6 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "libavcodec/ext/acq/clip_xml.c"
 #include "libavcodec/ext/acq/clip_xml_write.c"
+#include "libavcodec/ext/acq/edits_tags.c"
 #include "libavcodec/ext/acq/xml_scan.c"
 // NOLINTEND(bugprone-suspicious-include)

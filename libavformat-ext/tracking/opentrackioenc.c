@@ -12,12 +12,12 @@
 #include "libavutil/mem.h"
 #include "libavutil/uuid.h"
 
+#include "libavcodec/ext/acq/edits.h"
 #include "libavcodec/ext/acq/timecode.h"
 #include "../common/json.h"
 #include "axes.h"
 #include "track.h"
 
-#define MAX_TEXT_LENGTH  1023
 #define MAX_TIMECODE_FPS 120
 
 typedef struct OpenTrackIOMuxer {
@@ -107,15 +107,17 @@ static double get_number(const Sample *sample, const char *name)
     return number;
 }
 
-static void put_text(Sample *sample, const char *key, const char *name)
+/* Cameras put model and serial number in one text. */
+static void put_model(Sample *sample, const char *name)
 {
-    char text[MAX_TEXT_LENGTH + 1];
+    char text[FF_ACQ_NAME_TEXT_SIZE], model[FF_ACQ_NAME_TEXT_SIZE];
     AcqRdd18Value value;
 
-    if (!get_item(sample, name, ACQ_RDD18_TEXT, &value) || acq_rdd18_format(&value, text, sizeof(text)) <= 0)
+    if (!get_item(sample, name, ACQ_RDD18_TEXT, &value) || acq_rdd18_format(&value, text, sizeof(text)) <= 0 ||
+        ff_acq_strip_serials(model, text, strlen(text)) < 0 || !*model)
         return;
-    put_key(sample, key);
-    ff_json_string(&sample->json, text);
+    put_key(sample, "model");
+    ff_json_string(&sample->json, model);
 }
 
 static void put_static(Sample *sample)
@@ -135,7 +137,7 @@ static void put_static(Sample *sample)
         put_number(sample, "height", height / 1000);
         close_object(sample, size);
     }
-    put_text(sample, "model", "camera");
+    put_model(sample, "camera");
     if (squeeze > 0)
         put_ratio(sample, "anamorphicSqueeze", (int64_t)squeeze, 100);
     put_positive(sample, "isoSpeed", get_number(sample, "iso"));
@@ -144,7 +146,7 @@ static void put_static(Sample *sample)
     close_object(sample, part);
 
     part = open_object(sample, "lens");
-    put_text(sample, "model", "lens");
+    put_model(sample, "lens");
     close_object(sample, part);
     close_object(sample, all);
 }
