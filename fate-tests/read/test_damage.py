@@ -56,7 +56,7 @@ class Damage(ReadingCase):
 
     def test_limit(self):
         makers = {"cp": lambda size: mxf.unfinished(clips.cp_clip(sized_in(9, size), piped=True)),
-                  "rtmd": lambda size: clips.rtmd_clip(sized_in(9, size - 32)),
+                  "rtmd": lambda size: clips.rtmd_clip(sized_in(9, size)),
                   "klv": lambda size: clips.klv_clip(sized_in(9, size))}
         for name, make in makers.items():
             with self.subTest(name):

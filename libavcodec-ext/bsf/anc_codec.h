@@ -6,8 +6,15 @@
 #define AVCODEC_EXT_BSF_ANC_CODEC_H
 
 #include "acq/anc.h"
+#include "acq/rdd18.h"
 #include "libavcodec/codec_par.h"
 #include "libavutil/avstring.h"
+
+/** The limit of a frame is for its sets. An rtmd sample has a header and a camera's other items besides. */
+static inline int ff_acq_max_packet_size(enum AVCodecID codec_id)
+{
+    return codec_id == AV_CODEC_ID_RTMD ? 2 * ACQ_MAX_FRAME_SIZE : ACQ_MAX_FRAME_SIZE;
+}
 
 /** @return the enum AcqFraming that reads the codec, or -1 if it is not ancillary data */
 static inline int ff_anc_framing(enum AVCodecID codec_id)

@@ -275,7 +275,7 @@ int ff_anc_filter_packet(AVBSFContext *ctx, AVPacket *pkt, AncConvert convert)
     if (ret < 0)
         return ret;
     count_frame(f, pkt);
-    if (pkt->size > ACQ_MAX_FRAME_SIZE) {
+    if (pkt->size > ff_acq_max_packet_size(ctx->par_in->codec_id)) {
         av_log(ctx, AV_LOG_ERROR, "Frame %" PRId64 " is too large: %d bytes, where the limit is 1 MiB%s.\n", f->frame,
                pkt->size, ff_anc_filter_input_framing(ctx) < 0 ? " and 255 packets hold 64770" : "");
         ret = AVERROR(ERANGE);

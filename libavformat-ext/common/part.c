@@ -99,6 +99,12 @@ static int keep_whole_sets(AcqPart *part, const uint8_t *sets, size_t size, size
     return 0;
 }
 
+static int refuse(int size, Cause *cause)
+{
+    snprintf(cause->text, sizeof(cause->text), "%d bytes are refused: the limit is 1 MiB a frame", size);
+    return 0;
+}
+
 static int read_rtmd(AcqPart *part, Cause *cause)
 {
     AcqRtmd sample;
@@ -108,6 +114,8 @@ static int read_rtmd(AcqPart *part, Cause *cause)
         snprintf(cause->text, sizeof(cause->text), "bad rtmd sample header: %s", acq_strerror(ret));
         return 0;
     }
+    if (sample.sets_size > ACQ_MAX_FRAME_SIZE)
+        return refuse(sample.sets_size, cause);
     return keep_whole_sets(part, sample.sets, sample.sets_size, sample.header_size, cause);
 }
 
@@ -162,10 +170,8 @@ static int read_packet(AcqPart *part, AcqParser *parser, Cause *cause)
 {
     const AVPacket *pkt = part->pkt;
 
-    if (pkt->size > ACQ_MAX_FRAME_SIZE) {
-        snprintf(cause->text, sizeof(cause->text), "%d bytes are refused: the limit is 1 MiB a frame", pkt->size);
-        return 0;
-    }
+    if (pkt->size > ff_acq_max_packet_size(part->codec_id))
+        return refuse(pkt->size, cause);
     switch (part->codec_id) {
     case AV_CODEC_ID_RDD18:
         return keep_whole_sets(part, pkt->data, pkt->size, 0, cause);

@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "libavcodec/ext/bsf/anc_codec.h"
 #include "libavcodec/ext/compat.h"
 #include "libavformat/demux.h"
 #include "libavformat/isom.h"
@@ -160,7 +161,7 @@ static int check_samples(AVFormatContext *s, AcqTrack *track)
 
     for (int i = 0, frame = 0; i < sti->nb_index_entries; i++) {
         AVIndexEntry *sample = &sti->index_entries[i];
-        const int too_large  = (unsigned)sample->size > ACQ_MAX_FRAME_SIZE; /* the field has 30 bits and a sign */
+        const int too_large  = sample->size < 0 || sample->size > ff_acq_max_packet_size(AV_CODEC_ID_RTMD);
         const int cut        = !too_large && (sample->pos < 0 || sample->pos > file_size - sample->size);
         const char *cause = too_large ? ACQ_TOO_LARGE : "the first of the rtmd samples that pass the end of the file";
         int ret;

@@ -162,6 +162,12 @@ static int must_drain(const FFAcqReader *r)
     return r->status || r->nb_waiting > MAX_WAITING || r->waiting_bytes > MAX_WAITING_BYTES;
 }
 
+/** After damage or silence the clip has no more metadata. After any other error there may be more, unread. */
+static int has_failed(const FFAcqReader *r)
+{
+    return r->status && r->status != AVERROR_EOF && r->status != AVERROR_INVALIDDATA && r->status != AVERROR(ETIMEDOUT);
+}
+
 static int is_ready(const FFAcqReader *r, const AcqWaiting *w)
 {
     if (w->stream->track && w->stream->track->open_frame == w)
@@ -240,7 +246,7 @@ int ff_acq_read_frame(AVFormatContext *s, AVPacket *pkt, FFAcqReadFunc *read)
         } else if (r->first && is_ready(r, r->first)) {
             if ((ret = dequeue(r, pkt)))
                 return FFMIN(ret, 0);
-        } else if (r->status && (ret = ff_acq_enqueue_listed(r))) {
+        } else if (r->status && !has_failed(r) && (ret = ff_acq_enqueue_listed(r))) {
             if (ret < 0)
                 return ret;
         } else if (r->status) {
