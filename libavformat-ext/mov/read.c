@@ -247,7 +247,7 @@ static int follow_edits(const AVStream *video, AVStream *st)
 /** @return the video that a track's cdsc reference names, or NULL */
 static const AVStream *find_described(AVFormatContext *s, const AVStream *st)
 {
-    Range file = { 0, avio_size(s->pb) }, movie, track, references, list;
+    Range file = { 0, avio_size(s->pb) }, movie, track = { 0 }, references, list;
     int id;
 
     if (!find_box(s->pb, &file, MKTAG('m', 'o', 'o', 'v'), &movie))
