@@ -79,7 +79,9 @@ class Recipes(TableCase):
             self.skipTest("not a --gpl build")
         self.make_clips()
         self.follow("Make an H.264 proxy")
-        self.assertEqual(self.export("-i", "proxy.mp4"), self.export("-i", "clip.MP4"))
+        fields = "-fields", "timecode,f_number,focus_distance_m,iso"
+        self.assertEqual(self.export("-i", "proxy.mp4", *fields), self.export("-i", "clip.MP4", *fields))
+        self.assertNotIn(b"1234567", (self.dir / "proxy.mp4").read_bytes())
         self.assertEqual(self.values("proxy.mp4"), ISO)
         stock = self.execute(peer("ffprobe"), "-of", "json", "-show_streams", "proxy.mp4")
         video = json.loads(stock.text)["streams"][0]

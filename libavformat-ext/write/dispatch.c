@@ -17,7 +17,7 @@ static void free_pending(AcqPending *pending)
 }
 
 /** Note a picture or, where there is no video, a data packet that stands for one. */
-static int add_picture(AcqGroup *group, const AVStream *st, const AVPacket *pkt, const AcqLink *link, int is_timed)
+static int add_picture(AcqGroup *group, const AVStream *st, const AVPacket *pkt, const AcqLink *link)
 {
     AcqPending *pending = av_mallocz(sizeof(*pending));
     AVPacket times      = { .pts = pkt->pts, .dts = pkt->dts, .duration = pkt->duration };
@@ -25,9 +25,7 @@ static int add_picture(AcqGroup *group, const AVStream *st, const AVPacket *pkt,
 
     if (!pending)
         return AVERROR(ENOMEM);
-    pending->link       = *link;
-    pending->is_timed   = is_timed;
-    pending->nb_awaited = group->nb_streams;
+    pending->link = *link;
     if (st != group->clock)
         av_packet_rescale_ts(&times, st->time_base, group->clock->time_base);
     if ((ret = ff_acq_order_add(&group->order, group->clock, group->clock->time_base, &times, pending)) < 0)
@@ -66,9 +64,12 @@ static int is_complete(const AcqMux *mux, const AcqGroup *group, const AcqPictur
 {
     const AcqPending *pending = picture->opaque;
     const int64_t max_wait    = mux->s->max_interleave_delta;
+    int nb_awaited            = -pending->nb_whole;
 
-    if (pending->is_timed ? ff_acq_group_has_passed(group, ff_acq_order_span(&group->order, picture), is_flush)
-                          : pending->nb_awaited <= 0 || (is_flush && !group->is_linked))
+    for (int i = 0; i < group->nb_streams; i++)
+        nb_awaited += group->streams[i]->fills_records;
+    if ((nb_awaited <= 0 || (is_flush && !group->is_linked)) &&
+        ff_acq_group_has_passed(group, ff_acq_order_span(&group->order, picture), is_flush))
         return 1;
     return max_wait > 0 && ff_acq_order_backlog(&group->order) > max_wait;
 }
@@ -101,14 +102,13 @@ static int add_linked(AcqMapping *mapping, const AVPacket *pkt, const AcqLink *l
     AcqPending *pending;
     int ret;
 
-    group->is_linked = 1;
-    if (!group->video && !find_pending(group, link->serial) &&
-        (ret = add_picture(group, mapping->st, pkt, link, 0)) < 0)
+    group->is_linked = mapping->fills_records = 1;
+    if (!group->video && !find_pending(group, link->serial) && (ret = add_picture(group, mapping->st, pkt, link)) < 0)
         return ret;
     /* One output of tee may have the stream without its video. */
     if (!(pending = find_pending(group, link->serial)))
         return 0;
-    pending->nb_awaited -= link->is_last;
+    pending->nb_whole += link->is_last;
     return pkt->size ? ff_acq_frame_add_packet(&pending->frame, mapping->codec_id, pkt) : 0;
 }
 
@@ -119,6 +119,7 @@ static int add_own_frame(AcqMapping *mapping, const AVPacket *pkt)
     AcqPending *last = find_pending(group, group->order.nb_stored - 1);
     int ret          = AVERROR(ERANGE);
 
+    mapping->fills_records          = 1;
     group->order.keeps_coding_order = pkt->pts != AV_NOPTS_VALUE && !group->order.lacks_pts;
     if (last && last->frame.nb_parts && pkt->pts != AV_NOPTS_VALUE && last->frame.parts->pkt->pts == pkt->pts &&
         ff_acq_codec_has_parts(mapping->codec_id))
@@ -126,12 +127,11 @@ static int add_own_frame(AcqMapping *mapping, const AVPacket *pkt)
     if (ret != AVERROR(ERANGE))
         return ret;
     if (last)
-        last->nb_awaited = 0;
-    if ((ret = add_picture(group, mapping->st, pkt, &(AcqLink){ .serial = group->order.nb_stored, .number = -1 }, 0)) <
-        0)
+        last->nb_whole = 1;
+    if ((ret = add_picture(group, mapping->st, pkt, &(AcqLink){ .serial = group->order.nb_stored, .number = -1 })) < 0)
         return ret;
-    last             = find_pending(group, group->order.nb_stored - 1);
-    last->nb_awaited = !(pkt->flags & ACQ_PKT_FLAG_WHOLE_FRAME);
+    last           = find_pending(group, group->order.nb_stored - 1);
+    last->nb_whole = !!(pkt->flags & ACQ_PKT_FLAG_WHOLE_FRAME);
     return ff_acq_frame_add_packet(&last->frame, mapping->codec_id, pkt);
 }
 
@@ -222,7 +222,7 @@ static int write_picture(AcqMux *mux, const AcqMapping *video, AVPacket *pkt)
         if (group->video != video)
             continue;
         group->is_linked = is_linked;
-        if ((ret = add_picture(group, video->st, &times, &link, !is_linked)) >= 0)
+        if ((ret = add_picture(group, video->st, &times, &link)) >= 0)
             ret = write_complete(mux, group, ACQ_ORDER_BY_DTS);
     }
     return mux->error = ret;

@@ -52,7 +52,7 @@ int ff_acq_grid_write(AcqMux *mux, AcqGroup *group, int all)
            (all || ff_acq_group_has_passed(group, frames_span(group, group->next_frame, 1), 0) ||
             (max_wait > 0 && frames_span(group, 0, group->end_frame - group->next_frame - 1).duration > max_wait))) {
         const int64_t frame = group->next_frame++;
-        AcqPending pending  = { .is_timed = 1 };
+        AcqPending pending  = { 0 };
 
         ret = ff_acq_mux_write_record(
             mux, group,

@@ -36,7 +36,8 @@ int ff_acq_group_has_passed(const AcqGroup *group, AcqSpan picture, int is_flush
     for (int i = 0; i < group->nb_streams; i++) {
         const AcqJoin *join = &group->streams[i]->join;
 
-        if (!ff_acq_join_has_passed(join, picture) && !(is_flush && ff_acq_join_find(join, picture)))
+        if (!group->streams[i]->fills_records && !ff_acq_join_has_passed(join, picture) &&
+            !(is_flush && ff_acq_join_find(join, picture)))
             return 0;
     }
     return 1;
@@ -89,8 +90,9 @@ int ff_acq_mux_write_record(AcqMux *mux, AcqGroup *group, const AcqPicture *pict
     frame->duration         = span.duration;
     frame->timecode         = pending->link.timecode;
     frame->clip_differences = pending->link.clip_differences;
-    for (int i = 0; i < group->nb_streams && pending->is_timed && ret >= 0; i++)
-        ret = collect_timed(mux, group->streams[i], picture, frame);
+    for (int i = 0; i < group->nb_streams && ret >= 0; i++)
+        if (!group->streams[i]->fills_records)
+            ret = collect_timed(mux, group->streams[i], picture, frame);
 
     for (int i = 0; i < frame->nb_parts && ret >= 0; i++) {
         AcqPart *part = &frame->parts[i];

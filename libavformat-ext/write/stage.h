@@ -34,7 +34,8 @@ typedef struct AcqMapping {
     struct AcqGroup *group;  ///< if it is converted
 
     AcqParser parser;
-    AcqJoin join;         ///< its packets that have no link
+    int fills_records;    ///< its packets have links, or make pictures of their own
+    AcqJoin join;         ///< or else they wait here for the picture of their time
     int64_t missed_until; ///< the time of the last picture that could not wait for them
     int warned_of_loss;
 } AcqMapping;
@@ -66,8 +67,7 @@ typedef struct AcqGroup {
 typedef struct AcqPending {
     AcqFrame frame;
     AcqLink link;
-    int is_timed;   ///< its packets wait in their streams' joins
-    int nb_awaited; ///< else the streams that have more for it
+    int nb_whole; ///< the streams that have put all that they have for it into the record
 } AcqPending;
 
 typedef struct AcqMux {
