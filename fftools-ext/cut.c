@@ -98,6 +98,7 @@ static int receive_picture(AcqOutput *output, AcqFeed *feed, const AVPacket *pkt
         feed->first_decoded = ist->file->start_time == AV_NOPTS_VALUE ? INT64_MIN : pkt->pts;
     }
     if (fd && feed->has_key_frame && !(pkt->flags & AV_PKT_FLAG_DISCARD) &&
+        !(fd->acq_record && ff_acq_frame(fd->acq_record)->is_outside) &&
         (pkt->pts == AV_NOPTS_VALUE || pkt->pts >= feed->first_decoded) &&
         ((ret = av_buffer_replace(&record, fd->acq_record)) < 0 ||
          (ret = ff_acq_order_add(&feed->order, ist->st, pkt->time_base, pkt, record)) < 0))

@@ -56,11 +56,20 @@ int acq_is_scrubbed(const OptionsContext *o)
     return 0;
 }
 
+/** Metadata cannot be kept in step with such a copy, which must still work as it does in stock FFmpeg. */
+static int may_overlap(const OutputStream *ost)
+{
+    const AVCodecDescriptor *codec = ost->ist ? avcodec_descriptor_get(ost->ist->par->codec_id) : NULL;
+
+    return codec && !ost->enc && !(codec->props & AV_CODEC_PROP_INTRA_ONLY) &&
+           ost->ist->file->ctx->flags & ACQ_FMT_FLAG_CUT_LIST;
+}
+
 /** A complex filter graph has no inputs yet, so any file with a video may be its video's. */
 static int may_have_video_of(const OutputFile *of, const InputFile *file)
 {
     for (int i = 0; i < of->nb_streams; i++)
-        if (of->streams[i]->type == AVMEDIA_TYPE_VIDEO &&
+        if (of->streams[i]->type == AVMEDIA_TYPE_VIDEO && !may_overlap(of->streams[i]) &&
             (of->streams[i]->ist ? of->streams[i]->ist->file == file : !!ff_acq_nth_video(file->ctx, 0)))
             return 1;
     return 0;

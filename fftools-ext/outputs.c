@@ -22,11 +22,15 @@ static int gives_timecode(const OptionsContext *o)
     return 0;
 }
 
-/** A data stream has a frame for each picture, so a limit on its frames is one on the video's. */
-static void move_frame_limits(Muxer *mux)
+/** A data stream has a frame for each picture, so a limit on either is one on both. */
+static void move_frame_limits(Muxer *mux, const OptionsContext *o)
 {
     const AVStream *video = ff_acq_nth_video(mux->fc, 0);
 
+    for (int i = 0; i < o->max_frames.nb_opt && !video; i++)
+        for (int j = 0; j < mux->of.nb_streams && *o->max_frames.opt[i].specifier == 'v'; j++)
+            if (acq_takes_stream(mux, mux->of.streams[j]->ist))
+                ms_from_ost(mux->of.streams[j])->max_frames = o->max_frames.opt[i].u.i64;
     for (int i = 0; i < mux->of.nb_streams && video; i++) {
         MuxStream *ms = ms_from_ost(mux->of.streams[i]), *pictures = ms_from_ost(mux->of.streams[video->index]);
 
@@ -54,11 +58,13 @@ int acq_add_output(Muxer *mux, const OptionsContext *o)
         av_strlcpy(output->given_timecode, ff_acq_tag(mux->fc->metadata, "timecode"), sizeof(output->given_timecode));
     if (output->flags & ACQ_SINK_NO_VIDEO && !ff_acq_has_only_data(mux->fc))
         output->flags = 0;
-    if (o->filters.nb_opt && output->flags & ACQ_SINK_DATA_ONLY && ff_acq_has_only_data(mux->fc))
+    if ((o->filters.nb_opt || o->frame_rates.nb_opt) && output->flags & ACQ_SINK_DATA_ONLY &&
+        ff_acq_has_only_data(mux->fc))
         av_log(mux, AV_LOG_WARNING,
-               "Filters do not change this output, which has no pictures. Filter the clip with its metadata mapped, "
+               "-r and filters do not change this output, which has no pictures. Filter the clip with its metadata "
+               "mapped, "
                "and make this file from the result.\n");
-    move_frame_limits(mux);
+    move_frame_limits(mux, o);
     return (ret = acq_strip_output(mux, o)) < 0 ? ret : acq_describe_data_streams(mux);
 }
 

@@ -153,6 +153,14 @@ static int join(const Pair *pair, int is_shared)
     AcqSeparateFile separate = describe_file(pair->source);
     int ret;
 
+    if (is_shared && acq_input(pair->video->ist->file)->loops) {
+        av_log(file, AV_LOG_ERROR,
+               "This file has to start again with each loop of the video, and is in other use too. Give it a second -i "
+               "for the metadata.\n");
+        return AVERROR(EINVAL);
+    }
+    if (acq_input(pair->video->ist->file)->loops)
+        separate.loops = 0;
     separate.is_shared = is_shared;
     pair->video->ist->file->ctx->flags |= ACQ_FMT_FLAG_RECORDS;
     if ((ret = acq_add_consumer(acq_input(file), pair->video, &separate)) < 0 ||

@@ -208,12 +208,12 @@ static int plan_exr(AcqOutput *output, AcqVideo *video)
     return ret;
 }
 
-/** Metadata from elsewhere is taken to replace the input's on purpose. */
+/** Metadata from elsewhere is taken to replace the input's on purpose. Formats whose video is PNG hold sound. */
 static void warn_of_loss(const AcqOutput *output)
 {
     if (output->wants_no_data || output->is_scrubbed || output->flags & (ACQ_SINK_CHECKSUM | ACQ_SINK_DATA_ONLY) ||
         output->mux->fc->oformat->video_codec == AV_CODEC_ID_RAWVIDEO ||
-        acq_sink_flags(output->mux) & ACQ_SINK_NO_VIDEO)
+        output->mux->fc->oformat->video_codec == AV_CODEC_ID_PNG || acq_sink_flags(output->mux) & ACQ_SINK_NO_VIDEO)
         return;
     for (int i = 0; i < output->mux->of.nb_streams; i++) {
         const OutputStream *ost = output->mux->of.streams[i];

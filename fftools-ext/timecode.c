@@ -69,6 +69,8 @@ int acq_tag_video(AcqOutput *output, AcqVideo *video, AcqFrameTimecode first)
 
     if (!video->timecode.source || !ff_acq_is_rate(rate))
         return 0;
+    if (video->ost && av_q2d(rate) >= ACQ_MAX_TRACK_RATE)
+        return ff_acq_replace_timecode_tags(output->mux->fc, NULL);
     if (!first.fps)
         first = ff_acq_frame_timecode(&video->timecode.source->count, video->timecode.source->first);
     tc = ff_acq_timecode_from_frame(&first, rate);

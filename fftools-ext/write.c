@@ -61,22 +61,32 @@ static int has_gyro_samples(const AcqFrame *frame)
     return 0;
 }
 
+/** @return whether a picture has metadata, and none of it is in a stream that goes with the video */
+static int is_unmapped(const AcqVideo *video, const AcqFrame *frame)
+{
+    for (int i = 0; i < frame->nb_parts; i++)
+        for (int j = 0; j < video->nb_followers; j++)
+            if (frame->parts[i].pkt->opaque == video->followers[j]->ist->st)
+                return 0;
+    return frame->nb_parts;
+}
+
 static int check_picture(AcqOutput *output, AcqVideo *video, const AcqFrame *frame, int64_t number)
 {
     const AcqFrame *before = ff_acq_frame(video->previous);
 
     if (!video->nb_followers || !video->ost || output->is_automatic)
         return 0;
-    if (!frame)
+    if (!frame || (frame->opaque != video->input && is_unmapped(video, frame)))
         av_log_once(output->mux, AV_LOG_WARNING, AV_LOG_TRACE, &video->warned_of_no_record,
                     "Picture %" PRId64
                     " is the first that is written without metadata, because it has none of its own: "
                     "a filter made it or dropped its properties, or its file has no metadata mapped.\n",
                     number);
-    if (frame && frame->is_before_inpoint && !video->ost->enc) {
+    if (frame && frame->is_outside && !video->ost->enc) {
         av_log(output->mux, AV_LOG_ERROR,
-               "A copy keeps the pictures before an inpoint, whose times are those of the clip before, so metadata "
-               "cannot be kept in step. Put the inpoint on a key frame, or encode the video.\n");
+               "A copy keeps pictures from before an inpoint or after an outpoint, whose times are those of another "
+               "clip's, so metadata cannot be kept in step. Put the inpoint on a key frame, or encode the video.\n");
         return AVERROR(EINVAL);
     }
     /* -stream_loop goes back to the start, which is a join. */

@@ -121,6 +121,16 @@ class SeparateFiles(RoadCase):
         self.assertIn(b"First lens", self.read("1.exr"))
         self.assertIn(b"Second lens", self.read("2.exr"))
 
+    def test_a_looped_video_gets_its_values_each_time(self):
+        for loops in (), ("-stream_loop", "1"):
+            self.join("-stream_loop", "1", *self.proxy(), *loops, "-i", self.original)
+            self.assertEqual(self.assert_own_values("out.mov", "mov"), [*range(30)] * 2)
+
+    def test_doubtful_joins_get_a_warning(self):
+        for options, words in ((("-vf", "setpts=N/50/TB", "-r", "50"), "its rate is 25 and the video's 50"),
+                               (("-ss", "0.4", "-map_metadata", "-1"), "The video is shorter")):
+            self.assertIn(words, self.join(*self.proxy(*options), "-i", self.original))
+
     def test_a_days_log(self):
         (self.dir / "day.csv").write_text("timecode,iso\n07:00:00:00,101\n10:00:00:10,102\n20:00:00:00,103\n")
         self.join(*self.proxy(), "-i", "day.csv")
@@ -161,8 +171,19 @@ class Lists(RoadCase):
 
     def test_a_copy_from_inside_a_group_of_pictures_is_refused(self):
         name = self.coded_clip("mp4", range(18))
-        listing = self.listing("file " + name, "file " + name, "inpoint 0.36")
-        self.assertIn("key frame", self.ffmpeg(*listing, *V, *COPY, "out.mov", fails=True).log)
+        for lines, kept in ((("file " + name, "inpoint 0.36"), [*range(18), *range(9, 18)]),
+                            (("outpoint 0.36", "file " + name), [*range(9), *range(18)])):
+            listing = self.listing("file " + name, *lines)
+            self.assertIn("in step", self.ffmpeg(*listing, *V, *COPY, "out.mov", fails=True).log)
+            self.assertIn("not mapped", self.ffmpeg(*listing, *COPY, "out.mov").log)
+            self.assertNotIn(b"\x81\x0b\0\2", self.read("out.mov"))
+            self.assertEqual(self.numbers(*listing), kept)
+
+    def test_a_slate_in_front_gets_a_warning(self):
+        name = self.coded_clip("mp4", range(6))
+        self.ffmpeg("-i", name, "-dn", *COPY, "slate.mp4")
+        log = self.ffmpeg(*self.listing("file slate.mp4", "file " + name), *COPY, "out.mov").log
+        self.assertIn("the first file of the list has no metadata", log)
 
     def test_a_table_of_joined_mxf_has_their_time_codes(self):
         first = self.coded_clip("system", range(6), *TEN)
@@ -205,6 +226,16 @@ class WithoutMap(RoadCase):
                 self.assertEqual(self.assert_own_values("out.mov", "mov"), list(range(9)))
                 self.assertEqual(self.numbers("-i", "out.mxf"), list(range(9)))
 
+    def test_subtitles_keep_their_index(self):
+        (self.dir / "in.srt").write_text("1\n00:00:00,000 --> 00:00:00,100\nhi\n")
+        self.ffmpeg("-i", "in.srt", "-c:s", "mov_text", "text.mp4")
+        self.ffmpeg("-i", self.coded_clip("mp4", range(3)), "-i", "text.mp4", *COPY, "-c:s", "copy", "out.mp4")
+        self.assertEqual([stream["codec_type"] for stream in self.probe("-show_streams", "out.mp4")["streams"]][:3],
+                         ["video", "subtitle", "data"])
+
+    def test_a_table_takes_the_videos_limit_on_frames(self):
+        self.assertEqual(self.numbers("-i", self.coded_clip("mp4", range(9)), "-frames:v", "4"), [0, 1, 2, 3])
+
     def test_dn_turns_that_off_and_a_loss_gets_one_warning(self):
         clip = self.coded_clip("mp4", range(3))
         for options, warnings in (("-dn", "out.mov"), 0), (("out.ts",), 1), (("out.mkv",), 1):
@@ -231,6 +262,14 @@ class Timecodes(RoadCase):
     def test_a_rate_that_is_no_whole_number(self):
         self.ffmpeg("-i", self.coded_clip("mp4", range(9), *TEN), "-r", "12.5", "-c:v", "mpeg4", "out.mov")
         self.assertEqual(self.start("out.mov"), {"10:00:00:00"})
+
+    def test_a_rate_that_no_time_code_track_has(self):
+        self.ffmpeg("-r", "480", "-i", self.coded_clip("mp4", range(9), *TEN), "-c:v", "mpeg4", "out.mov")
+        self.assertEqual(self.assert_own_values("out.mov", "mov"), list(range(9)))
+
+    def test_hidden_samples_do_not_count(self):
+        self.ffmpeg("-ss", "0.36", "-i", self.coded_clip("mp4", range(20), *TEN), *COPY, "-write_tmcd", "0", "out.mp4")
+        self.assertEqual(self.start("out.mp4"), {"10:00:00:09"})
 
     def test_fragmented_hls(self):
         self.ffmpeg("-ss", "0.2", "-i", self.coded_clip("mp4", range(30), *TEN), *V, *ENCODE, "-hls_segment_type",

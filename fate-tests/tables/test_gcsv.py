@@ -74,7 +74,7 @@ class Gcsv(GcsvCase):
         self.assertEqual(self.log("-i", "doubled.mp4").rows, normal.rows)
 
     def test_commands_that_neither_retime_nor_join_say_so(self):
-        self.log("-i", self.clip(), "-vf", "setpts=2*PTS", warning="Filters do not change")
+        self.log("-i", self.clip(), "-vf", "setpts=2*PTS", warning="filters do not change")
         self.log("-i", "clip.mp4", "-i", "clip.mp4", warning="-f concat")
 
     def test_a_copied_cut_beside_the_log_gets_a_warning(self):

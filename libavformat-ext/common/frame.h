@@ -30,8 +30,8 @@ typedef struct AcqFrame {
     AcqFrameTimecode timecode;
 
     /* In a join of clips */
-    int clip_differences;  ///< of its file's XML from the first file's; see clip_xml.h
-    int is_before_inpoint; ///< it is read only because later pictures depend on it
+    int clip_differences; ///< of its file's XML from the first file's; see clip_xml.h
+    int is_outside; ///< of its file's in and out points in a list, so that its time is that of another file's picture
 
     AcqPart *parts; ///< stream by stream, and a later stream wins
     int nb_parts;

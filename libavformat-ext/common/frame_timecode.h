@@ -33,6 +33,9 @@ static inline const char *ff_acq_start_timecode_tag(const AVFormatContext *s, co
     return text;
 }
 
+/** From this rate on, MOV fails at its end if it is given a time code. */
+#define ACQ_MAX_TRACK_RATE 255.5
+
 /** Change every time code tag that a file and its streams have. */
 static inline int ff_acq_replace_timecode_tags(AVFormatContext *s, const char *text)
 {

@@ -114,35 +114,44 @@ static int replace_timecode(AVDictionary **tags, const char *old, const char *te
     return timecode_tag(*tags) && !strcmp(timecode_tag(*tags), old) ? av_dict_set(tags, "timecode", text, 0) : 0;
 }
 
-/** Cameras leave the flag out of the samples, so the tags that show the first one's time code may lack it. */
-static int mark_drop_frame(const FFAcqReader *r, AVStream *st)
+static int read_timecode(const AVStream *st, const AVIndexEntry *sample, AcqRtmdTimecode *timecode)
 {
-    AVFormatContext *s         = r->s;
     const MOVStreamContext *sc = st->priv_data;
-    const AVIndexEntry *first  = avformat_index_get_entry(st, 0);
-    AVRational rate            = ff_acq_frame_rate(r, ff_acq_track_clock(r->streams[st->index]->track));
-    char plain[AV_TIMECODE_STR_SIZE], marked[AV_TIMECODE_STR_SIZE];
     uint8_t header[ACQ_RTMD_HEADER_SIZE];
-    AcqRtmdTimecode own = { 0 };
-    AVTimecode tc;
+
+    return sample && sc->pb && avio_seek(sc->pb, sample->pos, SEEK_SET) >= 0 &&
+           avio_read(sc->pb, header, sizeof(header)) == sizeof(header) &&
+           acq_rtmd_timecode(header, sizeof(header), timecode) >= 0;
+}
+
+static char *timecode_text(char *text, const AcqRtmdTimecode *tc, int drop)
+{
+    snprintf(text, AV_TIMECODE_STR_SIZE, "%02d:%02d:%02d%c%02d", tc->hours, tc->minutes, tc->seconds, drop ? ';' : ':',
+             tc->frames);
+    return text;
+}
+
+/** FFmpeg takes the tag from the first sample even if the edit list hides that, and never marks drop frame. */
+static int mend_timecode_tags(const FFAcqReader *r, AVStream *st)
+{
+    AVFormatContext *s = r->s;
+    AVRational rate    = ff_acq_frame_rate(r, ff_acq_track_clock(r->streams[st->index]->track));
+    char stated[AV_TIMECODE_STR_SIZE], mended[AV_TIMECODE_STR_SIZE];
+    AcqRtmdTimecode first, shown;
+    const AVIndexEntry *sample;
     int ret;
 
-    if (!first || !sc->pb || avio_seek(sc->pb, first->pos, SEEK_SET) < 0 ||
-        avio_read(sc->pb, header, sizeof(header)) != sizeof(header) ||
-        acq_rtmd_timecode(header, sizeof(header), &own) < 0)
+    for (int i = 0; (sample = avformat_index_get_entry(st, i)) && sample->flags & AVINDEX_DISCARD_FRAME;)
+        i++;
+    if (!read_timecode(st, sample, &shown) || !read_timecode(st, avformat_index_get_entry(st, 0), &first))
         return 0;
-    if (!own.drop && !r->clip.drop_frame && !has_drop_frame_tmcd(s))
+    timecode_text(stated, &first, 0);
+    timecode_text(mended, &shown, shown.drop || r->clip.drop_frame || has_drop_frame_tmcd(s));
+    if (!ff_acq_timecode_from_tag(mended, rate.num ? rate : (AVRational){ shown.rate, 1 }).fps)
         return 0;
-    if (!rate.num)
-        rate = (AVRational){ own.rate, 1 };
-
-    snprintf(plain, sizeof(plain), "%02d:%02d:%02d:%02d", own.hours, own.minutes, own.seconds, own.frames);
-    snprintf(marked, sizeof(marked), "%02d:%02d:%02d;%02d", own.hours, own.minutes, own.seconds, own.frames);
-    if (!ff_acq_is_rate(rate) || ff_acq_timecode_parse(&tc, rate, marked) < 0)
-        return 0;
-    ret = replace_timecode(&s->metadata, plain, marked);
+    ret = replace_timecode(&s->metadata, stated, mended);
     for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++)
-        ret = replace_timecode(&s->streams[i]->metadata, plain, marked);
+        ret = replace_timecode(&s->streams[i]->metadata, stated, mended);
     return ret;
 }
 
@@ -313,7 +322,7 @@ static int describe_clip(FFAcqReader *r)
 
     for (unsigned i = 0; i < s->nb_streams && ret >= 0; i++)
         if (s->streams[i]->codecpar->codec_id == AV_CODEC_ID_RTMD)
-            ret = mark_drop_frame(r, s->streams[i]);
+            ret = mend_timecode_tags(r, s->streams[i]);
     return ret;
 }
 

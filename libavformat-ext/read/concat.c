@@ -72,6 +72,10 @@ int ff_acq_concat_match(AVFormatContext *s, const AVFormatContext *file, int ind
         av_dict_set(&s->metadata, "timecode", ff_acq_tag(file->metadata, "timecode"), 0);
     if (is_first || (!first_metadata(s) && !first_metadata(file)))
         return index;
+    if (!first_metadata(s) && ff_acq_concat_keeps(st))
+        av_log(s, AV_LOG_WARNING,
+               "The %s stream of '%s' cannot be mapped: the first file of the list has no metadata.\n",
+               avcodec_get_name(st->codecpar->codec_id), file->url);
     /* Metadata in another carrier is converted. */
     for (unsigned i = 0; !found && i < s->nb_streams; i++)
         if (ff_acq_codec_kinds(s->streams[i]->codecpar->codec_id) & ff_acq_codec_kinds(st->codecpar->codec_id) &&
@@ -165,7 +169,7 @@ int ff_acq_concat_read(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt)
 }
 
 int ff_acq_concat_fit(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt, FFAcqOutIndexFunc *out_index,
-                      int64_t inpoint, int after_outpoint)
+                      int64_t inpoint, int64_t outpoint, int after_outpoint)
 {
     FFAcqReader *r      = acq_reader(file);
     const AVStream *st  = file->streams[pkt->stream_index];
@@ -175,8 +179,12 @@ int ff_acq_concat_fit(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt, 
                           pkt->pts < av_rescale_q(inpoint, AV_TIME_BASE_Q, st->time_base);
 
     if (r && pkt->flags & FF_ACQ_PKT_FLAG_RECORD) {
-        ff_acq_frame(pkt->opaque_ref)->is_before_inpoint = is_before;
-        return fit_record(s, r, ff_acq_frame(pkt->opaque_ref), out_index);
+        AcqFrame *frame    = ff_acq_frame(pkt->opaque_ref);
+        const int64_t time = av_rescale_q(pkt->pts, st->time_base, AV_TIME_BASE_Q);
+
+        frame->is_outside = (is_before && av_sat_add64(time, frame->duration) <= av_sat_add64(inpoint, 1)) ||
+                            (outpoint != AV_NOPTS_VALUE && time >= outpoint);
+        return fit_record(s, r, frame, out_index);
     }
     if (!track || index < 0)
         return 0;

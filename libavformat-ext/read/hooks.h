@@ -10,6 +10,7 @@
 
 #include "libavformat/avformat.h"
 
+#include "../common/flags.h"
 #include "options.h"
 
 struct KLVPacket;
@@ -109,9 +110,10 @@ typedef int FFAcqOutIndexFunc(const AVFormatContext *s, int index);
  * Fit a packet of the open file to the list.
  *
  * @param inpoint where the file starts, or AV_NOPTS_VALUE for the first one
+ * @param outpoint where it ends, or AV_NOPTS_VALUE for the last one
  * @return 0; 1 to drop the packet, without ending the file; or an error
  */
 int ff_acq_concat_fit(AVFormatContext *s, AVFormatContext *file, AVPacket *pkt, FFAcqOutIndexFunc *out_index,
-                      int64_t inpoint, int after_outpoint);
+                      int64_t inpoint, int64_t outpoint, int after_outpoint);
 
 #endif /* AVFORMAT_EXT_READ_HOOKS_H */

@@ -151,7 +151,12 @@ static void align_by_count(AcqSeparate *sep, const AcqClipInfo *video)
     char own[AV_TIMECODE_STR_SIZE], other[AV_TIMECODE_STR_SIZE];
 
     sep->rule = ACQ_BY_COUNT;
-    if (has_timecode(video) && has_timecode(info) && !ff_acq_starts_alike(&video->count, &info->count))
+    if (video->rate.num && !is_same_rate(video->rate, info->rate))
+        av_log(sep->file.s, AV_LOG_WARNING,
+               "This file has as many frames as the video and goes by their count, though its rate is %.5g and the "
+               "video's %.5g. Before its -i, -match timecode goes by the time codes.\n",
+               av_q2d(info->rate), av_q2d(video->rate));
+    else if (has_timecode(video) && has_timecode(info) && !ff_acq_starts_alike(&video->count, &info->count))
         av_log(
             sep->file.s, AV_LOG_WARNING,
             "This file has as many frames as the video and goes by their count, though its time code starts at %s "
@@ -229,6 +234,12 @@ static int align(AcqSeparate *sep, const AcqClipInfo *video)
                "time code to compare. If its first row is the first picture's, put -match frame before its -i.\n",
                file->info.frames);
         return AVERROR(EINVAL);
+    } else if (ff_acq_is_picture_stream(file->info.st) && video->frames &&
+               frames_time(&file->info, file->info.frames - 3) > frames_time(video, video->frames)) {
+        av_log(
+            file->s, AV_LOG_WARNING,
+            "The video is shorter than this file, and they have no time codes to compare, so the two start together. "
+            "If the video starts later, put -ss with that time before this file's -i.\n");
     }
     return 0;
 }

@@ -88,7 +88,7 @@ int ff_acq_mux_inherit_timecode(AcqMux *mux, const AcqMapping *video)
         if (tag && (ff_acq_is_timecode_track(mapping->st) || (mapping->codec_id && !text)))
             text = tag;
     }
-    if (!text)
+    if (!text || (rate.den && av_q2d(rate) >= ACQ_MAX_TRACK_RATE))
         return 0;
     if (!ff_acq_is_rate(rate) || ff_acq_timecode_from_tag(text, rate).fps)
         return av_dict_set(&video->kept->metadata, "timecode", text, 0);
