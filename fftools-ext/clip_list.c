@@ -1,21 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include "libavformat/ext/common/clip_row.h"
 #include "libavformat/ext/tables/ale.h"
 
 #include "outputs.h"
 
 /* Only a clip's first values are listed, so reading stops this long after the first picture. */
 #define READ_TIME (AV_TIME_BASE / 4)
-
-static int count_channels(const InputFile *file)
-{
-    int channels = 0;
-
-    for (int i = 0; i < file->nb_streams; i++)
-        if (file->streams[i]->par->codec_type == AVMEDIA_TYPE_AUDIO)
-            channels = av_sat_add32(channels, file->streams[i]->par->ch_layout.nb_channels);
-    return channels;
-}
 
 /** @return how many frames start within a time */
 static int64_t frames_within(int64_t duration, AVRational rate)
@@ -42,8 +33,10 @@ static int set_tags(AVDictionary **tags, const AcqOutput *output, const AcqInput
     if ((ret = av_dict_set(tags, ALE_TAG_PATH, file->ctx->url, 0)) < 0 ||
         (ret = av_dict_set(tags, ALE_TAG_RATE, text, 0)) < 0 ||
         (ret = av_dict_set_int(tags, ALE_TAG_FRAMES, frames, 0)) < 0 ||
+        (ret = av_dict_set(tags, ALE_TAG_REEL, ff_acq_reel_tag(file->ctx), 0)) < 0 ||
+        (ret = av_dict_set_int(tags, ALE_TAG_WIDTH, video->ist->par->width, 0)) < 0 ||
         (ret = av_dict_set_int(tags, ALE_TAG_LINES, video->ist->par->height, 0)) < 0 ||
-        (ret = av_dict_set_int(tags, ALE_TAG_CHANNELS, count_channels(file), 0)) < 0 || !info->count.fps)
+        (ret = av_dict_set_int(tags, ALE_TAG_CHANNELS, ff_acq_count_channels(file->ctx), 0)) < 0 || !info->count.fps)
         return ret;
     return av_dict_set(tags, ALE_TAG_TIMECODE, ff_acq_timecode_string(&info->count, first, text), 0);
 }
@@ -62,11 +55,28 @@ static int add_clip(const AcqOutput *output, const InputStream *ist)
     return set_tags(&program->metadata, output, video);
 }
 
+/** A card describes its clips itself, and need not read them to their ends unless a table wants that too. */
+static int list_cards(const AcqOutput *output)
+{
+    for (int i = 0; i < nb_input_files; i++) {
+        if (!ff_acq_count_cards(input_files[i]->ctx)) {
+            av_log(output->mux, AV_LOG_ERROR, "%s cannot be listed with a card. Give it -f acq_clips too.\n",
+                   input_files[i]->ctx->url);
+            return AVERROR(EINVAL);
+        }
+        if (nb_output_files == 1)
+            av_opt_set_int(input_files[i]->ctx, "ranges", 0, AV_OPT_SEARCH_CHILDREN);
+    }
+    return 0;
+}
+
 int acq_list_clips(AcqOutput *output)
 {
     OutputFile *of = &output->mux->of;
     int ret        = 0;
 
+    if (ff_acq_count_cards(output->mux->fc))
+        return list_cards(output);
     for (int i = 0; i < nb_input_files && ret >= 0; i++) {
         const AVStream *video = ff_acq_nth_video(input_files[i]->ctx, 0);
 
@@ -77,4 +87,28 @@ int acq_list_clips(AcqOutput *output)
     }
     of->recording_time = FFMIN(of->recording_time, READ_TIME);
     return ret;
+}
+
+int acq_check_one_clip(const AcqOutput *output)
+{
+    OutputFile *of        = &output->mux->of;
+    const InputFile *clip = NULL;
+
+    if (output->has_maps || (output->flags & (ACQ_SINK_DATA_ONLY | ACQ_SINK_CLIP_LIST)) != ACQ_SINK_DATA_ONLY)
+        return 0;
+    for (int i = 0; i < of->nb_streams; i++) {
+        const InputFile *file = of->streams[i]->ist ? of->streams[i]->ist->file : NULL;
+
+        if (!file || !ff_acq_nth_video(file->ctx, 0))
+            continue;
+        if (clip && clip != file) {
+            av_log(of, AV_LOG_ERROR,
+                   "%s and %s are two clips, and this output describes one. For a row a clip, use -f acq_clips -i "
+                   "FOLDER. -map %d:d chooses one clip, and -f concat joins them.\n",
+                   clip->ctx->url, file->ctx->url, clip->index);
+            return AVERROR(EINVAL);
+        }
+        clip = file;
+    }
+    return 0;
 }

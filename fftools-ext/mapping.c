@@ -7,6 +7,7 @@
 
 #include "libavutil/opt.h"
 
+#include "libavformat/ext/common/clip_row.h"
 #include "outputs.h"
 
 static int reads_only_flows(void)
@@ -72,7 +73,7 @@ int acq_maps_stream(const Muxer *mux, const OptionsContext *o, const InputStream
     int64_t enabled = 1;
 
     if (flags & ACQ_SINK_DATA_ONLY)
-        return is_listed(mux->fc->oformat, ist);
+        return ff_acq_is_card(ist->st) ? !!(flags & ACQ_SINK_CARD) : is_listed(mux->fc->oformat, ist);
     if (!(flags & ACQ_SINK_AUTO) || !acq_is_data(ist) || acq_is_scrubbed(o) || !av_bsf_get_by_name("acq_metadata"))
         return 0;
     av_opt_get_int(ist->file->ctx, "acq", AV_OPT_SEARCH_CHILDREN, &enabled);
@@ -98,7 +99,9 @@ int acq_is_copied(const OptionsContext *o, const OutputStream *ost, const char *
 
 void acq_explain_no_streams(Muxer *mux)
 {
-    if (acq_sink_flags(mux) & ACQ_SINK_DATA_ONLY)
+    if (nb_input_files && ff_acq_count_cards(input_files[0]->ctx))
+        av_log(mux, AV_LOG_ERROR, "acq_clips gives a report, which goes to .csv, .jsonl or .ale.\n");
+    else if (acq_sink_flags(mux) & ACQ_SINK_DATA_ONLY)
         av_log(mux, AV_LOG_ERROR, "The input has no acquisition metadata or camera position that %s can write.\n",
                mux->fc->oformat->name);
 }

@@ -47,6 +47,7 @@ int acq_add_output(Muxer *mux, const OptionsContext *o)
     output->mux               = mux;
     output->flags             = acq_sink_flags(mux);
     output->is_automatic      = !o->nb_stream_maps && output->flags & ACQ_SINK_AUTO;
+    output->has_maps          = !!o->nb_stream_maps;
     output->wants_no_data     = o->data_disable;
     output->is_scrubbed       = acq_is_scrubbed(o);
     output->timecode_is_given = gives_timecode(o);

@@ -72,6 +72,7 @@ typedef struct AcqOutput {
     Muxer *mux;
     int flags;                                 ///< the muxer's AcqSinkFlags
     int is_automatic;                          ///< its metadata is mapped without -map
+    int has_maps;                              ///< -map
     int wants_no_data;                         ///< -dn
     int is_scrubbed;                           ///< -map_metadata -1
     int timecode_is_given;                     ///< or deleted, by the user
@@ -179,5 +180,8 @@ int acq_join_separate_files(void);
 
 /** Describe each input to the ale muxer, as a program of the output, and end the output once all have started. */
 int acq_list_clips(AcqOutput *output);
+
+/** Refuse a table for which, without -map, one clip's values would go with another's pictures. */
+int acq_check_one_clip(const AcqOutput *output);
 
 #endif /* FFTOOLS_EXT_OUTPUTS_H */

@@ -27,5 +27,6 @@
 #define ACQ_PKT_DATA_EDIT_UNIT ((enum AVPacketSideDataType)0x17f) ///< int64_t, on an MXF picture without times
 #define ACQ_PKT_DATA_LINK      ((enum AVPacketSideDataType)0x1f0) ///< AcqLink
 #define ACQ_PKT_DATA_MXF_UNIT  ((enum AVPacketSideDataType)0x1f1) ///< see mxf/layout.h
+#define ACQ_PKT_DATA_CLIP_SETS ((enum AVPacketSideDataType)0x1f8) ///< see clip_row.h
 
 #endif /* AVFORMAT_EXT_COMMON_FLAGS_H */

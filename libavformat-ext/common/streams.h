@@ -62,6 +62,26 @@ static inline const char *ff_acq_tag(const AVDictionary *tags, const char *key)
     return tag ? tag->value : NULL;
 }
 
+/** @return the reel that a file or one of its streams names, as MOV's time code track and MXF do; or NULL */
+static inline const char *ff_acq_reel_tag(const AVFormatContext *s)
+{
+    const char *reel = ff_acq_tag(s->metadata, "reel_name");
+
+    for (unsigned i = 0; !reel && i < s->nb_streams; i++)
+        reel = ff_acq_tag(s->streams[i]->metadata, "reel_name");
+    return reel;
+}
+
+static inline int ff_acq_count_channels(const AVFormatContext *s)
+{
+    int channels = 0;
+
+    for (unsigned i = 0; i < s->nb_streams; i++)
+        if (s->streams[i]->codecpar->codec_type == AVMEDIA_TYPE_AUDIO)
+            channels = av_sat_add32(channels, s->streams[i]->codecpar->ch_layout.nb_channels);
+    return channels;
+}
+
 /** @return the video that a data stream's tag names, or NULL */
 static inline AVStream *ff_acq_tagged_video(const AVFormatContext *s, const AVStream *st)
 {

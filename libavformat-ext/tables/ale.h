@@ -12,6 +12,8 @@
 #define ALE_TAG_RATE     "frame_rate" ///< such as 30000/1001
 #define ALE_TAG_FRAMES   "frames"
 #define ALE_TAG_TIMECODE "timecode" ///< of the first frame; optional, as are the rest
+#define ALE_TAG_REEL     "reel_name"
+#define ALE_TAG_WIDTH    "width"
 #define ALE_TAG_LINES    "height"
 #define ALE_TAG_CHANNELS "audio_channels"
 

@@ -46,23 +46,22 @@ static int needs_quotes(const char *text, size_t size)
 }
 
 /* Needs room for twice the text and 3 bytes. Returns the end. */
-static char *print_cell(char *out, const TableCell *cell)
+static char *print_cell(char *out, enum AcqRdd18Kind kind, const char *text, size_t size)
 {
-    const char *text = ff_table_cell_text(cell);
-    int is_text      = cell->kind == ACQ_RDD18_TEXT;
-    int quoted       = is_text && needs_quotes(text, cell->size);
+    int is_text = kind == ACQ_RDD18_TEXT;
+    int quoted  = is_text && needs_quotes(text, size);
 
     if (quoted)
         *out++ = '"';
-    if ((is_text || cell->kind == ACQ_RDD18_ARRAY) && ff_csv_needs_guard(text))
+    if ((is_text || kind == ACQ_RDD18_ARRAY) && ff_csv_needs_guard(text))
         *out++ = '\'';
-    if (cell->kind == ACQ_RDD18_ARRAY && !cell->size) {
+    if (kind == ACQ_RDD18_ARRAY && !size) {
         *out++ = '['; /* an empty cell would keep the row before's samples */
         *out++ = ']';
     }
     if (!quoted) {
-        memcpy(out, text, cell->size);
-        return out + cell->size;
+        memcpy(out, text, size);
+        return out + size;
     }
     for (; *text; *out++ = *text++)
         if (*text == '"')
@@ -85,14 +84,37 @@ static int print_row(TableMuxContext *t)
         return AVERROR(ENOMEM);
     out = (char *)start;
     for (int i = 0; i < t->cells.nb_shown; i++) {
+        const TableCell *cell = t->cells.shown[i];
+
         if (i)
             *out++ = ',';
-        if (t->cells.shown[i]->part)
-            out = print_cell(out, t->cells.shown[i]);
+        if (cell->part)
+            out = print_cell(out, cell->kind, ff_table_cell_text(cell), cell->size);
     }
     *out++ = '\n';
     t->line.len += out - (char *)start;
     return 0;
+}
+
+static int write_clip(AVFormatContext *s, const AcqCell *cells, int count, int is_first)
+{
+    AVBPrint *line = &((TableMuxContext *)s->priv_data)->line;
+
+    for (int i = 0; i < count && is_first; i++)
+        av_bprintf(line, "%s%c", cells[i].name, i + 1 < count ? ',' : '\n');
+    for (int i = 0; i < count; i++) {
+        const size_t size = cells[i].text ? strlen(cells[i].text) : 0;
+        unsigned char *start;
+        unsigned room;
+
+        av_bprint_get_buffer(line, 2 * size + 4, &start, &room);
+        if (room < 2 * size + 4)
+            return AVERROR(ENOMEM);
+        if (size)
+            line->len += print_cell((char *)start, cells[i].kind, cells[i].text, size) - (char *)start;
+        av_bprint_chars(line, i + 1 < count ? ',' : '\n', 1);
+    }
+    return ff_table_write_line(s);
 }
 
 static int write_names(AVFormatContext *s)
@@ -232,8 +254,11 @@ static int write_spooled_rows(AVFormatContext *s)
 static int csv_write_trailer(AVFormatContext *s)
 {
     CsvMuxContext *c = s->priv_data;
-    int ret          = ff_table_write_trailer(s);
+    int ret;
 
+    if (c->table.card)
+        return ff_card_table_finish(c->table.card, write_clip);
+    ret = ff_table_write_trailer(s);
     if (ret >= 0 && c->output && c->has_late_column)
         ret = take_back_rows(s);
     if (ret >= 0 && (c->spool || !c->header_size))
@@ -254,6 +279,8 @@ static int csv_write_header(AVFormatContext *s)
 {
     CsvMuxContext *c = s->priv_data;
 
+    if (c->table.card)
+        return 0;
     if (c->table.fields && !c->table.raw)
         return write_names(s);
     return (c->output = ff_spool_reopen(s->pb)) ? 0 : open_spool(s);

@@ -64,50 +64,78 @@ static void print_list(AVBPrint *bp, const char *text, unsigned size, int sample
     av_bprint_chars(bp, ']', depth);
 }
 
-static int print_array(AVBPrint *bp, const TableCell *cell, const char *text)
+static int print_array(AVBPrint *bp, const char *text, unsigned size, int sample_size)
 {
     AVBPrint numbers;
     int complete;
 
     if (!strchr(text, '/')) {
-        print_list(bp, text, cell->size, cell->sample_size);
+        print_list(bp, text, size, sample_size);
         return 0;
     }
     av_bprint_init(&numbers, 0, AV_BPRINT_SIZE_UNLIMITED);
     print_ratios(&numbers, text);
     if ((complete = av_bprint_is_complete(&numbers)))
-        print_list(bp, numbers.str, numbers.len, cell->sample_size);
+        print_list(bp, numbers.str, numbers.len, sample_size);
     av_bprint_finalize(&numbers, NULL);
     return complete ? 0 : AVERROR(ENOMEM);
+}
+
+/** @param text NULL for no value, which is left out unless the user has named it */
+static int print_member(TableMuxContext *t, const char *name, enum AcqRdd18Kind kind, const char *text, unsigned size,
+                        int sample_size)
+{
+    AVBPrint *line = &t->line;
+
+    if (!text && !t->fields)
+        return 0;
+    av_bprint_chars(line, ',', line->len > 1);
+    ff_json_string(line, name);
+    av_bprint_chars(line, ':', 1);
+    if (!text)
+        av_bprintf(line, "null");
+    else if (kind == ACQ_RDD18_NUMBER)
+        av_bprint_append_data(line, text, size);
+    else if (kind == ACQ_RDD18_ARRAY)
+        return print_array(line, text, size, sample_size);
+    else
+        ff_json_string(line, text);
+    return 0;
 }
 
 static int write_row(AVFormatContext *s)
 {
     TableMuxContext *t = s->priv_data;
-    AVBPrint *line     = &t->line;
     int ret            = 0;
 
-    av_bprint_chars(line, '{', 1);
+    av_bprint_chars(&t->line, '{', 1);
     for (int i = 0; i < t->cells.nb_shown && ret >= 0; i++) {
         const TableCell *cell = t->cells.shown[i];
-        const char *text      = ff_table_cell_text(cell);
 
-        if (!cell->part && !t->fields)
-            continue;
-        av_bprint_chars(line, ',', line->len > 1);
-        ff_json_string(line, cell->column.name);
-        av_bprint_chars(line, ':', 1);
-        if (!cell->part)
-            av_bprintf(line, "null");
-        else if (cell->kind == ACQ_RDD18_NUMBER)
-            av_bprint_append_data(line, text, cell->size);
-        else if (cell->kind == ACQ_RDD18_ARRAY)
-            ret = print_array(line, cell, text);
-        else
-            ff_json_string(line, text);
+        ret = print_member(t, cell->column.name, cell->kind, cell->part ? ff_table_cell_text(cell) : NULL, cell->size,
+                           cell->sample_size);
     }
-    av_bprintf(line, "}\n");
+    av_bprintf(&t->line, "}\n");
     return ret < 0 ? ret : ff_table_write_line(s);
+}
+
+static int write_clip(AVFormatContext *s, const AcqCell *cells, int count, av_unused int is_first)
+{
+    TableMuxContext *t = s->priv_data;
+    int ret            = 0;
+
+    av_bprint_chars(&t->line, '{', 1);
+    for (const AcqCell *cell = cells; cell < cells + count && ret >= 0; cell++)
+        ret = print_member(t, cell->name, cell->kind, cell->text, cell->text ? strlen(cell->text) : 0, 0);
+    av_bprintf(&t->line, "}\n");
+    return ret < 0 ? ret : ff_table_write_line(s);
+}
+
+static int jsonl_write_trailer(AVFormatContext *s)
+{
+    TableMuxContext *t = s->priv_data;
+
+    return t->card ? ff_card_table_finish(t->card, write_clip) : ff_table_write_trailer(s);
 }
 
 static int jsonl_init(AVFormatContext *s)
@@ -124,7 +152,7 @@ const FFOutputFormat ff_acq_jsonl_muxer = {
     .priv_data_size = sizeof(TableMuxContext),
     .init           = jsonl_init,
     .write_packet   = ff_table_write_packet,
-    .write_trailer  = ff_table_write_trailer,
+    .write_trailer  = jsonl_write_trailer,
     .deinit         = ff_table_deinit,
     .query_codec    = ff_table_query_codec,
 };

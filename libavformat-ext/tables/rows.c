@@ -42,6 +42,11 @@ int ff_table_init(AVFormatContext *s, const char *default_fields, int (*print_ro
     int ret;
 
     av_bprint_init(&c->line, 0, AV_BPRINT_SIZE_UNLIMITED);
+    if (ff_acq_count_cards(s)) {
+        if (c->raw)
+            av_log(s, AV_LOG_WARNING, "-raw adds nothing to the report of a card.\n");
+        return ff_card_table_init(&c->card, s, c->fields);
+    }
     c->print_row = print_row;
     c->is_dv     = s->streams[0]->codecpar->codec_id == AV_CODEC_ID_DVVIDEO;
     if (c->is_dv && c->raw)
@@ -54,6 +59,7 @@ void ff_table_deinit(AVFormatContext *s)
 {
     TableMuxContext *c = s->priv_data;
 
+    ff_card_table_free(&c->card);
     av_dict_free(&c->clip_tags);
     av_dict_free(&c->dv.tags);
     ff_table_cells_free(&c->cells);
@@ -150,6 +156,8 @@ int ff_table_write_packet(AVFormatContext *s, AVPacket *pkt)
     TableMuxContext *c    = s->priv_data;
     int ret;
 
+    if (c->card)
+        return ff_card_table_add(c->card, pkt);
     /* A cut keeps the DV frame before it, which still tells how to read the next. */
     if (c->is_dv && (ret = ff_table_read_dv(&c->dv, s, pkt, frame ? frame->number : 0)) < 0)
         return ret;

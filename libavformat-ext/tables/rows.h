@@ -14,6 +14,7 @@
 #include "libavformat/avformat.h"
 
 #include "../write/frames.h"
+#include "card_table.h"
 #include "cells.h"
 #include "dv_values.h"
 
@@ -37,6 +38,8 @@ typedef struct TableMuxContext {
     int is_dv;               ///< the rows are the packets of one DV stream
     DVValues dv;
     int warned_of_cameras;
+
+    CardTable *card; ///< if the rows are clips; then of the rest only line is used
 } TableMuxContext;
 
 extern const AVClass ff_table_muxer_class;

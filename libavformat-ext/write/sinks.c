@@ -9,6 +9,7 @@
 
 #include "libavutil/avstring.h"
 
+#include "../common/clip_row.h"
 #include "stage.h"
 
 #define CONTAINER (ACQ_SINK_RECORDS | ACQ_SINK_TIMECODE)
@@ -36,9 +37,10 @@ static const struct Muxers {
     { "nut", &ff_acq_sink_nut, CONTAINER | ACQ_SINK_SUMMARY },
     { "tee,fifo,hls,segment,stream_segment,ssegment", &ff_acq_sink_relay, WRAPPER },
     { "rtp_mpegts", &ff_acq_sink_relay, ACQ_SINK_RECORDS | ACQ_SINK_WRAPS },
-    { "acq_csv,acq_jsonl,acq_srt,gcsv,chan,opentrackio", &ff_acq_sink_frames, LISTING },
+    { "acq_csv,acq_jsonl", &ff_acq_sink_frames, LISTING | ACQ_SINK_CARD },
+    { "acq_srt,gcsv,chan,opentrackio", &ff_acq_sink_frames, LISTING },
     { "rdd18,st291,freed", &ff_acq_sink_frames, LISTING | ACQ_SINK_UNTIMED },
-    { "ale", NULL, ACQ_SINK_DATA_ONLY | ACQ_SINK_CLIP_LIST },
+    { "ale", NULL, ACQ_SINK_DATA_ONLY | ACQ_SINK_CLIP_LIST | ACQ_SINK_CARD },
     { "data", &ff_acq_sink_bytes, ACQ_SINK_AS_IS },
     { "crc,framecrc,uncodedframecrc,hash,framehash,streamhash,md5,framemd5,null", NULL, ACQ_SINK_CHECKSUM },
     { "mxf_opatom", &ff_acq_sink_opatom, ACQ_SINK_TIMECODE },
@@ -64,5 +66,7 @@ const AcqSink *ff_acq_find_sink(const AVFormatContext *s)
 {
     const struct Muxers *row = find_muxer(s->oformat);
 
+    if (row->flags & ACQ_SINK_CARD && ff_acq_count_cards(s))
+        return NULL;
     return row->flags & ACQ_SINK_NO_VIDEO && !ff_acq_has_only_data(s) ? &ff_acq_sink_none : row->sink;
 }

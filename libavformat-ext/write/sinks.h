@@ -25,6 +25,7 @@ enum AcqSinkFlag {
     ACQ_SINK_NO_VIDEO  = 1 << 11, ///< it writes records only if the output has nothing else
     ACQ_SINK_AUTO      = 1 << 12, ///< it gets its video's metadata without -map
     ACQ_SINK_ANCILLARY = 1 << 13, ///< and its other ancillary data too
+    ACQ_SINK_CARD      = 1 << 14, ///< it takes the rows of acq_clips, as they are
 };
 
 /** @return a muxer's AcqSinkFlags; 0 for one that leaves metadata out */
