@@ -1,5 +1,5 @@
 ACQ_FFMPEG_OBJS = $(addprefix fftools/ext/,clip_list.o cut.o encoder.o history.o inputs.o mapping.o outputs.o read.o \
-                                           separate.o start.o strip.o strip_request.o timecode.o write.o)
+                                           separate.o slate.o start.o strip.o strip_request.o timecode.o write.o)
 ACQ_FFMPEG_OBJS += $(addprefix fftools/ext/,dv_filters.o dv_output.o dv_sound.o)
 ACQ_FFMPEG_OBJS += $(if $(CONFIG_SHARED),fftools/ext/shared.o)
 

@@ -60,7 +60,9 @@ int acq_add_output(Muxer *mux, const OptionsContext *o)
                "Filters do not change this output, which has no pictures. Filter the clip with its metadata mapped, "
                "and make this file from the result.\n");
     move_frame_limits(mux);
-    return (ret = acq_strip_output(mux, o)) < 0 ? ret : acq_describe_data_streams(mux);
+    if ((ret = acq_strip_output(mux, o)) < 0 || (ret = acq_set_slate(mux, o)) < 0)
+        return ret;
+    return acq_describe_data_streams(mux);
 }
 
 AcqVideo *acq_video(const OutputStream *ost)

@@ -121,6 +121,11 @@ int acq_describe_data_streams(Muxer *mux);
 /** When an output has its streams and tags, and its bitstream filters have not started. */
 int acq_strip_output(Muxer *mux, const OptionsContext *o);
 
+/* slate.c */
+
+/** After that: give the frames the reel, scene, shot and take of -metadata. */
+int acq_set_slate(Muxer *mux, const OptionsContext *o);
+
 /* outputs.c */
 
 AcqOutput *acq_output(const OutputFile *of);

@@ -64,6 +64,12 @@ int ff_acq_edits_apply_st315(const AcqEdits *edits, uint8_t *poses, int size);
  */
 int ff_acq_edits_apply_xml(const AcqEdits *edits, AVBPrint *out, const uint8_t *xml, int size);
 
+/** @return whether a value is set that the clip's XML states too */
+int ff_acq_edits_set_in_xml(const AcqEdits *edits);
+
+/** Append the clip's XML with those values. @return 0, or AVERROR_INVALIDDATA if it cannot be read */
+int ff_acq_edits_set_xml(const AcqEdits *edits, AVBPrint *out, const uint8_t *xml, int size);
+
 /** Delete the tags that repeat what is stripped, removed or set. */
 int ff_acq_edits_apply_tags(const AcqEdits *edits, AVDictionary **tags);
 

@@ -58,6 +58,8 @@ static int is_edited_item(const AcqEdits *edits, const char *name)
 {
     const AcqRdd18Item *item = acq_rdd18_find_item(name);
 
+    if (!strcmp(name, "timecode"))
+        return 0;
     return removes(edits, name) || av_dict_get(edits->values, name, NULL, 0) ||
            (edits->strip & ACQ_RDD18_STRIP_PRIVATE && !(item && av_match_name(item->set, "lens,camera")));
 }

@@ -4,6 +4,7 @@
 
 #include "flags.h"
 #include "frame_props.h"
+#include "summary.h"
 #include "values.h"
 
 #define RDD18_PREFIX "acq."
@@ -57,6 +58,7 @@ int ff_acq_frame_tags(const AVCodecContext *avctx, AVFrame *frame)
 {
     const AVFrameSideData *sets  = av_frame_get_side_data(frame, AV_FRAME_DATA_RDD18);
     const AVFrameSideData *poses = av_frame_get_side_data(frame, AV_FRAME_DATA_ST315);
+    const AVDictionaryEntry *tape;
     AcqSt315Pose pose;
     int ret;
 
@@ -65,7 +67,11 @@ int ff_acq_frame_tags(const AVCodecContext *avctx, AVFrame *frame)
         return 0;
     if (sets && (ret = tag_rdd18(frame, sets)) < 0)
         return ret;
-    if (!poses || acq_st315_find_pose(poses->data, poses->size, ACQ_ST315_ANY_CAMERA, &pose) < 0)
-        return 0;
-    return ff_acq_add_pose(&frame->metadata, ST315_PREFIX, &pose);
+    if (poses && acq_st315_find_pose(poses->data, poses->size, ACQ_ST315_ANY_CAMERA, &pose) >= 0 &&
+        (ret = ff_acq_add_pose(&frame->metadata, ST315_PREFIX, &pose)) < 0)
+        return ret;
+    if ((tape = av_dict_get(frame->metadata, "dv.timecode", NULL, AV_DICT_MATCH_CASE)) &&
+        (ret = av_dict_set(&frame->metadata, FF_ACQ_TAG_TIMECODE, tape->value, AV_DICT_DONT_OVERWRITE)) < 0)
+        return ret;
+    return frame->metadata ? ff_acq_add_summary(&frame->metadata) : 0;
 }

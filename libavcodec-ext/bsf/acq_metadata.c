@@ -247,6 +247,22 @@ static av_cold int clean_clip_xml(AVBSFContext *ctx)
     return ret;
 }
 
+static av_cold int set_in_clip_xml(AVBSFContext *ctx)
+{
+    const AcqMetadataContext *s = ctx->priv_data;
+    AVCodecParameters *par      = ctx->par_out;
+    AVBPrint xml;
+    int ret = 0;
+
+    av_bprint_init(&xml, 0, AV_BPRINT_SIZE_UNLIMITED);
+    if (ff_acq_edits_set_xml(&s->edits, &xml, par->extradata, par->extradata_size) < 0)
+        av_log(ctx, AV_LOG_WARNING, "The clip's XML is damaged, and keeps its old values.\n");
+    else
+        ret = av_bprint_is_complete(&xml) ? replace_extradata(par, xml.str, xml.len) : AVERROR(ENOMEM);
+    av_bprint_finalize(&xml, NULL);
+    return ret;
+}
+
 static av_cold int acq_metadata_init(AVBSFContext *ctx)
 {
     AcqMetadataContext *s  = ctx->priv_data;
@@ -266,6 +282,9 @@ static av_cold int acq_metadata_init(AVBSFContext *ctx)
             s->convert = edit_unknown;
     }
     if (s->convert && ff_acq_edits_erase(&s->edits) && (ret = clean_clip_xml(ctx)) < 0)
+        return ret;
+    if (s->convert && s->convert != edit_unknown && par->codec_type == AVMEDIA_TYPE_DATA && ff_acq_has_clip_xml(par) &&
+        ff_acq_edits_set_in_xml(&s->edits) && (ret = set_in_clip_xml(ctx)) < 0)
         return ret;
     return ff_anc_filter_init(ctx, par->codec_id);
 }

@@ -172,6 +172,10 @@ static void put_timecode(Header *h)
     int shared;
 
     set_value(h, FF_ACQ_TAG_TIMECODE_RATE, NULL);
+    set_value(h, FF_ACQ_TAG_SUMMARY, NULL);
+    /* Without a rate it is the tag for a burn-in, which counts from zero where the clip has no time code. */
+    if (!(fps >= 1))
+        set_value(h, FF_ACQ_TAG_TIMECODE, NULL);
     if (!(fps >= 1 && fps <= FF_ACQ_MAX_RATE) ||
         ff_acq_timecode_parse(&tc, (AVRational){ lrint(fps), 1 }, get_value(h, FF_ACQ_TAG_TIMECODE)) < 0)
         return;

@@ -7,6 +7,7 @@
 
 #include "acq/rdd18.h"
 #include "acq/rtmd.h"
+#include "libavcodec/ext/acq/clip_xml.h"
 #include "libavformat/internal.h"
 #include "libavformat/movenc.h"
 #include "libavutil/fifo.h"
@@ -294,6 +295,27 @@ static void warn_of_hidden_gyro(AcqMux *mux, const AcqGroup *group, const AcqFra
                frame->number);
 }
 
+/** The muxer takes the time code track's reel from the video's tag, when it writes the index. */
+static int name_reel(const AcqGroup *group, const AcqFrame *frame)
+{
+    AVDictionary **tags          = &group->video->kept->metadata;
+    const AVCodecParameters *par = group->sets_out ? group->streams[0]->st->codecpar : NULL;
+    FFClipXml clip               = { 0 };
+    AcqRdd18Value value;
+    char text[512];
+    int ret;
+
+    if (acq_rdd18_get(frame->sets.data, frame->sets.size, "reel", &value) >= 0 &&
+        acq_rdd18_format(&value, text, sizeof(text)) > 0)
+        return av_dict_set(tags, "reel_name", text, 0);
+    if (!par || !ff_acq_has_clip_xml(par) || ff_acq_tag(*tags, "reel_name"))
+        return 0;
+    if ((ret = ff_acq_clip_xml_read(&clip, par->extradata, par->extradata_size)) >= 0)
+        ret = av_dict_set(tags, "reel_name", ff_acq_tag(clip.tags, "acq.reel"), 0);
+    av_dict_free(&clip.tags);
+    return ret;
+}
+
 static int describe_clip(AcqMux *mux, const AcqGroup *group, const AcqFrame *frame)
 {
     MovGroup *mov = group->priv;
@@ -304,6 +326,8 @@ static int describe_clip(AcqMux *mux, const AcqGroup *group, const AcqFrame *fra
     if ((ret = ff_acq_clip_xml_see_picture(&mux->xml, mux->s, frame)) < 0 || !mov->has_shown || mov->nb_shown++)
         return ret;
     warn_of_hidden_gyro(mux, group, frame);
+    if (group->video && (ret = name_reel(group, frame)) < 0)
+        return ret;
     return ff_acq_clip_xml_start(&mux->xml, group, frame, &mov->timecode);
 }
 

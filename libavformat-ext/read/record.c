@@ -7,6 +7,7 @@
 
 #include "libavutil/mem.h"
 
+#include "libavcodec/ext/acq/summary.h"
 #include "reader.h"
 #include "separate.h"
 
@@ -164,12 +165,44 @@ static int set_poses(AVPacket *pkt, AcqBytes poses, int camera)
     return ret;
 }
 
+/** A picture of a clip without such values, even one with captions, has the tags that stock FFmpeg gives it. */
+static int has_camera_values(const AcqWaiting *w)
+{
+    for (const AcqTrack *track = w->stream->program->tracks; track; track = track->next)
+        if (track->parser.seen)
+            return 1;
+    return !!w->stream->separate;
+}
+
+/** Like a table, it counts from zero where the clip has no time code. */
+static int tag_timecode(AVPacket *pkt, const AcqFrame *frame)
+{
+    const AcqBytes others     = side_data(pkt, AV_PKT_DATA_STRINGS_METADATA);
+    AcqFrameTimecode timecode = frame->timecode;
+    char text[AV_TIMECODE_STR_SIZE];
+    AcqBuffer tags = { 0 };
+    int ret;
+
+    if (!frame->rate.num || frame->time == AV_NOPTS_VALUE)
+        return 0;
+    if (!timecode.fps)
+        timecode = ff_acq_counted_timecode(frame->rate, frame->number);
+    ff_acq_frame_timecode_string(&timecode, text);
+    if ((ret = ff_acq_buffer_append(&tags, others)) >= 0 &&
+        (ret = ff_acq_buffer_append(
+             &tags, (AcqBytes){ (const uint8_t *)FF_ACQ_TAG_TIMECODE, sizeof(FF_ACQ_TAG_TIMECODE) })) >= 0 &&
+        (ret = ff_acq_buffer_append(&tags, (AcqBytes){ (const uint8_t *)text, strlen(text) + 1 })) >= 0)
+        ret = set_side_data(pkt, AV_PKT_DATA_STRINGS_METADATA, (AcqBytes){ tags.data, tags.size });
+    av_free(tags.data);
+    return ret;
+}
+
 static int fill_record(FFAcqReader *r, AcqWaiting *w, AcqFrame *frame)
 {
     int ret    = collect_tracks(r, w, frame);
     int nb_own = frame->nb_parts;
 
-    if (acq_gives_records(r))
+    if (acq_gives_records(r) || r->has_tracks)
         find_place(r, w, frame);
     if (ret >= 0)
         ret = ff_acq_separate_collect(w->stream->separate, frame, acq_gives_values(r));
@@ -179,7 +212,9 @@ static int fill_record(FFAcqReader *r, AcqWaiting *w, AcqFrame *frame)
         (ret = set_side_data(w->pkt, AV_PKT_DATA_RDD18, r->values.sets)) < 0 ||
         (ret = set_poses(w->pkt, r->values.poses, r->options->camera)) < 0)
         return ret;
-    return r->clip.tags ? ff_acq_clip_tag_picture(&r->clip, w->pkt) : 0;
+    if (r->clip.tags && (ret = ff_acq_clip_tag_picture(&r->clip, w->pkt)) < 0)
+        return ret;
+    return has_camera_values(w) ? tag_timecode(w->pkt, frame) : 0;
 }
 
 int ff_acq_make_record(FFAcqReader *r, AcqWaiting *w)
@@ -190,6 +225,7 @@ int ff_acq_make_record(FFAcqReader *r, AcqWaiting *w)
     if (!acq_gives_records(r)) {
         ret = r->options->enabled && !r->container->is_playlist ? fill_record(r, w, &r->frame) : 0;
         ff_acq_frame_clear(&r->frame);
+        r->frame.timecode.fps = 0;
         return ret;
     }
     if (!(pkt->flags & FF_ACQ_PKT_FLAG_RECORD)) {

@@ -17,6 +17,7 @@
 #include "libavutil/parseutils.h"
 
 #include "libavcodec/ext/acq/clip_xml.h"
+#include "libavcodec/ext/acq/decimal.h"
 #include "libavcodec/ext/acq/print.h"
 #include "libavcodec/ext/acq/slate.h"
 #include "libavcodec/ext/acq/timecode.h"
@@ -25,7 +26,6 @@
 #include "../common/frame.h"
 #include "ale.h"
 #include "card_table.h"
-#include "decimal.h"
 #include "formula.h"
 
 #define MAX_AUDIO_TRACKS 64

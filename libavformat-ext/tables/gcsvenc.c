@@ -10,6 +10,9 @@
  * lasts, times are stretched by that, and turning speeds are divided by it, which leaves the angles as they were. A
  * camera's samples belong to the time of the two or three pictures before their own, so the last few pictures are
  * remembered.
+ *
+ * Gyroflow subtracts the first row's time from all rows. So the log starts with a row at time 0, which repeats the
+ * sample nearest to it, and the samples before that are left out.
  */
 
 #include <string.h>
@@ -20,11 +23,11 @@
 
 #include "acq/rdd18.h"
 
+#include "libavcodec/ext/acq/decimal.h"
 #include "libavcodec/ext/acq/timecode.h"
 #include "libavformat/mux.h"
 
 #include "../write/frames.h"
-#include "decimal.h"
 #include "motion.h"
 
 #define MAX_PICTURES 8
@@ -68,7 +71,10 @@ typedef struct GcsvMuxContext {
     int has_header;
     char axes[MOTION_AXES + 1];
     double gyro_step, accel_step; ///< of the columns; 0 for none
-    int64_t time;                 ///< of the last row
+    int64_t time;                 ///< of the last sample
+    int has_rows;
+    char early[MAX_ROW_SIZE]; ///< the cells of the last sample before time 0
+    int64_t early_time;
 
     CellText *cell_texts; ///< by raw value, made when it is first met: printing is most of the work
     AVBPrint rows;
@@ -179,6 +185,22 @@ static char *print_sample(GcsvMuxContext *c, char *out, const MotionSensor *sens
     return out;
 }
 
+/** Write a sample's row. The first that is not before time 0 may need one for that time in front of it. */
+static char *print_row(GcsvMuxContext *c, char *out, const char *cells, size_t size)
+{
+    if (c->time < 0) {
+        av_strlcpy(c->early, cells, size + 1);
+        c->early_time = c->time;
+        return out;
+    }
+    if (!c->has_rows && c->time)
+        out += snprintf(out, MAX_ROW_SIZE, "0%s", *c->early && -c->early_time < c->time ? c->early : cells);
+    c->has_rows = 1;
+    out         = print_fixed(out, c->time, 0);
+    memcpy(out, cells, size);
+    return out + size;
+}
+
 /* Microseconds from one sample to the next. */
 static double sample_period(const MotionSensor *sensor, double frame_period)
 {
@@ -199,13 +221,14 @@ static int print_rows(GcsvMuxContext *c, const MotionFrame *frame)
     unsigned room;
     char *out;
 
-    av_bprint_get_buffer(&c->rows, gyro->count * MAX_ROW_SIZE, &start, &room);
-    if (room < (unsigned)gyro->count * MAX_ROW_SIZE)
+    av_bprint_get_buffer(&c->rows, (gyro->count + 1) * MAX_ROW_SIZE, &start, &room);
+    if (room < (gyro->count + 1U) * MAX_ROW_SIZE)
         return AVERROR(ENOMEM);
     out = (char *)start;
     for (int i = 0; i < gyro->count; i++) {
         double in_frame = gyro->offset + i * period, after = in_frame - frame->picture_offset;
         const Picture *picture = c->pictures;
+        char cells[MAX_ROW_SIZE], *end;
         int64_t time;
 
         while (after < 0 && picture + 1 < c->pictures + c->nb_pictures)
@@ -214,14 +237,15 @@ static int print_rows(GcsvMuxContext *c, const MotionFrame *frame)
         /* At a join or a change of exposure samples may overlap. They close up until they are on time again. */
         c->time = time > c->time ? time : c->time + (int64_t)av_clipd(period * picture->stretch / 2, 1, 1e6);
 
-        out = print_fixed(out, c->time, 0);
-        out = print_sample(c, out, gyro, i, &gyro_columns, gyro_columns.factor / picture->stretch);
+        end = print_sample(c, cells, gyro, i, &gyro_columns, gyro_columns.factor / picture->stretch);
         if (has_accel) {
             int nearest = in_step ? i : lrint(av_clipd((in_frame - accel->offset) / accel_period, 0, accel->count - 1));
 
-            out = print_sample(c, out, accel, nearest, &accel_columns, accel_columns.factor);
+            end = print_sample(c, end, accel, nearest, &accel_columns, accel_columns.factor);
         }
-        *out++ = '\n';
+        *end++ = '\n';
+        *end   = 0;
+        out    = print_row(c, out, cells, end - cells);
     }
     c->rows.len += out - (char *)start;
     return 0;
@@ -340,8 +364,13 @@ static int gcsv_write_trailer(AVFormatContext *s)
 
     /* The video's end may have cut off the last picture's repeats. */
     c->waiting_frames = FFMAX(c->waiting_frames, c->last_frames);
-    if ((ret = write_waiting_frame(s)) < 0 || c->has_header)
+    if ((ret = write_waiting_frame(s)) < 0 || c->has_rows)
         return ret;
+    if (c->has_header) {
+        av_log(s, AV_LOG_WARNING, "All gyro samples lie before the first picture, so the log has only the last.\n");
+        avio_printf(s->pb, "0%s", c->early);
+        return s->pb->error;
+    }
     av_log(s, AV_LOG_ERROR, "Nothing was written: no frame has gyro samples (gyro_dps).\n");
     return AVERROR(EINVAL);
 }

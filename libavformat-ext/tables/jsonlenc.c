@@ -8,10 +8,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "libavcodec/ext/acq/decimal.h"
 #include "libavformat/mux.h"
 
 #include "../common/json.h"
-#include "decimal.h"
 #include "rows.h"
 
 static void print_ratio(AVBPrint *bp, const char *text)

@@ -9,6 +9,7 @@
 
 #include "acq/st315.h"
 
+#include "libavcodec/ext/acq/decimal.h"
 #include "names.h"
 
 #define KEY_SIZE 96
@@ -73,7 +74,7 @@ enum AcqRdd18Kind ff_column_kind(const ColumnName *column)
 
 int ff_column_ends_with(const char *name, const char *end)
 {
-    return strlen(name) >= strlen(end) && !strcmp(name + strlen(name) - strlen(end), end);
+    return ff_acq_ends_with(name, end);
 }
 
 /* Reduces a name to its lower-case letters and digits. Signs of units are spelled out. */

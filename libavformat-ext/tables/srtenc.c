@@ -7,14 +7,11 @@
 
 #include <string.h>
 
+#include "libavcodec/ext/acq/decimal.h"
+#include "libavcodec/ext/acq/summary.h"
 #include "libavformat/mux.h"
 
-#include "decimal.h"
 #include "rows.h"
-
-#define DEFAULT_FIELDS                                                                                           \
-    "timecode,f_number,t_number,focus_distance_m,focal_length_mm,iso,shutter_time_s,white_balance_k,campos_x_m," \
-    "campos_y_m,campos_z_m,campos_pan_deg,campos_tilt_deg,campos_roll_deg"
 
 #define WORD_JOINER     "\xe2\x81\xa0"
 #define WIDE_OPEN_BRACE "\xef\xbd\x9b"
@@ -83,7 +80,7 @@ static int write_row(AVFormatContext *s)
 
 static int srt_init(AVFormatContext *s)
 {
-    return ff_table_init(s, DEFAULT_FIELDS, write_row);
+    return ff_table_init(s, FF_ACQ_SUMMARY_FIELDS, write_row);
 }
 
 const FFOutputFormat ff_acq_srt_muxer = {
