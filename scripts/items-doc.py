@@ -14,7 +14,10 @@ MARK = "The rest of this page is made by `scripts/items-doc.py` from `libacq/src
 TITLES = {
     "lens": "Lens unit", "camera": "Camera unit", "gps": "GPS", "camcorder": "Sony camcorder", "look": "Sony look",
     "cooke": "Cooke /i", "imager": "Sony imager", "oss": "Sony lens stabiliser", "gyro": "Sony gyro",
-    "accel": "Sony accelerometer", "posture": "Sony posture",
+    "accel": "Sony accelerometer", "posture": "Sony posture", "distortion": "Sony distortion",
+    "breathing_lens": "Sony breathing: the lens", "breathing_frame": "Sony breathing: the frame",
+    "breathing": "Sony breathing: compensation", "canon_lens": "Canon lens", "canon_camera": "Canon camera",
+    "slate": "Slate",
 }
 
 

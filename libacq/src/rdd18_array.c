@@ -147,6 +147,42 @@ const Rdd18Type rdd18_integers = {
     .describe = integers_describe,
 };
 
+/* 16-bit integers in a fixed number of slots. The header has their size in bits, and unused slots hold anything. */
+
+#define SLOT_BITS 16
+
+static int slots_inspect(const Rdd18Row *row, AcqRdd18Value *value)
+{
+    (void)row;
+    if (value->size < BATCH_HEADER_SIZE || be_read(value->data + 4, 4) != SLOT_BITS)
+        return 0;
+    value->count = be_read(value->data, 4);
+    return value->count <= (value->size - BATCH_HEADER_SIZE) / 2;
+}
+
+static int slots_parse(const Rdd18Row *row, const char *text, Rdd18Draft *draft)
+{
+    int ret = rdd18_parse_array(row, text, draft, 1, SLOT_BITS, append_integer);
+
+    while (draft->size < draft->old_size)
+        rdd18_append(draft, 0xff, 1);
+    return ret;
+}
+
+static void slots_describe(const Rdd18Row *row, Rdd18Text *text)
+{
+    (void)row;
+    rdd18_put_string(text, "integers from 0 to 65535");
+}
+
+const Rdd18Type rdd18_slots = {
+    .inspect  = slots_inspect,
+    .number   = integers_number,
+    .format   = integers_format,
+    .parse    = slots_parse,
+    .describe = slots_describe,
+};
+
 /* IEEE half floats. */
 
 static unsigned read_half(const AcqRdd18Value *value, size_t index)

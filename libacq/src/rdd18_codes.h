@@ -56,7 +56,8 @@ static const Rdd18Code gain_displays[]     = { C(0, "db"), C(1, "iso"), END };
 static const Rdd18Code cooke_units[]       = { C(0, "metric"), C(1, "imperial"), END };
 
 static const Rdd18Code lighting_presets[] = {
-    C(1, "incandescent"), C(2, "fluorescent"), C(4, "daylight"), C(5, "cloudy"), C(6, "other"), C(0xff, "preset"), END,
+    C(1, "incandescent"), C(2, "fluorescent"), C(4, "daylight"), C(5, "cloudy"), C(6, "other"), C(0xff, "none"),
+    C(0xff, "preset") /* its name in older tables */, END,
 };
 
 static const Rdd18Code exposure_modes[] = {

@@ -45,16 +45,17 @@ void rdd18_append_bytes(Rdd18Draft *draft, const uint8_t *data, size_t size)
     draft->size += size;
 }
 
+static Target target_of(const Rdd18Row *row)
+{
+    return (Target){ row, { .set = row->set }, row->item.tag };
+}
+
 static int resolve(const char *name, Target *target)
 {
     const Rdd18Row *row = rdd18_row(acq_rdd18_find_item(name));
 
-    *target = (Target){ .row = row };
-    if (!row)
-        return rdd18_parse_name(name, &target->place, &target->tag) ? 0 : ACQ_ERR_NOT_FOUND;
-    target->place.set = row->set;
-    target->tag       = row->item.tag;
-    return 0;
+    *target = row ? target_of(row) : (Target){ 0 };
+    return row || rdd18_parse_name(name, &target->place, &target->tag) ? 0 : ACQ_ERR_NOT_FOUND;
 }
 
 static int is_same_place(const Rdd18Place *a, const Rdd18Place *b)
@@ -214,7 +215,8 @@ static int start_draft(const Frame *frame, const Target *target, const char *tex
         draft->context = row->type->context(row, &spot.set);
     /* A record is kept if its first field fits. */
     if (!row || !spot.item.value ||
-        !rdd18_inspect(rdd18_find_row(row->set, target->tag, row->item.index), &spot.set, &spot.item, &value))
+        (!rdd18_inspect(rdd18_find_row(row->set, target->tag, row->item.index), &spot.set, &spot.item, &value) &&
+         !(row->flags & RDD18_OPTIONAL)))
         return 0;
     draft->old_size = value.size;
     memcpy(draft->old, value.data, value.size < sizeof(draft->old) ? value.size : sizeof(draft->old));
@@ -280,31 +282,65 @@ static int spells_key(const Frame *frame, const Target *target, const char *hex,
     return found;
 }
 
+static int set_target(Frame *frame, size_t capacity, const Target *target, const char *text, int only_checks)
+{
+    const Rdd18Type *type = target->row ? target->row->type : &rdd18_hex;
+    Rdd18Draft trial, draft;
+    int ret;
+
+    if (start_draft(frame, target, text, &draft))
+        return 0;
+    trial = draft;
+    if ((ret = type->parse(target->row, text, &trial)) < 0)
+        return ret;
+    if (!target->row && spells_key(frame, target, text, trial.size))
+        return ACQ_ERR_RANGE;
+    if (only_checks || (trial.companion_size && (ret = write_companion(frame, capacity, target, &trial)) < 0) ||
+        (ret = make_room(frame, capacity, target, trial.size, &draft.out)) < 0)
+        return ret;
+    return type->parse(target->row, text, &draft);
+}
+
+static int is_there(const Frame *frame, const Target *target)
+{
+    const Spot spot = locate(frame, target);
+
+    return spot.item.value && (target->row->type != &rdd18_arri || rdd18_is_arri_record(spot.item.length));
+}
+
+/* Sets a value wherever a maker has put it. Returns in how many places, or an error. */
+static int set_makers(Frame *frame, size_t capacity, const Target *own, const char *text, int only_checks)
+{
+    int count = 0, ret;
+
+    for (const Rdd18Row *row = NULL; own->row && (row = rdd18_next_place(&own->row->item, row));) {
+        const Target target = target_of(row);
+
+        if (!is_there(frame, &target))
+            continue;
+        if ((ret = set_target(frame, capacity, &target, text, only_checks)) < 0)
+            return ret;
+        count++;
+    }
+    return count;
+}
+
 int acq_rdd18_set(uint8_t *data, size_t size, size_t capacity, const char *name, const char *text)
 {
     Frame frame = { data, size };
-    Rdd18Draft trial, draft;
-    const Rdd18Type *type;
     Target target;
-    int ret;
+    int nb_others, ret;
 
     if (size > ACQ_MAX_FRAME_SIZE)
         return ACQ_ERR_TOO_LARGE;
-    if ((ret = resolve(name, &target)) < 0)
+    if ((ret = resolve(name, &target)) < 0 || (ret = nb_others = set_makers(&frame, capacity, &target, text, 1)) < 0)
         return ret;
-    if (start_draft(&frame, &target, text, &draft))
-        return (int)size;
-
-    type  = target.row ? target.row->type : &rdd18_hex;
-    trial = draft;
-    if ((ret = type->parse(target.row, text, &trial)) < 0)
+    /* Text may grow in two places, and both must fit before either is written. */
+    if (nb_others && target.row->item.kind == ACQ_RDD18_TEXT && size + 2 * strlen(text) + 128 > capacity)
+        return ACQ_ERR_NO_SPACE;
+    if (((!nb_others || is_there(&frame, &target)) && (ret = set_target(&frame, capacity, &target, text, 0)) < 0) ||
+        (nb_others && (ret = set_makers(&frame, capacity, &target, text, 0)) < 0))
         return ret;
-    if (!target.row && spells_key(&frame, &target, text, trial.size))
-        return ACQ_ERR_RANGE;
-    if ((trial.companion_size && (ret = write_companion(&frame, capacity, &target, &trial)) < 0) ||
-        (ret = make_room(&frame, capacity, &target, trial.size, &draft.out)) < 0)
-        return ret;
-    type->parse(target.row, text, &draft);
     return (int)frame.size;
 }
 
@@ -344,35 +380,52 @@ static int keep_others(enum Rdd18Set set, unsigned tag, uint8_t *value, size_t l
     (void)set;
     if (tag != target->tag)
         return !(row && row->flags & RDD18_SIGN_TAG && tag == target->tag - 1);
+    if (row && row->type == &rdd18_arri) {
+        if (rdd18_is_arri_record(length))
+            rdd18_unset_arri_field(row, value, length);
+        return 1;
+    }
     return row && row->type == &rdd18_cooke_serial && rdd18_blank_cooke_serial(value, length);
+}
+
+static void remove_target(Frame *frame, const Target *target)
+{
+    size_t next = 0;
+    AcqKlv set;
+    int ret;
+
+    while ((ret = acq_rdd18_next_set(frame->data, frame->size, &next, &set))) {
+        Rdd18Place place;
+
+        if (ret < 0)
+            continue;
+        place = rdd18_identify(&set);
+        if (!may_hold(&place, target))
+            continue;
+        if (place.set == RDD18_SET_FOREIGN) {
+            next -= set.size;
+            resize(frame, next, set.size, 0);
+        } else {
+            frame->size = rdd18_filter_set(frame->data, frame->size, &set, &next, keep_others, target);
+        }
+    }
 }
 
 int acq_rdd18_remove(uint8_t *data, size_t size, const char *name)
 {
     Frame frame = { data, size };
-    size_t next = 0;
     Target target;
-    AcqKlv set;
     int ret;
 
     if (size > ACQ_MAX_FRAME_SIZE)
         return ACQ_ERR_TOO_LARGE;
     if ((ret = resolve(name, &target)) < 0)
         return ret;
-    while ((ret = acq_rdd18_next_set(data, frame.size, &next, &set))) {
-        Rdd18Place place;
+    remove_target(&frame, &target);
+    for (const Rdd18Row *row = NULL; target.row && (row = rdd18_next_place(&target.row->item, row));) {
+        const Target other = target_of(row);
 
-        if (ret < 0)
-            continue;
-        place = rdd18_identify(&set);
-        if (!may_hold(&place, &target))
-            continue;
-        if (place.set == RDD18_SET_FOREIGN) {
-            next -= set.size;
-            resize(&frame, next, set.size, 0);
-        } else {
-            frame.size = rdd18_filter_set(data, frame.size, &set, &next, keep_others, &target);
-        }
+        remove_target(&frame, &other);
     }
     return (int)frame.size;
 }

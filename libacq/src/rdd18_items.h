@@ -135,6 +135,14 @@ ITEM(imager, 0xe450, ibis_rotation,   SAMPLES("4222"), "Its second table, in the
 
 ITEM(oss, 0xe416, oss_shift, SAMPLES("4444"), "The lens's stabiliser: a time and three raw values a sample")
 
+ITEM(distortion, 0xe420, distortion_correction,       SWITCH,        "Whether the camera corrects distortion")
+ITEM(distortion, 0xe421, distortion_focal_length_mm,  DISTORTION(0), "The focal length for which the table holds")
+ITEM(distortion, 0xe421, distortion_radius_mm,        DISTORTION(4), "Distance from the sensor's centre at which the table ends")
+ITEM(distortion, 0xe421, distortion_angles_deg,       ANGLES,        "The angle of the ray that lands at each equal step out to that radius")
+ITEM(distortion, 0xe422, focal_plane_correction,      SWITCH,        "Whether the camera corrects focal-plane distortion")
+ITEM(distortion, 0xe424, mesh_correction,             SWITCH,        "Whether the camera applies its correction mesh")
+ITEM(distortion, 0xe425, distortion_reference_height, INT(2, 1),     "The sensor lines to which the corrections refer; -1 is the crop's height")
+
 ITEM(gyro, 0xe435, gyro_rate_hz,    INT(4, 1),  "Samples a second")
 ITEM(gyro, 0xe438, gyro_in_radians, SWITCH,     "Whether the scale is per rad/s rather than per degree/s")
 ITEM(gyro, 0xe439, gyro_scale,      FLOAT,      "Raw steps a unit")
@@ -151,4 +159,45 @@ ITEM(accel, 0xe447, accel_offset_us, INT(4, 1),  "Time offset of the samples")
 
 ITEM(posture, 0x8414, camera_tilt_deg, INT(4, 36000), "Tilt, up positive")
 ITEM(posture, 0x8415, camera_roll_deg, INT(4, 36000), "Roll, clockwise from behind positive")
+
+ITEM(breathing_lens, 0xe501, breathing_period_us, INT(4, 1),  "Time from one record of the lens to the next")
+ITEM(breathing_lens, 0xe502, breathing_lens_id,   UINT(2, 1), "Sony's number for the lens model")
+
+ITEM(breathing_frame, 0xe516, breathing_exposure_us,      INT(4, 1),     "Exposure time")
+ITEM(breathing_frame, 0xe517, breathing_offset_us,        INT(4, 1),     "Time offset of the exposure")
+ITEM(breathing_frame, 0xe518, breathing_readout_us,       INT(4, 1),     "Time that reading the sensor takes")
+ITEM(breathing_frame, 0xe519, breathing_sensor_pixels,    UINTS("2", 2), "Sensor width and height")
+ITEM(breathing_frame, 0xe51a, breathing_crop_origin,      UINTS("2", 2), "Left and top of the area that is read")
+ITEM(breathing_frame, 0xe51b, breathing_crop_size,        UINTS("2", 2), "Its width and height")
+ITEM(breathing_frame, 0xe51c, breathing_pixel_pitch_nm,   UINTS("2", 2), "Horizontal and vertical pixel pitch")
+ITEM(breathing_frame, 0xe521, breathing_focal_length_mm,  INT(4, 10),    "Focal length")
+ITEM(breathing_frame, 0xe523, breathing_zoom,             SLOTS,         "Raw positions of the zoom during the frame")
+ITEM(breathing_frame, 0xe524, breathing_focus,            SLOTS,         "Raw positions of the focus")
+ITEM(breathing_frame, 0xe525, breathing_delayed_focus,    SLOTS,         "Raw positions of the focus that come late")
+ITEM(breathing_frame, 0xe527, breathing_fast_zoom,        SLOTS,         "Raw positions of the zoom, at a higher rate")
+ITEM(breathing_frame, 0xe528, breathing_fast_focus,       SLOTS,         "Raw positions of the focus, at a higher rate")
+
+ITEM(breathing, 0xe530, breathing_compensation,            SWITCH,         "Whether breathing compensation is switched on")
+ITEM(breathing, 0xe531, breathing_applied,                 SWITCH,         "Whether it is in the recorded picture")
+ITEM(breathing, 0xe532, breathing_scale,                   UINT(4, 65536), "Scale of the picture without the stabiliser")
+ITEM(breathing, 0xe533, breathing_stabilized_scale,        UINT(4, 65536), "Its scale with the stabiliser")
+ITEM(breathing, 0xe534, breathing_least_magnification,     UINT(2, 4096),  "The lens's least magnification by breathing")
+ITEM(breathing, 0xe535, breathing_greatest_magnification,  UINT(2, 4096),  "Its greatest")
+ITEM(breathing, 0xe536, breathing_magnification,           UINT(2, 4096),  "This frame's")
+ITEM(breathing, 0xe537, breathing_applied_magnification,   UINT(2, 4096),  "The magnification that the camera has applied")
+ITEM(breathing, 0xe539, breathing_reference_magnification, UINT(2, 4096),  "The one to which the others refer")
+
+ITEM(canon_lens, 0xe108, lens_serial,   STRING(0), "The lens's serial number")
+ITEM(canon_lens, 0xe119, lens_maker,    STRING(0), "The lens's maker")
+ITEM(canon_lens, 0xe11a, lens_firmware, STRING(0), "The lens's firmware")
+
+ITEM(canon_camera, 0xe21c, tilt_deg,        CANON_LEVEL, "Tilt by the camera's inclinometer; which way is positive is not known")
+ITEM(canon_camera, 0xe21d, roll_deg,        CANON_LEVEL, "Roll, likewise")
+ITEM(canon_camera, 0xe229, camera_serial,   STRING(0),   "The camera's serial number")
+ITEM(canon_camera, 0xe22a, camera_firmware, STRING(0),   "The camera's firmware")
+
+ITEM(slate, 0xe001, reel,  STRING(63), "Reel, or camera roll")
+ITEM(slate, 0xe002, scene, STRING(63), "Scene")
+ITEM(slate, 0xe003, shot,  STRING(63), "Shot")
+ITEM(slate, 0xe004, take,  STRING(63), "Take")
 /* clang-format on */

@@ -18,6 +18,7 @@ enum {
 
 /* clang-format off */
 #define SONY_ID(a, b, c, d) { 0x96, 0x69, 0x08, 0x00, 0x46, 0x78, 0x03, 0x1c, a, b, c, d, 0xf0, 0xc0, 0x11, 0x81 }
+#define CANON_ID(n)         { 0x06, 0x0e, 0x2b, 0x34, 0x04, 0x01, 0x01, 0x0d, 0x0e, 0x15, 0x00, 0x04, n, 0, 0, 0 }
 
 static const struct {
     const char *name;
@@ -39,6 +40,15 @@ static const struct {
     [RDD18_SET_accel]      = { "accel",      SONY_ID(0x20, 0x52, 0, 4) },
     [RDD18_SET_posture]    = { "posture",    { 0x85, 0x10, 0x08, 0x00, 0x46, 0x78, 0x03, 0x1c,
                                                0x51, 0x5e, 0x1a, 0x19, 0x33, 0xf9, 0x11, 0xe0 } },
+    [RDD18_SET_breathing_lens]  = { "breathing_lens",  SONY_ID(0x20, 0x54, 0, 0) },
+    [RDD18_SET_breathing_frame] = { "breathing_frame", SONY_ID(0x20, 0x54, 0, 1) },
+    [RDD18_SET_breathing]       = { "breathing",       SONY_ID(0x20, 0x54, 0, 2) },
+    [RDD18_SET_canon_lens]      = { "canon_lens",      CANON_ID(1) },
+    [RDD18_SET_canon_camera]    = { "canon_camera",    CANON_ID(2) },
+    [RDD18_SET_canon_cooke]     = { "canon_cooke",     CANON_ID(4) },
+    /* Another UUID of our own. */
+    [RDD18_SET_slate]      = { "slate",      { 0x8e, 0x41, 0xd7, 0x5a, 0x2c, 0x93, 0x6f, 0xb0,
+                                               0x17, 0xc8, 0x45, 0xe9, 0xa3, 0x7d, 0x4b, 0x62 } },
     [RDD18_SET_USER]       = { .name = "user_" },
     [RDD18_SET_ANONYMOUS]  = { .name = "user" },
     [RDD18_SET_FOREIGN]    = { .name = "klv_" },
@@ -66,6 +76,15 @@ int rdd18_has_gps_tag(const AcqKlv *set)
     return 0;
 }
 
+/* Canon names its sets with labels, whose version byte does not count. */
+static enum Rdd18Set find_label(const uint8_t *label, enum Rdd18Set otherwise)
+{
+    for (int set = RDD18_SET_canon_lens; set <= RDD18_SET_canon_cooke; set++)
+        if (acq_klv_key_matches(label, sets[set].id, RDD18_ID_SIZE))
+            return set;
+    return otherwise;
+}
+
 static enum Rdd18Set find_id(const uint8_t *id)
 {
     const uint8_t *look = sets[RDD18_SET_look].id;
@@ -76,7 +95,7 @@ static enum Rdd18Set find_id(const uint8_t *id)
     for (int set = RDD18_SET_gps; set < RDD18_SET_USER; set++)
         if (!memcmp(id, sets[set].id, RDD18_ID_SIZE))
             return set;
-    return RDD18_SET_USER;
+    return find_label(id, RDD18_SET_USER);
 }
 
 static Rdd18Place identify_user_set(const AcqKlv *set)
@@ -98,7 +117,9 @@ Rdd18Place rdd18_identify(const AcqKlv *set)
     Rdd18Place place = { .set = RDD18_SET_FOREIGN };
 
     if (!acq_rdd18_is_set(set->key, set->size)) {
-        memcpy(place.id, set->key, ACQ_KLV_KEY_SIZE);
+        /* It is not known whether Canon's label is the set's key or its identifier. */
+        if ((place.set = find_label(set->key, RDD18_SET_FOREIGN)) == RDD18_SET_FOREIGN)
+            memcpy(place.id, set->key, ACQ_KLV_KEY_SIZE);
         return place;
     }
     switch (set->key[RDD18_KIND_BYTE]) {
@@ -189,8 +210,13 @@ int rdd18_parse_name(const char *name, Rdd18Place *place, unsigned *tag)
         *tag   = 0;
         if (!rdd18_skip(&rest, sets[set].name) || rdd18_scan_hex(&rest, place->id, named_id_size(set)) < 0)
             continue;
-        if (set == RDD18_SET_FOREIGN ? !*rest : parse_tag(rest, tag))
-            return is_possible(place);
+        if (set == RDD18_SET_FOREIGN ? *rest : !parse_tag(rest, tag))
+            continue;
+        /* Older tables have such names for the sets that have got their own since. */
+        if (set == RDD18_SET_USER && find_id(place->id) >= RDD18_SET_breathing_lens &&
+            find_id(place->id) < RDD18_SET_USER)
+            *place = (Rdd18Place){ .set = find_id(place->id) };
+        return is_possible(place);
     }
     return 0;
 }

@@ -29,6 +29,13 @@ enum Rdd18Set {
     RDD18_SET_gyro,
     RDD18_SET_accel,
     RDD18_SET_posture,
+    RDD18_SET_breathing_lens,
+    RDD18_SET_breathing_frame,
+    RDD18_SET_breathing,
+    RDD18_SET_canon_lens,
+    RDD18_SET_canon_camera,
+    RDD18_SET_canon_cooke,
+    RDD18_SET_slate,
     RDD18_SET_USER, /* id is the identifier */
     RDD18_SET_ANONYMOUS,
     RDD18_SET_FOREIGN, /* no RDD 18 set; id is the key */

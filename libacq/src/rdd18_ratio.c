@@ -12,10 +12,11 @@
 
 static void ratio_terms(const Rdd18Row *row, const AcqRdd18Value *value, size_t index, int64_t *num, int64_t *den)
 {
-    const uint8_t *p = value->data + value->size - (value->count - index) * RATIO_SIZE;
+    const uint8_t *p     = value->data + value->size - (value->count - index) * RATIO_SIZE;
+    const uint8_t *above = row->flags & RDD18_REVERSED ? p + 4 : p, *below = row->flags & RDD18_REVERSED ? p : p + 4;
 
-    *num = row->flags & RDD18_SIGNED ? be_read_signed(p, 4) : (int64_t)be_read(p, 4);
-    *den = row->flags & RDD18_SIGNED ? be_read_signed(p + 4, 4) : (int64_t)be_read(p + 4, 4);
+    *num = row->flags & RDD18_SIGNED ? be_read_signed(above, 4) : (int64_t)be_read(above, 4);
+    *den = row->flags & RDD18_SIGNED ? be_read_signed(below, 4) : (int64_t)be_read(below, 4);
     if (row->flags & RDD18_SIGN_TAG && rdd18_context(value).unit < 0)
         *num = -*num;
 }
@@ -45,7 +46,7 @@ static void ratio_format(const Rdd18Row *row, const AcqRdd18Value *value, Rdd18T
 static int append_ratio(const Rdd18Row *row, const char **text, size_t column, Rdd18Draft *draft)
 {
     int64_t num, den;
-    int ret = rdd18_scan_ratio(text, row->flags & RDD18_SIGNED ? INT32_MAX : UINT32_MAX, &num, &den);
+    int ret = rdd18_scan_ratio(text, row->flags & (RDD18_SIGNED | RDD18_MARKED) ? INT32_MAX : UINT32_MAX, &num, &den);
 
     (void)column;
     if (ret < 0)
@@ -56,8 +57,8 @@ static int append_ratio(const Rdd18Row *row, const char **text, size_t column, R
     }
     if (!(row->flags & RDD18_SIGNED) && (num < 0 || den < 0 || num > UINT32_MAX))
         return ACQ_ERR_RANGE;
-    rdd18_append(draft, num, 4);
-    rdd18_append(draft, den, 4);
+    rdd18_append(draft, row->flags & RDD18_REVERSED ? den : num, 4);
+    rdd18_append(draft, row->flags & RDD18_REVERSED ? num : den, 4);
     return 0;
 }
 
@@ -70,7 +71,7 @@ static int ratio_inspect(const Rdd18Row *row, AcqRdd18Value *value)
     ratio_terms(row, value, 0, &num, &den);
     if (den && row->flags & RDD18_DECIMAL && num * EXACT_UNITS % den)
         value->kind = ACQ_RDD18_RATIO;
-    return den != 0;
+    return den != 0 && !(row->flags & RDD18_MARKED && (num | den) > INT32_MAX);
 }
 
 static int ratio_parse(const Rdd18Row *row, const char *text, Rdd18Draft *draft)

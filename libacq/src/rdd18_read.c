@@ -50,8 +50,9 @@ int rdd18_inspect(const Rdd18Row *row, const AcqKlv *set, const AcqKlvItem *item
 
 static int make_known(Walk *walk, const Rdd18Row *row, AcqRdd18Value *value)
 {
-    if (!rdd18_inspect(row, &walk->set, &walk->item, value))
-        return 0;
+    while (!rdd18_inspect(row, &walk->set, &walk->item, value))
+        if (!(row->flags & RDD18_OPTIONAL) || !(row = rdd18_next_field(row)))
+            return 0;
     memcpy(value->name, row->item.name, strlen(row->item.name) + 1);
     walk->next_field = rdd18_next_field(row);
     walk->hint       = row->item.index;
@@ -174,7 +175,7 @@ int acq_rdd18_ratio(const AcqRdd18Value *value, size_t index, int64_t *num, int6
 {
     const Rdd18Row *row = rdd18_row(value->item);
 
-    if (index >= value->count || !row->type->ratio)
+    if (index >= value->count || !row->type->ratio || (row->flags & RDD18_OPTIONAL && value->kind != ACQ_RDD18_RATIO))
         return ACQ_ERR_NOT_FOUND;
     row->type->ratio(row, value, index, num, den);
     return 0;

@@ -70,7 +70,7 @@ static int64_t integer_raw(const Rdd18Row *row, const AcqRdd18Value *value)
 
 static int integer_encode(const Rdd18Row *row, double number, int64_t *raw)
 {
-    double steps = round(number * row->divisor), max = (double)integer_max(row);
+    double steps = round(number * row->divisor) + row->zero, max = (double)integer_max(row);
 
     if (row->flags & RDD18_FULL_SCALE && steps == max + 1)
         steps = max;
@@ -94,7 +94,7 @@ static int integer_inspect(const Rdd18Row *row, AcqRdd18Value *value)
 static double integer_number(const Rdd18Row *row, const AcqRdd18Value *value, size_t index)
 {
     (void)index;
-    return (double)integer_raw(row, value) / row->divisor;
+    return (double)(integer_raw(row, value) - row->zero) / row->divisor;
 }
 
 static void integer_format(const Rdd18Row *row, const AcqRdd18Value *value, Rdd18Text *text)
@@ -123,8 +123,8 @@ static void integer_describe(const Rdd18Row *row, Rdd18Text *text)
         rdd18_describe_codes(text, row->codes);
         rdd18_put_string(text, ", or ");
     }
-    rdd18_describe_range(text, (double)integer_min(row) / row->divisor,
-                         (double)(integer_max(row) + !!(row->flags & RDD18_FULL_SCALE)) / row->divisor);
+    rdd18_describe_range(text, (double)(integer_min(row) - row->zero) / row->divisor,
+                         (double)(integer_max(row) - row->zero + !!(row->flags & RDD18_FULL_SCALE)) / row->divisor);
 }
 
 const Rdd18Type rdd18_integer = {
@@ -248,6 +248,9 @@ static void distance_format(const Rdd18Row *row, const AcqRdd18Value *value, Rdd
 
 static int distance_parse(const Rdd18Row *row, const char *text, Rdd18Draft *draft)
 {
+    /* An ARRI camera's table has this word, and the register has only its greatest distance for it. */
+    if (!(row->flags & RDD18_FOCAL) && rdd18_is_word(text, "infinity"))
+        text = "4.095e10";
     if (!(row->flags & RDD18_FOCAL) || !rdd18_is_word(text, "unknown"))
         return parse_coded(row, text, draft, 2, distance_encode);
     rdd18_append(draft, row->item.tag == 0x8004 ? 0x8000 : UNKNOWN_FOCAL_LENGTH, 2);

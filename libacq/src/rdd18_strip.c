@@ -11,7 +11,12 @@ enum {
     TAG_LENS         = 0x8007,
     TAG_CAMERA       = 0x8114,
     TAG_COOKE_RECORD = 0xe201,
-    TAG_COOKE_UNIT   = 0xe203
+    TAG_COOKE_UNIT   = 0xe203,
+
+    TAG_CANON_LENS_SERIAL   = 0xe108,
+    TAG_CANON_CAMERA_SERIAL = 0xe229,
+    TAG_CANON_COOKE_SERIAL  = 0xe400,
+    TAG_CANON_CORRECTION    = 0xe300 /* and those that follow: a block from the lens that nobody has read */
 };
 
 /*
@@ -77,11 +82,25 @@ static int keep_without_serials(enum Rdd18Set set, unsigned tag, uint8_t *value,
         return 0;
     if ((set == RDD18_SET_lens && tag == TAG_LENS) || (set == RDD18_SET_camera && tag == TAG_CAMERA))
         return clean_text(value, length);
+    if (set >= RDD18_SET_canon_lens && set <= RDD18_SET_canon_cooke)
+        return tag != TAG_CANON_LENS_SERIAL && tag != TAG_CANON_CAMERA_SERIAL && tag != TAG_CANON_COOKE_SERIAL &&
+               (tag & 0xff00) != TAG_CANON_CORRECTION;
     if (set != RDD18_SET_cooke)
         return 1;
     if (tag == TAG_COOKE_RECORD)
         return rdd18_blank_cooke_serial(value, length);
     return tag == RDD18_TAG_ID || tag == RDD18_TAG_VERSION || tag == TAG_COOKE_UNIT;
+}
+
+/* ARRI's record stands in for the registered items, so the fields that have their names stay. */
+static int keep_registered(enum Rdd18Set set, unsigned tag, uint8_t *value, size_t length)
+{
+    const Rdd18Row *row = rdd18_find_row(set, tag, 0);
+
+    if (!row || row->type != &rdd18_arri)
+        return !!row;
+    rdd18_unset_arri_field(NULL, value, length);
+    return rdd18_is_arri_record(length);
 }
 
 static int keep_clean(enum Rdd18Set set, unsigned tag, uint8_t *value, size_t length, const void *opaque)
@@ -90,7 +109,7 @@ static int keep_clean(enum Rdd18Set set, unsigned tag, uint8_t *value, size_t le
 
     if (what & ACQ_RDD18_STRIP_GPS && (set == RDD18_SET_gps || rdd18_is_gps_tag(tag)))
         return 0;
-    if (what & ACQ_RDD18_STRIP_PRIVATE && tag != RDD18_TAG_UID && !rdd18_find_row(set, tag, 0))
+    if (what & ACQ_RDD18_STRIP_PRIVATE && tag != RDD18_TAG_UID && !keep_registered(set, tag, value, length))
         return 0;
     return !(what & ACQ_RDD18_STRIP_SERIALS) || keep_without_serials(set, tag, value, length);
 }
@@ -108,7 +127,7 @@ int acq_rdd18_strip(uint8_t *frame, size_t size, unsigned what)
             memmove(frame + next - set.size, frame + next, size - next);
             next -= set.size;
             size -= set.size;
-        } else if (acq_rdd18_is_set(set.key, set.size)) {
+        } else if (rdd18_identify(&set).set != RDD18_SET_FOREIGN) {
             size = rdd18_filter_set(frame, size, &set, &next, keep_clean, &what);
         }
     }

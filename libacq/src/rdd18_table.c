@@ -31,6 +31,12 @@
 #define GPS_ANGLE(most)      IS(NUMBER, gps_angle), .max = (most), .flags = RDD18_SIGN_TAG
 #define COOKE(i, steps, and) IS(NUMBER, cooke_number), .at = (i), .size = 2, .divisor = (steps), .flags = (and)
 #define COOKE_DISTANCE(i)    IS(NUMBER, cooke_number), .at = (i), .size = 4, .divisor = 1000, .flags = RDD18_DISTANCE
+#define SLOTS                IS(ARRAY, slots), .layout = "2", .flags = RDD18_BATCH
+#define DISTORTION(i)        IS(NUMBER, distortion_length), .at = (i)
+#define ANGLES               IS(ARRAY, distortion_angles), .flags = RDD18_BATCH
+#define CANON_UINT(n, steps) UINT(n, steps), .max = (UINT64_C(1) << 8 * (n)) - 2
+#define CANON_LEVEL          CANON_UINT(2, 10), .zero = 0x8000
+#define ARRI(kind, i, steps, and) IS(kind, arri), .at = (i), .divisor = (steps), .flags = RDD18_OPTIONAL | (and)
 #define TEXT(of)             IS(TEXT, of)
 #define WORD(of)             IS(WORD, of)
 
@@ -41,12 +47,22 @@ enum {
     ROW_COUNT
 };
 
-static const Rdd18Row rows[ROW_COUNT] = {
+/* Both tables end with a row that has no type. */
+static const Rdd18Row rows[ROW_COUNT + 1] = {
 #define ITEM(in, number, id, coding, text)                                                  \
     { .item.name = #id, .item.description = (text), .item.set = #in, .item.tag = (number), \
       .item.index = INDEX_##id, .set = RDD18_SET_##in, coding },
 #include "rdd18_items.h"
 #undef ITEM
+};
+
+static const Rdd18Row makers_rows[] = {
+#define ALSO(in, number, id, coding)                                                     \
+    { .item.name = #id, .item.description = "", .item.set = #in, .item.tag = (number), \
+      .item.index = INDEX_##id, .set = RDD18_SET_##in, coding },
+#include "rdd18_makers.h"
+#undef ALSO
+    { .type = NULL },
 };
 /* clang-format on */
 
@@ -90,14 +106,27 @@ const Rdd18Row *rdd18_find_row(enum Rdd18Set set, unsigned tag, size_t hint)
 {
     const Rdd18Row *row = rows[hint].item.tag != tag ? search_from(hint, set, tag) : NULL;
 
-    return row ? row : search_from(first_row_of(set), set, tag);
+    if (!row)
+        row = search_from(first_row_of(set), set, tag);
+    for (const Rdd18Row *other = makers_rows; !row && other->type; other++)
+        if (other->item.tag == tag && other->set == set)
+            row = other;
+    return row;
+}
+
+const Rdd18Row *rdd18_next_place(const AcqRdd18Item *item, const Rdd18Row *after)
+{
+    for (const Rdd18Row *row = after ? after + 1 : makers_rows; row->type; row++)
+        if (row->item.index == item->index)
+            return row;
+    return NULL;
 }
 
 const Rdd18Row *rdd18_next_field(const Rdd18Row *row)
 {
     const Rdd18Row *next = row + 1;
 
-    return next < rows + ROW_COUNT && next->set == row->set && next->item.tag == row->item.tag ? next : NULL;
+    return next->type && next->set == row->set && next->item.tag == row->item.tag ? next : NULL;
 }
 
 int acq_rdd18_is_name(const char *name)
@@ -137,8 +166,10 @@ const Rdd18Code *rdd18_find_word(const Rdd18Code *codes, const char *text)
 
 void rdd18_describe_codes(Rdd18Text *text, const Rdd18Code *codes)
 {
-    for (; codes->word; codes++) {
+    for (const Rdd18Code *first = codes; codes->word; codes++) {
+        if (rdd18_find_code(first, codes->value) != codes)
+            continue;
+        rdd18_put_string(text, codes == first ? "" : ", ");
         rdd18_put_string(text, codes->word);
-        rdd18_put_string(text, codes[1].word ? ", " : "");
     }
 }

@@ -10,6 +10,8 @@
 #include "rdd18_text.h"
 
 #define RDD18_LABEL_SIZE 16
+/* The most that can be edited field by field. */
+#define RDD18_MAX_RECORD_SIZE 512
 
 typedef struct Rdd18Row Rdd18Row;
 
@@ -31,7 +33,7 @@ typedef struct Rdd18Draft {
     uint8_t *out;
     size_t size;
     Rdd18Context context;
-    uint8_t old[64]; /* the start of the present value, if that fits the row */
+    uint8_t old[RDD18_MAX_RECORD_SIZE]; /* the start of the present value, if that fits the row */
     size_t old_size;
     /* A second tag that has to be written with it, if companion_size is not 0. */
     unsigned companion_tag;
@@ -55,12 +57,17 @@ typedef struct Rdd18Type {
 
 enum Rdd18Flag {
     RDD18_SIGNED     = 1,
-    RDD18_FULL_SCALE = 2,  /* one step beyond the largest raw value is written as the largest */
-    RDD18_BATCH      = 4,  /* the array starts with a count and an element size */
-    RDD18_SIGN_TAG   = 8,  /* the tag before this one holds the sign */
-    RDD18_DECIMAL    = 16, /* a ratio that is shown as a number where that is exact */
-    RDD18_FOCAL      = 32, /* a focal length: in mm, and it may be unknown */
-    RDD18_DISTANCE   = 64, /* a Cooke field in the record's distance unit */
+    RDD18_FULL_SCALE = 2,       /* one step beyond the largest raw value is written as the largest */
+    RDD18_BATCH      = 4,       /* the array starts with a count and an element size */
+    RDD18_SIGN_TAG   = 8,       /* the tag before this one holds the sign */
+    RDD18_DECIMAL    = 16,      /* a ratio that is shown as a number where that is exact */
+    RDD18_FOCAL      = 32,      /* a focal length: in mm, and it may be unknown */
+    RDD18_DISTANCE   = 64,      /* a Cooke field in the record's distance unit; an ARRI field that may be infinite */
+    RDD18_OPTIONAL   = 1 << 7,  /* a field that may be unset while the others of its record are not */
+    RDD18_NOT_ZERO   = 1 << 8,  /* 0 means that it is not known */
+    RDD18_ONCE_FLOAT = 1 << 9,  /* a float in ARRI's records before version 3 */
+    RDD18_MARKED     = 1 << 10, /* a ratio in which a term with the top bit set is a mark, and no number */
+    RDD18_REVERSED   = 1 << 11, /* a ratio with the denominator first */
 };
 
 struct Rdd18Row {
@@ -72,6 +79,7 @@ struct Rdd18Row {
     unsigned at;        /* where a field starts in its record */
     unsigned count;     /* of an array's elements; 0 for any */
     double divisor;     /* raw steps a unit */
+    uint32_t zero;      /* the raw value of 0 */
     uint32_t max;       /* the largest valid raw value, if the size allows more */
     const char *layout; /* the byte sizes of the integers in an array's element: "4222" */
     const Rdd18Code *codes;
@@ -79,6 +87,8 @@ struct Rdd18Row {
 
 /* The first row for a tag, or NULL. The search starts at row hint. */
 const Rdd18Row *rdd18_find_row(enum Rdd18Set set, unsigned tag, size_t hint);
+/* The next of the makers' rows for an item, or NULL. Start with after NULL. */
+const Rdd18Row *rdd18_next_place(const AcqRdd18Item *item, const Rdd18Row *after);
 /* The next field of the same tag, or NULL. */
 const Rdd18Row *rdd18_next_field(const Rdd18Row *row);
 
@@ -118,6 +128,11 @@ int rdd18_parse_array(const Rdd18Row *row, const char *text, Rdd18Draft *draft, 
 /* Returns whether the bytes are a Cooke /i record; if not, they stay as they are. */
 int rdd18_blank_cooke_serial(uint8_t *record, size_t size);
 
+/* Whether the lens set's tag 8200h, at this size, is the record of an ALEXA Mini. */
+int rdd18_is_arri_record(size_t size);
+/* Unsets one field of it, or with NULL all that the table lacks. */
+void rdd18_unset_arri_field(const Rdd18Row *row, uint8_t *record, size_t size);
+
 /* Whether item is the sign of a GPS value of its set, which shows it. */
 int rdd18_is_gps_sign(const AcqKlv *set, const AcqKlvItem *item);
 
@@ -127,6 +142,7 @@ extern const Rdd18Type rdd18_integers, rdd18_halves, rdd18_matrix;
 extern const Rdd18Type rdd18_motion, rdd18_axes, rdd18_date_time, rdd18_summer_time;
 extern const Rdd18Type rdd18_gps_angle, rdd18_gps_time;
 extern const Rdd18Type rdd18_cooke_number, rdd18_cooke_serial;
+extern const Rdd18Type rdd18_arri, rdd18_distortion_length, rdd18_distortion_angles, rdd18_slots;
 
 /* The unit is the sign that the tag before the row's gives it. */
 Rdd18Context rdd18_gps_context(const Rdd18Row *row, const AcqKlv *set);

@@ -118,9 +118,10 @@ int ff_table_cells_init(TableCells *c, void *log, const char *fields, int raw)
     for (int i = 0; i < TABLE_SET_PARTS; i++)
         init_part(&c->sets[i]);
     init_part(&c->rest);
-    c->log   = log;
-    c->cells = av_malloc_array(TABLE_MAX_COLUMNS, sizeof(*c->cells));
-    c->shown = av_malloc_array(TABLE_MAX_COLUMNS, sizeof(TableCell *));
+    c->log     = log;
+    c->has_raw = raw;
+    c->cells   = av_malloc_array(TABLE_MAX_COLUMNS, sizeof(*c->cells));
+    c->shown   = av_malloc_array(TABLE_MAX_COLUMNS, sizeof(TableCell *));
     if (!c->cells || !c->shown)
         return AVERROR(ENOMEM);
 
@@ -216,6 +217,13 @@ void ff_table_put_dv_tag(TableCells *c, const char *name, enum AcqRdd18Kind kind
             put_text(c, cell, kind, text);
 }
 
+/* An a6700 has some eighty such values, one of them 4560 bytes long. */
+static int is_in_obscure_set(const char *name)
+{
+    return (av_strstart(name, "user_", NULL) && strchr(name + strlen("user_"), '_')) ||
+           av_strstart(name, "breathing_", NULL);
+}
+
 static TableCell *unknown_cell(TableCells *c, const char *name)
 {
     ColumnName column = { .type = COLUMN_UNKNOWN };
@@ -223,6 +231,11 @@ static TableCell *unknown_cell(TableCells *c, const char *name)
 
     if (cell || c->chosen)
         return cell;
+    if (!c->has_raw && is_in_obscure_set(name)) {
+        av_log_once(c->log, AV_LOG_INFO, AV_LOG_TRACE, &c->told_of_hidden,
+                    "Sets that nobody understands get no columns. -raw 1 adds them, and so does -fields %s.\n", name);
+        return NULL;
+    }
     av_strlcpy(column.name, name, sizeof(column.name));
     if ((cell = add_cell(c, &column)))
         cell->wanted = 1;

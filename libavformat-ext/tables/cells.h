@@ -49,7 +49,8 @@ typedef struct TableCells {
     int first[COLUMN_SKIPPED]; ///< the first cell of each type
     int campos[ACQ_ST315_ID_COUNT];
     int last_unknown;
-    int warned_of_limit;
+    int has_raw;
+    int warned_of_limit, told_of_hidden;
 
     TablePart sets[TABLE_SET_PARTS];
     TablePart rest;  ///< what does not come from the sets

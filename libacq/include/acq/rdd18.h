@@ -2,7 +2,7 @@
 
 /**
  * @file
- * Camera and lens metadata (SMPTE RDD 18), with the user-defined sets of Sony and Cooke.
+ * Camera and lens metadata (SMPTE RDD 18), with the user-defined sets of Sony, Canon and Cooke, and ARRI's record.
  *
  * A "frame" is one picture's sets, back to back. Every value in it has a name. Those that the item table
  * lacks, or whose bytes do not fit their item, are hex under a name made from their place:
@@ -62,7 +62,9 @@ typedef struct AcqRdd18Item {
 /** One value of a frame. It may be copied, and is valid as long as the frame's bytes stay as they are. */
 typedef struct AcqRdd18Value {
     char name[ACQ_RDD18_NAME_SIZE];
-    const AcqRdd18Item *item; /**< NULL if the table has no such item */
+    /** NULL if the table has no such item. Where a maker has its own place for one, only name and index are the
+     * table's. */
+    const AcqRdd18Item *item;
     enum AcqRdd18Kind kind;
     const uint8_t *data; /**< the tag's raw value, within the frame */
     size_t size;
@@ -155,7 +157,8 @@ int acq_rdd18_format(const AcqRdd18Value *value, char *out, size_t capacity);
 /**
  * Give a value to a name, in place. A missing item is added in the register's order, and a missing set too;
  * size may be 0. All other bytes but the set's length stay as they are, and if the value reads as text
- * already, nothing changes. On failure nothing changes either.
+ * already, nothing changes. Where Canon or ARRI has put the value in a place of its own, it is set there. On failure
+ * nothing changes either.
  *
  * @param capacity the room at frame; size + 4 * strlen(text) + 256 is always enough
  * @param text     as acq_rdd18_format() writes it. A number is rounded to the nearest raw value and may have
