@@ -118,7 +118,7 @@ def make(folder):
     tables += [f"{','.join(names[i:i + 3])}\n{value},{value},{value}\n".encode()
                for i in range(0, len(names), 3) for value in VALUES[:2]]
     return {
-        "rdd18": [files["sets.bin"], files["rtmd.bin"]]
+        "rdd18": [files["sets.bin"], files["rtmd.bin"], arri(**ALEXA), canon_frame(), canon_frame(as_key=True)]
         + [f"{name}={value}".encode() for name in names for value in VALUES],
         "clip_xml": [clip_xml.document(), clip_xml.document(fps=30, half="true", ltc="69D90010", lens="&amp;&#xe9;"),
                      b'<!DOCTYPE a [<!ENTITY b "c">]><!-- d --><a><![CDATA[e]]><f:Lens modelName=\'S/N 1\'/></a>'],

@@ -80,3 +80,26 @@ def edit(frame, *commands):
 
 def refusal(frame, command):
     return run(program("libacq/values"), command, input=frame, fails=True).log
+
+
+def arri(version=3 << 16, **fields):
+    """An ALEXA Mini's lens set. A field is named by its offset, as in xa4=1500."""
+    record = bytearray(b"\xff" * 252 + struct.pack(">I", version))
+    for name, number in fields.items():
+        struct.pack_into(">f" if isinstance(number, float) else ">i", record, int(name[1:], 16), number)
+    return lens(item(0x8200, bytes(record)))
+
+
+def canon(kind, *items, as_key=False):
+    label, body = bytes.fromhex(f"060e2b340401010d0e150004{kind:02x}000000"), b"".join(items)
+    return label + b"\x83" + len(body).to_bytes(3, "big") + body if as_key else user(label, *items)
+
+
+ALEXA = {"x50": 20000, "x54": 180000, "xa4": 1500, "xa8": 32000, "xac": 2800, "xe0": 0xffe7, "xe4": 12}
+
+
+def canon_frame(as_key=False):
+    return (canon(1, item(0xe101, "ii", 28, 10), item(0xe102, "Ii", 0xfffefffe, 1), item(0xe108, b"7654321\0"),
+                  item(0xe109, b"CN-E50\0"), item(0xe117, "I", 505), as_key=as_key) +
+            canon(2, item(0xe21c, "H", 0x8000 - 25), item(0xe21d, "H", 0xffff), item(0xe228, b"EOS C80"),
+                  item(0xe229, b"1234567"), item(0xe231, "II", 50, 1), as_key=as_key))

@@ -2,6 +2,7 @@
 
 #include "config.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -51,34 +52,49 @@ static int is_folder(const char *path)
     return stat(path, &info) >= 0 && S_ISDIR(info.st_mode);
 }
 
-/** Links to folders are not followed, since they may form a loop. macOS puts a hidden ._NAME.MP4 beside each clip. */
+static int is_link(av_unused const char *path)
+{
+#if HAVE_LSTAT
+    struct stat info;
+
+    return lstat(path, &info) >= 0 && S_ISLNK(info.st_mode);
+#else
+    return 0;
+#endif
+}
+
+/**
+ * Links to folders are not followed, since they may form a loop. macOS puts a hidden ._NAME.MP4 beside each clip.
+ * avio_open_dir() would take a name with a colon for a URL.
+ */
 static int search_folder(CardList *list, const char *folder, int depth) // NOLINT(misc-no-recursion)
 {
-    char *url           = av_asprintf("file:%s", folder);
-    AVIODirContext *dir = NULL;
-    AVIODirEntry *entry;
-    int error = !url ? AVERROR(ENOMEM) : depth > CARD_MAX_DEPTH ? AVERROR(ELOOP) : avio_open_dir(&dir, url, NULL);
-    int ret   = 0;
+    DIR *dir = depth <= CARD_MAX_DEPTH ? opendir(folder) : NULL;
+    int ret  = 0;
 
-    while (error >= 0 && ret >= 0 && (error = avio_read_dir(dir, &entry)) >= 0 && entry) {
-        char *path = av_append_path_component(folder, entry->name);
+    if (!dir)
+        return add_entry(list, folder, AVERROR(depth <= CARD_MAX_DEPTH ? errno : ELOOP));
+    while (ret >= 0) {
+        const struct dirent *entry;
+        char *path;
 
-        if (!path)
+        errno = 0;
+        if (!(entry = readdir(dir))) {
+            ret = errno ? add_entry(list, folder, AVERROR(errno)) : 0;
+            break;
+        }
+        if (*entry->d_name == '.' || av_match_name(entry->d_name, SYSTEM_FOLDERS))
+            continue;
+        if (!(path = av_append_path_component(folder, entry->d_name)))
             ret = AVERROR(ENOMEM);
-        else if (*entry->name == '.' || av_match_name(entry->name, SYSTEM_FOLDERS))
-            ret = 0;
-        else if (entry->type != AVIO_ENTRY_SYMBOLIC_LINK && is_folder(path))
-            ret = search_folder(list, path, depth + 1);
-        else if (av_match_ext(entry->name, CLIP_EXTENSIONS))
+        else if (is_folder(path))
+            ret = is_link(path) ? 0 : search_folder(list, path, depth + 1);
+        else if (av_match_ext(entry->d_name, CLIP_EXTENSIONS))
             ret = add_file(list, path);
         av_free(path);
-        avio_free_directory_entry(&entry);
     }
-    avio_close_dir(&dir);
-    av_free(url);
-    if (ret < 0 || error >= 0)
-        return ret;
-    return error == AVERROR(ENOMEM) ? error : add_entry(list, folder, error);
+    closedir(dir);
+    return ret;
 }
 
 /** A pattern that spells out an extension takes its files whatever that is. */
