@@ -15,7 +15,9 @@ class Frames(ClipCase):
     def test_each_frame_has_its_own(self):
         self.clip("in.mxf", [iso(n) if n % 3 else lens(item(0x8003, "B", 1)) + iso(n) for n in range(9)])
         got = [{name: text for name, text in tags.items() if name.startswith("acq.")} for tags in self.tags("in.mxf")]
-        self.assertEqual(got, [{"acq.iso": str(n), **({} if n % 3 else {"acq.macro": "on"})} for n in range(9)])
+        self.assertEqual(got, [{"acq.iso": str(n), **({} if n % 3 else {"acq.macro": "on"}),
+                                "acq.timecode": f"00:00:00:0{n}", "acq.summary": f"00:00:00:0{n}  iso={n}"}
+                               for n in range(9)])
 
     def test_camera_file(self):
         frames = self.probe("-select_streams", "v", "-show_frames", "-read_intervals", "%+#2",

@@ -8,6 +8,7 @@ from harness import sample
 
 # A pop-on caption that says HI, then its erasure.
 PAIRS = "9420 9470 c849 942f 8080 8080 942c 8080".split()
+BURN_IN = ["acq.timecode", "acq.summary"]
 
 
 def captioned():
@@ -60,12 +61,13 @@ class Captions(f.DVCase):
             t.put(frames[1], f.vs(s) + 25, bytes.fromhex("6541414141"))
         t.put(frames[2], f.vs(3) + 25, bytes.fromhex("65c1c1c1c1"))
         self.assertEqual(self.triplets(self.write(frames)), "")
-        self.assertFalse([key for key in self.decoded("in.dv")[0]["tags"] if key.startswith("acq.")])
+        self.assertEqual([key for key in self.decoded("in.dv")[0]["tags"] if key.startswith("acq.")], BURN_IN)
 
 
 class Camera(f.DVCase):
     def values(self, source):
-        return [{key: value for key, value in frame["tags"].items() if key.startswith("acq.") or "focus" in key}
+        return [{key: value for key, value in frame["tags"].items()
+                 if (key.startswith("acq.") or "focus" in key) and key not in BURN_IN}
                 for frame in self.decoded(source)]
 
     def test_real_tapes(self):

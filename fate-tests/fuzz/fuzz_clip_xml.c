@@ -8,6 +8,7 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "../../libavcodec-ext/acq/clip_xml.c"
 #include "../../libavcodec-ext/acq/clip_xml_clean.c"
+#include "../../libavcodec-ext/acq/clip_xml_set.c"
 #include "../../libavcodec-ext/acq/clip_xml_write.c"
 #include "../../libavcodec-ext/acq/edits_tags.c"
 #include "../../libavcodec-ext/acq/xml_scan.c"
@@ -52,6 +53,14 @@ static void check_cleaning(const uint8_t *xml, int size)
     av_dict_set(&edits.removed, size & 2 ? "lens" : "date_time", "", 0);
     av_dict_set(&edits.removed, size & 4 ? "camera" : "macro", "", 0);
     av_bprint_init(&out, 0, AV_BPRINT_SIZE_UNLIMITED);
+    av_dict_set(&edits.values, "lens", "<\"'&\1\xff", 0);
+    if (ff_acq_edits_set_xml(&edits, &out, xml, size) == 0) {
+        FFClipXml after = read_again(&out);
+
+        av_dict_free(&after.tags);
+    }
+    av_dict_free(&edits.values);
+    av_bprint_clear(&out);
     if (ff_acq_edits_apply_xml(&edits, &out, xml, size) == 0) {
         FFClipXml after = read_again(&out);
 

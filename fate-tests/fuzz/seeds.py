@@ -6,8 +6,9 @@ from pathlib import Path
 
 import harness
 from bsf.model import apply, encode, packet
+from libacq.sets import ALEXA, arri, canon_frame
 from rtp import captures
-from read import clip_xml
+from read import avchd, clip_xml
 
 TARGETS = sorted(path.stem.removeprefix("fuzz_") for path in Path(__file__).parent.glob("fuzz_*.c"))
 MOTION_TABLE = (b"frame,timecode,Note,capture_fps,frame_offset_us,readout_us,gyro_rate_hz,gyro_axes,gyro_dps,accel_g\n"
@@ -129,6 +130,7 @@ def make(folder):
         + choices(files["sets.klv"], (4, 5)) + choices(files["rtmd.bin"], (4,)),
         "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(5))],
         "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7)),
+        "avchd": [avchd.sei(avchd.PACKS + avchd.GPS) + b"\0\0\1\x65\x88"],
         "pcap": pcap_seeds(),
         "v210": v210_seeds(),
         "dv_demux": [bytes([conversion, *formats]) + script for conversion in range(6)

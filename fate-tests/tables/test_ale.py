@@ -33,7 +33,8 @@ class Ale(TableCase):
         self.assertEqual([{name: cell for name, cell in row.items() if cell} for row in rows], [
             {"Name": "A001", "Source File": "A001.mp4", "Tracks": "V", "Start": "10:00:00:00", "End": "10:00:01:05",
              "FPS": "25", "cameraModel": "ILME-FX3", "lensModel": "Helios", "Aperture": "4", "ASA": "100",
-             "Gain": "-3", "ExposureTime": "1/50", "ASC_SOP": "(1.5 1 0.75)(0 -0.25 0.125)(1 1 2)", "ASC_SAT": "0.5"},
+             "Gain": "-3", "ExposureTime": "1/50", "ASC_SOP": "(1.5 1.0 0.75)(0.0 -0.25 0.125)(1.0 1.0 2.0)",
+             "ASC_SAT": "0.5"},
             {"Name": "A002.v2", "Source File": "A002.v2.mxf", "Tracks": "V", "Start": "23:59:59:20",
              "End": "00:00:00:05", "FPS": "25", "ASA": "100"},
             {"Name": "B", "Source File": "B.mov", "Tracks": "VA1A2", "Start": "01:00:00:00", "End": "01:00:01:00",

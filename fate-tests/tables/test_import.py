@@ -74,7 +74,7 @@ class Forms(TableCase):
         self.assertEqual(column(rows, "iso"), ["100", "200"])
 
     def test_extra_columns_are_left_out(self):
-        extra = ["Remarks", "Notes", "Scene", "Take", "Reel", "Clip name", "Date", "Lens notes", "Camera operator",
+        extra = ["Remarks", "Notes", "Slate", "Tape", "Card", "Clip name", "Date", "Lens notes", "Camera operator",
                  "Row", "Name", "Mode", "Status", "ID", "Bemerkung"]
         table = f"frame,{','.join(extra)},iso\n0,{'1,' * len(extra)}100\n1,{',' * len(extra)}200\n"
         result = self.ffmpeg("-i", self.save(table), "-fields", "iso", "-f", "acq_csv", "-")

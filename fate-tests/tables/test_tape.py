@@ -54,6 +54,8 @@ class Tape(TableCase):
                 tags = {key.removeprefix("acq.").replace(".", "_"): value for key, value in frame["tags"].items()}
                 tags = {**dict.fromkeys(COUNTS, "0"), **tags}
                 self.assertEqual(row["timecode"], tags.get("dv_timecode", row["timecode"]))
+                self.assertEqual(tags.pop("timecode", None), tags.get("dv_timecode"))
+                self.assertIn(tags.get("dv_timecode", ""), tags.pop("summary", ""))
                 self.assertLessEqual(row.pop("dv_broken_segments"), int(tags.pop("dv_broken_segments")))
                 self.assertEqual({key: str(value) for key, value in list(row.items())[3:]}, tags)
         row = self.export_json("-i", sample("dv/sony_good_quality.dv"))[0]

@@ -77,7 +77,7 @@ static size_t rank_of(enum Rdd18Set set, unsigned tag)
     if (tag == RDD18_TAG_UID || tag == RDD18_TAG_ID || tag == RDD18_TAG_VERSION)
         return tag == RDD18_TAG_UID ? 1 : tag == RDD18_TAG_ID ? 2 : 3;
     if ((row = rdd18_find_row(set, tag, 0)))
-        return 5 + 2 * row->item.index;
+        return row->flags & RDD18_OPTIONAL ? 0 : 5 + 2 * row->item.index;
     signed_row = rdd18_find_row(set, tag + 1, 0);
     return signed_row && signed_row->flags & RDD18_SIGN_TAG ? 4 + 2 * signed_row->item.index : 0;
 }

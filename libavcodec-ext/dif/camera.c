@@ -81,9 +81,9 @@ static void add_lens(CameraTags *t, const uint8_t *pack)
 }
 
 /** The pack counts line periods, which comes within a fraction of the speed that the camera shows. */
-static void add_shutter(CameraTags *t, const uint8_t *pack, const AVDVProfile *profile)
+static void add_shutter(CameraTags *t, const uint8_t *pack, int line_rate)
 {
-    int lines = (pack[4] & 0x7F) << 8 | pack[3], line_rate = profile->dsf ? 15625 : 15734;
+    int lines = (pack[4] & 0x7F) << 8 | pack[3];
     char text[32];
 
     if (!lines || lines == 0x7FFF)
@@ -108,6 +108,19 @@ static const uint8_t *find_camera_pack(const uint8_t *frame, const AVDVProfile *
     return NULL;
 }
 
+int ff_dif_add_pack_tags(AVDictionary **tags, const uint8_t *pack, int line_rate)
+{
+    CameraTags t = { tags, 0 };
+
+    if (pack[0] == DIF_CAMERA_EXPOSURE)
+        add_exposure(&t, pack);
+    else if (pack[0] == DIF_CAMERA_LENS)
+        add_lens(&t, pack);
+    else if (pack[0] == DIF_CAMERA_SHUTTER)
+        add_shutter(&t, pack, line_rate);
+    return t.error;
+}
+
 int ff_dif_add_camera_tags(AVDictionary **tags, const uint8_t *frame, const AVDVProfile *profile)
 {
     CameraTags t = { tags, 0 };
@@ -118,6 +131,6 @@ int ff_dif_add_camera_tags(AVDictionary **tags, const uint8_t *frame, const AVDV
     if ((pack = find_camera_pack(frame, profile, DIF_CAMERA_LENS, 1, 0xC0)))
         add_lens(&t, pack);
     if ((pack = find_camera_pack(frame, profile, DIF_CAMERA_SHUTTER, 4, 0x80)))
-        add_shutter(&t, pack, profile);
+        add_shutter(&t, pack, profile->dsf ? 15625 : 15734);
     return t.error;
 }

@@ -85,6 +85,7 @@ void ff_acq_demux_close(AVFormatContext *s)
     for (int i = 0; i < r->nb_streams; i++) {
         ff_acq_separate_free(&r->streams[i]->separate);
         av_free(r->streams[i]->shown);
+        av_free(r->streams[i]->avchd);
         av_free(r->streams[i]);
     }
     av_free(r->streams);

@@ -202,6 +202,8 @@ int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
     }
     if ((ret = ff_acq_update_streams(r)) < 0 || (ret = ff_acq_identify_klv(r, r->streams[pkt->stream_index], pkt)) < 0)
         return ret;
+    if ((ret = ff_acq_avchd_probe(r, r->streams[pkt->stream_index], pkt)) < 0)
+        return ret;
     track = r->streams[pkt->stream_index]->track;
     if (!track || pkt->flags & AV_PKT_FLAG_DISCARD)
         return 0;
@@ -225,6 +227,8 @@ void ff_acq_probe_finish(AVFormatContext *s)
         AcqTrack *track = r->streams[i]->track;
         AVStream *st    = r->streams[i]->st;
 
+        if (r->streams[i]->avchd)
+            ff_acq_avchd_describe(r, r->streams[i]);
         if (!track)
             continue;
         ff_acq_pair_track(r, track);

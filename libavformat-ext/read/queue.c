@@ -54,6 +54,8 @@ void ff_acq_demux_flush(AVFormatContext *s)
         stream->epoch = stream->jumps = stream->nb_pictures = 0;
         stream->last_timestamp = stream->last_dts = stream->last_time = AV_NOPTS_VALUE;
         ff_acq_display_order_reset(&stream->order);
+        if (stream->avchd)
+            ff_acq_avchd_flush(stream);
     }
 }
 

@@ -95,6 +95,7 @@ typedef struct AcqTrack {
     int announced; ///< the track was known to hold metadata before the first packet was returned
     int described; ///< the stream has its tags
     int has_captions;
+    int is_in_pictures; ///< it has no packets: each picture brings its own metadata
 
     AVTimecode count;            ///< see ff_acq_follow_timecode()
     int gives_timecode;          ///< the container states no other start, so the packets' time codes are the pictures'
@@ -130,6 +131,7 @@ typedef struct AcqStream {
     int64_t last_time, jumps; ///< the latest start of a picture, and how far the clock has jumped so far
     AVTimecode count;         ///< from its first picture, in step with the last time code that was stated
     struct AcqSeparate *separate;
+    struct AcqAvchd *avchd; ///< if its pictures have camera packs; one allocation
 
     /* A video whose pictures can be listed without being read */
     int is_listed;
@@ -286,5 +288,18 @@ int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *picture);
 
 int ff_acq_mov_open(AVFormatContext *s);
 int ff_acq_mpegts_open(AVFormatContext *s);
+
+/* AVCHD. All but the first need AcqStream.avchd. */
+
+/** Look for camera packs in any stream's packet, while probing. */
+int ff_acq_avchd_probe(FFAcqReader *r, AcqStream *video, const AVPacket *pkt);
+
+/** After probing: give the file its time code and date. */
+void ff_acq_avchd_describe(const FFAcqReader *r, const AcqStream *video);
+
+/** Add a picture's packs to its record. Pictures come in stored order. */
+int ff_acq_avchd_collect(const FFAcqReader *r, const AcqWaiting *picture, AcqFrame *frame);
+
+void ff_acq_avchd_flush(AcqStream *video);
 
 #endif /* AVFORMAT_EXT_READ_READER_H */

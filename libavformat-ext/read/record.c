@@ -37,7 +37,7 @@ static int collect_tracks(FFAcqReader *r, const AcqWaiting *w, AcqFrame *frame)
         if (describes(r, track, w))
             ret = ff_acq_join_collect(&track->packets, w->stream->st->index, w->span, frame);
     }
-    return ret;
+    return ret >= 0 && w->stream->avchd ? ff_acq_avchd_collect(r, w, frame) : ret;
 }
 
 static int64_t time_since_start(const FFAcqReader *r, const AcqWaiting *w)

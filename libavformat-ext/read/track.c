@@ -122,7 +122,7 @@ int ff_acq_tracks_have_passed(const FFAcqReader *r, const AcqProgram *program, A
     for (const AcqTrack *track = program->tracks; track && !r->container->is_playlist; track = track->next) {
         const int64_t end = picture.start + picture.duration * 3 / 4 + pose_delay(r, track, picture);
 
-        if (track->complete_until < end && program->now <= end + ff_acq_max_delay(r, program))
+        if (!track->is_in_pictures && track->complete_until < end && program->now <= end + ff_acq_max_delay(r, program))
             return 0;
     }
     return 1;

@@ -1,0 +1,1 @@
+OBJS += $(addprefix ext/avchd/,mdpm.o read.o sets.o)
