@@ -34,8 +34,8 @@ class Tape(TableCase):
                      ["-ss", "0.07", *source, "-map", "0:v", "-t", "0.08"]):
             rows = self.export_json(*args, "-fields", "frame,dv_timecode")
             self.assertEqual(rows, [{"frame": n, "dv_timecode": f"01:02:04:0{n}"} for n in range(2)], args)
-        for args in source, ["-map", "0"]:
-            self.assertIn("is left out", self.ffmpeg(*source, *args, "a.csv").log)
+        self.assertIn("is left out", self.ffmpeg(*source, "-map", "0", "a.csv").log)
+        self.assertIn("are two clips", self.ffmpeg(*source, *source, "a.csv", fails=True).log)
 
     def test_a_merge_tells_what_it_repaired(self):
         rows = self.export_json("-f", "dv_merge", "-i", self.tape() + "|whole.dv")

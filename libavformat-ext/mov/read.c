@@ -21,6 +21,7 @@
 #include "../read/reader.h"
 
 #define RTMD_TAG MKTAG('r', 't', 'm', 'd')
+#define CNDM_TAG MKTAG('c', 'n', 'd', 'm')
 
 #define FULL_BOX_HEADER 4
 #define MAX_BOXES       64 ///< looked at on each level; a fragmented file has no end of them
@@ -271,6 +272,7 @@ static int open_track(const FFAcqReader *r, AVStream *st)
     int ret         = check_samples(r->s, track);
 
     track->announced = 1;
+    track->is_cndm   = st->codecpar->codec_tag == CNDM_TAG;
     if (ff_acq_nth_video(r->s, 1) && r->s->pb->seekable & AVIO_SEEKABLE_NORMAL)
         track->video = find_described(r->s, st);
     if (ret < 0 || (ret = ff_acq_pair_track(r, track)) < 0 || !track->program->video)
@@ -332,8 +334,8 @@ int ff_acq_mov_open(AVFormatContext *s)
     for (unsigned i = 0; i < s->nb_streams; i++) {
         AVCodecParameters *par = s->streams[i]->codecpar;
 
-        if (par->codec_type == AVMEDIA_TYPE_DATA && par->codec_tag == RTMD_TAG) {
-            par->codec_id = AV_CODEC_ID_RTMD;
+        if (par->codec_type == AVMEDIA_TYPE_DATA && (par->codec_tag == RTMD_TAG || par->codec_tag == CNDM_TAG)) {
+            par->codec_id = par->codec_tag == RTMD_TAG ? AV_CODEC_ID_RTMD : AV_CODEC_ID_RDD18;
             found         = 1;
         }
     }
@@ -342,8 +344,7 @@ int ff_acq_mov_open(AVFormatContext *s)
     if ((ret = ff_acq_reader_create(s, &container)) < 0 || !found)
         return ret;
     for (unsigned i = 0; i < s->nb_streams; i++)
-        if (s->streams[i]->codecpar->codec_id == AV_CODEC_ID_RTMD &&
-            (ret = open_track(acq_reader(s), s->streams[i])) < 0)
+        if (acq_reader(s)->streams[i]->track && (ret = open_track(acq_reader(s), s->streams[i])) < 0)
             return ret;
     if (!(s->pb->seekable & AVIO_SEEKABLE_NORMAL) || (ret = describe_clip(acq_reader(s))) < 0)
         return ret;

@@ -37,6 +37,7 @@ typedef struct AcqMxf {
     int is_frame_wrapped; ///< one of its elements has been met
     AcqTrack *system;     ///< NULL until system items are known to hold RDD 18
     AcqSystemItem item;
+    AVDictionary *clip_values; ///< of an ARRI header, for every frame
     FFAcqUnitOffsetFunc *unit_offset;
 } AcqMxf;
 
@@ -148,21 +149,23 @@ static int add_system_stream(FFAcqReader *r, AVRational edit_rate)
         return ret;
     r->mxf->system            = r->streams[st->index]->track;
     r->mxf->system->announced = 1;
-    return 0;
+    return ff_acq_arri_take_values(r->s, &r->mxf->clip_values);
 }
 
 int ff_acq_mxf_read_dark(AVFormatContext *s, const KLVPacket *klv, AVBufferRef **xml)
 {
     /* Byte 7 is the register's version. */
     if (memcmp(klv->key, ff_acq_mxf_xml_key, 7) != 0 || memcmp(klv->key + 8, ff_acq_mxf_xml_key + 8, 8) != 0)
-        return 0;
+        return ff_acq_arri_read_header(s, klv->key, klv->length);
     return ff_acq_clip_load(s, s->pb, klv->length, xml);
 }
 
 static void close_container(FFAcqReader *r)
 {
-    if (r->mxf)
+    if (r->mxf) {
         ff_acq_system_item_uninit(&r->mxf->item);
+        av_dict_free(&r->mxf->clip_values);
+    }
     av_freep(&r->mxf);
 }
 
@@ -294,6 +297,8 @@ int ff_acq_mxf_read_system_item(AVFormatContext *s, const KLVPacket *klv, AVPack
     if ((ret = av_new_packet(pkt, item->size)) < 0)
         return ret;
     memcpy(pkt->data, item->sets, item->size);
+    if (mxf->clip_values && (ret = ff_acq_arri_add_values(mxf->clip_values, pkt)) < 0)
+        return ret;
     pkt->stream_index = st ? st->index : -1;
     pkt->pos          = klv->offset;
     pkt->pts = pkt->dts = mxf->unit;

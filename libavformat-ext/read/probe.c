@@ -179,6 +179,8 @@ static int look_into(const FFAcqReader *r, AcqTrack *track, const AVPacket *pkt)
 
     track->parser.log               = NULL;
     track->parser.error_recognition = 0;
+    if (ret >= 0 && track->is_cndm)
+        ret = ff_acq_canon_unwrap(part.pkt);
     if (ret >= 0)
         ret = ff_acq_part_read(&part, &track->parser, 0);
     track->announced |= !!track->parser.seen;

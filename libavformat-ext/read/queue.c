@@ -93,6 +93,8 @@ static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
     /* What an edit list hides is of use only beside the hidden pictures that precede the clip. */
     if (span.preroll && (!stream->program->reads_video || pkt->pts >= stream->st->start_time))
         return 0;
+    if (track->is_cndm && (ret = ff_acq_canon_unwrap(pkt)) < 0)
+        return ret;
     if (track->cut_position && pkt->pos == track->cut_position)
         pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED;
     if (span.start != AV_NOPTS_VALUE)

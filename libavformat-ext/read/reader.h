@@ -95,6 +95,7 @@ typedef struct AcqTrack {
     int announced; ///< the track was known to hold metadata before the first packet was returned
     int described; ///< the stream has its tags
     int has_captions;
+    int is_cndm;        ///< the demuxer gives Canon's samples, and not bare sets
     int is_in_pictures; ///< it has no packets: each picture brings its own metadata
 
     AVTimecode count;            ///< see ff_acq_follow_timecode()
@@ -288,6 +289,22 @@ int ff_acq_picture_leave(FFAcqReader *r, AcqWaiting *picture);
 
 int ff_acq_mov_open(AVFormatContext *s);
 int ff_acq_mpegts_open(AVFormatContext *s);
+
+/* ARRI's MXF header */
+
+/** After a key and length in the header. If they are ARRI's, its values become tags of the file. */
+int ff_acq_arri_read_header(AVFormatContext *s, const uint8_t *key, int64_t length);
+
+/** Move those tags to a dictionary of items, once it is known that there are frames to carry them. */
+int ff_acq_arri_take_values(AVFormatContext *s, AVDictionary **values);
+
+/** Add those that a frame's sets lack. */
+int ff_acq_arri_add_values(const AVDictionary *values, AVPacket *pkt);
+
+/* Canon's MP4 */
+
+/** Leave only the sets of a cndm sample. */
+int ff_acq_canon_unwrap(AVPacket *pkt);
 
 /* AVCHD. All but the first need AcqStream.avchd. */
 

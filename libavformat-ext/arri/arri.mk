@@ -1,0 +1,1 @@
+OBJS-$(CONFIG_MXF_DEMUXER) += ext/arri/header.o

@@ -1,0 +1,1 @@
+OBJS += ext/canon/cndm.o
