@@ -10,7 +10,7 @@ BUILD=${BUILD:-$root/build}
 c_flags() {
     case $1 in
     libacq/*) echo -std=c11 -Ilibacq/include ;;
-    libav*-ext/* | fftools-ext/* | fate-tests/checkasm/*)
+    libav*-ext/* | fftools-ext/* | fate-tests/checkasm/* | fate-tests/fuzz/fuzz_avchd.c)
         echo -std=c17 -DHAVE_AV_CONFIG_H "$(sed -n 's/^FFMPEG_DEFINES = //p' "$BUILD/toolchain.mk")" \
             -Ilibacq/include -isystem "$BUILD/obj" -isystem "$BUILD/ffmpeg"
         ;;

@@ -14,3 +14,6 @@ endif
 
 $(FUZZERS): %: %.o
 	@$(CC) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
+
+# It compiles parts of the libraries that need FFmpeg's internal headers.
+$(OUT)/fuzz/fuzz_avchd.o: CFLAGS += -isystem $(BUILD)/obj -isystem $(BUILD)/ffmpeg

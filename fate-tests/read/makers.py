@@ -14,7 +14,14 @@ def alexa_clip(**options):
         block[offset:offset + len(field)] = field
     header = metadata.klv(bytes.fromhex("060e2b340213010d0f01040201010100"), b"\xff\xf0\x82\x10\x00" + block)
     parts = mxf.split(clips.cp_clip(lambda n: [arri(**{**ALEXA, "xa4": 1000 + n})], **options))
-    return b"".join([*parts[:3], header, *parts[3:]])
+    header = mxf.in_place_of(9 * 512, header)
+    for index, part in enumerate(parts):
+        if part.startswith(mxf.FOOTER[:13]) and part[13] in (2, 3, 4):
+            # This partition, the one before and the footer; and in the first, the size of the header.
+            count = 3 if index else 4
+            numbers = [n and n + len(header) for n in struct.unpack_from(f">{count}Q", part, 28)]
+            parts[index] = part[:28] + struct.pack(f">{count}Q", *numbers) + part[28 + 8 * count:]
+    return b"".join([*parts[:3], header, *parts[3:-1]])
 
 
 def canon_clip(frames=clips.FRAMES):

@@ -20,7 +20,7 @@ class Avchd(TableCase):
             packs = [f"130{n}{'30' if n >= 5 else '00'}0010"] + (avchd.PACKS + avchd.GPS) * (n == 0)
             return avchd.sei(packs) + slice_start[0]
         self.save(re.sub(b"\0\0\1[\x41\x65]", with_packs, stream), "a.h264")
-        self.stock_ffmpeg("-i", "a.h264", "-c", "copy", "-bsf:v", "setts=ts=N/25/TB", "a.mts")
+        self.stock_ffmpeg("-r", 25, "-fflags", "+genpts", "-i", "a.h264", "-c", "copy", "a.mts")
         return "a.mts"
 
     def test_table_tags_and_streams(self):
@@ -46,6 +46,10 @@ class Avchd(TableCase):
         log = self.ffmpeg("-i", "a.mts", "-map", "0", "-c", "copy", "-bsf:d", "acq_metadata=strip=gps", "b.mov").log
         self.assertIn("keeps its SEI", log)
 
+    def test_join(self):
+        self.ffmpeg("-f", "concat", "-i", self.save(f"file {self.clip()}\n" * 2, "list.txt"), "-c:v", "mpeg4", "b.mov")
+        self.assertEqual(column(self.export("-i", "b.mov"), "f_number"), ["6.3"] * 20)
+
     def test_cameras_agree_with_exiftool(self):
         for name in "sony_a7m3", "canon":
             path = sample(f"avchd/{name}.mts")
@@ -53,3 +57,7 @@ class Avchd(TableCase):
             theirs, = json.loads(self.execute(peer("exiftool"), "-n", "-json", path, fails=None).text)
             self.assertEqual(re.sub(r"\D", "", row["date_time"]), re.sub(r"\D", "", theirs["DateTimeOriginal"]))
             self.assertEqual(float(row["gain_db"]), theirs["Gain"])
+
+    def test_pictures_stored_after_the_first_key_frame_get_rows(self):
+        rows = parse_csv(self.ffmpeg("-i", sample("avchd/sony_a7m3.mts"), "-f", "acq_csv", "-").data)
+        self.assertEqual(column(rows, "timecode"), [f"00:00:10:{n}" for n in range(11, 24)])
