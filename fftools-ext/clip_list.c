@@ -89,11 +89,28 @@ int acq_list_clips(AcqOutput *output)
     return ret;
 }
 
-int acq_check_one_clip(const AcqOutput *output)
+/** No filter can read a card's rows, and a strip that did nothing would leave serial numbers and positions in them. */
+static int check_card_filters(OutputFile *of)
+{
+    for (int i = 0; i < of->nb_streams; i++) {
+        OutputStream *ost = of->streams[i];
+
+        if (ff_acq_is_card(ost->st) && (ms_from_ost(ost)->bsf_ctx || acq_stream(ost->ist)->filters)) {
+            av_log(of, AV_LOG_ERROR,
+                   "-bsf cannot edit or clean the report of a card. Name its columns with -fields.\n");
+            return AVERROR(EINVAL);
+        }
+    }
+    return 0;
+}
+
+int acq_check_listing(const AcqOutput *output)
 {
     OutputFile *of        = &output->mux->of;
     const InputFile *clip = NULL;
 
+    if (ff_acq_count_cards(output->mux->fc))
+        return check_card_filters(of);
     if (output->has_maps || (output->flags & (ACQ_SINK_DATA_ONLY | ACQ_SINK_CLIP_LIST)) != ACQ_SINK_DATA_ONLY)
         return 0;
     for (int i = 0; i < of->nb_streams; i++) {

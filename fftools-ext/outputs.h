@@ -186,7 +186,8 @@ int acq_join_separate_files(void);
 /** Describe each input to the ale muxer, as a program of the output, and end the output once all have started. */
 int acq_list_clips(AcqOutput *output);
 
-/** Refuse a table for which, without -map, one clip's values would go with another's pictures. */
-int acq_check_one_clip(const AcqOutput *output);
+/** Refuse filters on a card, and a table for which, without -map, one clip's values would go with another's pictures.
+ */
+int acq_check_listing(const AcqOutput *output);
 
 #endif /* FFTOOLS_EXT_OUTPUTS_H */

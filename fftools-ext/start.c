@@ -258,7 +258,7 @@ static int is_filmed(OutputStream *ost)
 static int plan_output(AcqOutput *output)
 {
     OutputFile *of = &output->mux->of;
-    int ret        = acq_check_one_clip(output);
+    int ret        = acq_check_listing(output);
 
     for (int i = 0; i < of->nb_streams; i++) {
         const InputStream *ist = of->streams[i]->ist;

@@ -78,6 +78,7 @@ class Card(TableCase):
                             ([*CARD, "gone", "o.csv"], "No such file"),
                             ([*CARD, "card", "o.gcsv"], ".csv, .jsonl or .ale"),
                             ([*CARD, "card", "-fields", "isso", "o.csv"], 'no "isso"'),
+                            ([*CARD, "card", "-bsf:d", "acq_metadata=strip=gps", "o.csv"], "cannot edit or clean"),
                             ([*CARD, "card", *two[:2], "o.csv"], "-f acq_clips"),
                             ([*CARD, "card", *two[:2], "o.ale"], "-f acq_clips")):
             self.assertIn(words, self.ffmpeg(*args, fails=True).log)
