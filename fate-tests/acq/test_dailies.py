@@ -29,7 +29,7 @@ class Dailies(ClipCase):
         given = ["-metadata", "reel=B 7", "-metadata", "scene=12A", "-metadata", "take=3"]
         for args in given, ["-map", "0", *given], ["-i", "slate.csv", "-map", "0", "-map", "1"]:
             self.ffmpeg("-i", "a.mp4", *args, "-c", "copy", "b.mov")
-            stock = json.loads(self.execute(peer("ffprobe"), "-v", "error", "-of", "json", "-show_streams", "b.mov").text)
+            stock = json.loads(self.execute(peer("ffprobe"), "-of", "json", "-show_streams", "b.mov").text)
             self.assertEqual([s["tags"].get("reel_name") for s in stock["streams"] if s["codec_tag_string"] == "tmcd"],
                              ["B 7"])
             row, = parse_ale(self.ffmpeg("-i", "b.mov", "-f", "ale", "-").text)[1]
@@ -41,7 +41,8 @@ class Dailies(ClipCase):
         lines = clip_xml.document().splitlines(keepends=True)
         for document in b"".join(lines), b"".join(line for line in lines if b"<Lens " not in line):
             self.write("a.mp4", sony_clip.clip(document))
-            self.ffmpeg("-i", "a.mp4", "-map", "0", "-c", "copy", "-bsf:d", 'acq_metadata=lens=Helios <44> & "2"', "b.mp4")
+            self.ffmpeg("-i", "a.mp4", "-map", "0", "-c", "copy",
+                        "-bsf:d", 'acq_metadata=lens=Helios <44> & "2"', "b.mp4")
             data = self.read("b.mp4")
             root = ET.fromstring(data[data.index(b"<?xml"):data.index(b"</NonRealTimeMeta>")] + b"</NonRealTimeMeta>")
             self.assertEqual([lens.get("modelName") for lens in root.findall("{*}Lens")], ['Helios <44> & "2"'])

@@ -8,7 +8,7 @@ import harness
 from bsf.model import apply, encode, packet
 from libacq.sets import ALEXA, arri, canon_frame
 from rtp import captures
-from read import avchd, clip_xml
+from read import avchd, clip_xml, makers
 
 TARGETS = sorted(path.stem.removeprefix("fuzz_") for path in Path(__file__).parent.glob("fuzz_*.c"))
 MOTION_TABLE = (b"frame,timecode,Note,capture_fps,frame_offset_us,readout_us,gyro_rate_hz,gyro_axes,gyro_dps,accel_g\n"
@@ -128,8 +128,10 @@ def make(folder):
         + choices(MOTION_TABLE, (4, 5)) + [table + b"\0" for table in tables[5:]],
         "raw": choices(files["d1.freed"], (0, 1)) + choices(files["words.st291"], (2, 3))
         + choices(files["sets.klv"], (4, 5)) + choices(files["rtmd.bin"], (4,)),
-        "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(5))],
-        "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7)),
+        "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(5))]
+        + choices(makers.alexa_clip(frames=3), (0,)),
+        "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7))
+        + choices(makers.canon_clip(3), (0,)),
         "avchd": [avchd.sei(avchd.PACKS + avchd.GPS) + b"\0\0\1\x65\x88"],
         "pcap": pcap_seeds(),
         "v210": v210_seeds(),

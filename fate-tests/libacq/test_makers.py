@@ -47,8 +47,8 @@ class Makers(TableCase):
     def test_obscure_sets_get_columns_on_request(self):
         name = f"user_{STRANGER.hex()}_e001"
         source = ["-f", "rdd18", "-i", self.save(user(STRANGER, item(0xe001, b"\1")), "in.klv")]
-        self.assertEqual([self.export(*source, *options)[0].get(name) for options in ([], ["-raw", "1"], ["-fields", name])],
-                         [None, "0x01", "0x01"])
+        for options, cell in ([], None), (["-raw", "1"], "0x01"), (["-fields", name], "0x01"):
+            self.assertEqual(self.export(*source, *options)[0].get(name), cell)
 
     def test_a6700_agrees_with_itself(self):
         row = self.export_json("-i", sample("rdd18/sony_a6700_wrapped.mp4"))[0]

@@ -29,4 +29,5 @@ def canon_clip(frames=clips.FRAMES):
     def sample(n):
         sets = iso(100 + n) + canon_frame(as_key=True)
         return struct.pack("<IIBBHII", 1, 12, 0, 0, 2500, n, 0) + struct.pack("<II", 2, len(sets)) + sets
-    return mp4.with_rtmd(clips.stock_clip("mov", frames=frames), [sample(n) for n in range(frames)]).replace(b"rtmd", b"cndm")
+    samples = [sample(n) for n in range(frames)]
+    return mp4.with_rtmd(clips.stock_clip("mov", frames=frames), samples).replace(b"rtmd", b"cndm")

@@ -53,7 +53,7 @@ class InputOptions(ReadingCase):
                 packets = self.probe("-select_streams", "v", "-read_intervals", intervals,
                                      "-show_packets", clip)["packets"]
                 self.assertEqual(len(packets), 15)
-                self.assertEqual([int(p["side_data_list"][-1]["iso"]) - metadata.FIRST_ISO for p in packets],
+                self.assertEqual([int(p["side_data_list"][-2]["iso"]) - metadata.FIRST_ISO for p in packets],
                                  [round((float(p["pts_time"]) - start) * 25) for p in packets])
 
     def test_loop(self):

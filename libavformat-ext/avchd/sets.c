@@ -147,7 +147,7 @@ int ff_mdpm_make_sets(const MdpmPacks *packs, AVRational rate, uint8_t out[MDPM_
 {
     static const uint8_t dv_packs[] = { DIF_CAMERA_EXPOSURE, DIF_CAMERA_LENS, DIF_CAMERA_SHUTTER };
     const int line_rate             = rate.den && rate.num % rate.den ? 33716 : 28125;
-    Sets sets                       = { packs, out };
+    Sets sets                       = { packs, out, 0 };
     AVDictionary *tags              = NULL;
     int ret                         = 0;
 

@@ -59,7 +59,7 @@ static void add_value(CardRange *range, const AcqRdd18Value *value)
 static void add_pose(CardRange *ranges, const AcqSt315Pose *pose)
 {
     for (int id = 0; id < ACQ_ST315_ID_COUNT; id++) {
-        CardBound bound = { pose->value[id] };
+        CardBound bound = { .number = pose->value[id] };
         char text[ACQ_ST315_TEXT_SIZE];
 
         if (pose->present[id] && id != ACQ_ST315_TIMECODE && is_beyond(&ranges[id], bound.number) &&
@@ -129,9 +129,9 @@ static int print_first_sets(const CardValues *values, AVBPrint *row, uint8_t *pr
             printed[value.item->index] = 1;
             put_cell(values, row,
                      (AcqCell){ value.name, value.kind, value.kind == ACQ_RDD18_ARRAY && value.columns,
-                                value.item->index, text.str });
+                                value.item->index, .text = text.str });
         } else {
-            ff_acq_put_cell(row, &(AcqCell){ value.name, value.kind, 1, UINT16_MAX, text.str });
+            ff_acq_put_cell(row, &(AcqCell){ value.name, value.kind, 1, UINT16_MAX, .text = text.str });
         }
     }
     av_bprint_finalize(&text, NULL);
@@ -152,7 +152,7 @@ static void print_pose(const CardValues *values, AVBPrint *row)
         snprintf(name, sizeof(name), "campos_%s", acq_st315_name(id));
         put_cell(values, row,
                  (AcqCell){ name, id == ACQ_ST315_TIMECODE ? ACQ_RDD18_WORD : ACQ_RDD18_NUMBER, 0,
-                            values->nb_items + id, text });
+                            values->nb_items + id, .text = text });
     }
 }
 
@@ -164,7 +164,7 @@ int ff_card_values_print(const CardValues *values, AVBPrint *row)
     /* A value that starts later has only its range. */
     for (int i = 0; i < values->nb_items && ret >= 0; i++)
         if (!printed[i])
-            put_cell(values, row, (AcqCell){ acq_rdd18_item(i)->name, acq_rdd18_item(i)->kind, 0, i, "" });
+            put_cell(values, row, (AcqCell){ acq_rdd18_item(i)->name, acq_rdd18_item(i)->kind, 0, i, .text = "" });
     print_pose(values, row);
     av_free(printed);
     return ret;

@@ -143,7 +143,7 @@ void ff_card_table_free(CardTable **table)
 int ff_card_table_add(CardTable *t, const AVPacket *pkt)
 {
     AcqBytes row = { pkt->data, pkt->size };
-    int head[2]  = { pkt->stream_index };
+    int head[2]  = { pkt->stream_index, 0 };
     AcqCell cell;
 
     t->nb_rows++;
@@ -184,7 +184,7 @@ static void fill_cells(CardTable *t, AcqBytes row)
     AcqCell cell;
 
     for (int i = 0; i < t->nb_columns; i++)
-        t->cells[i] = (AcqCell){ t->columns[i].name };
+        t->cells[i] = (AcqCell){ .name = t->columns[i].name };
     while (ff_acq_next_cell(&row, &cell))
         for (int i = 0; i < t->nb_columns; i++)
             if (!t->cells[i].text && shows(&t->columns[i], cell.name))
