@@ -129,7 +129,8 @@ class Mxf(ReadingCase):
     def test_real_files(self):
         clip = sample("rdd18/sony_xavc_anc.mxf")
         packets = self.probe("-select_streams", "v", "-show_packets", clip)["packets"]
-        self.assertEqual({p["pts"]: [d["f_number"] for d in p.get("side_data_list", [])[:1]] for p in packets},
+        self.assertEqual({p["pts"]: [d["f_number"] for d in p.get("side_data_list", []) if "f_number" in d]
+                          for p in packets},
                          {**{n: ["5.6"] for n in range(6)}, 8: []})
         self.assertEqual(len(self.streams(sample("rdd18/sony_d10_no_metadata.mxf"))), 2)
 
