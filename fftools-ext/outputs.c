@@ -51,6 +51,7 @@ int acq_add_output(Muxer *mux, const OptionsContext *o)
     output->mux               = mux;
     output->flags             = acq_sink_flags(mux);
     output->is_automatic      = !o->nb_stream_maps && output->flags & ACQ_SINK_AUTO;
+    output->has_maps          = !!o->nb_stream_maps;
     output->wants_no_data     = o->data_disable;
     output->is_scrubbed       = acq_is_scrubbed(o);
     output->timecode_is_given = gives_timecode(o);
@@ -62,10 +63,11 @@ int acq_add_output(Muxer *mux, const OptionsContext *o)
         ff_acq_has_only_data(mux->fc))
         av_log(mux, AV_LOG_WARNING,
                "-r and filters do not change this output, which has no pictures. Filter the clip with its metadata "
-               "mapped, "
-               "and make this file from the result.\n");
+               "mapped, and make this file from the result.\n");
     move_frame_limits(mux, o);
-    return (ret = acq_strip_output(mux, o)) < 0 ? ret : acq_describe_data_streams(mux);
+    if ((ret = acq_strip_output(mux, o)) < 0 || (ret = acq_set_slate(mux, o)) < 0)
+        return ret;
+    return acq_describe_data_streams(mux);
 }
 
 AcqVideo *acq_video(const OutputStream *ost)

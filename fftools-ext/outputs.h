@@ -72,6 +72,7 @@ typedef struct AcqOutput {
     Muxer *mux;
     int flags;                                 ///< the muxer's AcqSinkFlags
     int is_automatic;                          ///< its metadata is mapped without -map
+    int has_maps;                              ///< -map
     int wants_no_data;                         ///< -dn
     int is_scrubbed;                           ///< -map_metadata -1
     int timecode_is_given;                     ///< or deleted, by the user
@@ -119,6 +120,11 @@ int acq_describe_data_streams(Muxer *mux);
 
 /** When an output has its streams and tags, and its bitstream filters have not started. */
 int acq_strip_output(Muxer *mux, const OptionsContext *o);
+
+/* slate.c */
+
+/** After that: give the frames the reel, scene, shot and take of -metadata. */
+int acq_set_slate(Muxer *mux, const OptionsContext *o);
 
 /* outputs.c */
 
@@ -179,5 +185,9 @@ int acq_join_separate_files(void);
 
 /** Describe each input to the ale muxer, as a program of the output, and end the output once all have started. */
 int acq_list_clips(AcqOutput *output);
+
+/** Refuse filters on a card, and a table for which, without -map, one clip's values would go with another's pictures.
+ */
+int acq_check_listing(const AcqOutput *output);
 
 #endif /* FFTOOLS_EXT_OUTPUTS_H */

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import harness
 from bsf.model import apply, encode, packet
+from libacq.sets import ALEXA, arri, canon_frame
 from rtp import captures
-from read import clip_xml
+from read import avchd, clip_xml, makers
 
 TARGETS = sorted(path.stem.removeprefix("fuzz_") for path in Path(__file__).parent.glob("fuzz_*.c"))
 MOTION_TABLE = (b"frame,timecode,Note,capture_fps,frame_offset_us,readout_us,gyro_rate_hz,gyro_axes,gyro_dps,accel_g\n"
@@ -118,7 +119,7 @@ def make(folder):
     tables += [f"{','.join(names[i:i + 3])}\n{value},{value},{value}\n".encode()
                for i in range(0, len(names), 3) for value in VALUES[:2]]
     return {
-        "rdd18": [files["sets.bin"], files["rtmd.bin"]]
+        "rdd18": [files["sets.bin"], files["rtmd.bin"], arri(**ALEXA), canon_frame(), canon_frame(as_key=True)]
         + [f"{name}={value}".encode() for name in names for value in VALUES],
         "clip_xml": [clip_xml.document(), clip_xml.document(fps=30, half="true", ltc="69D90010", lens="&amp;&#xe9;"),
                      b'<!DOCTYPE a [<!ENTITY b "c">]><!-- d --><a><![CDATA[e]]><f:Lens modelName=\'S/N 1\'/></a>'],
@@ -127,8 +128,11 @@ def make(folder):
         + choices(MOTION_TABLE, (4, 5)) + [table + b"\0" for table in tables[5:]],
         "raw": choices(files["d1.freed"], (0, 1)) + choices(files["words.st291"], (2, 3))
         + choices(files["sets.klv"], (4, 5)) + choices(files["rtmd.bin"], (4,)),
-        "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(5))],
-        "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7)),
+        "mxf": [seed for name, data in files.items() if name.endswith(".mxf") for seed in choices(data, range(5))]
+        + choices(makers.alexa_clip(frames=3), (0,)),
+        "mov_ts": choices(files["rtmd.mp4"], (0, 1, 4)) + choices(files["both.ts"], (2, 3, 5, 6, 7))
+        + choices(makers.canon_clip(3), (0,)),
+        "avchd": [avchd.sei(avchd.PACKS + avchd.GPS) + b"\0\0\1\x65\x88"],
         "pcap": pcap_seeds(),
         "v210": v210_seeds(),
         "dv_demux": [bytes([conversion, *formats]) + script for conversion in range(6)

@@ -179,6 +179,8 @@ static int look_into(const FFAcqReader *r, AcqTrack *track, const AVPacket *pkt)
 
     track->parser.log               = NULL;
     track->parser.error_recognition = 0;
+    if (ret >= 0 && track->is_cndm)
+        ret = ff_acq_canon_unwrap(part.pkt);
     if (ret >= 0)
         ret = ff_acq_part_read(&part, &track->parser, 0);
     track->announced |= !!track->parser.seen;
@@ -201,6 +203,8 @@ int ff_acq_probe_packet(AVFormatContext *s, const AVPacket *pkt)
         return 0;
     }
     if ((ret = ff_acq_update_streams(r)) < 0 || (ret = ff_acq_identify_klv(r, r->streams[pkt->stream_index], pkt)) < 0)
+        return ret;
+    if ((ret = ff_acq_avchd_probe(r, r->streams[pkt->stream_index], pkt)) < 0)
         return ret;
     track = r->streams[pkt->stream_index]->track;
     if (!track || pkt->flags & AV_PKT_FLAG_DISCARD)
@@ -225,6 +229,8 @@ void ff_acq_probe_finish(AVFormatContext *s)
         AcqTrack *track = r->streams[i]->track;
         AVStream *st    = r->streams[i]->st;
 
+        if (r->streams[i]->avchd)
+            ff_acq_avchd_describe(r, r->streams[i]);
         if (!track)
             continue;
         ff_acq_pair_track(r, track);

@@ -54,6 +54,8 @@ void ff_acq_demux_flush(AVFormatContext *s)
         stream->epoch = stream->jumps = stream->nb_pictures = 0;
         stream->last_timestamp = stream->last_dts = stream->last_time = AV_NOPTS_VALUE;
         ff_acq_display_order_reset(&stream->order);
+        if (stream->avchd)
+            ff_acq_avchd_flush(stream);
     }
 }
 
@@ -91,6 +93,8 @@ static int enqueue_metadata(FFAcqReader *r, AcqStream *stream, AVPacket *pkt)
     /* What an edit list hides is of use only beside the hidden pictures that precede the clip. */
     if (span.preroll && (!stream->program->reads_video || pkt->pts >= stream->st->start_time))
         return 0;
+    if (track->is_cndm && (ret = ff_acq_canon_unwrap(pkt)) < 0)
+        return ret;
     if (track->cut_position && pkt->pos == track->cut_position)
         pkt->flags |= FF_ACQ_PKT_FLAG_REPORTED;
     if (span.start != AV_NOPTS_VALUE)
