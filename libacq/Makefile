@@ -42,7 +42,7 @@ $(O)/contents: FORCE
 
 $(O)/%.o: src/%.c
 	@mkdir -p $(O)
-	$(CC) -std=c11 -Wall -Wextra $(PIC_FLAGS) -Iinclude $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) -std=c11 -Wall -Wextra $(PIC_FLAGS) -Iinclude $(CPPFLAGS) $(CFLAGS) -MMD -MP -MT '$$(O)/$(@F)' -c -o $@ $<
 
 $(O)/libacq.a: $(OBJECTS) $(O)/contents
 	rm -f $@

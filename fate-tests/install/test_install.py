@@ -84,7 +84,7 @@ class Install(Case):
                 text = self.execute(reader, clip).text
                 self.assertEqual(re.findall(r"acq.focus_distance_m=(.*)", text),
                                  [f"{tenths / 10:g}" for tenths in range(10, 35)])
-                self.assertRegex(text, r"frame 24\n(  acq\..*\n){3}  focused at 11.2 ft\n$")
+                self.assertRegex(text, r"frame 24\n(  acq\..*\n){5}  focused at 11.2 ft\n$")
         self.execute(prefix / "bin/ffmpeg", *"-i pull.mxf -map 0:d -c copy -frames:d 1 sets.klv".split())
         self.assertEqual(self.execute("./parse_rdd18", input=(self.dir / "sets.klv").read_bytes()).text,
                          "f_number=2.8\nfocus_distance_m=1\niso=800\n")

@@ -48,7 +48,7 @@ static int choose_timecode(AcqMux *mux, const AcqGroup *group)
         return ret;
     if (!(text = ff_acq_tag(mux->s->metadata, "timecode")))
         text = ff_acq_tag((group->video ? group->video->kept : group->clock)->metadata, "timecode");
-    if (!ff_acq_is_rate(rate) || (!text && !group->nb_streams))
+    if (!ff_acq_is_rate(rate) || (!text && (!group->nb_streams || av_q2d(rate) >= ACQ_MAX_TRACK_RATE)))
         return 0;
     if (!(mov->timecode = ff_acq_timecode_from_tag(text, rate)).fps)
         ff_acq_timecode_init(&mov->timecode, rate);
