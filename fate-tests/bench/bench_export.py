@@ -89,7 +89,9 @@ def best_export(clip, frames, rounds, muxer="acq_csv"):
     output = clip.with_suffix(".out")
     times = [min(kind) for kind in zip(*(measure(export(clip, output, muxer), output) for _ in range(rounds)))]
     rows = frames * (SENSOR_BYTES // 6 if muxer == "gcsv" else 1)
-    if not 0 < count_lines(output) - rows <= 10:
+    # A log leaves out those of the first frame's samples that lie before its picture.
+    early = SENSOR_BYTES // 6 * (muxer == "gcsv")
+    if not -early < count_lines(output) - rows <= 10:
         raise SystemExit(f"{clip.name} gave {count_lines(output)} lines for {rows} rows")
     output.unlink()
     return times
