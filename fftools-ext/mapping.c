@@ -5,6 +5,7 @@
  * Which streams an output gets without -map, and how its data streams are described to the muxer.
  */
 
+#include "libavcodec/codec_desc.h"
 #include "libavutil/opt.h"
 
 #include "libavformat/ext/common/clip_row.h"
