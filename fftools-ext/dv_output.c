@@ -151,6 +151,8 @@ int acq_dv_prepare_output(Muxer *mux, const OptionsContext *o)
     DVOutput out           = { .mux = mux, .o = o, .format = written_format(mux) };
     int has_filtered_sound = 0, ret;
 
+    acq_output(&mux->of)->is_raw_dv   = !strcmp(out.format, "dv");
+    acq_output(&mux->of)->splits_tape = !!ff_acq_tag(mux->opts, "dv_split");
     for (int i = 0; i < mux->of.nb_streams; i++) {
         OutputStream *ost = mux->of.streams[i];
 

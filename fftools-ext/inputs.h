@@ -65,6 +65,11 @@ static inline AcqInputStream *acq_stream(const InputStream *ist)
     return acq_input(ist->file)->streams[ist->index];
 }
 
+static inline int acq_is_tape(const InputStream *ist)
+{
+    return ist && ist->par->codec_id == AV_CODEC_ID_DVVIDEO;
+}
+
 /** @return whether a stream is of one of our data codecs */
 static inline int acq_is_data(const InputStream *ist)
 {

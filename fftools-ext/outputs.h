@@ -72,6 +72,7 @@ typedef struct AcqOutput {
     Muxer *mux;
     int flags;                                 ///< the muxer's AcqSinkFlags
     int is_automatic;                          ///< its metadata is mapped without -map
+    int is_raw_dv, splits_tape;                ///< see dv_output.c
     int has_maps;                              ///< -map
     int wants_no_data;                         ///< -dn
     int is_scrubbed;                           ///< -map_metadata -1
@@ -154,6 +155,9 @@ AcqFrameTimecode acq_timecode_at(const AcqTimecode *timecode, int64_t time);
 
 /** Set the tags for a video's first picture. @param first its fps is 0 if that has none */
 int acq_tag_video(AcqOutput *output, AcqVideo *video, AcqFrameTimecode first);
+
+/** Where -map_metadata has copied the date of a tape's first frame, put that of the output's first. */
+int acq_tag_date(AcqOutput *output, const AcqFrame *first);
 
 /** Set the tags that need no picture. @return whether the header has to wait for one, or an error */
 int acq_tag_output(AcqOutput *output);

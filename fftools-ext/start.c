@@ -10,6 +10,13 @@
 
 #include "outputs.h"
 
+/** Frames that are copied to a .dv file have their time code with them, and a split finds each piece's itself. */
+static int follows_tape(const AcqOutput *output, const OutputStream *ost, const InputStream *ist)
+{
+    return ost && acq_is_tape(ist) && output->flags & ACQ_SINK_TIMECODE && !output->splits_tape &&
+           (ost->enc || !output->is_raw_dv);
+}
+
 static AcqVideo *add_video(AcqOutput *output, OutputStream *ost, AcqInputStream *lead)
 {
     static unsigned count;
@@ -29,10 +36,10 @@ static AcqVideo *add_video(AcqOutput *output, OutputStream *ost, AcqInputStream 
             return NULL;
         if (!video->input || (acq_has_data(ist->file) && !acq_has_data(video->input->ist->file)))
             video->input = input;
-        if (!acq_has_data(ist->file) && !(output->flags & ACQ_SINK_DATA_ONLY))
+        if (!acq_has_data(ist->file) && !(output->flags & ACQ_SINK_DATA_ONLY) && !follows_tape(output, ost, ist))
             continue;
         ist->file->ctx->flags |= ACQ_FMT_FLAG_RECORDS;
-        if (!video->timecode.source && input->info.count.fps)
+        if (!video->timecode.source && (input->info.count.fps || follows_tape(output, ost, ist)))
             video->timecode.source = &input->info;
     }
     return video;
@@ -242,6 +249,9 @@ static int has_data(const AcqOutput *output)
 {
     for (int i = 0; i < nb_input_files; i++)
         if (acq_has_data(input_files[i]))
+            return 1;
+    for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist))
+        if (acq_is_tape(ist))
             return 1;
     return output->flags & ACQ_SINK_DATA_ONLY;
 }

@@ -10,6 +10,9 @@
 
 #include "libavutil/opt.h"
 #include "libavutil/parseutils.h"
+#include "libavutil/time_internal.h"
+
+#include "libavcodec/ext/dif/tags.h"
 
 #include "outputs.h"
 
@@ -71,6 +74,8 @@ int acq_tag_video(AcqOutput *output, AcqVideo *video, AcqFrameTimecode first)
         return 0;
     if (video->ost && av_q2d(rate) >= ACQ_MAX_TRACK_RATE)
         return ff_acq_replace_timecode_tags(output->mux->fc, NULL);
+    if (!first.fps && !video->timecode.source->count.fps)
+        return 0;
     if (!first.fps)
         first = ff_acq_frame_timecode(&video->timecode.source->count, video->timecode.source->first);
     tc = ff_acq_timecode_from_frame(&first, rate);
@@ -84,6 +89,20 @@ int acq_tag_video(AcqOutput *output, AcqVideo *video, AcqFrameTimecode first)
     if (output->flags & ACQ_SINK_LINKS)
         av_dict_set(&output->mux->fc->metadata, "timecode", NULL, 0);
     return av_dict_set(&st->metadata, "timecode", text, 0);
+}
+
+int acq_tag_date(AcqOutput *output, const AcqFrame *first)
+{
+    const AcqInputStream *input = first && first->date ? first->opaque : NULL;
+    const char *tapes           = input ? ff_acq_tag(input->ist->st->metadata, DIF_TAG_FIRST_DATE) : NULL;
+    const char *given           = ff_acq_tag(output->mux->fc->metadata, "creation_time");
+    char text[32];
+    struct tm utc;
+
+    if (!tapes || !given || strcmp(tapes, given) != 0 || !gmtime_r(&(time_t){ first->date }, &utc) ||
+        !strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S.000000Z", &utc))
+        return 0;
+    return av_dict_set(&output->mux->fc->metadata, "creation_time", text, 0);
 }
 
 /** The sound of OP-Atom counts at a rate of its own, which is the clip's unless the user names another. */

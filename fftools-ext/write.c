@@ -14,7 +14,9 @@
 #include "outputs.h"
 
 /* A slate or a leader that is longer does not get its time code counted back. */
-#define MAX_WAIT       (120LL * AV_TIME_BASE)
+#define MAX_WAIT (120LL * AV_TIME_BASE)
+/* DV in a container that states no time code may have none in its frames either. */
+#define MAX_BLIND_WAIT AV_TIME_BASE
 #define MAX_HELD_BYTES (512 << 20)
 
 typedef struct AcqHeld {
@@ -246,8 +248,9 @@ static int write_header(AcqOutput *output)
         const AcqVideo *video = output->videos[i];
 
         if (video->timecode.source && !video->timecode.count.fps && !video->has_ended &&
-            (!video->order.nb_shown || av_rescale(ff_acq_order_span(&video->order, &video->order.last).duration,
-                                                  video->order.nb_shown, 1) < MAX_WAIT))
+            (!video->order.nb_shown ||
+             av_rescale(ff_acq_order_span(&video->order, &video->order.last).duration, video->order.nb_shown, 1) <
+                 (video->timecode.source->count.fps ? MAX_WAIT : MAX_BLIND_WAIT)))
             return 0;
     }
     for (int i = 0; i < output->nb_videos && ret >= 0; i++) {
@@ -256,6 +259,8 @@ static int write_header(AcqOutput *output)
         ret =
             acq_tag_video(output, output->videos[i],
                           first ? acq_timecode_at(&output->videos[i]->timecode, first->time) : (AcqFrameTimecode){ 0 });
+        if (ret >= 0 && first && !i)
+            ret = acq_tag_date(output, ff_acq_frame(first->record));
     }
     output->header_waits      = 0;
     output->header_has_waited = 1;

@@ -31,6 +31,7 @@ typedef struct AcqFrame {
 
     /* In a join of clips */
     int clip_differences; ///< of its file's XML from the first file's; see clip_xml.h
+    int64_t date;         ///< when a DV frame was recorded, in seconds since 1970; or 0
     int is_outside; ///< of its file's in and out points in a list, so that its time is that of another file's picture
 
     AcqPart *parts; ///< stream by stream, and a later stream wins

@@ -86,6 +86,7 @@ void ff_acq_demux_close(AVFormatContext *s)
         ff_acq_separate_free(&r->streams[i]->separate);
         av_free(r->streams[i]->shown);
         av_free(r->streams[i]->avchd);
+        av_free(r->streams[i]->tape);
         av_free(r->streams[i]);
     }
     av_free(r->streams);

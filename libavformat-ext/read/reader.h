@@ -132,6 +132,7 @@ typedef struct AcqStream {
     int64_t last_time, jumps; ///< the latest start of a picture, and how far the clock has jumped so far
     AVTimecode count;         ///< from its first picture, in step with the last time code that was stated
     struct AcqSeparate *separate;
+    struct AcqTape *tape;   ///< if it is DV; one allocation
     struct AcqAvchd *avchd; ///< if its pictures have camera packs; one allocation
 
     /* A video whose pictures can be listed without being read */
@@ -265,6 +266,11 @@ int ff_acq_enqueue_part(FFAcqReader *r, AcqStream *stream, AVPacket *pkt);
 
 /** Finish the track's open frame, if it has one. */
 int ff_acq_close_frame(FFAcqReader *r, AcqTrack *track);
+
+/* tape.c */
+
+/** Give a DV picture's record the time code and date of its packs. @param elapsed frames since the file's first */
+int ff_acq_read_tape(const FFAcqReader *r, const AcqWaiting *picture, AcqFrame *frame, int64_t elapsed);
 
 /* record.c */
 

@@ -56,30 +56,35 @@ static int64_t time_since_start(const FFAcqReader *r, const AcqWaiting *w)
 }
 
 /** A picture whose metadata states no time code is counted from the last one that had one, or from the file's tag. */
-static void find_place(const FFAcqReader *r, const AcqWaiting *w, AcqFrame *frame)
+static int find_place(const FFAcqReader *r, const AcqWaiting *w, AcqFrame *frame)
 {
     AcqStream *video = w->stream;
     int64_t elapsed;
+    int ret;
 
     frame->rate     = ff_acq_frame_rate(r, video->st);
     frame->time     = time_since_start(r, w);
     frame->duration = w->span.duration;
     if (frame->time == AV_NOPTS_VALUE || !frame->rate.num)
-        return;
+        return 0;
     elapsed       = av_rescale_q(frame->time, AV_TIME_BASE_Q, av_inv_q(frame->rate));
     frame->number = video->shown ? ff_acq_picture_from(r, video, frame->time) : elapsed;
     if (r->container->is_playlist)
-        return;
+        return 0;
+    if (!frame->timecode.fps && !r->has_tracks && video->st->codecpar->codec_id == AV_CODEC_ID_DVVIDEO &&
+        (ret = ff_acq_read_tape(r, w, frame, elapsed)) < 0)
+        return ret;
     if (frame->timecode.fps) {
         video->count       = ff_acq_timecode_from_frame(&frame->timecode, frame->rate);
         video->count.start = ff_acq_timecode_wrap(&video->count, video->count.start - elapsed);
-        return;
+        return 0;
     }
     if (!video->count.fps)
         video->count = ff_acq_timecode_from_tag(ff_acq_start_timecode_tag(r->s, video->st), frame->rate);
     /* Many converters write 00:00:00:00 for want of a time code. */
-    if (video->count.start || r->has_tracks)
+    if (video->count.start || r->has_tracks || video->tape)
         frame->timecode = ff_acq_frame_timecode(&video->count, elapsed);
+    return 0;
 }
 
 static int add_values(AcqFrame *values, AcqPart part)
@@ -202,8 +207,8 @@ static int fill_record(FFAcqReader *r, AcqWaiting *w, AcqFrame *frame)
     int ret    = collect_tracks(r, w, frame);
     int nb_own = frame->nb_parts;
 
-    if (acq_gives_records(r) || r->has_tracks)
-        find_place(r, w, frame);
+    if (ret >= 0 && (acq_gives_records(r) || r->has_tracks))
+        ret = find_place(r, w, frame);
     if (ret >= 0)
         ret = ff_acq_separate_collect(w->stream->separate, frame, acq_gives_values(r));
     if (ret < 0 || !acq_gives_values(r))
