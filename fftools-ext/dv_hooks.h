@@ -21,6 +21,7 @@ typedef struct AcqDVNeeds {
     int sample_rate;   ///< the only one that it takes, or 0
     int64_t duration;  ///< of -t, or INT64_MAX
     int dv_rate;       ///< it has no frame rate but the DV format's
+    int encodes_dv;
 } AcqDVNeeds;
 
 /** In a filter graph's input. */
@@ -40,6 +41,12 @@ int acq_dv_prepare_filters(void);
 
 /** For each frame that enters a filter graph. */
 int acq_dv_filter_input(AcqDVInput *input, AVFrame *frame);
+
+/** The pixel format is chosen before the size is known, and DV has 4:2:0 only at 576 lines. */
+static inline int acq_dv_needs_411(const AcqDVNeeds *needs, int format, int height)
+{
+    return needs->encodes_dv && format == AV_PIX_FMT_YUV420P && height == 480;
+}
 
 /** @return the rate at which frames like this one are to leave a filter graph, given the one that they would have */
 AVRational acq_dv_frame_rate(const AcqDVNeeds *needs, const AVFrame *frame, AVRational rate);

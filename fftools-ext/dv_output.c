@@ -159,7 +159,8 @@ int acq_dv_prepare_output(Muxer *mux, const OptionsContext *o)
         drop_notes(&out, ost);
         out.has_video |= ost->type == AVMEDIA_TYPE_VIDEO;
         if (ost->type == AVMEDIA_TYPE_VIDEO && ost->filter)
-            ost->filter->dv_needs.dv_rate = !strcmp(out.format, "dv");
+            ost->filter->dv_needs = (AcqDVNeeds){ .dv_rate    = !strcmp(out.format, "dv"),
+                                                  .encodes_dv = ACQ_OST_ENCODER(ost)->codec_id == AV_CODEC_ID_DVVIDEO };
         else if (!out.frames && ost->ist && ost->ist->par->codec_id == AV_CODEC_ID_DVVIDEO)
             out.frames = ost;
     }

@@ -48,9 +48,13 @@ int acq_add_output(Muxer *mux, const OptionsContext *o)
 
     if (!output)
         return AVERROR(ENOMEM);
-    output->mux               = mux;
-    output->flags             = acq_sink_flags(mux);
-    output->is_automatic      = !o->nb_stream_maps && output->flags & ACQ_SINK_AUTO;
+    output->mux          = mux;
+    output->flags        = acq_sink_flags(mux);
+    output->is_automatic = !o->nb_stream_maps && output->flags & ACQ_SINK_AUTO;
+    output->has_filters  = o->filters.nb_opt;
+#ifdef FFMPEG_OPT_FILTER_SCRIPT
+    output->has_filters |= o->filter_scripts.nb_opt;
+#endif
     output->has_maps          = !!o->nb_stream_maps;
     output->wants_no_data     = o->data_disable;
     output->is_scrubbed       = acq_is_scrubbed(o);

@@ -73,6 +73,7 @@ typedef struct AcqOutput {
     int flags;                                 ///< the muxer's AcqSinkFlags
     int is_automatic;                          ///< its metadata is mapped without -map
     int is_raw_dv, splits_tape;                ///< see dv_output.c
+    int has_filters;                           ///< -vf and the like
     int has_maps;                              ///< -map
     int wants_no_data;                         ///< -dn
     int is_scrubbed;                           ///< -map_metadata -1

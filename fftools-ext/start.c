@@ -331,6 +331,15 @@ static int finish_output(AcqOutput *output)
     return 0;
 }
 
+/** Printing the values as tags takes longer than decoding a small picture, and only filters and OpenEXR read them. */
+static int wants_values(void)
+{
+    for (OutputStream *ost = ost_iter(NULL); ost; ost = ost_iter(ost))
+        if (ost->enc && (acq_output(ost->file)->has_filters || acq_writes_exr(ost)))
+            return 1;
+    return nb_filtergraphs;
+}
+
 static int finish_input(const InputFile *file)
 {
     int is_used = acq_input(file)->nb_consumers, decodes = 0, ret;
@@ -342,7 +351,7 @@ static int finish_input(const InputFile *file)
             return ret;
         decodes |= file->streams[i]->decoder && ff_acq_is_picture_stream(file->streams[i]->st);
     }
-    if (!decodes)
+    if (!decodes || !wants_values())
         file->ctx->flags |= ACQ_FMT_FLAG_NO_VALUES;
     if (!is_used && acq_has_data(file) && ff_acq_has_only_data(file->ctx))
         av_log(NULL, AV_LOG_INFO, "The table %s is not mapped: -map %d adds it.\n", file->ctx->url, file->index);

@@ -13,7 +13,7 @@ from bench.processor import least_seconds
 from harness import FFMPEG
 
 ROUNDS = 5
-JOBS = {"ffmpeg": ["-threads", "1", "-i", "clip.mp4", "-f", "null", "-"],
+JOBS = {"ffmpeg": ["-threads", "1", "-i", "clip.mp4", "-vf", "null", "-f", "null", "-"],
         "ffprobe": ["-count_frames", "-show_entries", "stream=nb_read_frames", "clip.mp4"]}
 
 

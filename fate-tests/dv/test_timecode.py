@@ -48,3 +48,9 @@ class FirstPicture(f.DVCase):
                                (("-metadata", "creation_time=2001-01-01T00:00:00Z"), {"2001-01-01T00:00:00.000000Z"})):
             self.ffmpeg(*cut, *options, "o.mov")
             self.assertEqual(self.tags("o.mov", "creation_time"), dates)
+
+    def test_subtitles_have_a_cue_a_date(self):
+        self.assertEqual(self.ffmpeg("-i", "in.dv", "-f", "acq_srt", "-fields", "dv_recording_date,dv_recording_time",
+                                     "-").text,
+                         "1\n00:00:00,000 --> 00:00:00,300\n2003-05-17  14:30:00\n\n"
+                         "2\n00:00:00,300 --> 00:00:00,600\n2003-05-20  14:30:00\n\n")

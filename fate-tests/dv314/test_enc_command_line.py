@@ -88,7 +88,7 @@ class Encoder(Case):
         for source, height in (("s=640x360:r=50", 576), ("s=320x240:r=24", 480), ("s=720x480:r=30000/1001", 480),
                                ("s=960x720:r=50", 720)):
             with self.subTest(source):
-                log = self.encode("testsrc2=" + source, "a.dv", fails=True).log
+                log = self.encode("testsrc2=" + source, "-pix_fmt", "yuv420p", "a.dv", fails=True).log
                 filters = re.search(r"DV has no .* Use -vf (\S+)", log).group(1)
                 self.encode("testsrc2=" + source, "-vf", filters, "a.dv", frames=2)
                 self.assertEqual(self.probe("-show_streams", "a.dv")["streams"][0]["height"], height)
