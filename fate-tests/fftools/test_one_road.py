@@ -64,6 +64,14 @@ class UnevenTimes(RoadCase):
                                                                                                              name)],
                              [(n, n) for n in kept], name)
 
+    def test_a_time_code_track_moves_no_segment(self):
+        command = "-ss", "0.7", "-i", self.coded_clip("mov", range(60), *TEN), "-map", "0:v", *ENCODE, "-hls_time",
+        "0.5"
+        self.ffmpeg(*command, "s.m3u8")
+        plain = self.read("s.m3u8")
+        self.ffmpeg(*command, "-map", "0:d", "s.m3u8")
+        self.assertEqual(self.read("s.m3u8"), plain)
+
     def test_a_copy_that_ends_inside_a_group_of_pictures(self):
         source = self.coded_clip("mp4", range(30))
         for frames in range(8, 14):

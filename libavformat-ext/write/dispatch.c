@@ -242,6 +242,9 @@ int ff_acq_mux_dispatch(AcqMux *mux, AVPacket *pkt)
         return mux->error ? mux->error : write_data(mux, mapping, pkt);
     if (ff_acq_mux_find_group(mux, mapping))
         return mux->error ? mux->error : write_picture(mux, mapping, pkt);
+    /* The inner muxer makes this track anew. After a cut its one packet is early, and would move the segments. */
+    if (mux->flags & ACQ_SINK_WRAPS && mux->nb_groups && ff_acq_is_timecode_track(mapping->st))
+        return 0;
     if (mux->sink->edit_kept && (ret = mux->sink->edit_kept(mux, mapping->st, pkt)) < 0)
         return ret;
     return mapping->kept ? ff_acq_mux_send(mux, mapping->kept, pkt) : 0;
