@@ -65,8 +65,8 @@ class UnevenTimes(RoadCase):
                              [(n, n) for n in kept], name)
 
     def test_a_time_code_track_moves_no_segment(self):
-        command = "-ss", "0.7", "-i", self.coded_clip("mov", range(60), *TEN), "-map", "0:v", *ENCODE, "-hls_time",
-        "0.5"
+        source = self.coded_clip("mov", range(60), *TEN)
+        command = "-ss", "0.7", "-i", source, "-map", "0:v", *ENCODE, "-hls_time", "0.5"
         self.ffmpeg(*command, "s.m3u8")
         plain = self.read("s.m3u8")
         self.ffmpeg(*command, "-map", "0:d", "s.m3u8")
@@ -135,7 +135,8 @@ class SeparateFiles(RoadCase):
             self.assertEqual(self.assert_own_values("out.mov", "mov"), [*range(30)] * 2)
 
     def test_doubtful_joins_get_a_warning(self):
-        for options, words in ((("-vf", "setpts=N/50/TB", "-r", "50"), "its rate is 25 and the video's 50"),
+        for options, words in ((("-vf", "setpts=N/50/TB", "-r", "50", "-frames:v", "30"),
+                                "its rate is 25 and the video's 50"),
                                (("-ss", "0.4", "-map_metadata", "-1"), "The video is shorter")):
             self.assertIn(words, self.join(*self.proxy(*options), "-i", self.original))
 
