@@ -119,7 +119,7 @@ class SeparateFiles(RoadCase):
 
     def test_a_table_beside_a_slow_transcode(self):
         self.ffmpeg("-i", self.original, "all.csv")
-        self.ffmpeg(*self.proxy(), "-i", "all.csv", "-map", "0:v", "-map", "1", "-vf", "fps=2", "-c:v", "mpeg4",
+        self.ffmpeg(*self.proxy(), "-i", "all.csv", "-map", "0:v", "-map", "1", "-vf", "fps=2", "-c:v", "mjpeg",
                     "out.mov")
         self.assert_own_values("out.mov", "mov")
 

@@ -31,8 +31,8 @@ class RandomJobs(CodedCase):
         return ["-i", self.coded_clip(carrier, range(COUNT), rate=rate)], "0:d"
 
     def with_gaps(self, rng, rate):
-        self.ffmpeg("-i", self.clip_of(rng, rate), "-vf", "select=lt(mod(n\\,10)\\,7)", "-fps_mode", "vfr", "-c:v",
-                    "mpeg4", "-q:v", "2", "gaps.mov")
+        self.ffmpeg("-i", self.clip_of(rng, rate), "-vf", "select=lt(mod(n\\,10)\\,7)", "-fps_mode", "vfr", *ENCODE,
+                    "gaps.mov")
         return ["-i", "gaps.mov"], "0:d"
 
     def separate(self, rng, rate):

@@ -141,11 +141,13 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, 
     link.is_last = 1;
     if (ret < 0 || (ret = ff_acq_link_add(pkt, &link)) < 0)
         return ret;
-    /* Equal times must not be rounded apart. */
-    pkt->time_base = group->anc_out->time_base = group->video->kept->time_base;
-    pkt->pts                                   = FFMAX(picture->pts, picture->dts);
-    pkt->dts                                   = picture->dts;
-    pkt->duration                              = picture->duration;
+    /* Equal times must not be rounded apart. Once fifo's thread has a packet, it reads the stream's time base. */
+    if (av_cmp_q(group->anc_out->time_base, group->video->kept->time_base))
+        group->anc_out->time_base = group->video->kept->time_base;
+    pkt->time_base = group->anc_out->time_base;
+    pkt->pts       = FFMAX(picture->pts, picture->dts);
+    pkt->dts       = picture->dts;
+    pkt->duration  = picture->duration;
     pkt->flags |= AV_PKT_FLAG_KEY | FF_ACQ_PKT_FLAG_REPORTED;
     return ff_acq_mux_send(mux, group->anc_out, pkt);
 }
