@@ -10,6 +10,7 @@
 #include "libavutil/mem.h"
 
 #include "dv_sound.h"
+#include "inputs.h"
 
 /** A graph's sound is fitted only if no output of it is to have every recorded sample. */
 static int prepare_sound(InputFilter *filter, const InputStream *ist)
@@ -58,7 +59,7 @@ int acq_dv_prepare_filters(void)
 
     for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
         for (int i = 0; i < ist->nb_filters; i++) {
-            if (ist->par->codec_id == AV_CODEC_ID_DVVIDEO)
+            if (acq_is_tape(ist))
                 prepare_picture(ist->filters[i], ist);
             else if (ist->par->codec_type == AVMEDIA_TYPE_AUDIO && (ret = prepare_sound(ist->filters[i], ist)) < 0)
                 return ret;

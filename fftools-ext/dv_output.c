@@ -161,7 +161,7 @@ int acq_dv_prepare_output(Muxer *mux, const OptionsContext *o)
         if (ost->type == AVMEDIA_TYPE_VIDEO && ost->filter)
             ost->filter->dv_needs = (AcqDVNeeds){ .dv_rate    = !strcmp(out.format, "dv"),
                                                   .encodes_dv = ACQ_OST_ENCODER(ost)->codec_id == AV_CODEC_ID_DVVIDEO };
-        else if (!out.frames && ost->ist && ost->ist->par->codec_id == AV_CODEC_ID_DVVIDEO)
+        else if (!out.frames && acq_is_tape(ost->ist))
             out.frames = ost;
     }
     out.is_muted = out.frames && strstr(stream_option(&out, out.frames, &o->bitstream_filters), "sound=mute");

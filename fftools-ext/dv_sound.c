@@ -10,7 +10,7 @@
 static const InputStream *find_frames(const InputFile *file)
 {
     for (int i = 0; i < file->nb_streams; i++)
-        if (file->streams[i]->par->codec_id == AV_CODEC_ID_DVVIDEO)
+        if (acq_is_tape(file->streams[i]))
             return file->streams[i];
     return NULL;
 }

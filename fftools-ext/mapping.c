@@ -34,7 +34,7 @@ static int has_only_tapes(void)
     for (InputStream *ist = ist_iter(NULL); ist; ist = ist_iter(ist)) {
         if (acq_kinds(ist) & (FF_ACQ_RDD18 | FF_ACQ_ST315))
             return 0;
-        tapes |= ist->par->codec_id == AV_CODEC_ID_DVVIDEO;
+        tapes |= acq_is_tape(ist);
     }
     return tapes;
 }
@@ -46,7 +46,7 @@ static int is_listed(const AVOutputFormat *format, const InputStream *ist)
         avformat_query_codec(format, AV_CODEC_ID_DVVIDEO, FF_COMPLIANCE_NORMAL) == 1 && has_only_tapes();
 
     return avformat_query_codec(format, ist->par->codec_id, FF_COMPLIANCE_NORMAL) == 1 &&
-           (ist->par->codec_id == AV_CODEC_ID_DVVIDEO) == lists_tapes;
+           acq_is_tape(ist) == lists_tapes;
 }
 
 int acq_is_scrubbed(const OptionsContext *o)

@@ -77,7 +77,7 @@ static int read_packet(AcqInput *input, AVPacket *pkt)
 static int has_metadata_or_dv(const InputFile *file)
 {
     for (int i = 0; i < file->nb_streams; i++)
-        if (acq_is_data(file->streams[i]) || file->streams[i]->par->codec_id == AV_CODEC_ID_DVVIDEO)
+        if (acq_is_data(file->streams[i]) || acq_is_tape(file->streams[i]))
             return 1;
     return 0;
 }

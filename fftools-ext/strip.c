@@ -211,7 +211,7 @@ static int check_exr(const AcqRequest *request, OutputStream *ost)
 /** Such a table is made from the frames' packs, which no filter has cleaned. */
 static int check_tape_table(Muxer *mux, const OutputStream *ost)
 {
-    if (!ost->ist || ost->ist->par->codec_id != AV_CODEC_ID_DVVIDEO || !(acq_sink_flags(mux) & ACQ_SINK_DATA_ONLY))
+    if (!acq_is_tape(ost->ist) || !(acq_sink_flags(mux) & ACQ_SINK_DATA_ONLY))
         return 0;
     av_log(mux, AV_LOG_ERROR,
            "strip, remove and -map_metadata -1 cannot clean a table of DV frames. Name its columns with -fields.\n");

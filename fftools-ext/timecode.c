@@ -10,7 +10,6 @@
 
 #include "libavutil/opt.h"
 #include "libavutil/parseutils.h"
-#include "libavutil/time_internal.h"
 
 #include "libavcodec/ext/dif/tags.h"
 
@@ -41,8 +40,7 @@ int acq_link_timecode(AcqVideo *video, const AcqFrame *frame, AcqSpan span, AcqL
     /* A copy keeps even the breaks that it finds. After an edit, the time code counts on. */
     if (timecode->count.fps && is_encoded && !acq_is_successor(ff_acq_frame(video->previous), frame))
         timecode->has_left_sequence = 1;
-    /* Rates within half a per cent, such as 24 and 23.976, count frames alike. */
-    if (has_own && fabs(av_q2d(frame->rate) / av_q2d(rate) - 1) >= 0.005 && video->ost)
+    if (has_own && !ff_acq_is_same_rate(frame->rate, rate) && video->ost)
         timecode->has_left_sequence = 1;
     if (has_own && (!timecode->has_left_sequence || !timecode->count.fps)) {
         timecode->count = ff_acq_timecode_from_frame(&frame->timecode, rate);
@@ -96,13 +94,8 @@ int acq_tag_date(AcqOutput *output, const AcqFrame *first)
     const AcqInputStream *input = first && first->date ? first->opaque : NULL;
     const char *tapes           = input ? ff_acq_tag(input->ist->st->metadata, DIF_TAG_FIRST_DATE) : NULL;
     const char *given           = ff_acq_tag(output->mux->fc->metadata, "creation_time");
-    char text[32];
-    struct tm utc;
 
-    if (!tapes || !given || strcmp(tapes, given) != 0 || !gmtime_r(&(time_t){ first->date }, &utc) ||
-        !strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S.000000Z", &utc))
-        return 0;
-    return av_dict_set(&output->mux->fc->metadata, "creation_time", text, 0);
+    return tapes && given && !strcmp(tapes, given) ? ff_acq_set_creation_time(output->mux->fc, first->date, 0) : 0;
 }
 
 /** The sound of OP-Atom counts at a rate of its own, which is the clip's unless the user names another. */

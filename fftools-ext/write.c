@@ -116,6 +116,13 @@ static int collect(AcqOutput *output, AcqVideo *video, AcqFrame *frame, AcqSpan 
                              video->shown, video->bit, &output->packets);
 }
 
+static void set_times(AVPacket *pkt, const AcqHeld *held)
+{
+    pkt->time_base = held->pkt->time_base;
+    pkt->pts = pkt->dts = held->video->order.last.pts;
+    pkt->duration       = held->video->order.last.duration;
+}
+
 /** @param keeps_timecode whether samples of the picture's own file have the output's time code */
 static int filter_for(AcqOutput *output, AcqHeld *held, OutputStream *ost, int keeps_timecode)
 {
@@ -133,21 +140,15 @@ static int filter_for(AcqOutput *output, AcqHeld *held, OutputStream *ost, int k
             return AVERROR(ENOMEM);
         if (!keeps_timecode || ((const AcqInputStream *)frame->opaque)->ist->file != ost->ist->file)
             pkt->flags |= ACQ_PKT_FLAG_NEW_TIMECODE;
-        pkt->time_base = held->pkt->time_base;
-        pkt->pts = pkt->dts = held->video->order.last.pts;
-        pkt->duration       = held->video->order.last.duration;
-        ret                 = acq_filter_packet(ms_from_ost(ost)->bsf_ctx, pkt, &held->data);
+        set_times(pkt, held);
+        ret = acq_filter_packet(ms_from_ost(ost)->bsf_ctx, pkt, &held->data);
         av_packet_free(&pkt);
     }
     if (ret >= 0 && held->data.count == count && !ff_acq_packets_grow(&held->data))
         return AVERROR(ENOMEM);
     for (int i = count; i < held->data.count; i++) {
-        AVPacket *pkt = held->data.list[i];
-
-        pkt->opaque    = ost;
-        pkt->time_base = held->pkt->time_base;
-        pkt->pts = pkt->dts = held->video->order.last.pts;
-        pkt->duration       = held->video->order.last.duration;
+        held->data.list[i]->opaque = ost;
+        set_times(held->data.list[i], held);
     }
     return ret;
 }

@@ -10,6 +10,7 @@
 #include "libavutil/eval.h"
 
 #include "clip_xml.h"
+#include "decimal.h"
 #include "xml_scan.h"
 
 #define LTC_DROP_FRAME 0x40 ///< in the frames byte
@@ -121,16 +122,13 @@ static int set_coordinate(AVDictionary **tags, const char *key, const char *text
     const double value = read_sexagesimal(text + (*text == '-'));
     char number[32];
     int64_t units;
-    int length;
 
     if (!(value <= limit))
         return 0;
-    units  = llrint(value * 1e7);
-    length = snprintf(number, sizeof(number), "%s%d.%07d", units && (is_negative || *text == '-') ? "-" : "",
-                      (int)(units / 10000000), (int)(units % 10000000));
-    while (number[length - 1] == '0')
-        length--;
-    number[length - (number[length - 1] == '.')] = 0;
+    units = llrint(value * 1e7);
+    snprintf(number, sizeof(number), "%s%d.%07d", units && (is_negative || *text == '-') ? "-" : "",
+             (int)(units / 10000000), (int)(units % 10000000));
+    ff_decimal_trim(number);
     return av_dict_set(tags, key, number, 0);
 }
 

@@ -24,6 +24,16 @@ static inline int ff_acq_ends_with(const char *name, const char *end)
     return strlen(name) >= strlen(end) && !strcmp(name + strlen(name) - strlen(end), end);
 }
 
+/** Take the zeros off the end of a number that has a point, and the point if nothing follows it. */
+static inline void ff_decimal_trim(char *text)
+{
+    size_t size = strlen(text);
+
+    while (text[size - 1] == '0')
+        size--;
+    text[size - (text[size - 1] == '.')] = 0;
+}
+
 /** Append a number to so many significant digits, with a point whatever the locale. */
 static inline void ff_decimal_print(AVBPrint *bp, double number, int digits)
 {

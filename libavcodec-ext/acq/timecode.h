@@ -31,6 +31,12 @@ static inline int ff_acq_is_rate(AVRational rate)
     return rate.num > 0 && rate.den > 0 && av_q2d(rate) <= FF_ACQ_MAX_RATE;
 }
 
+/** Rates within half a per cent, such as 24 and 23.976, count frames alike. */
+static inline int ff_acq_is_same_rate(AVRational a, AVRational b)
+{
+    return a.num && b.num && fabs(av_q2d(a) / av_q2d(b) - 1) < 0.005;
+}
+
 /** The frame that is showing at a time, allowing for timestamps that were rounded down. */
 static inline int64_t ff_acq_frame_at(double seconds, AVRational rate)
 {

@@ -10,9 +10,6 @@
 
 #include "../dif/info.h"
 
-/* A longer gap is more likely a wrong timestamp, which is not to fill a disk. */
-#define MAX_GAP_SECONDS 600
-
 typedef struct DVRepeatContext {
     AVPacket *before, *next;
     const AVDVProfile *profile;
@@ -37,9 +34,9 @@ static int find_gap(AVBSFContext *ctx)
     c->missing = c->profile ? dif_missing_pictures(c->profile, c->before->dts, c->next->dts, ctx->time_base_in) : 0;
     if (!c->missing)
         return 0;
-    if (c->missing * dif_picture_period(c->profile) > (int64_t)MAX_GAP_SECONDS * DV_TIMESCALE_VIDEO) {
+    if (c->missing * dif_picture_period(c->profile) > (int64_t)DIF_MAX_GAP_SECONDS * DV_TIMESCALE_VIDEO) {
         av_log(ctx, AV_LOG_ERROR, "More than %d s of frames are missing before %.3f s, which is too much to fill.\n",
-               MAX_GAP_SECONDS, time);
+               DIF_MAX_GAP_SECONDS, time);
         c->missing = 0;
         return AVERROR_INVALIDDATA;
     }

@@ -109,6 +109,9 @@ static inline int dif_picture_period(const AVDVProfile *profile)
     return dif_frame_period(profile) >> (profile->height == 720);
 }
 
+/** A longer gap gets neither repeats nor silence: it is more likely a wrong timestamp, which is not to fill a disk. */
+#define DIF_MAX_GAP_SECONDS 600
+
 /** How many pictures are missing between two timestamps, either of which may be AV_NOPTS_VALUE. */
 static inline int64_t dif_missing_pictures(const AVDVProfile *profile, int64_t before, int64_t pts,
                                            AVRational time_base)

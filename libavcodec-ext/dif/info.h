@@ -72,6 +72,12 @@ typedef struct DIFInfo {
     int mark_copies; ///< how many packs say so
 } DIFInfo;
 
+/** @return whether a frame has a time code of its own, in three packs or more; fewer may be noise */
+static inline int dif_states_timecode(const DIFInfo *info)
+{
+    return info->timecode_origin == DIF_PRESENT && info->timecode_copies >= 3;
+}
+
 /**
  * Find the format of a frame, which may be incomplete. Its flags are checked against its length, where the
  * data goes on to the next frame's header or size is just that of a frame.

@@ -8,7 +8,6 @@
 
 #include "libavutil/mem.h"
 #include "libavutil/parseutils.h"
-#include "libavutil/time_internal.h"
 
 #include "acq/rdd18.h"
 
@@ -91,12 +90,10 @@ static void tag_date(AVFormatContext *s, const uint8_t *sets, int size)
     AcqRdd18Value value;
     char text[64];
     int64_t time;
-    struct tm utc;
 
     if (acq_rdd18_get(sets, size, "date_time", &value) >= 0 && acq_rdd18_format(&value, text, sizeof(text)) > 0 &&
-        av_parse_time(&time, text, 0) >= 0 && gmtime_r(&(time_t){ time / AV_TIME_BASE }, &utc) &&
-        strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S.000000Z", &utc))
-        av_dict_set(&s->metadata, "creation_time", text, AV_DICT_DONT_OVERWRITE);
+        av_parse_time(&time, text, 0) >= 0)
+        ff_acq_set_creation_time(s, time / AV_TIME_BASE, AV_DICT_DONT_OVERWRITE);
 }
 
 /** @return the time code at a time, by that of the first picture */

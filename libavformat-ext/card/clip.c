@@ -4,6 +4,7 @@
 #include "libavutil/mem.h"
 
 #include "libavcodec/ext/acq/clip_xml.h"
+#include "libavcodec/ext/acq/decimal.h"
 #include "libavformat/demux.h"
 #include "libavformat/internal.h"
 
@@ -177,11 +178,9 @@ static void put_rate(AVBPrint *row, AVRational rate)
 {
     const int thousandths = av_rescale(1000, rate.num, rate.den);
     char text[32];
-    int size = snprintf(text, sizeof(text), "%d.%03d", thousandths / 1000, thousandths % 1000);
 
-    while (text[size - 1] == '0')
-        size--;
-    text[size - (text[size - 1] == '.')] = 0;
+    snprintf(text, sizeof(text), "%d.%03d", thousandths / 1000, thousandths % 1000);
+    ff_decimal_trim(text);
     ff_acq_put_cell(row, &(AcqCell){ "frame_rate", ACQ_RDD18_NUMBER, .text = text });
     snprintf(text, sizeof(text), "%d/%d", rate.num, rate.den);
     ff_acq_put_cell(row, &(AcqCell){ "exact_frame_rate", ACQ_RDD18_RATIO, 1, .text = text });

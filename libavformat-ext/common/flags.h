@@ -14,7 +14,7 @@
 
 /* In AVFormatContext.flags */
 #define ACQ_FMT_FLAG_RECORDS   0x40000000 ///< of an input: the caller uses read/records.h
-#define ACQ_FMT_FLAG_NO_VALUES 0x10000000 ///< of an input: its pictures need no side data, as none is decoded
+#define ACQ_FMT_FLAG_NO_VALUES 0x10000000 ///< of an input: nothing reads its pictures' side data
 #define ACQ_FMT_FLAG_CUT_LIST  0x08000000 ///< of an input: a list with an in or out point between two files
 #define ACQ_FMT_FLAG_LINKS     0x20000000 ///< of an output: its pictures have links, even if it has no data stream
 

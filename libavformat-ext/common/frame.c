@@ -95,6 +95,17 @@ int ff_acq_frame_add_packet(AcqFrame *frame, enum AVCodecID codec_id, const AVPa
     return 0;
 }
 
+int ff_acq_frame_borrow(AcqFrame *frame, AcqPart source)
+{
+    AcqPart *part = next_part(frame);
+
+    if (!part)
+        return AVERROR(ENOMEM);
+    *part = source;
+    frame->nb_parts++;
+    return 0;
+}
+
 /** @return 0; 1 if a value cannot be set; or an error */
 static int set_values(AcqBuffer *merged, AcqBytes sets, AVBPrint *text)
 {

@@ -28,10 +28,10 @@ typedef struct AcqFrame {
     int64_t time, duration; ///< since the first picture, in AV_TIME_BASE; time may be AV_NOPTS_VALUE
     AVRational rate;
     AcqFrameTimecode timecode;
+    int64_t date; ///< when a DV frame was recorded, in seconds since 1970; or 0
 
     /* In a join of clips */
     int clip_differences; ///< of its file's XML from the first file's; see clip_xml.h
-    int64_t date;         ///< when a DV frame was recorded, in seconds since 1970; or 0
     int is_outside; ///< of its file's in and out points in a list, so that its time is that of another file's picture
 
     AcqPart *parts; ///< stream by stream, and a later stream wins
@@ -67,6 +67,9 @@ int ff_acq_frame_add(AcqFrame *frame, const AcqPart *part, int flags);
 
 /** Append a packet that has not been read yet. */
 int ff_acq_frame_add_packet(AcqFrame *frame, enum AVCodecID codec_id, const AVPacket *pkt);
+
+/** Append a part without a reference. Set nb_parts to 0 before the frame is cleared. */
+int ff_acq_frame_borrow(AcqFrame *frame, AcqPart part);
 
 /**
  * Find the frame's values in its parts, which have been read. Sets are merged item by item: what a later stream does

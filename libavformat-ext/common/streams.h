@@ -12,6 +12,7 @@
 
 #include "libavformat/avformat.h"
 #include "libavutil/opt.h"
+#include "libavutil/time_internal.h"
 
 /** Where a file has several videos, this tag of a data stream says which one it describes, counted from 0. */
 #define ACQ_TAG_VIDEO "describes_video"
@@ -60,6 +61,17 @@ static inline const char *ff_acq_tag(const AVDictionary *tags, const char *key)
     const AVDictionaryEntry *tag = av_dict_get(tags, key, NULL, 0);
 
     return tag ? tag->value : NULL;
+}
+
+/** FFmpeg 9.0 keeps its own function for this inside libavformat, out of the ffmpeg program's reach. */
+static inline int ff_acq_set_creation_time(AVFormatContext *s, time_t seconds, int flags)
+{
+    char text[64];
+    struct tm utc;
+
+    if (!gmtime_r(&seconds, &utc) || !strftime(text, sizeof(text), "%Y-%m-%dT%H:%M:%S.000000Z", &utc))
+        return 0;
+    return av_dict_set(&s->metadata, "creation_time", text, flags);
 }
 
 /** @return the reel that a file or one of its streams names, as MOV's time code track and MXF do; or NULL */

@@ -6,8 +6,6 @@
 
 /* The clock ticks at any frame, and a frame rate is rounded to get seconds. */
 #define CLOCK_TOLERANCE 2
-/* Fewer copies of a time code may be noise. */
-#define MIN_COPIES 3
 
 int ff_dv_tracks_agree(DVAdvance advance, int is_50_hz)
 {
@@ -66,8 +64,7 @@ int ff_dv_count_missing(DVContinuity *c, const DIFInfo *info, const uint8_t *fra
         return 0;
     c->frames++;
     /* A damaged frame may be handed on with the time code of the one before. */
-    if (info->timecode_origin != DIF_PRESENT || info->timecode_copies < MIN_COPIES ||
-        (c->last.profile && info->timecode == c->last.timecode))
+    if (!dif_states_timecode(info) || (c->last.profile && info->timecode == c->last.timecode))
         return 0;
     track   = ff_dif_read_track_number(frame, info->profile);
     missing = c->last.profile ? count_jump(c, info, track, unproven) : 0;

@@ -9,9 +9,6 @@
 #include "stream.h"
 #include "unwrap.h"
 
-/* A longer gap between frames gets no silence. */
-#define MAX_GAP_SECONDS 600
-
 typedef struct DVUnwrapper {
     const AVClass *class;
     DVDemuxContext stream;
@@ -89,7 +86,7 @@ static void place_frame(DVUnwrapper *u)
 
     u->missing = dif_missing_pictures(u->profile, u->last_dts, dts, time_base);
     if (dts != AV_NOPTS_VALUE &&
-        (u->last_dts == AV_NOPTS_VALUE || u->missing * period > (int64_t)MAX_GAP_SECONDS * DV_TIMESCALE_VIDEO)) {
+        (u->last_dts == AV_NOPTS_VALUE || u->missing * period > (int64_t)DIF_MAX_GAP_SECONDS * DV_TIMESCALE_VIDEO)) {
         int64_t time = av_rescale_q(dts, time_base, (AVRational){ period, DV_TIMESCALE_VIDEO });
 
         ff_dv_ts_reset(&u->stream, av_clip64(time, INT_MIN, INT_MAX) * period);

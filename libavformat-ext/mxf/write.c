@@ -48,7 +48,7 @@ typedef struct MxfGroup {
 
     /* What the lookahead has seen. */
     int system_size, anc_size;
-    int has_rdd18, has_st315;
+    int has_rdd18;
 } MxfGroup;
 
 /** FFmpeg 7.1 knows an ST 436 stream by this tag alone. */
@@ -384,9 +384,6 @@ static int write_frame(AcqMux *mux, AcqGroup *group, const AcqPicture *picture, 
     stored->stream_index = 0;
     ff_acq_warn_of_rtmd(mux, frame);
     mxf->has_rdd18 |= frame->sets.size > 0;
-    mxf->has_st315 |= frame->poses.size > 0;
-    for (int i = 0; i < group->nb_streams; i++)
-        mxf->has_st315 |= group->streams[i]->codec_id == AV_CODEC_ID_ST315;
 
     if ((ret = build_anc(mux, group, frame)) < 0 || (ret = attach_unit(mux, group, picture, frame, stored)) < 0)
         return ret;

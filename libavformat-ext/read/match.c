@@ -27,12 +27,6 @@ static int has_timecode(const AcqClipInfo *info)
     return info->count.start;
 }
 
-/** Rates within half a per cent, such as 24 and 23.976, count frames alike. */
-static int is_same_rate(AVRational a, AVRational b)
-{
-    return a.num && b.num && fabs(av_q2d(a) / av_q2d(b) - 1) < 0.005;
-}
-
 /** A raw file states neither its length nor, at the rate that it has only now, its time code. */
 static int count_frames(AVFormatContext *s, AcqList *list)
 {
@@ -139,7 +133,7 @@ static void align_by_hand(AcqSeparate *sep, const AcqClipInfo *video)
 {
     const AcqSeparateFile *file = &sep->file;
 
-    sep->rule  = is_same_rate(video->rate, file->info.rate) && file->scale == 1 ? ACQ_BY_COUNT : ACQ_BY_TIME;
+    sep->rule  = ff_acq_is_same_rate(video->rate, file->info.rate) && file->scale == 1 ? ACQ_BY_COUNT : ACQ_BY_TIME;
     sep->first = llrint(frames_time(&file->info, file->info.first) * file->scale);
     sep->shift = av_sat_sub64(sep->first - frames_time(sep->rule == ACQ_BY_COUNT ? &file->info : video, video->first),
                               llrint(file->offset * file->scale));
@@ -151,7 +145,7 @@ static void align_by_count(AcqSeparate *sep, const AcqClipInfo *video)
     char own[AV_TIMECODE_STR_SIZE], other[AV_TIMECODE_STR_SIZE];
 
     sep->rule = ACQ_BY_COUNT;
-    if (video->rate.num && !is_same_rate(video->rate, info->rate))
+    if (video->rate.num && !ff_acq_is_same_rate(video->rate, info->rate))
         av_log(sep->file.s, AV_LOG_WARNING,
                "This file has as many frames as the video and goes by their count, though its rate is %.5g and the "
                "video's %.5g. Before its -i, -match timecode goes by the time codes.\n",

@@ -87,17 +87,6 @@ static int find_place(const FFAcqReader *r, const AcqWaiting *w, AcqFrame *frame
     return 0;
 }
 
-static int add_values(AcqFrame *values, AcqPart part)
-{
-    AcqPart *parts = av_fast_realloc(values->parts, &values->parts_size, (values->nb_parts + 1) * sizeof(*parts));
-
-    if (!parts)
-        return AVERROR(ENOMEM);
-    values->parts             = parts;
-    parts[values->nb_parts++] = part;
-    return 0;
-}
-
 static AcqBytes side_data(const AVPacket *pkt, enum AVPacketSideDataType type)
 {
     size_t size;
@@ -112,16 +101,16 @@ static int merge_values(FFAcqReader *r, const AcqWaiting *w, const AcqFrame *fra
     int ret = 0;
 
     if (r->container->is_playlist || !r->has_tracks)
-        ret = add_values(&r->values, (AcqPart){ w->pkt, .sets = side_data(w->pkt, AV_PKT_DATA_RDD18),
-                                                .poses = side_data(w->pkt, AV_PKT_DATA_ST315) });
+        ret = ff_acq_frame_borrow(&r->values, (AcqPart){ w->pkt, .sets = side_data(w->pkt, AV_PKT_DATA_RDD18),
+                                                         .poses = side_data(w->pkt, AV_PKT_DATA_ST315) });
     for (int i = 0; i < nb_own && !r->container->is_playlist && ret >= 0; i++)
-        ret = add_values(&r->values, (AcqPart){ frame->parts[i].pkt, .sets = frame->parts[i].sets });
+        ret = ff_acq_frame_borrow(&r->values, (AcqPart){ frame->parts[i].pkt, .sets = frame->parts[i].sets });
     for (const AcqTrack *track = w->stream->program->tracks; track; track = track->next)
         for (const AcqEntry *pose = NULL;
              ret >= 0 && describes(r, track, w) && (pose = ff_acq_join_next(&track->poses, pose, w->span));)
-            ret = add_values(&r->values, pose->part);
+            ret = ff_acq_frame_borrow(&r->values, pose->part);
     for (int i = nb_own; i < frame->nb_parts && ret >= 0; i++)
-        ret = add_values(&r->values, frame->parts[i]);
+        ret = ff_acq_frame_borrow(&r->values, frame->parts[i]);
     r->values.number = frame->number;
     if (ret >= 0)
         ret = ff_acq_frame_merge(&r->values, r->s, &r->warned_of_merge);

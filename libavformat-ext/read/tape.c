@@ -13,9 +13,6 @@
 
 #include "reader.h"
 
-/* Fewer copies may be noise. */
-#define MIN_COPIES 3
-
 typedef struct AcqTape {
     DIFInfo info;
     enum {
@@ -50,8 +47,7 @@ int ff_acq_read_tape(const FFAcqReader *r, const AcqWaiting *picture, AcqFrame *
     if (info->date != DIF_NO_INFO && !dif_date_is_placeholder(info->date))
         frame->date = ff_dif_date_to_seconds(info->date, info->time);
     /* In 720p a time code names two pictures, so those are counted from the file's tag. */
-    if (tape->verdict == CONTAINER_COUNTS || info->timecode_origin != DIF_PRESENT ||
-        info->timecode_copies < MIN_COPIES || info->part != DIF_WHOLE_FRAME)
+    if (tape->verdict == CONTAINER_COUNTS || !dif_states_timecode(info) || info->part != DIF_WHOLE_FRAME)
         return 0;
     own = ff_acq_timecode_from_tag(ff_dif_timecode_string(text, info->profile, info->timecode), frame->rate);
     /* Encoders and editing systems leave the same time code, mostly zero, in every frame. */

@@ -3,6 +3,7 @@
 #include "libavutil/avstring.h"
 #include "libavutil/mem.h"
 
+#include "libavcodec/ext/acq/decimal.h"
 #include "card_table.h"
 #include "names.h"
 #include "spool.h"
@@ -85,9 +86,9 @@ static int is_value(const char *name, ColumnName *column)
 
 static int add_field(CardTable *t, char *name)
 {
-    const enum Part part = ff_column_ends_with(name, "_min")   ? PART_MIN
-                           : ff_column_ends_with(name, "_max") ? PART_MAX
-                                                               : PART_FIRST;
+    const enum Part part = ff_acq_ends_with(name, "_min")   ? PART_MIN
+                           : ff_acq_ends_with(name, "_max") ? PART_MAX
+                                                            : PART_FIRST;
     ColumnName column;
 
     if (av_match_name(name, ACQ_CARD_COLUMNS "," ACQ_CARD_EXTRA_COLUMNS)) {

@@ -10,6 +10,7 @@
 
 #include "acq/st315.h"
 
+#include "libavcodec/ext/acq/decimal.h"
 #include "libavcodec/ext/acq/print.h"
 #include "libavformat/internal.h"
 
@@ -225,7 +226,7 @@ static int is_date_serial(const CsvEdit *edit)
     if (ff_column_kind(column) == ACQ_RDD18_RATIO)
         return days >= 10959; /* 1930, the first year that two digits can mean */
     return days >= 36526 && fmod(days, 10) != 0 &&
-           (av_strstart(column->name, "foc", NULL) || ff_column_ends_with(column->name, "_number"));
+           (av_strstart(column->name, "foc", NULL) || ff_acq_ends_with(column->name, "_number"));
 }
 
 static int report_refusal(const CsvTable *t, const CsvEdit *edit, int error)

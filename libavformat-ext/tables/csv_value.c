@@ -7,6 +7,7 @@
 #include "libavutil/common.h"
 #include "libavutil/eval.h"
 
+#include "libavcodec/ext/acq/decimal.h"
 #include "csv_units.h"
 #include "csv_value.h"
 #include "formula.h"
@@ -35,8 +36,8 @@ int ff_csv_number(const char *text, double *number)
 static int takes_whole_numbers(const ColumnName *column)
 {
     return column->type == COLUMN_FRAME || av_strstart(column->name, "iso", NULL) ||
-           av_strstart(column->name, "exposure_index", NULL) || ff_column_ends_with(column->name, "_k") ||
-           ff_column_ends_with(column->name, "_um") || ff_column_ends_with(column->name, "_id") ||
+           av_strstart(column->name, "exposure_index", NULL) || ff_acq_ends_with(column->name, "_k") ||
+           ff_acq_ends_with(column->name, "_um") || ff_acq_ends_with(column->name, "_id") ||
            !strcmp(column->name, "nd_filter");
 }
 

@@ -72,11 +72,6 @@ enum AcqRdd18Kind ff_column_kind(const ColumnName *column)
     return ACQ_RDD18_HEX;
 }
 
-int ff_column_ends_with(const char *name, const char *end)
-{
-    return ff_acq_ends_with(name, end);
-}
-
 /* Reduces a name to its lower-case letters and digits. Signs of units are spelled out. */
 static void make_key(const char *text, char key[KEY_SIZE])
 {
@@ -257,7 +252,7 @@ int ff_column_is_near_miss(const char *text, ColumnName *column)
     for (size_t i = 0; i < FF_ARRAY_ELEMS(endings); i++) {
         char shorter[KEY_SIZE];
 
-        if (strlen(key) < strlen(endings[i]) + 2 || !ff_column_ends_with(key, endings[i]))
+        if (strlen(key) < strlen(endings[i]) + 2 || !ff_acq_ends_with(key, endings[i]))
             continue;
         av_strlcpy(shorter, key, strlen(key) - strlen(endings[i]) + 1);
         if (misses_narrowly(shorter, column))

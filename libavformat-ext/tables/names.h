@@ -48,8 +48,6 @@ int ff_column_is_near_miss(const char *text, ColumnName *column);
 /** @return the usual kind of a column's values; ACQ_RDD18_HEX also for time codes and for what is not read */
 enum AcqRdd18Kind ff_column_kind(const ColumnName *column);
 
-int ff_column_ends_with(const char *name, const char *end);
-
 /** @return whether two names differ only in letter case, spaces and punctuation */
 int ff_column_names_match(const char *a, const char *b);
 

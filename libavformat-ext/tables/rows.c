@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "libavcodec/ext/acq/clip_xml.h"
+#include "libavcodec/ext/acq/decimal.h"
 #include "libavcodec/ext/acq/timecode.h"
 #include "rows.h"
 
@@ -96,15 +97,12 @@ static void put_time(AVFormatContext *s)
     const char *tape     = ff_acq_tag(s->metadata, "timecode") ? NULL : ff_acq_tag(c->dv.tags, "dv.timecode");
     const AVTimecode own = row_timecode(&c->place);
     char text[32];
-    int size;
 
     snprintf(text, sizeof(text), "%" PRId64, c->place.number);
     ff_table_put_text(&c->cells, COLUMN_FRAME, ACQ_RDD18_NUMBER, text);
 
-    size = snprintf(text, sizeof(text), "%" PRId64 ".%06d", c->place.time / 1000000, (int)(c->place.time % 1000000));
-    while (text[size - 1] == '0')
-        size--;
-    text[size - (text[size - 1] == '.')] = 0;
+    snprintf(text, sizeof(text), "%" PRId64 ".%06d", c->place.time / 1000000, (int)(c->place.time % 1000000));
+    ff_decimal_trim(text);
     ff_table_put_text(&c->cells, COLUMN_TIME, ACQ_RDD18_NUMBER, text);
 
     ff_table_put_text(&c->cells, COLUMN_TIMECODE, ACQ_RDD18_WORD, tape ? tape : ff_acq_timecode_string(&own, 0, text));

@@ -19,6 +19,11 @@ static int takes(const AcqMux *mux, const AVStream *st)
     return avformat_query_codec(mux->s->oformat, st->codecpar->codec_id, FF_COMPLIANCE_NORMAL) == 1;
 }
 
+static AVRational counting_rate(const AcqGroup *group)
+{
+    return ff_acq_is_rate(group->rate) ? group->rate : (AVRational){ 25, 1 };
+}
+
 static int choose_timecode(AcqMux *mux, AcqGroup *group)
 {
     const char *text = ff_acq_tag(mux->s->metadata, "timecode");
@@ -28,12 +33,12 @@ static int choose_timecode(AcqMux *mux, AcqGroup *group)
     group->rate      = group->clock->avg_frame_rate;
     for (int i = 0; i < group->nb_streams && !ff_acq_is_rate(group->rate); i++)
         group->rate = group->streams[i]->st->avg_frame_rate;
-    frames->count = ff_acq_timecode_from_tag(ff_acq_start_timecode_tag(mux->s, text ? NULL : group->clock),
-                                             ff_acq_is_rate(group->rate) ? group->rate : (AVRational){ 25, 1 });
+    frames->count =
+        ff_acq_timecode_from_tag(ff_acq_start_timecode_tag(mux->s, text ? NULL : group->clock), counting_rate(group));
     if (!text || frames->count.fps)
         return 0;
     av_log(mux->s, AV_LOG_ERROR, "%s is not a time code at %.5g frames a second.\n", text,
-           ff_acq_is_rate(group->rate) ? av_q2d(group->rate) : 25);
+           av_q2d(counting_rate(group)));
     return AVERROR(EINVAL);
 }
 
@@ -107,7 +112,7 @@ static int write_frame(AcqMux *mux, AcqGroup *group, av_unused const AcqPicture 
 
     if (mux->pictures.head)
         avpriv_packet_list_get(&mux->pictures, pkt);
-    frame->rate = ff_acq_is_rate(group->rate) ? group->rate : (AVRational){ 25, 1 };
+    frame->rate = counting_rate(group);
     frame->time = av_sat_add64(frame->time, mux->s->output_ts_offset);
     pkt->opaque = NULL;
     if (frame->time >= 0 && !(pkt->flags & AV_PKT_FLAG_DISCARD)) {

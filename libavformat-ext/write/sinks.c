@@ -2,7 +2,7 @@
 
 /**
  * @file
- * The only list of muxers' names.
+ * What each muxer does with metadata, by its name.
  */
 
 #include "config_components.h"
